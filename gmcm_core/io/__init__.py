@@ -1,0 +1,1 @@
+"""Tables in; labelled tables, models, workspaces and reports out; example data."""
