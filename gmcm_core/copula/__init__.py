@@ -1,0 +1,1 @@
+"""The mathematics of the model: ranks, mixtures, their quantiles and the copula density."""

@@ -1,0 +1,109 @@
+"""Scaled ranks, which are all that the model sees of a table."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+TIE_RULES = ("average", "max", "random")
+
+
+def scaled_ranks(X: ArrayLike, ties: str = "average", random_state: int | None = 0) -> np.ndarray:
+    """Each column's ranks divided by n + 1, so that they lie strictly between 0 and 1.
+
+    Parameters
+    ----------
+    X : (n,) or (n, p) numbers. NaN stays NaN, and n counts the column's other values.
+    ties : tied values share their "average" or their "max" rank, or take them in "random" order
+    random_state : the seed for `ties="random"`
+    """
+    check_tie_rule(ties)
+    values = as_numbers(X)
+    if values.ndim not in (1, 2):
+        raise ValueError(f"Give one column or a table, not an array of shape {values.shape}.")
+    table = values[:, None] if values.ndim == 1 else values
+    rng = np.random.default_rng(random_state)
+    u = np.full(table.shape, np.nan)
+    for j, column in enumerate(table.T):
+        rows = np.flatnonzero(~np.isnan(column))
+        if ties == "random":
+            rows = rng.permutation(rows)
+            rows = rows[np.argsort(column[rows], kind="stable")]
+            u[rows, j] = np.arange(1, len(rows) + 1) / (len(rows) + 1)
+        else:
+            u[rows, j] = Margin.of(column[rows], ties)[1]
+    return u.reshape(values.shape)
+
+
+def check_tie_rule(ties: str) -> None:
+    if not isinstance(ties, str) or ties not in TIE_RULES:
+        raise ValueError(f"ties must be one of {', '.join(TIE_RULES)}, not {ties!r}.")
+
+
+def as_numbers(X: ArrayLike) -> np.ndarray:
+    """An array or a pandas object as float64, with NaN for every kind of missing value."""
+    try:
+        if hasattr(X, "to_numpy") and hasattr(X, "iloc"):
+            return X.to_numpy(dtype=np.float64, na_value=np.nan)
+        return np.asarray(X, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"Only numbers can be ranked ({error}). Leave out text.") from error
+
+
+@dataclass(frozen=True, eq=False)
+class Margin:
+    """The empirical distribution of a column: its distinct values, increasing, and their counts."""
+
+    values: np.ndarray
+    counts: np.ndarray
+
+    @classmethod
+    def of(cls, column: np.ndarray, ties: str) -> tuple["Margin", np.ndarray]:
+        """The margin of a column without gaps, and the column's own scaled ranks."""
+        values, position, counts = np.unique(column, return_inverse=True, return_counts=True)
+        margin = cls(values, counts)
+        return margin, margin._levels(ties)[position]
+
+    @property
+    def tied_share(self) -> float:
+        """The share of rows that hold the commonest value, or 0 if no value repeats."""
+        largest = self.counts.max(initial=0)
+        return float(largest / self.counts.sum()) if largest > 1 else 0.0
+
+    def rank(self, column: np.ndarray, ties: str) -> np.ndarray:
+        """Scaled ranks of new values. One that was not seen goes between its neighbours."""
+        order = np.argsort(column)  # looking up sorted values is several times faster
+        position = np.empty(len(column), dtype=np.intp)
+        position[order] = np.searchsorted(self.values, column[order])
+        below = np.concatenate([[0], np.cumsum(self.counts)])
+        nearest = np.minimum(position, len(self.values) - 1)
+        between = (below[position] + 0.5) / (below[-1] + 1)
+        u = np.where(self.values[nearest] == column, self._levels(ties)[nearest], between)
+        return np.where(np.isnan(column), np.nan, u)
+
+    def quantile(self, u: np.ndarray) -> np.ndarray:
+        """The observed values at the given shares of the distribution."""
+        cumulative = np.cumsum(self.counts)
+        return self.values[np.searchsorted(cumulative, u * cumulative[-1])]
+
+    def _levels(self, ties: str) -> np.ndarray:
+        highest = np.cumsum(self.counts)
+        ranks = highest if ties == "max" else highest - (self.counts - 1) / 2
+        return ranks / (self.counts.sum() + 1)
+
+
+def canonical_order(u: np.ndarray, seed: int) -> np.ndarray:
+    """A random order of the rows that depends on their ranks and the seed, not on their order.
+
+    Fitting the rows in this order makes the result the same however the table was sorted.
+    """
+    rng = np.random.default_rng(seed)
+    keys = np.full(len(u), rng.integers(2**63), dtype=np.uint64)
+    for column in u.T:
+        keys += np.ascontiguousarray(column).view(np.uint64)
+        keys = (keys ^ (keys >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
+        keys ^= keys >> np.uint64(29)
+    order = np.argsort(keys)
+    if (np.diff(keys[order]) == 0).any():  # spread identical rows, so that a prefix is a sample
+        return order[rng.permutation(len(u))]
+    return order
