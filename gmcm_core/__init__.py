@@ -1,0 +1,48 @@
+"""Clustering and reproducibility analysis with Gaussian mixture copulas."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gmcm_core.copula.density import copula_log_density
+    from gmcm_core.copula.mixture import Mixture
+    from gmcm_core.copula.ranks import scaled_ranks
+    from gmcm_core.estimators.features import FitWarning
+    from gmcm_core.estimators.gmcm import GMCM
+    from gmcm_core.estimators.model_file import load
+    from gmcm_core.estimators.reproducibility import Reproducibility
+    from gmcm_core.io.reading import read_table
+
+__version__ = "1.0.0"
+__all__ = [
+    "GMCM",
+    "FitWarning",
+    "Mixture",
+    "Reproducibility",
+    "copula_log_density",
+    "load",
+    "read_table",
+    "scaled_ranks",
+]
+
+# JAX and scikit-learn take seconds to import, so each name is imported when it is first used.
+_HOMES = {
+    "GMCM": "estimators.gmcm",
+    "FitWarning": "estimators.features",
+    "Mixture": "copula.mixture",
+    "Reproducibility": "estimators.reproducibility",
+    "copula_log_density": "copula.density",
+    "load": "estimators.model_file",
+    "read_table": "io.reading",
+    "scaled_ranks": "copula.ranks",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,234 @@
+"""Clustering with a Gaussian mixture copula."""
+
+from collections.abc import Generator, Sequence
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, DensityMixin, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from gmcm_core.copula.density import Posterior, latent_values, posterior
+from gmcm_core.copula.mixture import Mixture, Seed
+from gmcm_core.copula.ranks import Margin
+from gmcm_core.estimators.features import Ranked, feature_labels, numeric_frame
+from gmcm_core.estimators.fitted import SteppedFit, convergence_warnings, seed_from
+from gmcm_core.estimators.gmcm_settings import check_table, cluster_counts, plan_search
+from gmcm_core.fitting.driver import Step, StopSignal
+from gmcm_core.fitting.solution import Solution, assignment_cost, information_criterion
+
+
+class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, BaseEstimator):
+    """Clusters the ranks of a table with a Gaussian mixture copula (Kasa and Rajan, 2022).
+
+    Rows with gaps (NaN) are left out of the fit, and then assigned from the features they have.
+
+    Parameters
+    ----------
+    n_components : the number of clusters; "auto"; or several numbers to choose among
+    covariance_type : "full", "tied", "proportional", "diag", "tied_diag", or "auto" to choose
+    method : "exact"; or "ad-gmcm" and "pem" as published, with full covariances and no prior
+    init : "auto" for several starts; "kmeans", "gmm" or "random"; a Mixture; or a label per row
+    prior_strength : the weight of the prior against tiny and flat clusters; 0 turns it off
+    ties : tied values take their "average" rank, their "max" rank, or ranks in "random" order
+    criterion : "bic" or "icl", which chooses among families and numbers of clusters
+    max_iter : the most iterations of any one run
+    tol : a run ends when its objective changes by less (per 1,000 rows, for the exact method)
+    learning_rate : Adam's, for "ad-gmcm"
+    inverse : "exact", or "grid" for the interpolated quantiles that the published methods used
+    random_state : the seed
+
+    Attributes
+    ----------
+    labels_ : each row's cluster, counted from 0 in order of size; -1 for a row with no values
+    mixture_ : the latent mixture, with its first component at mean 0 and variances 1
+    n_components_, covariance_type_ : what was chosen
+    log_likelihood_ : the exact copula log-likelihood of the complete rows, without the prior
+    converged_, status_, n_iter_ : how the winning run ended
+    trace_ : DataFrame of that run: iteration, seconds, log_likelihood, objective
+    candidates_ : DataFrame of the best solution for each K and family, best first
+    warnings_ : reasons to doubt the result, in plain words; `fit` issues them as FitWarning
+    """
+
+    n_features_in_: int
+
+    def __init__(
+        self,
+        n_components: int | str | Sequence[int] = 3,
+        *,
+        covariance_type: str = "auto",
+        method: str = "exact",
+        init: str | Mixture | ArrayLike = "auto",
+        prior_strength: float = 1.0,
+        ties: str = "average",
+        criterion: str = "bic",
+        max_iter: int = 1000,
+        tol: float = 1e-4,
+        learning_rate: float = 1e-3,
+        inverse: str = "exact",
+        random_state: Any = 0,
+    ) -> None:
+        self.n_components = n_components
+        self.covariance_type = covariance_type
+        self.method = method
+        self.init = init
+        self.prior_strength = prior_strength
+        self.ties = ties
+        self.criterion = criterion
+        self.max_iter = max_iter
+        self.tol = tol
+        self.learning_rate = learning_rate
+        self.inverse = inverse
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: None = None, *, executor: Executor | None = None) -> Self:
+        """Fit an array or a DataFrame. An `executor` shares out the search; the result is equal."""
+        return self._finish(self.fit_steps(X, executor=executor))
+
+    def fit_steps(
+        self, X: ArrayLike, *, stop: StopSignal | None = None, executor: Executor | None = None
+    ) -> Generator[Step, None, Self]:
+        """Fit, yielding every iteration. Setting the event `stop` ends with the best so far."""
+        self._forget()
+        values = self._values(X, reset=True)
+        names, seed = feature_labels(self), seed_from(self.random_state)
+        counts = cluster_counts(self.n_components, self.init)
+        check_table(values, names, counts)
+        ranked = Ranked.of(values, names, self.ties, seed)
+        search = plan_search(self, ranked, len(values), counts, seed, stop, executor)
+        solutions = yield from search.steps()
+        best = solutions[0]
+        notes = convergence_warnings(best.course) + [flaw.explain(names) for flaw in best.flaws]
+        notes += ranked.tie_warnings(names, "Another rule for ties may give other clusters.")
+        self._adopt(best, ranked.margins, _table_of(solutions), notes)
+        self.labels_ = np.empty(len(values), dtype=np.int64)
+        unassigned = np.ones(len(values), dtype=bool)
+        if self.ties != "random":  # the search has ranked these rows just as `predict` would
+            self.labels_[ranked.rows], unassigned[ranked.rows] = best.labels, False
+        self.labels_[unassigned] = labels_of(self._posterior(values[unassigned]))
+        return self
+
+    def fit_predict(self, X: ArrayLike, y: None = None) -> np.ndarray:
+        return self.fit(X).labels_
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        """Each row's likeliest cluster. New rows are ranked against the training data."""
+        return labels_of(self._posterior(self._values(X)))
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """Each row's probability of each cluster, (n, K)."""
+        return self._posterior(self._values(X)).responsibilities
+
+    def transform(self, X: ArrayLike) -> np.ndarray:
+        """Latent values, (n, p): the rows on the scale where the clusters are Gaussian."""
+        return latent_values(self._ranks(self._values(X)), self.mixture_)
+
+    def score_samples(self, X: ArrayLike) -> np.ndarray:
+        """Each row's copula log-density. It is 0 where the features are independent."""
+        return self._posterior(self._values(X)).log_density
+
+    def score(self, X: ArrayLike, y: None = None) -> float:
+        """The mean copula log-density."""
+        return float(self.score_samples(X).mean())
+
+    def sample(self, n_samples: int = 1, random_state: Seed = None) -> tuple[np.ndarray, np.ndarray]:
+        """Draw rows in the units of the training data, and return them with their clusters."""
+        check_is_fitted(self)
+        if n_samples < 1:
+            raise ValueError(f"n_samples must be at least 1, not {n_samples}.")
+        seed = seed_from(self.random_state if random_state is None else random_state)
+        latent, labels = self.mixture_.sample(n_samples, seed)
+        u = self.mixture_.marginal_cdf(latent)
+        return np.column_stack(list(map(Margin.quantile, self._margins, u.T))), labels
+
+    def bic(self, X: ArrayLike) -> float:
+        """The Bayesian information criterion on the complete rows. Lower is better."""
+        return self._criteria(X)["bic"]
+
+    def aic(self, X: ArrayLike) -> float:
+        """Akaike's information criterion on the complete rows. Lower is better."""
+        return self._criteria(X)["aic"]
+
+    def icl(self, X: ArrayLike) -> float:
+        """BIC plus a cost for uncertain assignments (integrated completed likelihood)."""
+        return self._criteria(X)["icl"]
+
+    def save(self, path: str | Path) -> None:
+        """Write the fitted model as JSON, which `gmcm_core.load` reads."""
+        from gmcm_core.estimators.model_file import save
+
+        save(self, path)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+    def _adopt(
+        self,
+        solution: Solution,
+        margins: tuple[Margin, ...],
+        candidates: pd.DataFrame,
+        notes: list[str],
+    ) -> None:
+        self._keep(solution.course)
+        self._solution, self._margins = solution, margins
+        self.n_components_, self.covariance_type_ = solution.n_components, solution.family
+        self.candidates_, self.warnings_ = candidates, notes
+
+    def _values(self, X: ArrayLike, reset: bool = False) -> np.ndarray:
+        if not reset:
+            check_is_fitted(self)
+        values = validate_data(
+            self, numeric_frame(X), reset=reset, dtype=np.float64, ensure_all_finite=False
+        )
+        if np.isinf(values).any():
+            name = feature_labels(self)[int(np.isinf(values).any(axis=0).argmax())]
+            raise ValueError(
+                f"“{name}” holds infinity. Only the order of values counts, so replace it with a "
+                "number beyond the others, or with NaN if it means missing."
+            )
+        return values
+
+    def _ranks(self, values: np.ndarray) -> np.ndarray:
+        columns = zip(self._margins, values.T, strict=True)
+        return np.column_stack([margin.rank(column, self.ties) for margin, column in columns])
+
+    def _posterior(self, values: np.ndarray) -> Posterior:
+        return posterior(self._ranks(values), self.mixture_)
+
+    def _criteria(self, X: ArrayLike) -> dict[str, float]:
+        values = self._values(X)
+        values = values[~np.isnan(values).any(axis=1)]
+        if not len(values):
+            raise ValueError("Every row has a gap, and the criteria need complete rows.")
+        _, log_density, responsibilities = self._posterior(values)
+        total, n_parameters = float(log_density.sum()), self._solution.n_parameters
+        bic = information_criterion(total, n_parameters, len(values))
+        icl = bic + assignment_cost(responsibilities)
+        return {"bic": bic, "aic": 2 * (n_parameters - total), "icl": icl}
+
+
+def labels_of(rows: Posterior) -> np.ndarray:
+    return np.where(np.isnan(rows.latent).all(axis=1), -1, rows.responsibilities.argmax(axis=1))
+
+
+def _table_of(solutions: list[Solution]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "n_components": solution.n_components,
+            "covariance_type": solution.family,
+            "start": solution.start,
+            "log_likelihood": solution.course.log_likelihood,
+            "n_parameters": solution.n_parameters,
+            "bic": solution.bic,
+            "icl": solution.icl,
+            "status": solution.course.status,
+            "degenerate": bool(solution.flaws),
+        }
+        for solution in solutions
+    )

@@ -1,0 +1,1 @@
+"""Fitting: parametrisations, starts, the methods, their one driver, and the model search."""

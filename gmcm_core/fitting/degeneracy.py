@@ -1,0 +1,75 @@
+"""Solutions whose likelihood is high for a bad reason."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import eigh
+from scipy.special import ndtri
+
+from gmcm_core.copula.mixture import Mixture
+
+_FLAT = 3e-3  # a direction's variance in a cluster, relative to the same in the whole table
+_SINGULAR = 1e-5
+_ONE_VALUE = 0.97
+
+
+class Flaw(NamedTuple):
+    kind: str  # "handful", "flat" or "tied"
+    cluster: int
+    features: tuple[int, ...]
+    rows: int
+
+    def explain(self, names: Sequence[str]) -> str:
+        cluster = f"Cluster {self.cluster + 1}"
+        features = " and ".join(f"“{names[j]}”" for j in self.features)
+        if self.kind == "handful":
+            size = {0: "no rows", 1: "only one row"}.get(self.rows, f"only {self.rows} rows")
+            return f"{cluster} holds {size}, too few to trust. Try fewer clusters or another start."
+        if self.kind == "tied":
+            return (
+                f"{cluster} is only one tied value of {features}, and may be no more than that. "
+                "Try without that feature, or break ties at random."
+            )
+        return (
+            f"{cluster} is flat: in it, {features} determine each other almost exactly (a "
+            "correlation near 1), which inflates the likelihood. Try without one of them."
+        )
+
+
+def find_flaws(u: np.ndarray, labels: np.ndarray, mixture: Mixture) -> tuple[Flaw, ...]:
+    """Check each cluster of the rows `u`, which are in random order."""
+    K, p = mixture.means.shape
+    sizes = np.bincount(labels, minlength=K)
+    handful = np.clip(len(u) // 50, 5, 10)
+    u, labels = u[:20_000], labels[:20_000]
+    overall = np.corrcoef(ndtri(u).T) + 1e-9 * np.eye(p)
+    flaws = []
+    for k, (size, correlation) in enumerate(zip(sizes.tolist(), mixture.correlations, strict=True)):
+        if K > 1 and size < handful:
+            flaws.append(Flaw("handful", k, (), size))
+        elif K > 1 and (feature := _tied_feature(u, labels == k)) is not None:
+            flaws.append(Flaw("tied", k, (feature,), size))
+        elif features := _flat_features(correlation, overall):
+            flaws.append(Flaw("flat", k, features, size))
+    return tuple(flaws)
+
+
+def _tied_feature(u: np.ndarray, inside: np.ndarray) -> int | None:
+    if inside.sum() < 2:
+        return None
+    same = u == np.sort(u[inside], axis=0)[inside.sum() // 2]
+    within, everywhere = same[inside].sum(axis=0), same.sum(axis=0)
+    # Where most of a column is one value, many sound clusters hold nothing else. Such a cluster
+    # is that value only if it also takes nearly all the rows that have it.
+    telling = (everywhere < 0.5 * len(u)) | (within >= 0.9 * everywhere)
+    tied = np.flatnonzero((within >= _ONE_VALUE * inside.sum()) & telling)
+    return int(tied[0]) if len(tied) else None
+
+
+def _flat_features(correlation: np.ndarray, overall: np.ndarray) -> tuple[int, ...]:
+    for reference, limit in ((overall, _FLAT), (None, _SINGULAR)):
+        variances, directions = eigh(correlation, reference)
+        if variances[0] < limit:
+            return tuple(sorted(np.argsort(-np.abs(directions[:, 0]))[:2].tolist()))
+    return ()

@@ -1,0 +1,141 @@
+"""The one loop that drives every method, for clustering and for reproducibility alike."""
+
+import time
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from gmcm_core.copula.likelihood import Checkpoint
+from gmcm_core.copula.mixture import Components, Mixture
+from gmcm_core.fitting.problem import Point
+
+T = TypeVar("T")
+
+TRACE_COLUMNS = ("iteration", "seconds", "log_likelihood", "objective")
+STATUSES = {
+    "converged": "converged",
+    "max_iter": "reached the limit on iterations before it converged",
+    "stopped": "was stopped before it converged",
+    "collapsed": "ended early because a cluster collapsed",
+    "screened": "was set aside on a sample of the rows",
+}
+_MAX_FRAMES, _MAX_FRAME_NUMBERS = 128, 500_000
+
+
+class Step(NamedTuple):
+    """One iteration of one of the runs that a fit is made of."""
+
+    run: str
+    iteration: int
+    seconds: float  # spent in this run alone
+    log_likelihood: float
+    objective: float
+    rows: int  # fewer than the table has while starts are tried on a sample
+
+
+class StopSignal(Protocol):
+    def is_set(self) -> bool: ...
+
+
+class Stopped(Exception):
+    """Work was stopped before it had anything to show."""
+
+
+def checkpoint_for(stop: StopSignal | None) -> Checkpoint:
+    def check() -> None:
+        if stop is not None and stop.is_set():
+            raise Stopped("Stopped before there was a first result.")
+
+    return check
+
+
+def drain(steps: Generator[Step, None, T], on_step: Callable[[Step], object] | None = None) -> T:
+    """Take every step, and return the generator's result."""
+    while True:
+        try:
+            step = next(steps)
+        except StopIteration as end:
+            return end.value
+        if on_step:
+            on_step(step)
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """How a run went, and the best point on it."""
+
+    mixture: Mixture
+    log_likelihood: float
+    objective: float
+    status: str  # a key of STATUSES
+    trace: np.ndarray  # a row per iteration, in TRACE_COLUMNS
+    path: dict[int, Components]  # by iteration: the first, the best, and evenly many between
+
+
+class Run:
+    """Drives one method from one start. It can be paused, and it always keeps the best point.
+
+    A run has converged when `patience` steps in a row change the objective by less than `tol`.
+    """
+
+    def __init__(
+        self, name: str, points: Iterator[Point], rows: int, max_iter: int, tol: float, patience: int
+    ) -> None:
+        self.name, self._points, self._rows = name, points, rows
+        self._max_iter, self._tol, self._patience = max_iter, tol, patience
+        self.best: Point | None = None
+        self.status: str | None = None
+        self._trace: list[tuple[int, float, float, float]] = []
+        self._path: dict[int, Components] = {}
+        self._best_iteration, self._stride, self._calm = 0, 1, 0
+
+    def steps(self, until: int | None = None) -> Iterator[Step]:
+        """Go on to the end, or pause after iteration `until`."""
+        while self.status is None and (until is None or len(self._trace) <= until):
+            began = time.perf_counter()
+            try:
+                point = next(self._points)
+            except Stopped:
+                self.status = "stopped"
+            except StopIteration:  # at the top, or else at a point that is not finite
+                self.status = "converged" if self._calm else "collapsed"
+            else:
+                self._record(point, time.perf_counter() - began)
+                yield Step(self.name, *self._trace[-1], self._rows)
+
+    def course(self) -> Course:
+        if self.best is None:
+            if self.status == "stopped":
+                raise Stopped("Stopped before there was a first result.")
+            raise ValueError(
+                "The likelihood is not finite at this start: a weight or a variance is too close "
+                "to 0, or a correlation to 1. Choose another start."
+            )
+        components, log_likelihood, objective, *_ = self.best
+        path = dict(sorted({**self._path, self._best_iteration: components}.items()))
+        status = self.status or "stopped"
+        trace = np.array(self._trace)
+        return Course(Mixture(*components), log_likelihood, objective, status, trace, path)
+
+    def _record(self, point: Point, seconds: float) -> None:
+        iteration = len(self._trace)
+        if iteration:
+            _, before, _, previous = self._trace[-1]
+            seconds += before
+            change = abs(point.objective - previous)
+            self._calm = self._calm + 1 if change < self._tol or change == 0 else 0
+        self._trace.append((iteration, seconds, point.log_likelihood, point.objective))
+        if self.best is None or point.objective >= self.best.objective:
+            self.best, self._best_iteration = point, iteration
+        if iteration % self._stride == 0:
+            self._path[iteration] = point.components
+        frames = len(self._path)
+        if frames > np.clip(_MAX_FRAME_NUMBERS // point.components.covariances.size, 2, _MAX_FRAMES):
+            self._stride *= 2
+            self._path = {i: frame for i, frame in self._path.items() if i % self._stride == 0}
+        if self._calm >= self._patience:
+            self.status = "converged"
+        elif iteration >= self._max_iter:
+            self.status = "max_iter"

@@ -1,0 +1,74 @@
+"""One finished clustering: the best point of a run, in normal form, with its scores and flaws."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gmcm_core.copula.density import posterior
+from gmcm_core.copula.mixture import Components
+from gmcm_core.fitting.degeneracy import Flaw, find_flaws
+from gmcm_core.fitting.driver import Course
+from gmcm_core.fitting.families import FAMILIES
+
+CRITERIA = ("bic", "icl")
+
+
+def information_criterion(log_likelihood: float, n_parameters: int, n_rows: int) -> float:
+    """BIC, in the sign of scikit-learn: lower is better."""
+    return float(n_parameters * np.log(n_rows) - 2 * log_likelihood)
+
+
+def assignment_cost(responsibilities: np.ndarray) -> float:
+    """What ICL adds to BIC: -2 Σ log of each row's largest responsibility."""
+    return float(-2 * np.log(responsibilities.max(axis=1)).sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    course: Course
+    family: str
+    start: str
+    sizes: tuple[int, ...]
+    assignment_cost: float
+    flaws: tuple[Flaw, ...]
+    labels: np.ndarray  # of the rows that it was judged on
+
+    @classmethod
+    def of(cls, course: Course, family: str, start: str, u: np.ndarray) -> "Solution":
+        """Number the clusters by size, anchor the largest, and judge the result on rows `u`."""
+        responsibilities = posterior(u, course.mixture).responsibilities
+        labels = responsibilities.argmax(axis=1)
+        sizes = np.bincount(labels, minlength=course.mixture.n_components)
+        order = np.lexsort((-course.mixture.weights, -sizes))
+        mixture = course.mixture.reordered(order).anchored()
+        path = {i: Components(*(part[order] for part in at)) for i, at in course.path.items()}
+        labels = np.argsort(order).astype(np.int8)[labels]
+        return cls(
+            replace(course, mixture=mixture, path=path),
+            family,
+            start,
+            tuple(sizes[order].tolist()),
+            assignment_cost(responsibilities),
+            find_flaws(u, labels, mixture),
+            labels,
+        )
+
+    @property
+    def n_components(self) -> int:
+        return len(self.sizes)
+
+    @property
+    def n_parameters(self) -> int:
+        return FAMILIES[self.family].n_parameters(*self.course.mixture.means.shape)
+
+    @property
+    def bic(self) -> float:
+        return information_criterion(self.course.log_likelihood, self.n_parameters, sum(self.sizes))
+
+    @property
+    def icl(self) -> float:
+        return self.bic + self.assignment_cost
+
+    def rank(self, criterion: str) -> tuple[bool, float]:
+        """A sort key, best first. A degenerate solution never comes before a sound one."""
+        return bool(self.flaws), getattr(self, criterion)

@@ -1,0 +1,86 @@
+"""The unit of a search: one number of clusters and one covariance family, from several starts."""
+
+from collections.abc import Generator, Sequence
+from concurrent.futures import Executor, wait
+from dataclasses import dataclass
+
+import numpy as np
+
+from gmcm_core.copula.mixture import Components
+from gmcm_core.fitting.driver import Run, Step, Stopped, StopSignal, drain
+from gmcm_core.fitting.families import FAMILIES, FamilyParameters
+from gmcm_core.fitting.methods.ad_gmcm import FactorParameters
+from gmcm_core.fitting.options import RunOptions
+from gmcm_core.fitting.solution import Solution
+
+_SCREENING_STEPS = 10
+_FINALISTS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Holds all that it needs, so that it can run in any process."""
+
+    u: np.ndarray
+    family: str
+    starts: dict[str, Components]
+    options: RunOptions
+
+    def steps(self, stop: StopSignal | None = None) -> Generator[Step, None, Solution]:
+        """Give every start a few steps, and finish the most promising until some end soundly."""
+        runs = {name: self._run(name, stop) for name in self.starts}
+        for run in runs.values():
+            yield from run.steps(until=_SCREENING_STEPS)
+        promise = {name: run.best.objective for name, run in runs.items() if run.best}
+        solutions: list[Solution] = []
+        for name in sorted(promise, key=promise.__getitem__, reverse=True) or runs:
+            yield from runs[name].steps()
+            solutions.append(Solution.of(runs[name].course(), self.family, name, self.u))
+            if sum(not s.flaws for s in solutions) >= _FINALISTS or (stop and stop.is_set()):
+                break
+        return min(solutions, key=lambda s: (bool(s.flaws), -s.course.objective))
+
+    def _run(self, name: str, stop: StopSignal | None) -> Run:
+        start = self.starts[name]
+        title = f"K = {len(start.weights)}, {self.family}, {name}"
+        if self.options.method == "exact":
+            parameters = FamilyParameters(FAMILIES[self.family], start)
+            return self.options.run(title, self.u, parameters, stop)
+        return self.options.run(title, self.u, FactorParameters(start), stop)
+
+
+def perform(
+    tasks: Sequence[Task], stop: StopSignal | None, executor: Executor | None
+) -> Generator[Step, None, list[Solution]]:
+    """Solve the tasks here, or on an executor. After a stop, return those that have a result."""
+    if executor is not None and len(tasks) > 1:
+        return (yield from _perform_remotely(tasks, stop, executor))
+    solutions = []
+    try:
+        for task in tasks:
+            solutions.append((yield from task.steps(stop)))
+    except Stopped:
+        pass
+    return solutions
+
+
+def _perform_remotely(
+    tasks: Sequence[Task], stop: StopSignal | None, executor: Executor
+) -> Generator[Step, None, list[Solution]]:
+    futures = [executor.submit(_solve, task) for task in tasks]
+    solved, pending = {}, set(futures)
+    try:
+        while pending and not (stop and stop.is_set()):
+            done, pending = wait(pending, timeout=0.1, return_when="FIRST_COMPLETED")
+            for future in done:
+                solved[future], steps = future.result()
+                yield from steps
+    finally:
+        for future in pending:
+            future.cancel()
+    return [solved[future] for future in futures if future in solved]
+
+
+def _solve(task: Task) -> tuple[Solution, list[Step]]:
+    steps: list[Step] = []
+    return drain(task.steps(), steps.append), steps
