@@ -1,0 +1,75 @@
+"""Decide whether the point or the comma is the decimal mark."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gmcm_core.io.reading.grid import Cells, Stored, matches
+from gmcm_core.io.reading.notes import Notes, quoted
+from gmcm_core.io.reading.numbers import NUMBER, OTHER_MARK, tidy
+from gmcm_core.io.reading.table import ReadOptions
+
+MARK_NAMES = {".": "point", ",": "comma"}
+
+
+@dataclass(frozen=True)
+class DecimalMark:
+    """The file's decimal mark, and what it rests on."""
+
+    mark: str
+    chosen: bool
+    evident: bool
+    delimiter: str | None
+
+
+def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Notes) -> DecimalMark:
+    """Let the columns vote whose numbers make sense with only one of the two marks."""
+    if options.decimal is not None:
+        return DecimalMark(options.decimal, True, True, options.delimiter)
+    votes, has_commas = dict.fromkeys(OTHER_MARK, 0), False
+    for cells in samples:
+        texts = tidy(cells.texts.filter(cells.stored == Stored.TEXT))
+        texts = texts.filter(matches(texts, r"\S"))
+        # Several points alone are no evidence: 192.168.100.200 is no number.
+        marked = texts.filter(matches(texts, r",|^[^.]*\.[^.]*$"))
+        if len(marked) == 0:
+            continue
+        fits = {mark: int(matches(marked, NUMBER[mark]).sum()) for mark in OTHER_MARK}
+        best = max(fits, key=lambda mark: fits[mark])
+        if 2 * matches(texts, NUMBER[best]).sum() > len(texts):
+            votes[best] += fits["."] != fits[","]
+            has_commas |= bool(matches(marked, ",").any())
+    evident = votes["."] != votes[","]
+    use_comma = votes[","] > votes["."] if evident else has_commas and options.delimiter == ";"
+    if use_comma:
+        notes.add("The decimal mark is a comma.")
+    return DecimalMark("," if use_comma else ".", False, evident, options.delimiter)
+
+
+def report_ambiguity(name: str, numbers: pa.Array, decimal: DecimalMark, notes: Notes) -> None:
+    """Warn about a column, read with the file's mark, that the other mark would fit as well."""
+    other = OTHER_MARK[decimal.mark]
+    if decimal.chosen or not all(
+        matches(part, NUMBER[other]).all() for part in (numbers[:64], numbers)
+    ):
+        return
+    marked = matches(numbers, "[.,]")
+    if not marked.any():
+        return
+    example = pc.drop_null(numbers.filter(marked))[0].as_py()
+    as_decimal = decimal.mark in example
+    # 1.234 is an ordinary number, except after semicolons or mixed with whole numbers such as 980.
+    ordinary = decimal.mark == "." and (
+        decimal.delimiter == "," or (decimal.delimiter != ";" and marked.all())
+    )
+    if as_decimal and (decimal.evident or ordinary):
+        return
+    mark = decimal.mark if as_decimal else other
+    notes.warn(
+        f"Column {quoted(name)} is ambiguous: the {MARK_NAMES[mark]} in {quoted(example)} could "
+        "be a decimal mark or a thousands separator, and was read as "
+        f"{'a decimal mark' if as_decimal else 'a thousands separator'}. "
+        f"If that is wrong, set the decimal mark to a {MARK_NAMES[other]}."
+    )

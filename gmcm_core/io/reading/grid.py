@@ -1,0 +1,87 @@
+"""Rows of cells as they stand in a text file or a sheet, before any is given a meaning."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+Indices = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+
+class Stored(IntEnum):
+    """How a workbook stores a cell. Every cell of a text file is text."""
+
+    TEXT = 0
+    NUMBER = 1
+    DATE = 2
+
+
+def as_mask(flags: pa.Array) -> Mask:
+    """Arrow's booleans as NumPy's, with null as false."""
+    return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False))
+
+
+def matches(texts: pa.Array, pattern: str) -> Mask:
+    """Which texts hold a match for a regular expression."""
+    return as_mask(pc.match_substring_regex(texts, pattern))
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One column: its text, null where a row is too short, and how each cell is stored."""
+
+    texts: pa.Array
+    stored: NDArray[np.uint8]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of any length. Row i is `texts[starts[i]:starts[i + 1]]` and begins on `lines[i]`."""
+
+    texts: pa.Array
+    starts: Indices
+    lines: Indices
+    stored: NDArray[np.uint8] | None = None
+
+    @cached_property
+    def widths(self) -> Indices:
+        """The number of cells in each row, which is at least one."""
+        return np.diff(self.starts)
+
+    @cached_property
+    def has_content(self) -> Mask:
+        """For each cell, whether it holds more than white space."""
+        empty = pc.equal(self.texts, "")
+        return ~as_mask(pc.or_(empty, pc.utf8_is_space(self.texts)))
+
+    @cached_property
+    def filled(self) -> Indices:
+        """The number of cells with content in each row."""
+        counts = np.add.reduceat(self.has_content, self.starts[:-1], dtype=np.int32)
+        return counts.astype(np.int64)
+
+    def row(self, row: int) -> list[str]:
+        """The cells of one row."""
+        return list(self.texts[self.starts[row] : self.starts[row + 1]].to_pylist())
+
+    def column(self, rows: Indices, position: int) -> Cells:
+        """The cells at one position in some rows."""
+        absent = self.widths[rows] <= position
+        index = np.where(absent, 0, self.starts[rows] + position)
+        stored = np.zeros(len(rows), np.uint8) if self.stored is None else self.stored[index]
+        return Cells(self.texts.take(pa.array(index, mask=absent)), stored)
+
+    def filled_at(self, rows: Indices, position: int) -> Mask:
+        """Which of some rows have content at a position."""
+        present = self.widths[rows] > position
+        return present & self.has_content[np.where(present, self.starts[rows] + position, 0)]
+
+    def usual_width(self, rows: Indices) -> int:
+        """The commonest number of cells in some rows; the larger, if two are equally common."""
+        counts = np.bincount(self.widths[rows])
+        return len(counts) - 1 - int(counts[::-1].argmax())
