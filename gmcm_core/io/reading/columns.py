@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gmcm_core.io.reading import numbers
-from gmcm_core.io.reading.decimals import MARK_NAMES, DecimalMark, report_ambiguity
+from gmcm_core.io.reading.decimals import MARK_NAMES, DecimalMark, outweighs, report_ambiguity
 from gmcm_core.io.reading.grid import Cells, Mask, Stored, as_mask, matches
 from gmcm_core.io.reading.notes import Notes, counted, listed, quoted, quoted_list
 from gmcm_core.io.reading.table import ReadOptions
@@ -94,7 +94,7 @@ class ColumnReader:
             report_ambiguity(name, present.filter(written & ~stray), self.decimal, self.notes)
         if stray.any():
             self._record_strays(name, cells, stray)
-        return values
+        return numbers.without_markers(values, self.options.missing, mark)
 
     def _is_numeric(self, name: str, cells: Cells, is_present: Mask, stray: Mask) -> bool:
         total, words = int(is_present.sum()), int(stray.sum())
@@ -197,9 +197,8 @@ def _best_mark(present: pa.Array, written: Mask, mark: str) -> tuple[str, Mask]:
     if fits.sum() < written.sum():
         other = numbers.OTHER_MARK[mark]
         other_fits = written & matches(present, numbers.NUMBER[other])
-        # One slip such as 1,5 among 1.234 and 2.345 must not turn those into thousands.
         rescued, changed = (other_fits & ~fits).sum(), (fits & matches(present, "[.,]")).sum()
-        if other_fits.sum() > fits.sum() and rescued > _MAX_STRAY_SHARE * changed:
+        if other_fits.sum() > fits.sum() and outweighs(int(rescued), int(changed)):
             return other, other_fits
     return mark, fits
 

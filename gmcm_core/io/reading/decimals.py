@@ -39,13 +39,23 @@ def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Not
         fits = {mark: int(matches(marked, NUMBER[mark]).sum()) for mark in OTHER_MARK}
         best = max(fits, key=lambda mark: fits[mark])
         if 2 * matches(texts, NUMBER[best]).sum() > len(texts):
-            votes[best] += fits["."] != fits[","]
+            rescued = fits[best] - fits[OTHER_MARK[best]]
+            changed = int(matches(marked, f"[{OTHER_MARK[best]}]").sum())
+            votes[best] += outweighs(rescued, changed)
             has_commas |= bool(matches(marked, ",").any())
     evident = votes["."] != votes[","]
     use_comma = votes[","] > votes["."] if evident else has_commas and options.delimiter == ";"
     if use_comma:
         notes.add("The decimal mark is a comma.")
     return DecimalMark("," if use_comma else ".", False, evident, options.delimiter)
+
+
+def outweighs(rescued: int, changed: int) -> bool:
+    """Whether a decimal mark makes numbers of enough cells to change the meaning of others.
+
+    One slip such as 1,5 among 1.234 and 2.345 must not turn those into thousands.
+    """
+    return 5 * rescued > changed
 
 
 def report_ambiguity(name: str, numbers: pa.Array, decimal: DecimalMark, notes: Notes) -> None:

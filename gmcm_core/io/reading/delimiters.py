@@ -11,6 +11,7 @@ from gmcm_core.io.reading.grid import Grid, Indices, Mask, as_mask
 from gmcm_core.io.reading.notes import Notes, quoted
 from gmcm_core.io.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
 from gmcm_core.io.reading.splitting import LINE_END, WHITESPACE, split_text
+from gmcm_core.io.reading.survey import cite_rows
 from gmcm_core.io.reading.table import ReadOptions
 
 # Among equally good delimiters the first wins: commas and spaces also occur inside cells.
@@ -52,6 +53,7 @@ def read_grid(text: bytes, options: ReadOptions, notes: Notes) -> tuple[Grid, st
     if delimiter is None:
         delimiter = _detect(text, options, notes)
     grid = split_text(text, delimiter, notes, first_line=skip + 1)
+    _report_joined_rows(grid, delimiter, notes)
     return _without_padding(grid, notes), delimiter
 
 
@@ -158,6 +160,24 @@ def _is_one_number_a_line(sample: bytes, best: _Trial, options: ReadOptions, not
             f"choose {_name(best.delimiter if single else ';')} as the delimiter."
         )
     return single
+
+
+def _report_joined_rows(grid: Grid, delimiter: str, notes: Notes) -> None:
+    """Warn where two stray quotation marks, such as ditto marks, may have made one row of many."""
+    if delimiter == WHITESPACE:
+        return
+    spanning = np.flatnonzero(np.diff(grid.lines, append=np.inf) > 1)
+    joined = []
+    for row in spanning[grid.widths[spanning] > 1][:_SAMPLE_LINES]:
+        text = "".join(grid.row(row))
+        breaks = len(LINE_END.findall(text.encode()))
+        if breaks and text.count(delimiter) == breaks * (grid.widths[row] - 1):
+            joined.append(row)
+    if joined:
+        notes.warn(
+            f"A quoted cell seems to hold several rows: {cite_rows(grid, np.array(joined))}. "
+            "If it does, remove the quotation marks from the file."
+        )
 
 
 def _without_padding(grid: Grid, notes: Notes) -> Grid:

@@ -98,3 +98,11 @@ def rough_values(texts: pa.Array, decimal: str = ".") -> np.ndarray:
     numbers = pc.if_else(matches(texts, NUMBER[decimal]), texts, None)
     floats = pc.cast(to_plain(numbers, decimal), pa.float64())
     return np.asarray(floats.to_numpy(zero_copy_only=False))
+
+
+def without_markers(values: pa.Array, markers: tuple[str, ...], decimal: str = ".") -> pa.Array:
+    """Numbers with null for those that equal a marker, so that "-999" also covers -999.0."""
+    if not markers:
+        return values
+    codes = rough_values(pa.array(markers, pa.large_string()), decimal)
+    return pc.if_else(np.isin(values.to_numpy(zero_copy_only=False), codes), None, values)

@@ -16,7 +16,7 @@ from gmcm_core.io.reading.layout import find_layout
 from gmcm_core.io.reading.names import check_text_columns
 from gmcm_core.io.reading.notes import Notes, quoted
 from gmcm_core.io.reading.parquet import read_parquet
-from gmcm_core.io.reading.sources import Source, decompress, load_source, only_member, open_archive
+from gmcm_core.io.reading.sources import Source, load_source, unpack
 from gmcm_core.io.reading.splitting import WHITESPACE
 from gmcm_core.io.reading.table import ReadOptions, Table, TableError
 from gmcm_core.io.reading.typed import typed_frame
@@ -26,7 +26,6 @@ SUFFIXES = (
     *(".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".pq", ".rds", ".rdata", ".rda"),
 )
 
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _XLS = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _PARQUET = re.compile(rb"PAR[1E][\x00-\x08\x15-\x19]")
 _R = re.compile(rb"(RDX[23]\n)?X\n\x00\x00\x00[\x02\x03]")
@@ -84,7 +83,7 @@ def read_table(
     if is_text:
         table = _read_text(content, replace(options, encoding="utf-8"), notes)
     else:
-        table = _read_content(decompress(content, notes), options, notes)
+        table = _read_content(content, options, notes)
     return replace(
         table, name=name or file_name, notes=tuple(notes.sentences), warnings=tuple(notes.warnings)
     )
@@ -114,13 +113,9 @@ def _check_options(options: ReadOptions) -> None:
 
 
 def _read_content(content: bytes, options: ReadOptions, notes: Notes) -> Table:
-    if content.startswith(_ZIP):
-        archive = open_archive(content)
-        if {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
-            return _read_workbook(content, archive, options, notes)
-        content = only_member(archive, notes)
-    if content.startswith(_XLS):
-        return _read_workbook(content, None, options, notes)
+    content, archive = unpack(content, notes)
+    if archive is not None or content.startswith(_XLS):
+        return _read_workbook(content, archive, options, notes)
     stored_options = ReadOptions(missing=options.missing, text_columns=options.text_columns)
     if _PARQUET.match(content):
         return Table(typed_frame(read_parquet(content), options, notes), options=stored_options)

@@ -20,6 +20,8 @@ from gmcm_core.io.reading.table import TableError
 Source = str | Path | bytes | IO[Any]
 
 CHUNK_BYTES = 2**22
+_MAX_LAYERS = 3
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bzip2": (rb"BZh[1-9]1AY&SY", bz2.open),
@@ -65,10 +67,16 @@ def _load_path(path: str) -> bytes:
 def _load_stream(stream: IO[Any]) -> tuple[bytes, bool]:
     content, is_text = io.BytesIO(), False
     try:
-        while chunk := stream.read(CHUNK_BYTES):
+        chunk = stream.read(CHUNK_BYTES)
+        if not chunk and hasattr(stream, "seekable") and stream.seekable():
+            # An upload that was read before, or a buffer that was just written, stands at its end.
+            stream.seek(0)
+            chunk = stream.read(CHUNK_BYTES)
+        while chunk:
             is_text = isinstance(chunk, str)
             content.write(chunk.encode() if is_text else chunk)
             limits.check_file_size(content.tell())
+            chunk = stream.read(CHUNK_BYTES)
     except TableError:
         raise
     except (OSError, EOFError, ValueError) as error:
@@ -79,8 +87,21 @@ def _load_stream(stream: IO[Any]) -> tuple[bytes, bool]:
     return content.getvalue(), is_text
 
 
+def unpack(content: bytes, notes: Notes) -> tuple[bytes, zipfile.ZipFile | None]:
+    """The file inside any compression and zip archive; for a zipped workbook, its archive too."""
+    for _ in range(_MAX_LAYERS):
+        content = _decompress(content, notes)
+        if not content.startswith(_ZIP):
+            break
+        archive = _open_archive(content)
+        if {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
+            return content, archive
+        content = _only_member(archive, notes)
+    return content, None
+
+
 @contextmanager
-def unpacking(kind: str) -> Iterator[None]:
+def _unpacking(kind: str) -> Iterator[None]:
     """Report the errors of a decompressor as a damaged file."""
     try:
         yield
@@ -100,11 +121,11 @@ def unpacking(kind: str) -> Iterator[None]:
         ) from error
 
 
-def decompress(content: bytes, notes: Notes) -> bytes:
+def _decompress(content: bytes, notes: Notes) -> bytes:
     """Undo gzip, bzip2 or xz compression, if there is any."""
     for kind, (signature, open_stream) in _COMPRESSIONS.items():
         if re.match(signature, content):
-            with unpacking(kind):
+            with _unpacking(kind):
                 # A first pass keeps nothing, since a stream cannot be trusted to state its size.
                 stream, size = open_stream(io.BytesIO(content)), 0
                 while chunk := stream.read(CHUNK_BYTES):
@@ -115,9 +136,9 @@ def decompress(content: bytes, notes: Notes) -> bytes:
     return content
 
 
-def open_archive(content: bytes) -> zipfile.ZipFile:
+def _open_archive(content: bytes) -> zipfile.ZipFile:
     """A zip archive whose members fit the limit and are as large as they claim."""
-    with unpacking("zip or workbook"):
+    with _unpacking("zip or workbook"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
         for member in archive.infolist():
@@ -127,7 +148,7 @@ def open_archive(content: bytes) -> zipfile.ZipFile:
     return archive
 
 
-def only_member(archive: zipfile.ZipFile, notes: Notes) -> bytes:
+def _only_member(archive: zipfile.ZipFile, notes: Notes) -> bytes:
     """The content of the one file in an archive."""
     names = [
         name

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from gmcm_core.io.reading.grid import as_mask
 from gmcm_core.io.reading.names import check_text_columns, unique_names
 from gmcm_core.io.reading.notes import Notes, quoted, quoted_list
-from gmcm_core.io.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, rough_values
+from gmcm_core.io.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, without_markers
 from gmcm_core.io.reading.table import ReadOptions, TableError
 
 # A name with its values, or with None if the cells are not single values.
@@ -37,7 +37,7 @@ def typed_frame(columns: Sequence[TypedColumn], options: ReadOptions, notes: Not
         if values is None:
             left_out.append(name)
             continue
-        values = _without_markers(values, options.missing)
+        values = _without_missing(values, options.missing)
         if name in options.text_columns:
             values = pc.cast(values, pa.large_string())
         elif written and _holds_numbers_as_text(values):
@@ -83,15 +83,10 @@ def _widened(kind: pa.DataType) -> pa.DataType:
     return pa.large_string() if pa.types.is_string(kind) else kind
 
 
-def _without_markers(values: pa.Array, missing: tuple[str, ...]) -> pa.Array:
-    if not missing:
-        return values
+def _without_missing(values: pa.Array, missing: tuple[str, ...]) -> pa.Array:
     if values.type == pa.large_string():
         return pc.if_else(is_among(values, missing), None, values)
-    if values.type in (pa.int64(), pa.float64()):
-        markers = rough_values(pa.array(missing, pa.large_string()))
-        return pc.if_else(np.isin(values.to_numpy(zero_copy_only=False), markers), None, values)
-    return values
+    return without_markers(values, missing) if values.type in (pa.int64(), pa.float64()) else values
 
 
 def _holds_numbers_as_text(values: pa.Array) -> bool:
