@@ -11,6 +11,7 @@ from gmcm_core.io.reading.survey import Survey, cite_rows, survey_rows
 
 _SUMMARY = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|mean|average|median):?")
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]")
+_DASHES = re.compile(r":?[-=]+:?")
 _SENTENCE = re.compile(r":\s|\s=\s|(\S+\s+){3}\S|^(```|\*|\(\d+ rows?)")
 
 
@@ -86,6 +87,8 @@ def _without_footer(grid: Grid, rows: Indices, notes: Notes) -> Indices:
             stop, doubtful = position, True
     footer = tail.rows[stop:]
     if len(footer):
+        # Right below the data and as wide, it could be an observation that has only a label.
+        doubtful |= bool(grid.filled[footer[0] - 1] and grid.widths[footer[0]] == width)
         notes.add(f"Skipped below the table: {cite_rows(grid, footer)}.", doubtful=doubtful)
     return rows[: len(rows) - len(footer)]
 
@@ -120,6 +123,11 @@ def _without_units(grid: Grid, rows: Indices, notes: Notes) -> Indices:
     """Leave out a row of units below the header. A row that could be data stays."""
     head = survey_rows(grid, rows)
     numeric, cells = head.numeric_columns, head.texts[0]
+    # A rule below the names, or "-" for "no unit" with the columns of text left empty.
+    dashed = all(_DASHES.fullmatch(cell) for cell in cells if cell)
+    if dashed and (min(map(len, cells)) > 2 or "" in cells[~numeric]):
+        notes.warn(f"Skipped as a row of dashes: {cite_rows(grid, rows[:1])}.")
+        return rows[1:]
     units = cells[head.words[0] & numeric]
     if head.numbers[0].any() or len(units) == 0 or np.isin(head.texts[1:], units).any():
         return rows

@@ -10,12 +10,13 @@ import pyarrow.compute as pc
 
 from gmcm_core.io.reading import numbers
 from gmcm_core.io.reading.decimals import MARK_NAMES, DecimalMark, outweighs, report_ambiguity
-from gmcm_core.io.reading.grid import Cells, Mask, Stored, as_mask, matches
+from gmcm_core.io.reading.grid import Cells, Mask, Stored, all_match, as_mask, matches
 from gmcm_core.io.reading.notes import Notes, counted, listed, quoted, quoted_list
 from gmcm_core.io.reading.table import ReadOptions
 from gmcm_core.io.reading.typed import to_series
 
 _MAX_STRAY_SHARE = 0.2
+_BOUND = r"^[<>≤≥]=? ?[-+]?[\d.,]"
 _WITH_UNIT = r"^[-+]?\d[\d.,]*(?:\s[\pL°][\pL/²³]*|[a-zµ°][\pL/²³]+|[gms])$"
 
 
@@ -100,13 +101,14 @@ class ColumnReader:
         total, words = int(is_present.sum()), int(stray.sum())
         if words <= max(1, _MAX_STRAY_SHARE * total) and 2 * words < total:
             return True
-        if 2 * words <= total:
+        sample = numbers.tidy(cells.texts.filter(stray)[:100])
+        if 2 * words <= total or matches(sample, _BOUND).all():
             self.notes.warn(
                 f"Column {quoted(name)} was kept as text, because {words:,} of its {total:,} "
                 f"values are not numbers: {_cite_cells(cells, stray)}. "
                 "If they mean missing, add them to the missing values."
             )
-        elif matches(sample := cells.texts.filter(stray)[:100], _WITH_UNIT).all():
+        elif matches(sample, _WITH_UNIT).all():
             self.notes.warn(
                 f"Column {quoted(name)} was kept as text, because its numbers carry a unit, as in "
                 f"{quoted(sample[0].as_py())}. To use them, move the unit into the column name."
@@ -152,6 +154,15 @@ class ColumnReader:
         if matches(padded, r"^\d+$").any():
             self._remark("Numbers with leading zeros were kept as text", name)
             return None
+        spelled = plain.drop_null()
+        if all_match(spelled, r"^\+\d{9,}$"):
+            self._remark("Numbers that look like telephone numbers were kept as text", name)
+            return None
+        if all_match(spelled, r"^\d+E\d+$"):
+            self.notes.warn(
+                f"Values such as {quoted(spelled[0].as_py())} in column {quoted(name)} were read "
+                "in scientific notation. If they are codes, keep the column as text."
+            )
         if len(padded):
             self.notes.warn(
                 f"Leading zeros, as in {quoted(padded[0].as_py())}, were dropped in column "

@@ -6,9 +6,16 @@ from dataclasses import dataclass
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gmcm_core.io.reading.grid import Cells, Stored, matches
+from gmcm_core.io.reading.grid import Cells, Stored, all_match, as_mask, matches
 from gmcm_core.io.reading.notes import Notes, quoted
-from gmcm_core.io.reading.numbers import NUMBER, OTHER_MARK, tidy
+from gmcm_core.io.reading.numbers import (
+    MISSING_IN_NUMBERS,
+    NUMBER,
+    OTHER_MARK,
+    is_among,
+    is_plain,
+    tidy,
+)
 from gmcm_core.io.reading.table import ReadOptions
 
 MARK_NAMES = {".": "point", ",": "comma"}
@@ -31,7 +38,14 @@ def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Not
     votes, has_commas = dict.fromkeys(OTHER_MARK, 0), False
     for cells in samples:
         texts = tidy(cells.texts.filter(cells.stored == Stored.TEXT))
-        texts = texts.filter(matches(texts, r"\S"))
+        texts = texts.filter(
+            as_mask(texts.is_valid()) & ~is_among(texts, ("", *MISSING_IN_NUMBERS))
+        )
+        # The full patterns are slow to compile, which adds up over thousands of columns.
+        if is_plain(texts):
+            marked = texts.filter(pc.match_substring(texts, "."))
+            votes["."] += not all_match(marked, r"^[-+]?[1-9]\d{0,2}\.\d{3}$")
+            continue
         # Several points alone are no evidence: 192.168.100.200 is no number.
         marked = texts.filter(matches(texts, r",|^[^.]*\.[^.]*$"))
         if len(marked) == 0:
@@ -61,12 +75,10 @@ def outweighs(rescued: int, changed: int) -> bool:
 def report_ambiguity(name: str, numbers: pa.Array, decimal: DecimalMark, notes: Notes) -> None:
     """Warn about a column, read with the file's mark, that the other mark would fit as well."""
     other = OTHER_MARK[decimal.mark]
-    if decimal.chosen or not all(
-        matches(part, NUMBER[other]).all() for part in (numbers[:64], numbers)
-    ):
+    if decimal.chosen or not all_match(numbers, r"^[^.,]*([.,]\d{3}[^\d.,]*)?$"):
         return
     marked = matches(numbers, "[.,]")
-    if not marked.any():
+    if not marked.any() or not all_match(numbers, NUMBER[other]):
         return
     example = pc.drop_null(numbers.filter(marked))[0].as_py()
     as_decimal = decimal.mark in example

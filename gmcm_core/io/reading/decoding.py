@@ -24,16 +24,21 @@ _OTHER_FORMATS = {
 }
 
 
-def to_utf8(content: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str]:
-    """The text as valid UTF-8 without a byte-order mark, and the encoding it had."""
+def to_utf8(content: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str | None]:
+    """The text as valid UTF-8 without a byte-order mark, and its encoding if it had just one."""
     if encoding is None:
         encoding = _marked_encoding(content)
         if encoding not in (None, "utf-8"):
             notes.add(f"The text is encoded as {encoding}.")
     if encoding is None:
         _refuse_binary(content)
-        encoding = "utf-8" if _is_utf8(content) else _guess_code_page(content, notes)
-    if not (encoding == "utf-8" and content.isascii()):
+        if _is_utf8(content):
+            encoding = "utf-8"
+        elif _is_mostly_utf8(content):
+            content = _mend(content, notes)
+        else:
+            encoding = _guess_code_page(content, notes)
+    if encoding is not None and not (encoding == "utf-8" and content.isascii()):
         content = _recode(content, encoding)
     content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     _refuse_binary(content)
@@ -72,6 +77,24 @@ def _is_utf8(content: bytes) -> bool:
         return content.isascii() or bool(content.decode())
     except UnicodeDecodeError:
         return False
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Whether far more of the bytes outside ASCII form UTF-8 letters than chance would give."""
+    valid = content.decode(errors="ignore").encode()
+    in_letters = len(valid.translate(None, bytes(range(128))))
+    return in_letters >= 4 * (len(content) - len(valid))
+
+
+def _mend(content: bytes, notes: Notes) -> bytes:
+    """Read stray bytes as cp1252, as when rows from two programs were joined."""
+    notes.warn(
+        "The file is UTF-8 except for a few bytes, which were read as cp1252. "
+        "If letters look wrong, choose another encoding."
+    )
+    letters = {0xDC00 + i: bytes([i]).decode("cp1252", "replace") for i in range(128, 256)}
+    text = content.decode(errors="surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda found: letters[ord(found[0])], text).encode()
 
 
 def _recode(content: bytes, encoding: str) -> bytes:

@@ -140,7 +140,8 @@ def _is_one_number_a_line(sample: bytes, best: _Trial, options: ReadOptions, not
     """Whether the would-be delimiter is the decimal mark or thousands separator of one column."""
     lines = tidy(split_text(sample, _UNUSED, Notes()).texts)
     numeric: Mask = is_number(lines)
-    if len(lines) != len(best.widths) or not numeric.any():
+    # ",0" is how pandas heads an unnamed series.
+    if len(lines) != len(best.widths) or not numeric.any() or sample.startswith(b",0\n"):
         return False
     first = int(numeric.argmax())
     if (numeric | is_among(lines, MISSING_IN_NUMBERS))[first:].mean() < 0.8:
@@ -181,11 +182,11 @@ def _report_joined_rows(grid: Grid, delimiter: str, notes: Notes) -> None:
 
 
 def _without_padding(grid: Grid, notes: Notes) -> Grid:
-    """Remove the space after each delimiter, if every delimiter has one."""
+    """Remove the space after each delimiter, if most delimiters have one."""
     follows = grid.has_content.copy()
     follows[grid.starts[:-1]] = False
     padded = as_mask(pc.starts_with(grid.texts, " "))
-    if not follows.any() or not padded[follows].all():
+    if 2 * np.count_nonzero(padded & follows) <= np.count_nonzero(follows):
         return grid
     notes.add("The space after each delimiter is not part of the cell.")
     return replace(grid, texts=pc.if_else(follows, pc.utf8_ltrim(grid.texts, " "), grid.texts))

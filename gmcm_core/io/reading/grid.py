@@ -23,12 +23,18 @@ class Stored(IntEnum):
 
 def as_mask(flags: pa.Array) -> Mask:
     """Arrow's booleans as NumPy's, with null as false."""
-    return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False))
+    flags = flags.fill_null(False) if flags.null_count else flags
+    return np.asarray(flags.to_numpy(zero_copy_only=False))
 
 
 def matches(texts: pa.Array, pattern: str) -> Mask:
     """Which texts hold a match for a regular expression."""
     return as_mask(pc.match_substring_regex(texts, pattern))
+
+
+def all_match(texts: pa.Array, pattern: str) -> bool:
+    """Whether every text holds a match. A few go first, since they usually settle it."""
+    return all(matches(part, pattern).all() for part in (texts[:64], texts))
 
 
 @dataclass(frozen=True)

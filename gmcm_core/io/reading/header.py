@@ -83,6 +83,8 @@ def _below_titles(grid: Grid, rows: Indices) -> tuple[int, _Verdict]:
             if extra or (is_comment and survey.numeric_columns[0]):
                 break
             start -= 1
+            if _is_pandas_header(above.texts[0].tolist(), survey.texts[:, 0].tolist()):
+                return start, _Verdict(True, doubtful=False)
         elif _can_name_columns(grid, start - 1, width, is_comment and extra != 0):
             return start - 1, _Verdict(True, doubtful=is_comment)
         else:
@@ -107,13 +109,15 @@ def _first_full_row(grid: Grid, survey: Survey) -> int:
     usual = np.quantile(filled, 0.75, method="higher")
     first = int(np.argmax(filled > usual / 2))
     after_gap = np.diff(rows, prepend=rows[0]) > 1
-    names = (survey.words & numeric).any(axis=1) & ~(survey.numbers & numeric).any(axis=1)
+    has_words, has_numbers = survey.words @ numeric, survey.numbers @ numeric
+    names = has_words & ~has_numbers
 
     # Titles or "key, value" lines, a blank line, and then a row that is fuller or holds names.
     for position in np.flatnonzero(after_gap[: min(_MAX_TITLE_ROWS, len(rows) - 1)]):
         above = filled[:position].max()
         named = names[position] and not names[position + 1 :].any() and filled[position] >= above
-        if above <= 2 and (named or filled[position] > above + 1):
+        keyed = not survey.numbers[1:position, 0].any()
+        if above <= 2 and keyed and (named or filled[position] > above + 1):
             first = max(first, int(position))
 
     # Of several rows of words above the numbers, the first of the fullest holds the names.
@@ -142,16 +146,32 @@ def _judge(grid: Grid, survey: Survey) -> _Verdict:
     words, numbers = survey.words[0] & numeric, survey.numbers[0] & numeric
     recurs = (survey.words[0] & (body.texts == survey.texts[0]).any(axis=0))[~numeric].any()
 
+    if _is_pandas_header(survey.texts[0].tolist(), body.texts[:, 0].tolist()):
+        return _Verdict(True, doubtful=False)
     if not numbers.any():
         is_short = grid.widths[survey.rows[0]] < grid.usual_width(body.rows)
         if words.any() or (is_short and numeric.any()):
             return _Verdict(True, doubtful=False)
         return _Verdict(not recurs and bool(survey.words[0].any()), doubtful=True)
-    if not recurs and _are_labels(survey.texts[0, numbers], body.texts[:, numbers]):
+    # An empty corner above row labels makes 0, 1, 2 names, whatever the values below them.
+    cornered = survey.texts[0, 0] == "" and (body.texts[:, 0] != "").all() and len(numbers) > 2
+    if (cornered and _counts_up(survey.texts[0, 1:].tolist())) or (
+        not recurs and _are_labels(survey.texts[0, numbers], body.texts[:, numbers])
+    ):
         return _Verdict(True, doubtful=True)
     if words.any():
         return _Verdict(not recurs and words.sum() >= numbers.sum(), doubtful=True)
-    return _Verdict(False, doubtful=bool(survey.words[0].any() and not recurs))
+    could_be_positions = len(numbers) > 2 and _counts_up(survey.texts[0].tolist())
+    return _Verdict(False, could_be_positions or bool(survey.words[0].any() and not recurs))
+
+
+def _counts_up(texts: list[str]) -> bool:
+    return any(texts == [str(start + i) for i in range(len(texts))] for start in (0, 1))
+
+
+def _is_pandas_header(first_row: list[str], first_column: list[str]) -> bool:
+    """Whether numbered columns stand beside numbered rows, as when an array is saved by pandas."""
+    return first_row[0] == "" and _counts_up(first_row[1:]) and _counts_up(first_column)
 
 
 def _are_labels(first: np.ndarray, below: np.ndarray) -> bool:

@@ -15,7 +15,8 @@ def unique_names(written: Sequence[str], notes: Notes) -> list[str]:
         notes.add("Spaces around column names were removed.")
     reserved, names = set(trimmed), []
     last_number: dict[str, int] = {}
-    repeats, unnamed = [], []
+    repeats: list[str] = []
+    unnamed: list[str] = []
     for position, given in enumerate(trimmed):
         name = stem = given or (f"column_{position + 1}" if position else ROW_NAMES)
         if stem in last_number or not given:

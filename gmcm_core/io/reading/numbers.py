@@ -17,6 +17,7 @@ MISSING_IN_NUMBERS = (
 OTHER_MARK = {".": ",", ",": "."}
 CURRENCY = r"(?:(?:US|[RAC])?\p{Sc}|USD|EUR|GBP|CHF)"
 _SPACES = r" \x{a0}\x{202f}\x{2009}"
+_INVISIBLE = "\u200b\u200e\u200f\ufeff"
 _MINUS = r"\-−–‐‑"
 _FULL_WIDTH = r"^[\x{ff01}-\x{ff5e} -~]*[\x{ff10}-\x{ff19}][\x{ff01}-\x{ff5e} -~]*$"
 
@@ -47,6 +48,7 @@ def tidy(texts: pa.Array) -> pa.Array:
     texts = pc.utf8_trim_whitespace(texts)
     if pc.all(pc.string_is_ascii(texts)).as_py() is not False:
         return texts
+    texts = pc.utf8_trim(texts, _INVISIBLE)
     wide = matches(texts, _FULL_WIDTH)
     return pc.if_else(wide, pc.utf8_normalize(texts, "NFKC"), texts) if wide.any() else texts
 

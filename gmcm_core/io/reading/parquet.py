@@ -37,30 +37,31 @@ def _read_columns(content: bytes) -> list[TypedColumn]:
     limits.check_unpacked_size(metadata.num_rows * sum(max(leaf.length, 0) for leaf in leaves))
 
     # A long text that repeats is stored once. It stays so until its full size is known to fit.
-    repeating = [
-        i
-        for i, leaf in enumerate(leaves)
-        if leaf.physical_type == "BYTE_ARRAY"
-        and not any("DELTA" in "".join(group.column(i).encodings) for group in groups)
-    ]
+    # Delta-coded text cannot stay so, and is unpacked in small batches instead.
+    texts = {i: leaf.path for i, leaf in enumerate(leaves) if leaf.physical_type == "BYTE_ARRAY"}
+    delta_coded = {
+        name
+        for i, name in texts.items()
+        if any("DELTA" in "".join(group.column(i).encodings) for group in groups)
+    }
+    repeating = [i for i, name in texts.items() if name not in delta_coded]
     file = pq.ParquetFile(pa.BufferReader(content), metadata=metadata, read_dictionary=repeating)
-    flat = [field.name for field in schema if not _is_nested(field.type)]
-    batches, size = [], 0
-    for batch in file.iter_batches(_BATCH_ROWS, columns=list(dict.fromkeys(flat))):
-        size += sum(_expanded_size(column) for column in batch.columns)
-        limits.check_unpacked_size(size)
-        batches.append(batch)
-    if not batches:
-        return []
-    table = pa.Table.from_batches(batches)
-    places = {name: iter(table.schema.get_all_field_indices(name)) for name in flat}
-    return [
-        (
-            field.name,
-            None if _is_nested(field.type) else table[next(places[field.name])].combine_chunks(),
-        )
-        for field in schema
-    ]
+    columns: list[TypedColumn] = []
+    size = 0
+    for position, field in enumerate(schema):
+        namesakes = schema.get_all_field_indices(field.name)
+        if _is_nested(field.type):
+            columns.append((field.name, None))
+            continue
+        parts = []
+        batch_rows = _BATCH_ROWS if field.name in delta_coded else limits.MAX_ROWS
+        for batch in file.iter_batches(batch_rows, columns=[field.name], use_threads=False):
+            part = batch.column(sorted(namesakes).index(position))
+            size += _expanded_size(part)
+            limits.check_unpacked_size(size)
+            parts.append(part.dictionary_decode() if pa.types.is_dictionary(part.type) else part)
+        columns.append((field.name, pa.concat_arrays(parts) if parts else None))
+    return columns
 
 
 def _is_nested(kind: pa.DataType) -> bool:

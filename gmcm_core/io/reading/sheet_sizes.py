@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 from gmcm_core.io.reading import limits
-from gmcm_core.io.reading.notes import Notes, counted
+from gmcm_core.io.reading.notes import counted
 from gmcm_core.io.reading.sources import CHUNK_BYTES
 
 _CELL_BYTES = 32
@@ -29,8 +29,8 @@ def check_sheet_shape(rows: int, columns: int) -> None:
     limits.check_shape(rows, columns, spare_rows=limits.SPARE_ROWS, cell_bytes=_CELL_BYTES)
 
 
-def inspect_xlsx_sheet(archive: zipfile.ZipFile, sheet: str, notes: Notes) -> None:
-    """Refuse a sheet that is too large, and report cells that the library reads as empty."""
+def inspect_xlsx_sheet(archive: zipfile.ZipFile, sheet: str) -> list[str]:
+    """Refuse a sheet that is too large. Returns warnings on cells that will be read as empty."""
     last_row = width = rows = errors = uncalculated = 0
     for chunk in _chunks(archive, _sheet_path(archive, sheet)):
         if cells := _FILLED_CELL.findall(chunk):
@@ -40,13 +40,15 @@ def inspect_xlsx_sheet(archive: zipfile.ZipFile, sheet: str, notes: Notes) -> No
         errors += len(_ERROR.findall(chunk))
         uncalculated += len(_UNCALCULATED.findall(chunk)) - len(_EMPTY_TEXT_RESULT.findall(chunk))
         check_sheet_shape(last_row or rows, width)
+    losses = []
     if errors:
-        notes.warn(f"Read {counted(errors, 'cell')} with an error such as #DIV/0! as missing.")
+        losses.append(f"Read {counted(errors, 'cell')} with an error such as #DIV/0! as missing.")
     if uncalculated:
-        notes.warn(
+        losses.append(
             f"Read {counted(uncalculated, 'formula')} without a stored result as missing. "
             "To calculate them, open the workbook in a spreadsheet and save it again."
         )
+    return losses
 
 
 def _sheet_path(archive: zipfile.ZipFile, sheet: str) -> str:

@@ -56,8 +56,6 @@ def typed_frame(columns: Sequence[TypedColumn], options: ReadOptions, notes: Not
 
 
 def _simplified(name: str, values: pa.Array, notes: Notes) -> pa.Array | None:
-    if pa.types.is_dictionary(values.type):
-        values = pc.cast(values.dictionary, _widened(values.type.value_type)).take(values.indices)
     kind = values.type
     if pa.types.is_boolean(kind) or pa.types.is_timestamp(kind):
         return values
@@ -77,10 +75,6 @@ def _simplified(name: str, values: pa.Array, notes: Notes) -> pa.Array | None:
         return pc.cast(values, pa.large_string())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         return None
-
-
-def _widened(kind: pa.DataType) -> pa.DataType:
-    return pa.large_string() if pa.types.is_string(kind) else kind
 
 
 def _without_missing(values: pa.Array, missing: tuple[str, ...]) -> pa.Array:

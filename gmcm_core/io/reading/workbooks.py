@@ -24,6 +24,7 @@ from gmcm_core.io.reading.sheet_sizes import check_sheet_shape, inspect_ods, ins
 from gmcm_core.io.reading.table import TableError
 
 _BATCH_CELLS = 100_000
+_MAX_COVER_ROWS = 50
 _STORED = {
     int: Stored.NUMBER,
     float: Stored.NUMBER,
@@ -60,18 +61,35 @@ def _read_sheet(
     if wanted is not None:
         check_sheet(wanted, sheets, "sheet")
     entries.sort(key=lambda entry: entry.visible != SheetVisibleEnum.Visible)
+
+    filled = []
     for name in [entry.name for entry in entries] if wanted is None else [wanted]:
-        if archive is not None and is_xlsx:
-            inspect_xlsx_sheet(archive, name, notes)
+        losses = inspect_xlsx_sheet(archive, name) if archive is not None and is_xlsx else []
         sheet = workbook.get_sheet_by_name(name)
         if sheet.height and sheet.width:
-            if wanted is None and len(sheets) > 1:
-                others = quoted_list(other for other in sheets if other != name)
-                notes.add(f"Read the sheet {quoted(name)}. The workbook also has {others}.")
-            return _to_grid(sheet), name, sheets
-    if wanted is None:
+            filled.append((sheet, losses))
+            if not _is_cover(sheet):
+                break
+    if not filled and wanted is None:
         raise TableError("The workbook is empty. Choose a file that holds a table.")
-    raise TableError(f"The sheet {quoted(wanted)} is empty. Choose from {quoted_list(sheets)}.")
+    if not filled:
+        raise TableError(f"The sheet {quoted(name)} is empty. Choose from {quoted_list(sheets)}.")
+
+    sheet, losses = filled[0] if _is_cover(filled[-1][0]) else filled[-1]
+    if wanted is None and len(sheets) > 1:
+        others = quoted_list(other for other in sheets if other != sheet.name)
+        notes.add(
+            f"Read the sheet {quoted(sheet.name)}. The workbook also has {others}.",
+            doubtful=len(filled) > 1,
+        )
+    for loss in losses:
+        notes.warn(loss)
+    return _to_grid(sheet), sheet.name, sheets
+
+
+def _is_cover(sheet: CalamineSheet) -> bool:
+    """Whether a sheet looks like a page of remarks: one row, or a short single column."""
+    return sheet.height == 1 or (sheet.width == 1 and sheet.height <= _MAX_COVER_ROWS)
 
 
 def _to_grid(sheet: CalamineSheet) -> Grid:

@@ -29,6 +29,10 @@ SAVED_AS = {
     "bars": CLEAN.replace(",", "|"),
     "runs of spaces": "  " + CLEAN.replace(",", "   ").replace("\n", " \n "),
     "space after commas": CLEAN.replace(",", ", "),
+    "space after most commas": CLEAN.replace(",", ", ").replace(", 1.5", ',"1.5"'),
+    "zero-width space": CLEAN.replace("1.5", "\u200b1.5"),
+    "rule below the names": CLEAN.replace("count\n", "count\n---,---,---\n"),
+    "dashes for units": CLEAN.replace("count\n", "count\n,-,-\n"),
     "declared delimiter": "sep=^\n" + CLEAN.replace(",", "^"),
     "all quoted": '"' + CLEAN.replace(",", '","').replace("\n", '"\n"')[:-1],
     "trailing delimiters": CLEAN.replace("\n", ",\n"),
@@ -88,6 +92,12 @@ def test_a_code_page_is_guessed_with_a_warning(read, encoding, words):
     assert "guessed" in table.warnings[0]
 
 
+def test_a_stray_byte_does_not_garble_the_rest_of_a_utf8_file(read):
+    table = read("city,x\nZürich,1\nMalmö,2\n".encode() + "Orléans,3\n".encode("cp1252"))
+    assert table.frame["city"].tolist() == ["Zürich", "Malmö", "Orléans"]
+    assert "except for a few bytes" in table.warnings[0]
+
+
 def test_a_wrong_encoding_names_the_line():
     with pytest.raises(TableError, match="Line 2 is not valid utf-8"):
         read_table(CLEAN.encode("cp1252"), encoding="utf-8")
@@ -104,6 +114,32 @@ def test_columns_without_a_header_are_numbered_and_keep_the_first_row(read):
 )
 def test_row_names_from_r_are_called_row(read, text):
     assert read(text).frame.to_dict("list") == {"row": ["g1", "g2"], "a": [1, 3], "b": [2, 4]}
+
+
+@pytest.mark.parametrize("width", [1, 2, 3])
+def test_an_array_saved_by_pandas_gains_no_row(read, width):
+    table = read(pd.DataFrame(np.arange(4 * width).reshape(4, width)).to_csv())
+    assert list(table.frame) == ["row", *map(str, range(width))]
+    assert (len(table.frame), table.warnings) == (4, ())
+
+
+@pytest.mark.parametrize(
+    ("text", "header"), [(",0,1\n7,3,8\n2,1,4\n", True), ("0,1,2\n5,3,8\n9,1,4\n", False)]
+)
+def test_a_first_row_that_counts_the_columns_gets_a_warning(read, text, header):
+    table = read(text)
+    assert table.options.header is header
+    assert "unclear whether the table has a header" in table.warnings[0]
+
+
+def test_a_second_table_does_not_displace_the_first(read):
+    table = read("a,b\n1,2\n3,4\n\nc,d\n5,6\n7,8\n")
+    assert list(table.frame) == ["a", "b"]
+    assert table.strays["a"] == {2: "c"}
+
+
+def test_a_footer_that_could_be_an_observation_gets_a_warning(read):
+    assert "the last of all" in read(CLEAN + "the last of all sites,,\n").warnings[0]
 
 
 def test_repeated_names_are_numbered_without_taking_another_name(read):

@@ -34,6 +34,17 @@ def test_parquet_types_are_brought_to_the_few_that_a_table_holds(read):
     pd.testing.assert_frame_equal(read(frame.to_parquet()).frame, frame)
 
 
+def test_parquet_columns_that_share_a_name_are_both_kept(read):
+    table = pa.Table.from_arrays([pa.array([1]), pa.array(["a"]), pa.array([2])], ["x", "x", "x.y"])
+    assert read(parquet(table)).frame.to_dict("list") == {"x": [1], "x_2": ["a"], "x.y": [2]}
+
+
+def test_delta_coded_text_is_read(read):
+    ids = [f"sample {i}" for i in range(10_000)]
+    content = parquet({"id": ids}, use_dictionary=False, column_encoding="DELTA_BYTE_ARRAY")
+    assert read(content).frame["id"].tolist() == ids
+
+
 def test_a_pandas_index_becomes_the_first_column(read):
     frame = read(pd.DataFrame({"x": [1, 2]}, index=["g1", "g2"]).to_parquet()).frame
     assert list(frame.to_dict("list").items()) == [("row", ["g1", "g2"]), ("x", [1, 2])]

@@ -100,6 +100,8 @@ def test_one_slipped_comma_does_not_turn_decimals_into_thousands(read_column):
     ("cells", "phrase"),
     [
         (["1", "2", "low", "high"], "are not numbers"),
+        (["<2e-16", "<2e-16", "<2e-16", "0.5"], "are not numbers"),
+        (["1E5", "2E3"], "If they are codes"),
         (["12 kg", "15 kg"], "carry a unit"),
         (["$1", "€2"], "mixes the currencies"),
         (["5%", "0.2"], "percent sign"),
@@ -112,7 +114,13 @@ def test_doubtful_columns_get_a_warning(read_column, cells, phrase):
 
 @pytest.mark.parametrize(
     "cells",
-    [["00123", "45678"], ["12345678901234567890123", "1"], ["0x1F", "0x20"], ["1.2.3", "1.2.4"]],
+    [
+        ["00123", "45678"],
+        ["+4712345678", "+4787654321"],
+        ["12345678901234567890123", "1"],
+        ["0x1F", "0x20"],
+        ["1.2.3", "1.2.4"],
+    ],
 )
 def test_identifiers_come_back_as_typed(read_column, cells):
     assert read_column(cells).frame["x"].tolist() == cells

@@ -44,8 +44,17 @@ def test_the_first_sheet_with_cells_is_read_with_its_types(read, three_sheets):
 
 def test_a_sheet_can_be_chosen(read, three_sheets):
     assert list(read(three_sheets, sheet="Counts").frame) == ["count"]
-    with pytest.raises(TableError, match='no sheet called "Other".*"Data"'):
+    with pytest.raises(TableError, match=r'no sheet called "Other".*"Data"'):
         read_table(three_sheets, sheet="Other")
+
+
+def test_a_sheet_of_remarks_is_passed_over_with_a_warning(read):
+    with pd.ExcelWriter(file := io.BytesIO()) as writer:
+        pd.DataFrame({"About": ["Counts of 2024"]}).to_excel(writer, sheet_name="Info", index=False)
+        FRAME.to_excel(writer, sheet_name="Data", index=False)
+    table = read(file.getvalue())
+    assert table.options.sheet == "Data"
+    assert '"Info"' in table.warnings[0]
 
 
 def test_the_old_excel_format_is_read(read, files):
