@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.utils.validation import validate_data
 
 from gmcm_core.copula.ranks import Margin, canonical_order, check_tie_rule, scaled_ranks
 
@@ -21,7 +22,13 @@ def quoted(names: Sequence[Any]) -> str:
     return shown if len(names) <= 5 else f"{shown} and {len(names) - 5} more"
 
 
-def numeric_frame(X: Any) -> Any:
+def numeric_values(estimator: Any, X: Any, reset: bool) -> np.ndarray:
+    """The table as float64, checked against the estimator's features unless `reset`."""
+    X = _numeric_frame(X)
+    return validate_data(estimator, X, reset=reset, dtype=np.float64, ensure_all_finite=False)
+
+
+def _numeric_frame(X: Any) -> Any:
     """Name the columns of a DataFrame that are not numbers. Anything else passes through."""
     if not isinstance(X, pd.DataFrame):
         return X
@@ -60,13 +67,7 @@ class Ranked:
         check_tie_rule(ties)
         rows = np.flatnonzero(~np.isnan(values).any(axis=1))
         complete = values if len(rows) == len(values) else values[rows]
-        margins, columns = zip(*(Margin.of(column, ties) for column in complete.T), strict=True)
-        if constant := [n for n, m in zip(names, margins, strict=True) if len(m.values) == 1]:
-            raise ValueError(
-                f"Every complete row has the same value of {quoted(constant)}, so it cannot be "
-                "ranked. Leave it out."
-            )
-        u = np.column_stack(columns)
+        margins, u = margins_of(complete, names, ties)
         order = canonical_order(u, seed)
         u = u.take(order, axis=0)
         return cls(scaled_ranks(u, ties, seed) if ties == "random" else u, rows[order], margins)
@@ -78,6 +79,19 @@ class Ranked:
             for name, margin in zip(names, self.margins, strict=True)
             if margin.tied_share >= HEAVILY_TIED and margin.counts.max() >= 10
         ]
+
+
+def margins_of(
+    complete: np.ndarray, names: Sequence[str], ties: str
+) -> tuple[tuple[Margin, ...], np.ndarray]:
+    """The margins and the scaled ranks of rows without gaps."""
+    margins, columns = zip(*(Margin.of(column, ties) for column in complete.T), strict=True)
+    if constant := [n for n, m in zip(names, margins, strict=True) if len(m.values) == 1]:
+        raise ValueError(
+            f"Every complete row has the same value of {quoted(constant)}, so it cannot be "
+            "ranked. Leave it out."
+        )
+    return margins, np.column_stack(columns)
 
 
 def require_rows(values: np.ndarray, names: Sequence[str], needed: int, purpose: str) -> None:

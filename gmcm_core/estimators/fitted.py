@@ -32,7 +32,7 @@ class SteppedFit:
         return self
 
     def _keep(self, course: Course) -> None:
-        self._course = course
+        self.course_ = course
         self.mixture_ = course.mixture
         self.log_likelihood_ = course.log_likelihood
         self.status_ = course.status
@@ -41,11 +41,11 @@ class SteppedFit:
         self.trace_ = pd.DataFrame(course.trace, columns=TRACE_COLUMNS).astype({"iteration": int})
 
     def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_course")
+        return hasattr(self, "course_")
 
     def _forget(self) -> None:
         """A fit that fails must not leave the last one's results beside new feature names."""
-        for name in [name for name in vars(self) if name.endswith("_") or name == "_course"]:
+        for name in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, name)
 
 

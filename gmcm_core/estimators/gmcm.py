@@ -10,12 +10,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, DensityMixin, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from gmcm_core.copula.density import Posterior, latent_values, posterior
 from gmcm_core.copula.mixture import Mixture, Seed
 from gmcm_core.copula.ranks import Margin
-from gmcm_core.estimators.features import Ranked, feature_labels, numeric_frame
+from gmcm_core.estimators.features import Ranked, feature_labels, numeric_values
 from gmcm_core.estimators.fitted import SteppedFit, convergence_warnings, seed_from
 from gmcm_core.estimators.gmcm_settings import check_table, cluster_counts, plan_search
 from gmcm_core.fitting.driver import Step, StopSignal
@@ -123,9 +123,13 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         """Each row's probability of each cluster, (n, K)."""
         return self._posterior(self._values(X)).responsibilities
 
+    def scaled_ranks(self, X: ArrayLike) -> np.ndarray:
+        """Each value's place in the training data, (n, p), between 0 and 1."""
+        return self._ranks(self._values(X))
+
     def transform(self, X: ArrayLike) -> np.ndarray:
         """Latent values, (n, p): the rows on the scale where the clusters are Gaussian."""
-        return latent_values(self._ranks(self._values(X)), self.mixture_)
+        return latent_values(self.scaled_ranks(X), self.mixture_)
 
     def score_samples(self, X: ArrayLike) -> np.ndarray:
         """Each row's copula log-density. It is 0 where the features are independent."""
@@ -143,7 +147,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         seed = seed_from(self.random_state if random_state is None else random_state)
         latent, labels = self.mixture_.sample(n_samples, seed)
         u = self.mixture_.marginal_cdf(latent)
-        return np.column_stack(list(map(Margin.quantile, self._margins, u.T))), labels
+        return np.column_stack(list(map(Margin.quantile, self.margins_, u.T))), labels
 
     def bic(self, X: ArrayLike) -> float:
         """The Bayesian information criterion on the complete rows. Lower is better."""
@@ -161,6 +165,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         """Write the fitted model as JSON, which `gmcm_core.load` reads."""
         from gmcm_core.estimators.model_file import save
 
+        check_is_fitted(self)
         save(self, path)
 
     def __sklearn_tags__(self) -> Tags:
@@ -176,16 +181,14 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         notes: list[str],
     ) -> None:
         self._keep(solution.course)
-        self._solution, self._margins = solution, margins
+        self.solution_, self.margins_ = solution, margins
         self.n_components_, self.covariance_type_ = solution.n_components, solution.family
         self.candidates_, self.warnings_ = candidates, notes
 
     def _values(self, X: ArrayLike, reset: bool = False) -> np.ndarray:
         if not reset:
             check_is_fitted(self)
-        values = validate_data(
-            self, numeric_frame(X), reset=reset, dtype=np.float64, ensure_all_finite=False
-        )
+        values = numeric_values(self, X, reset)
         if np.isinf(values).any():
             name = feature_labels(self)[int(np.isinf(values).any(axis=0).argmax())]
             raise ValueError(
@@ -195,7 +198,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         return values
 
     def _ranks(self, values: np.ndarray) -> np.ndarray:
-        columns = zip(self._margins, values.T, strict=True)
+        columns = zip(self.margins_, values.T, strict=True)
         return np.column_stack([margin.rank(column, self.ties) for margin, column in columns])
 
     def _posterior(self, values: np.ndarray) -> Posterior:
@@ -207,7 +210,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         if not len(values):
             raise ValueError("Every row has a gap, and the criteria need complete rows.")
         _, log_density, responsibilities = self._posterior(values)
-        total, n_parameters = float(log_density.sum()), self._solution.n_parameters
+        total, n_parameters = float(log_density.sum()), self.solution_.n_parameters
         bic = information_criterion(total, n_parameters, len(values))
         icl = bic + assignment_cost(responsibilities)
         return {"bic": bic, "aic": 2 * (n_parameters - total), "icl": icl}

@@ -26,7 +26,7 @@ def cluster_counts(n_components: Any, init: Any) -> list[int] | None:
     if isinstance(init, Mixture):
         given = init.n_components
     elif not isinstance(init, str):
-        given = int(_codes(init).max(initial=-1)) + 1
+        given = int(label_codes(init).max(initial=-1)) + 1
     if isinstance(n_components, str):
         check_choice("n_components, if not a number,", n_components, ["auto"])
         if given is None:
@@ -102,7 +102,7 @@ def _start(init: Any, ranked: Ranked, n_rows: int) -> str | Components:
                 f"The start has {init.n_features} features, and the table has {ranked.u.shape[1]}."
             )
         return init.components
-    labels = _codes(init)
+    labels = label_codes(init)
     if len(labels) != n_rows:
         raise ValueError(f"init gives {len(labels)} labels for {n_rows} rows. Give one per row.")
     if (labels[ranked.rows] < 0).all():
@@ -110,7 +110,7 @@ def _start(init: Any, ranked: Ranked, n_rows: int) -> str | Components:
     return from_labels(ranked.u, labels[ranked.rows], labels.max() + 1)
 
 
-def _codes(labels: Any) -> np.ndarray:
+def label_codes(labels: Any) -> np.ndarray:
     """Labels of any kind as 0, 1, ...; missing ones, and the label -1, as -1."""
     if np.ndim(labels) != 1:
         raise ValueError('init must be "auto", "kmeans", "gmm", "random", a Mixture, or labels.')

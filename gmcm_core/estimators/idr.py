@@ -1,0 +1,100 @@
+"""From a fitted signal to irreproducible discovery rates, with guards against the model's traps."""
+
+import numpy as np
+from scipy.special import expit, logit, ndtri
+
+from gmcm_core.copula.density import latent_values
+from gmcm_core.copula.mixture import Mixture
+from gmcm_core.fitting.replicates import Signal
+
+VERDICTS = {
+    "signal": "Some rows are reproducible, and the rest behave like noise.",
+    "none": "No reproducible signal: the experiments agree no more than chance allows, so no row "
+    "is called.",
+    "diffuse": "No reproducible signal stands out: the experiments agree weakly over all rows "
+    "alike, so no row is called.",
+    "throughout": "The experiments agree throughout: no rows behave like noise, so there is no "
+    "error rate to estimate. Every row is called except the weakest 5%.",
+}
+_CHI_SQUARED_3 = 7.81  # the 95% point; the model has three parameters more than one correlation
+
+
+def agreement(u: np.ndarray) -> tuple[float, float, float]:
+    """Describe normal scores by one correlation: it, its copula's log-likelihood, and a tilt.
+
+    The tilt is a z-score, positive when the experiments agree better on the strong rows.
+    """
+    (n, p), scores = u.shape, ndtri(u.T)
+    level = scores.mean(axis=0)
+    along, across = p * level**2, ((scores - level) ** 2).sum(axis=0)
+    ratio = along.sum() / max(across.sum() / (p - 1), 1e-300)
+    r = float(np.clip((ratio - 1) / (ratio + p - 1), 1e-6 - 1 / (p - 1), 1 - 1e-6))
+    wide, narrow = 1 + (p - 1) * r, 1 - r
+    log_likelihood = -0.5 * (
+        n * (np.log(wide) + (p - 1) * np.log(narrow))
+        + along.sum() * (1 / wide - 1)
+        + across.sum() * (1 / narrow - 1)
+    )
+    products = level * (across.mean() - across)
+    return r, float(log_likelihood), float(products.sum() / (np.sqrt(n) * products.std() + 1e-300))
+
+
+def verdict(signal: Signal, log_likelihood: float, gain: float, r: float, n: int) -> str:
+    """Test the fit against independence (by BIC), then against one correlation `r` for all rows.
+
+    `gain` is the log-likelihood won over the latter. In both cases the mixture is not identified,
+    and its estimate may call any number of rows.
+    """
+    if r <= 0 or 2 * log_likelihood <= 4 * np.log(n):
+        return "none"
+    no_noise = signal.null_weight < 0.02
+    if r < 0.5:
+        return "diffuse" if no_noise or 2 * gain < _CHI_SQUARED_3 else "signal"
+    # In a short table, a real mixture of moderate agreement may fail to show its gain.
+    uniform = 2 * gain < 3 * np.log(n) and (r >= 0.8 or n >= 1000)
+    return "throughout" if no_noise or uniform or r > 0.9999 else "signal"
+
+
+def rates(u: np.ndarray, mixture: Mixture, outcome: str) -> tuple[np.ndarray, np.ndarray]:
+    """Local and adjusted IDR. They are NaN for a row with fewer than two scores."""
+    local, adjusted = np.full((2, len(u)), np.nan)
+    rows = np.flatnonzero((~np.isnan(u)).sum(axis=1) >= 2)
+    # Sorted, so that rows which differ only in the order of the experiments come out identical.
+    u = np.sort(u.take(rows, axis=0), axis=1)
+    ranks = np.ascontiguousarray(u.T)
+    if outcome == "signal":
+        found, floor = _local_idr(latent_values(u, mixture).T, Signal.of(mixture.components))
+    elif outcome == "throughout":
+        level = np.nanmean(ranks, axis=0)
+        found = floor = (level <= np.quantile(level, 0.05)).astype(float)
+    else:
+        found = floor = np.ones(len(rows))
+    last = np.nanmax(ranks, axis=0) <= max(0.01, np.nanmin(ranks[0]))
+    floor = np.where(last, 1.0, floor)
+    local[rows] = np.maximum(found, floor)
+    adjusted[rows] = np.maximum(_running_mean(local[rows]), floor)
+    return local, adjusted
+
+
+def _local_idr(latent: np.ndarray, signal: Signal) -> tuple[np.ndarray, np.ndarray]:
+    """The chance that each column of `latent` is noise, and the floor that its rates must keep."""
+    m, level = (~np.isnan(latent)).sum(axis=0), np.nanmean(latent, axis=0)
+    across = np.nansum((latent - level) ** 2, axis=0)
+    wide = signal.sd**2 * (1 + (m - 1) * signal.correlation)
+    narrow = signal.sd**2 * (1 - signal.correlation)
+    # A signal narrower than the noise would leave the very strongest rows to the noise.
+    level = np.minimum(level, signal.mean / np.maximum(1 - wide, 1e-12))
+    log_odds = logit(signal.null_weight) + 0.5 * (
+        np.log(wide)
+        + (m - 1) * np.log(narrow)
+        + m * ((level - signal.mean) ** 2 / wide - level**2)
+        + across * (1 / narrow - 1)
+    )
+    # A wider one would claim the very weakest. Rows weaker than average noise are never called.
+    return expit(log_odds), np.where(level < 0, 0.5, 0.0)
+
+
+def _running_mean(local: np.ndarray) -> np.ndarray:
+    """For each row, the mean local IDR of all rows that are at least as convincing."""
+    values, position, counts = np.unique(local, return_inverse=True, return_counts=True)
+    return (np.cumsum(values * counts) / np.cumsum(counts))[position]

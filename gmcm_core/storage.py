@@ -1,0 +1,81 @@
+"""What every saved file has in common: a named format, a version, and an atomic write."""
+
+import json
+import os
+import secrets
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+from zipfile import BadZipFile
+
+from gmcm_core import __version__
+
+_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RuntimeError)
+_BAD_ARCHIVE = (BadZipFile, zlib.error, EOFError, OSError)
+
+
+class FormatError(ValueError):
+    """A saved file is damaged, of another kind, or from a newer release."""
+
+
+class Format(NamedTuple):
+    name: str
+    version: int
+    noun: str
+
+    def encode(self, fields: dict[str, Any]) -> bytes:
+        header = {"format": self.name, "version": self.version, "written_by": __version__}
+        return json.dumps(header | fields, allow_nan=False, default=lambda a: a.tolist()).encode()
+
+    def decode(self, data: bytes | str) -> dict[str, Any]:
+        document = json.loads(data)
+        if not isinstance(document, dict) or document.get("format") != self.name:
+            raise FormatError(f"This file is not a {self.noun} saved by GMCM Explorer.")
+        if document["version"] > self.version:
+            raise FormatError(
+                f"This {self.noun} was saved by a newer release (format version "
+                f"{document['version']}; this one reads up to {self.version}). Upgrade "
+                "gmcm-explorer to open it."
+            )
+        return document
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Report whatever goes wrong with a file's content as damage to it."""
+        try:
+            yield
+        except FormatError:
+            raise
+        except (*_DAMAGE, *_BAD_ARCHIVE) as error:
+            cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+            raise FormatError(
+                f"This file is damaged, or is not a saved {self.noun} "
+                f"({' '.join(cause.split())[:200].rstrip('.')}). Save it again."
+            ) from error
+
+
+def write_atomically(path: str | Path, data: bytes) -> None:
+    """Afterwards the file holds all of the data, or else whatever it held before."""
+    write_together({Path(path): data})
+
+
+def write_together(files: dict[Path, bytes]) -> None:
+    """Write every file in full beside its place, and only then move them all in."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, data in files.items():
+            target = path.resolve()
+            drafts[target] = target.with_name(f".{secrets.token_hex(8)}.part")
+            with drafts[target].open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror, str(path)) from None
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
