@@ -1,0 +1,1 @@
+"""What a fit means: profiles, embeddings, baselines and the agreement between runs."""

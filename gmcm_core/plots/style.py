@@ -1,0 +1,67 @@
+"""The colours, symbols and layout that every figure shares, and safe labels for users' text."""
+
+import html
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+# Okabe and Ito's colour-blind-safe set, then Paul Tol's; all show on white and on near-black.
+PALETTE = (
+    "#1f83c4", "#e69f00", "#009e73", "#cc79a7", "#d55e00",
+    "#56b4e9", "#999933", "#aa4499", "#44aa99", "#8877dd",
+)  # fmt: skip
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "triangle-down")
+GREY = "#8b949e"
+SEQUENTIAL = ((0, "#d55e00"), (0.5, "#e6c35c"), (1, "#1f83c4"))
+DIVERGING = ((0, "#d55e00"), (0.5, "#f2f2f2"), (1, "#1f83c4"))
+
+_WEBGL_FROM = 3000  # points; below it, SVG is as quick, and downloads as true vectors
+
+
+def colour(cluster: int) -> str:
+    """The colour of a cluster, counted from 0. Rows in no cluster (-1) are grey."""
+    return GREY if cluster < 0 else PALETTE[cluster % len(PALETTE)]
+
+
+def symbol(cluster: int) -> str:
+    """A second cue beside colour. The two repeat together only after 70 clusters."""
+    return "circle-open" if cluster < 0 else SYMBOLS[cluster % len(SYMBOLS)]
+
+
+def cluster_name(cluster: int) -> str:
+    return "No cluster" if cluster < 0 else f"Cluster {cluster + 1}"
+
+
+def literal(text: object) -> str:
+    """Users' text for a title, legend or hover, where Plotly would read HTML and templates."""
+    return html.escape(str(text), quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+def points(x: np.ndarray, y: np.ndarray, total: int, **properties: Any) -> go.Scatter:
+    """A trace of markers, in a figure that draws `total` points in all."""
+    marker = {"size": 7 if total <= 500 else 5 if total <= 5000 else 3, "opacity": 0.8}
+    marker |= properties.pop("marker", {})
+    kind = go.Scattergl if total > _WEBGL_FROM else go.Scatter
+    return kind(x=x, y=y, mode="markers", marker=marker, **properties)
+
+
+def ellipse(mean: np.ndarray, covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The outline that holds 90% of a Gaussian in two dimensions."""
+    angles = np.linspace(0, 2 * np.pi, 49)
+    variances, axes = np.linalg.eigh(covariance)
+    radii = np.sqrt(-2 * np.log(0.1) * np.maximum(variances, 0))
+    x, y = mean[:, None] + (axes * radii) @ np.stack([np.cos(angles), np.sin(angles)])
+    return x, y
+
+
+def finish(figure: go.Figure, x: str | None, y: str | None, height: int = 380) -> go.Figure:
+    """Title the axes, which may name users' columns, and apply the common layout."""
+    figure.update_layout(
+        height=height,
+        margin={"l": 10, "r": 10, "t": 36, "b": 10},
+        legend={"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "itemsizing": "constant"},
+    )
+    for update, title in ((figure.update_xaxes, x), (figure.update_yaxes, y)):
+        update(automargin=True, zeroline=False, **({"title_text": literal(title)} if title else {}))
+    return figure
