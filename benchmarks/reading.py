@@ -7,6 +7,7 @@ Each file is read in a new process. Memory is read from /proc, so this runs on L
 
 import argparse
 import gzip
+import io
 import re
 import time
 from collections.abc import Callable
@@ -20,6 +21,8 @@ import pandas as pd
 
 from gmcm_core.io.reading import read_table
 
+MAX_EXCEL_ROWS = 100_000  # writing a larger workbook takes minutes
+
 
 def make_files(rows: int) -> dict[str, bytes]:
     """One table of an ID, a group and eight measurements, saved in several ways."""
@@ -29,7 +32,7 @@ def make_files(rows: int) -> dict[str, bytes]:
     frame.insert(0, "id", [f"S{i:07}" for i in range(rows)])
     clean = frame.to_csv(index=False).encode()
     european = clean.replace(b",", b";").replace(b".", b",")
-    return {
+    files = {
         "CSV": clean,
         "CSV, gzipped": gzip.compress(clean, compresslevel=1),
         "CSV with a title, decimal commas and stray words": (
@@ -37,6 +40,10 @@ def make_files(rows: int) -> dict[str, bytes]:
         ),
         "Parquet": frame.to_parquet(),
     }
+    if rows <= MAX_EXCEL_ROWS:
+        frame.to_excel(workbook := io.BytesIO(), index=False)
+        files["Excel"] = workbook.getvalue()
+    return files
 
 
 def memory_mb(field: str) -> float:

@@ -86,7 +86,10 @@ def _below_titles(grid: Grid, rows: Indices) -> tuple[int, _Verdict]:
             if _is_pandas_header(above.texts[0].tolist(), survey.texts[:, 0].tolist()):
                 return start, _Verdict(True, doubtful=False)
         elif _can_name_columns(grid, start - 1, width, is_comment and extra != 0):
-            return start - 1, _Verdict(True, doubtful=is_comment)
+            with_above = _judge(grid, survey_rows(grid, all_rows[all_rows >= start - 1]))
+            if is_comment or not with_above.doubtful:
+                return start - 1, _Verdict(True, doubtful=is_comment)
+            return start - 1, with_above
         else:
             break
     return start, verdict
@@ -160,7 +163,7 @@ def _judge(grid: Grid, survey: Survey) -> _Verdict:
     ):
         return _Verdict(True, doubtful=True)
     if words.any():
-        return _Verdict(not recurs and words.sum() >= numbers.sum(), doubtful=True)
+        return _Verdict(not recurs and bool(words.sum() >= numbers.sum()), doubtful=True)
     could_be_positions = len(numbers) > 2 and _counts_up(survey.texts[0].tolist())
     return _Verdict(False, could_be_positions or bool(survey.words[0].any() and not recurs))
 

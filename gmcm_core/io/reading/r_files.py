@@ -78,11 +78,12 @@ def _matrix_shape(node: RObject) -> tuple[int, int] | None:
 
 
 def _tables(objects: dict[str, RObject]) -> Iterator[tuple[str, RObject]]:
-    """The data frames and matrices among the objects, and one level down in lists."""
+    """The data frames and matrices among the objects, then those one level down in lists."""
     for name, node in objects.items():
         if _is_frame(node) or _matrix_shape(node):
             yield name, node
-        elif node.info.type is RObjectType.VEC:
+    for name, node in objects.items():
+        if node.info.type is RObjectType.VEC and not _is_frame(node):
             labels = _strings(_attribute(node, "names")) or [""] * len(node.value)
             for position, (label, item) in enumerate(zip(labels, node.value, strict=True)):
                 if _is_frame(item) or _matrix_shape(item):

@@ -152,6 +152,16 @@ def test_years_are_taken_as_names_with_a_warning(read):
     assert "unclear whether the table has a header" in table.warnings[0]
 
 
+def test_a_header_of_words_and_numbers_is_taken_with_a_warning(read):
+    table = read("dose,50\n1.5,2\n2.5,3\n")
+    assert list(table.frame) == ["dose", "50"]
+    assert "unclear whether the table has a header" in table.warnings[0]
+
+
+def test_a_first_row_whose_numbers_are_all_missing_is_not_taken_for_names(read):
+    assert len(read("dry,,,north\nwet,1.5,2,south\ndry,2.5,3,north\nwet,3.5,4,north\n").frame) == 4
+
+
 def test_settings_override_what_is_detected(read):
     table = read("junk\n1:2,5\n3:4,5\n", delimiter=":", decimal=",", header=True, skip_rows=1)
     assert table.frame.to_dict("list") == {"1": [3], "2,5": [4.5]}

@@ -16,7 +16,7 @@ scores <- data.frame(x = c(1.5, 2.5))
 grid <- matrix(1:4, 2)
 results <- list(fit = scores, steps = 3)
 double <- function(x) 2 * x
-save(scores, double, grid, results, file = "workspace.RData", compress = "xz")
+save(results, scores, double, grid, file = "workspace.RData", compress = "xz")
 
 saveRDS(c(1, 2), "vector.rds")
 saveRDS(scores, "ascii.rds", ascii = TRUE)
