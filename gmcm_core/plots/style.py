@@ -60,7 +60,13 @@ def finish(figure: go.Figure, x: str | None, y: str | None, height: int = 380) -
     figure.update_layout(
         height=height,
         margin={"l": 10, "r": 10, "t": 36, "b": 10},
-        legend={"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "itemsizing": "constant"},
+        legend={
+            "orientation": "h",
+            "x": 0,
+            "y": 1.0,
+            "yanchor": "bottom",
+            "itemsizing": "constant",
+        },
     )
     for update, title in ((figure.update_xaxes, x), (figure.update_yaxes, y)):
         update(automargin=True, zeroline=False, **({"title_text": literal(title)} if title else {}))

@@ -1,0 +1,65 @@
+"""How alike two clusterings are, and which runs found the same solution."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import linear_sum_assignment
+
+SAME_SOLUTION = 0.95  # adjusted Rand index
+
+
+def cross_counts(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Rows by cluster in each clustering. Rows that either leaves out (-1) are not counted."""
+    both = (first >= 0) & (second >= 0)
+    shape = max(int(first.max()), 0) + 1, max(int(second.max()), 0) + 1
+    cells = first[both].astype(np.intp) * shape[1] + second[both]
+    return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+
+
+def adjusted_rand(first: np.ndarray, second: np.ndarray) -> float:
+    """1 for the same partition, and about 0 for unrelated ones. From counts, so that it is quick."""
+    counts = cross_counts(first, second).astype(float)
+    both, left, right, total = (
+        float(np.sum(part * (part - 1)))
+        for part in (counts, counts.sum(axis=1), counts.sum(axis=0), counts.sum())
+    )
+    chance = left * right / max(total, 1)
+    room = (left + right) / 2 - chance
+    return (both - chance) / room if room else 1.0
+
+
+def matching(labels: np.ndarray, reference: np.ndarray, n_clusters: int) -> np.ndarray:
+    """New numbers for the clusters, so that most rows keep their number in the reference.
+
+    The result has one more entry than there are clusters, so that indexing it with -1 gives -1.
+    """
+    counts = cross_counts(labels, reference)
+    overlap = np.zeros((n_clusters, max(n_clusters, counts.shape[1])))
+    overlap[: len(counts), : counts.shape[1]] = counts
+    return np.append(linear_sum_assignment(overlap, maximize=True)[1], -1)
+
+
+def agreement_matrix(labelings: Sequence[np.ndarray]) -> np.ndarray:
+    matrix = np.eye(len(labelings))
+    for i, j in zip(*np.triu_indices(len(labelings), 1), strict=True):
+        matrix[i, j] = matrix[j, i] = adjusted_rand(labelings[i], labelings[j])
+    return matrix
+
+
+def distinct_solutions(matrix: np.ndarray) -> list[list[int]]:
+    """Group runs, given best first, with the first earlier leader that they agree with."""
+    groups: list[list[int]] = []
+    for run in range(len(matrix)):
+        home = next((g for g in groups if matrix[g[0], run] >= SAME_SOLUTION), None)
+        if home is None:
+            groups.append([run])
+        else:
+            home.append(run)
+    return groups
+
+
+def group_codes(groups: pd.Series) -> tuple[np.ndarray, list[str]]:
+    """A column of known groups as codes from 0, with -1 for missing, and the groups' names."""
+    codes, names = pd.factorize(groups, sort=True)
+    return codes, [f"{name:g}" if isinstance(name, float) else str(name) for name in names]

@@ -1,0 +1,86 @@
+"""The clusterings that Kasa and Rajan compare with. They see values, where the GMCM sees ranks."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import softmax
+from sklearn.cluster import KMeans, SpectralClustering
+from sklearn.mixture import GaussianMixture
+from sklearn.neighbors import KNeighborsClassifier
+
+BASELINE_ROWS, SPECTRAL_ROWS = 20_000, 2_000
+
+Assigner = Callable[[np.ndarray], np.ndarray]
+
+
+def baseline_labels(
+    name: str, values: np.ndarray, K: int, seed: int, standardise: bool = True
+) -> np.ndarray:
+    """Label every complete row, after fitting a sample of a long table. Rows with gaps get -1."""
+    complete = np.isfinite(values).all(axis=1)
+    rows = values[complete]
+    if standardise:
+        rows = (rows - rows.mean(axis=0)) / rows.std(axis=0)
+    sample = rows[np.random.default_rng(seed).permutation(len(rows))[:BASELINE_ROWS]]
+    labels = np.full(len(values), -1)
+    labels[complete] = BASELINES[name](sample, K, seed)(rows) if K > 1 else 0
+    return labels
+
+
+def _kmeans(rows: np.ndarray, K: int, seed: int) -> Assigner:
+    return KMeans(K, n_init=10, random_state=seed).fit(rows).predict
+
+
+def _gaussian_mixture(rows: np.ndarray, K: int, seed: int) -> Assigner:
+    return GaussianMixture(K, n_init=3, random_state=seed).fit(rows).predict
+
+
+def _spectral(rows: np.ndarray, K: int, seed: int) -> Assigner:
+    rows = rows[:SPECTRAL_ROWS]
+    model = SpectralClustering(
+        K, affinity="nearest_neighbors", n_neighbors=min(10, len(rows) - 1), random_state=seed
+    )
+    return KNeighborsClassifier(1).fit(rows, model.fit_predict(rows)).predict
+
+
+def _factor_analysers(rows: np.ndarray, K: int, seed: int) -> Assigner:
+    """A Gaussian mixture with covariances W Wᵀ + diag(ψ), by alternating EM (McLachlan and Peel)."""
+    n, p = rows.shape
+    q, floor = min(2, p - 1), 1e-4 * rows.var(axis=0)
+    shares = np.eye(K)[_kmeans(rows, K, seed)(rows)]
+    loadings, noise = np.zeros((K, p, q)), np.zeros((K, p))
+
+    def log_terms(points: np.ndarray) -> np.ndarray:
+        terms = np.empty((len(points), K))
+        for k in range(K):
+            factor = np.linalg.cholesky(loadings[k] @ loadings[k].T + np.diag(noise[k]))
+            whitened = (points - means[k]) @ np.linalg.inv(factor).T
+            height = np.log(sizes[k] / n) - np.log(factor.diagonal()).sum()
+            terms[:, k] = height - 0.5 * (whitened**2).sum(axis=1)
+        return terms
+
+    for iteration in range(200):
+        sizes = shares.sum(axis=0) + 1e-9
+        means = shares.T @ rows / sizes[:, None]
+        for k in range(K):
+            scatter = (shares[:, k] * (rows - means[k]).T) @ (rows - means[k]) / sizes[k]
+            if iteration == 0:
+                variances, axes = np.linalg.eigh(scatter)
+                loadings[k] = axes[:, -q:] * np.sqrt(np.maximum(variances[-q:], 0) / 2)
+                noise[k] = scatter.diagonal() / 2 + floor
+            scores = np.linalg.solve(loadings[k] @ loadings[k].T + np.diag(noise[k]), loadings[k])
+            moment = np.eye(q) - scores.T @ loadings[k] + scores.T @ scatter @ scores
+            loadings[k] = scatter @ scores @ np.linalg.inv(moment)
+            noise[k] = np.maximum((scatter - loadings[k] @ scores.T @ scatter).diagonal(), floor)
+        shares, before = softmax(log_terms(rows), axis=1), shares
+        if np.abs(shares - before).max() < 1e-4:
+            break
+    return lambda points: log_terms(points).argmax(axis=1)
+
+
+BASELINES = {
+    "k-means": _kmeans,
+    "Gaussian mixture": _gaussian_mixture,
+    "Spectral clustering": _spectral,
+    "Factor analysers": _factor_analysers,
+}

@@ -1,0 +1,117 @@
+"""What each column of a table is like, and which part it should play."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+MAX_GROUPS = 50
+
+_FEW_VALUES = 10
+_MAX_PROPOSED = 30
+_ID_WORDS = {"id", "ids", "index", "row", "rownames", "key", "uid", "uuid", "zip", "barcode"}
+_COUNTER_WORDS = {"number", "no", "nr", "num", "code"}
+_GROUP_WORDS = {"species", "class", "group", "label", "diagnosis", "target", "cultivar", "disease"}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    numeric: bool
+    distinct: int
+    missing_share: float
+    tied_share: float  # of the values, those that equal the commonest; 0 if none repeats
+    histogram: tuple[int, ...]
+    identifier: bool
+    objection: str  # why it is not proposed as a feature; empty if it is
+
+
+def describe_columns(frame: pd.DataFrame) -> list[Column]:
+    columns: list[Column] = []
+    orders: dict[int, str] = {}
+    for name, series in frame.items():
+        columns.append(_describe(str(name), series, orders))
+    return columns
+
+
+def propose_features(columns: list[Column]) -> list[str]:
+    return [column.name for column in columns if not column.objection]
+
+
+def propose_groups(columns: list[Column]) -> str | None:
+    """A few-valued column whose name says that it holds known groups."""
+    named = (c.name for c in columns if 2 <= c.distinct <= 20 and _GROUP_WORDS & _words(c.name))
+    return next(named, None)
+
+
+def propose_row_id(columns: list[Column]) -> str | None:
+    identifiers = [column for column in columns if column.identifier]
+    best = max(identifiers, key=lambda c: (not c.numeric, c.distinct), default=None)
+    return best.name if best else None
+
+
+def propose_replicates(frame: pd.DataFrame, columns: list[Column]) -> list[str]:
+    """The columns that look like p-values if there are two, and else the proposed features."""
+    scores = [c.name for c in columns if not c.objection or c.objection.startswith("Same order")]
+    p_values = [name for name in scores if looks_like_p_values(frame[name])]
+    chosen = p_values if len(p_values) >= 2 else scores
+    return chosen if len(chosen) <= 3 else chosen[:2]
+
+
+def looks_like_p_values(series: pd.Series) -> bool:
+    """Between 0 and 1, and not piled up near 1 as a probability of being real would be."""
+    return bool(series.min() >= 0 and series.max() <= 1 and series.median() < 0.6)
+
+
+def _describe(name: str, series: pd.Series, orders: dict[int, str]) -> Column:
+    """`orders` collects the features proposed so far, by a hash of how they order the rows."""
+    present, numeric = series.dropna(), series.dtype.kind in "iuf"
+    values = present.to_numpy(dtype=np.float64) if numeric else np.empty(0)
+    counts = np.unique(values, return_counts=True)[1] if numeric else present.value_counts().array
+    distinct, missing = len(counts), 1 - len(present) / max(len(series), 1)
+    tied = float(counts.max() / len(present)) if distinct < len(present) else 0.0
+    whole = numeric and bool((values == np.round(values)).all())
+    words, unique = _words(name), distinct == len(series) > 2
+    if numeric:
+        counts_up = unique and len(values) > 9 and bool((np.diff(values) == 1).all())
+        numbered = bool(_COUNTER_WORDS & words) and "of" not in words and distinct > len(series) / 3
+        identifier = whole and (counts_up or numbered or bool(_ID_WORDS & words - {"index"}))
+        identifier |= whole and unique and "index" in words
+    else:
+        identifier = series.dtype.kind not in "bM" and (unique or bool(_ID_WORDS & words))
+
+    objection = ""
+    if distinct <= 1:
+        objection = "The same in every row" if distinct else "Empty"
+    elif identifier:
+        objection = "Looks like an ID"
+    elif not numeric:
+        objection = {"M": "Dates", "b": "Yes or no"}.get(series.dtype.kind, "Text")
+    elif distinct <= _FEW_VALUES and distinct <= len(present) / 2:
+        objection = f"Only {distinct} different values, like a code"
+    elif whole and "year" in words and values.min() > 1000:
+        objection = "A year"
+    elif missing > 0.5:
+        objection = "Mostly missing"
+    elif np.isinf(values).any():
+        objection = "Holds infinity"
+    elif len(orders) >= _MAX_PROPOSED:
+        objection = f"Beyond the first {_MAX_PROPOSED}; add it if it matters"
+    else:
+        ranks = series.head(20_000).rank().to_numpy(dtype=np.float64, na_value=0.0)
+        twin = orders.setdefault(hash(ranks.tobytes() if ranks.std() > 3 else name), name)
+        objection = f"Same order as {twin}" if twin != name else ""
+    return Column(name, numeric, distinct, missing, tied, _histogram(values), identifier, objection)
+
+
+def _histogram(values: np.ndarray, bins: int = 24) -> tuple[int, ...]:
+    halves = values[np.isfinite(values)] / 2  # halved, so that the range cannot overflow
+    if not len(halves):
+        return ()
+    position = (halves - halves.min()) / (np.ptp(halves) or 1)
+    return tuple(np.histogram(position, bins, (0, 1))[0].tolist())
+
+
+def _words(name: str) -> set[str]:
+    return set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))

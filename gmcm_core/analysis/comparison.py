@@ -1,0 +1,92 @@
+"""Several runs on the same rows, with their clusters matched and their solutions grouped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from string import ascii_uppercase
+
+import numpy as np
+import pandas as pd
+
+from gmcm_core.analysis.agreement import agreement_matrix, distinct_solutions, matching
+from gmcm_core.copula.density import posterior
+from gmcm_core.copula.mixture import Mixture
+from gmcm_core.estimators.gmcm import GMCM, labels_of
+from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.fitting.solution import information_criterion
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A run of either model. For reproducibility, cluster 0 is the noise and 1 the signal."""
+
+    name: str
+    model: GMCM | Reproducibility
+    numbers: np.ndarray  # what each of the model's clusters is called in the comparison
+
+    @property
+    def labels(self) -> np.ndarray:
+        return self.numbers[_own_labels(self.model)]
+
+    def at(self, iteration: int, u: np.ndarray) -> tuple[Mixture, np.ndarray, np.ndarray]:
+        """The mixture at an iteration of the path, and the latent values and labels of rows u."""
+        mixture = Mixture(*self.model.course_.path[iteration])
+        rows = posterior(u, mixture)
+        return mixture, rows.latent, self.numbers[labels_of(rows)]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    entries: list[Entry]  # best first
+    agreement: np.ndarray
+    solutions: list[list[int]]
+
+    @classmethod
+    def of(
+        cls, models: dict[str, GMCM | Reproducibility], reference: GMCM | None = None
+    ) -> "Comparison":
+        """Clusters take the numbers that they have in `reference`, or else in the best run."""
+        ordered = sorted(models.items(), key=lambda item: _rank(item[1]))
+        labels = _own_labels(reference or ordered[0][1])
+        entries = [
+            Entry(name, model, matching(model.labels_, labels, model.n_components_))
+            if isinstance(model, GMCM)
+            else Entry(name, model, np.array([0, 1, -1]))
+            for name, model in ordered
+        ]
+        agreement = agreement_matrix([entry.labels for entry in entries])
+        return cls(entries, agreement, distinct_solutions(agreement))
+
+    def letter(self, run: int) -> str:
+        """The name of the solution that a run reached."""
+        index = next(i for i, members in enumerate(self.solutions) if run in members)
+        return ascii_uppercase[index % 26] * (1 + index // 26)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each distinct solution, described by its best run."""
+        return pd.DataFrame([self._row(members) for members in self.solutions])
+
+    def _row(self, members: Sequence[int]) -> dict[str, object]:
+        best = self.entries[members[0]]
+        sizes = np.bincount(best.labels + 1, minlength=best.numbers.max() + 2)[1:]
+        return {
+            "Solution": self.letter(members[0]),
+            "Reached": f"{len(members)} of {len(self.entries)}",
+            "Log-likelihood": best.model.log_likelihood_,
+            "BIC": _rank(best.model)[1],
+            "Sizes": " / ".join(f"{size:,}" for size in sizes),
+            "Runs": ", ".join(self.entries[i].name for i in members),
+            "Warnings": " ".join(best.model.warnings_),
+        }
+
+
+def _own_labels(model: GMCM | Reproducibility) -> np.ndarray:
+    if isinstance(model, GMCM):
+        return model.labels_
+    return np.where(np.isnan(model.local_idr_), -1, model.local_idr_ < 0.5)
+
+
+def _rank(model: GMCM | Reproducibility) -> tuple[bool, float]:
+    if isinstance(model, GMCM):
+        return model.solution_.rank("bic")
+    fitted = int((~np.isnan(model.ranks_).any(axis=1)).sum())
+    return False, information_criterion(model.log_likelihood_, 4, fitted)

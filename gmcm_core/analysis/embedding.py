@@ -1,0 +1,41 @@
+"""t-SNE maps of a space."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+EMBEDDED_ROWS = 1500
+
+_EARLY, _LATE = 150, 350
+
+
+def embed(points: np.ndarray, on_progress: Callable[[float], None] | None = None) -> np.ndarray:
+    """Map complete rows (n, p) to the plane. `on_progress` gets the share done, and may raise.
+
+    Each column is standardised first, so that no unit of measurement outweighs another.
+    """
+    from openTSNE import TSNE
+
+    if len(points) < 5:
+        raise ValueError(
+            f"A t-SNE map needs at least 5 complete rows, and there are {len(points)}."
+        )
+    spread = points.std(axis=0)
+    steps = iter(range(10, _EARLY + _LATE + 1, 10))
+
+    def report(*_: object) -> bool:
+        if on_progress:
+            on_progress(next(steps) / (_EARLY + _LATE))
+        return False
+
+    model = TSNE(
+        perplexity=min(30, (len(points) - 1) / 3),
+        early_exaggeration_iter=_EARLY,
+        n_iter=_LATE,
+        neighbors="exact",
+        negative_gradient_method="bh",
+        callbacks=report,
+        callbacks_every_iters=10,
+        random_state=0,
+    )
+    return np.array(model.fit((points - points.mean(axis=0)) / np.where(spread > 0, spread, 1)))

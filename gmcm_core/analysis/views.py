@@ -1,0 +1,86 @@
+"""A table as a fitted model sees it, in each of the three spaces."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gmcm_core.copula.density import posterior
+from gmcm_core.copula.mixture import Mixture
+from gmcm_core.estimators.features import quoted
+from gmcm_core.estimators.gmcm import GMCM, labels_of
+
+SPACES = {"observed": "Observed", "ranks": "Scaled ranks", "latent": "Latent"}
+DRAWN_ROWS = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    features: list[str]
+    spaces: dict[str, np.ndarray]  # by the keys of SPACES, each (n, p)
+    probabilities: np.ndarray  # (n, K)
+    labels: np.ndarray
+    mixture: Mixture
+
+    @classmethod
+    def of(cls, model: GMCM, frame: pd.DataFrame) -> "View":
+        features = model_columns(model, frame)
+        named = hasattr(model, "feature_names_in_")
+        ranks = model.scaled_ranks(features if named else features.to_numpy())
+        rows = posterior(ranks, model.mixture_)
+        observed = features.to_numpy(dtype=np.float64, na_value=np.nan)
+        spaces = {"observed": observed, "ranks": ranks, "latent": rows.latent}
+        names = list(features.columns)
+        return cls(names, spaces, rows.responsibilities, labels_of(rows), model.mixture_)
+
+    @property
+    def gaps(self) -> np.ndarray:
+        """Whether each row lacks a feature."""
+        return np.isnan(self.spaces["observed"]).any(axis=1)
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return np.bincount(self.labels + 1, minlength=self.mixture.n_components + 1)[1:]
+
+
+def model_columns(model: GMCM, frame: pd.DataFrame) -> pd.DataFrame:
+    """The model's features, by name. A model without names takes the numeric columns in order."""
+    if hasattr(model, "feature_names_in_"):
+        return pick_columns(frame, list(model.feature_names_in_))
+    numeric = frame.select_dtypes("number")
+    if numeric.shape[1] != model.n_features_in_:
+        raise ValueError(
+            f"The model has {model.n_features_in_} unnamed features, and the table has "
+            f"{numeric.shape[1]} numeric columns. Keep only the features, in the model's order."
+        )
+    return numeric
+
+
+def pick_columns(frame: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    if absent := [name for name in names if name not in frame.columns]:
+        raise ValueError(
+            f"The table has no column {quoted(absent)}. It has {quoted(list(frame.columns))}."
+        )
+    return frame[names]
+
+
+def sample_rows(n_rows: int, limit: int = DRAWN_ROWS) -> np.ndarray:
+    """The rows to draw, in order. A smaller limit gives a subset of a larger one's rows."""
+    return np.sort(np.random.default_rng(0).permutation(n_rows)[:limit])
+
+
+def row_names(frame: pd.DataFrame, row_id: str | None, rows: np.ndarray) -> list[str]:
+    ids = frame[row_id].iloc[rows] if row_id else [None] * len(rows)
+    pairs = zip(rows, ids, strict=True)
+    return [f"Row {row + 1}" if pd.isna(name) else str(name) for row, name in pairs]
+
+
+def inside_outline(x: np.ndarray, y: np.ndarray, outline: np.ndarray) -> np.ndarray:
+    """The rows whose point lies in a polygon with corners (m, 2), by the even-odd rule."""
+    (left, bottom), (right, top) = outline.min(axis=0), outline.max(axis=0)
+    rows = np.flatnonzero((x >= left) & (x <= right) & (y >= bottom) & (y <= top))
+    x, y, inside = x[rows], y[rows], np.zeros(len(rows), dtype=bool)
+    for (x0, y0), (x1, y1) in zip(outline, np.roll(outline, 1, axis=0), strict=True):
+        if y0 != y1:
+            inside ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
+    return rows[inside]

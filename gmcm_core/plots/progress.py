@@ -1,0 +1,66 @@
+"""Figures of how fits went: traces, and the criteria for choosing the number of clusters."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from gmcm_core.fitting.families import FAMILIES
+from gmcm_core.plots import style
+
+DASHES = ("solid", "dash", "dot")
+
+
+def traces(runs: dict[str, pd.DataFrame], by: str = "iteration") -> go.Figure:
+    """Each run's log-likelihood against its "iteration" or its "seconds"."""
+    figure = go.Figure(layout={"showlegend": len(runs) > 1})
+    for i, (name, trace) in enumerate(runs.items()):
+        figure.add_scatter(
+            x=trace[by],
+            y=trace["log_likelihood"],
+            name=style.literal(name),
+            mode="lines+markers" if len(trace) < 60 else "lines",
+            line={"color": style.colour(i), "dash": DASHES[i % len(DASHES)]},
+            marker={"symbol": style.symbol(i), "size": 5},
+        )
+    style.finish(figure, by.capitalize(), "Log-likelihood")
+    if len(runs) > 1:
+        figure.update_layout(legend={"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"})
+        figure.update_yaxes(
+            range=value_range([t["log_likelihood"].to_numpy() for t in runs.values()])
+        )
+    return figure
+
+
+def value_range(runs: list[np.ndarray]) -> tuple[float, float]:
+    """An axis that shows every run's best and most starts, but not how far a bad one fell."""
+    high = max(run.max() for run in runs)
+    low = min(np.quantile([run[0] for run in runs], 0.25), *(run.max() for run in runs))
+    margin = 0.08 * (high - low) or 1.0
+    return float(low - margin), float(high + margin)
+
+
+def criteria(candidates: pd.DataFrame, criterion: str) -> go.Figure:
+    """A criterion against K for each covariance family, with the best sound solution ringed."""
+    figure = go.Figure()
+    for i, family in enumerate(FAMILIES):
+        rows = candidates[candidates["covariance_type"] == family].sort_values("n_components")
+        symbols = [style.symbol(i) + "-open" * flawed for flawed in rows["degenerate"]]
+        figure.add_scatter(
+            x=rows["n_components"],
+            y=rows[criterion],
+            name=family,
+            mode="lines+markers",
+            line_color=style.colour(i),
+            marker={"symbol": symbols, "size": 8},
+        )
+    best = recommendation(candidates, criterion)
+    ring = {"symbol": "circle-open", "size": 22, "color": style.GREY, "line_width": 3}
+    figure.add_scatter(
+        x=[best["n_components"]], y=[best[criterion]], name="best", mode="markers", marker=ring
+    )
+    figure.update_xaxes(dtick=1)
+    return style.finish(figure, "Number of clusters (K)", f"{criterion.upper()} (lower is better)")
+
+
+def recommendation(candidates: pd.DataFrame, criterion: str) -> pd.Series:
+    return candidates.sort_values(["degenerate", criterion], kind="stable").iloc[0]

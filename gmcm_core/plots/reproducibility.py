@@ -1,0 +1,38 @@
+"""Figures of a reproducibility analysis."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from gmcm_core.copula.density import latent_values
+from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.plots import style
+from gmcm_core.plots.scatter import Drawn, ellipses, scatter
+
+
+def calls_view(
+    model: Reproducibility, space: str, pair: tuple[int, int], drawn: Drawn
+) -> go.Figure:
+    """Two experiments against each other, as scaled "ranks" or as "latent" values."""
+    values, prefix = model.ranks_[drawn.rows], "Rank in"
+    if space == "latent":
+        values, prefix = latent_values(values, model.mixture_), "Latent"
+    titles = [f"{prefix} {model.feature_names_in_[j]}" for j in pair]
+    figure = scatter(values[:, pair], drawn, *titles).update_layout(dragmode="zoom")
+    if space == "latent" and model.verdict_ == "signal":
+        figure.add_traces(ellipses(model.mixture_, pair, [-1, 0]))
+    return figure
+
+
+def calls_curve(model: Reproducibility, threshold: float, rate: str) -> go.Figure:
+    """How many rows each threshold calls."""
+    rates = np.sort(model.adjusted_idr_ if rate == "adjusted" else model.local_idr_)
+    thresholds = np.linspace(0, 0.5, 251)
+    curve = go.Scatter(x=thresholds, y=np.searchsorted(rates, thresholds), mode="lines")
+    here = go.Scatter(x=[threshold], y=[np.searchsorted(rates, threshold)], mode="markers")
+    figure = go.Figure([curve, here], {"showlegend": False})
+    figure.update_traces(
+        line_color=style.colour(0),
+        marker={"color": style.colour(1), "size": 12},
+        hovertemplate="%{y:,} rows below %{x:.3f}<extra></extra>",
+    )
+    return style.finish(figure, f"Threshold on {rate} IDR", "Rows called")

@@ -1,0 +1,126 @@
+"""Rows as points: a pair of features, a t-SNE map, or a matrix of pairs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from gmcm_core.analysis.views import View
+from gmcm_core.copula.mixture import Mixture
+from gmcm_core.plots import style
+
+_AXIS = {"observed": "{}", "ranks": "Rank of {}", "latent": "Latent {}"}
+
+
+@dataclass(frozen=True, eq=False)
+class Colouring:
+    """Either a class for each row, with -1 for none, or with no `names` a number from 0 to 1."""
+
+    values: np.ndarray
+    names: Sequence[str] = ()
+    looks: Sequence[int] = ()  # the cluster whose colour and symbol each class borrows
+    rest: str = "No cluster"
+
+    @classmethod
+    def by_cluster(cls, view: View) -> "Colouring":
+        clusters = range(view.mixture.n_components)
+        return cls(view.labels, [style.cluster_name(k) for k in clusters], clusters)
+
+    @classmethod
+    def by_certainty(cls, view: View) -> "Colouring":
+        return cls(view.probabilities.max(axis=1))
+
+    @classmethod
+    def by_call(cls, called: np.ndarray) -> "Colouring":
+        return cls(np.where(called, 0, -1), ["Reproducible"], [0], "Not called")
+
+    def classes(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
+        """Which of the rows each trace draws, and its properties."""
+        values = self.values[rows]
+        if not self.names:
+            bar = {"title": {"text": "Certainty", "side": "right"}, "thickness": 10}
+            marker = {"color": values, "colorscale": style.SEQUENTIAL, "colorbar": bar}
+            marker |= {"cmin": 0.5, "cmax": 1}
+            yield (
+                np.ones(len(rows), dtype=bool),
+                {"marker": marker, "showlegend": False, "name": ""},
+            )
+            return
+        for code in range(-1, len(self.names)):
+            name, look = (self.rest, -1) if code < 0 else (self.names[code], self.looks[code])
+            marker = {"color": style.colour(look), "symbol": style.symbol(look)}
+            if (values == code).any():
+                yield values == code, {"marker": marker, "name": style.literal(name)}
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """The rows that a figure draws, and how."""
+
+    rows: np.ndarray
+    names: Sequence[str]
+    colouring: Colouring
+    selected: np.ndarray | None = None
+
+    def traces(self, present: np.ndarray) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
+        places, names = np.flatnonzero(present), np.array(list(map(style.literal, self.names)))
+        for inside, properties in self.colouring.classes(self.rows[places]):
+            at = places[inside]
+            properties |= {"customdata": self.rows[at].tolist(), "text": names[at]}
+            if self.selected is not None:
+                chosen = np.flatnonzero(np.isin(self.rows[at], self.selected))
+                properties["selectedpoints"] = chosen.tolist()
+            yield at, properties | {"unselected": {"marker": {"opacity": 0.12}}}
+
+
+def scatter(xy: np.ndarray, drawn: Drawn, x: str, y: str) -> go.Figure:
+    """Points (m, 2), one for each drawn row. Each carries its row number as `customdata`."""
+    hover = "<b>%{text}</b><br>%{x:.4~g}, %{y:.4~g}"
+    traces = [
+        style.points(xy[at, 0], xy[at, 1], len(xy), hovertemplate=hover, **properties)
+        for at, properties in drawn.traces(np.isfinite(xy).all(axis=1))
+    ]
+    return style.finish(go.Figure(traces, {"dragmode": "lasso"}), x, y)
+
+
+def pair_view(view: View, space: str, pair: tuple[int, int], drawn: Drawn) -> go.Figure:
+    titles = [_AXIS[space].format(view.features[j]) for j in pair]
+    figure = scatter(view.spaces[space][drawn.rows][:, pair], drawn, *titles)
+    if space == "latent":
+        figure.add_traces(ellipses(view.mixture, pair, range(view.mixture.n_components)))
+    return figure
+
+
+def ellipses(mixture: Mixture, pair: tuple[int, int], looks: Sequence[int]) -> list[go.Scatter]:
+    outlines = (
+        style.ellipse(mean[list(pair)], covariance[np.ix_(pair, pair)])
+        for mean, covariance in zip(mixture.means, mixture.covariances, strict=True)
+    )
+    return [
+        go.Scatter(
+            x=x, y=y, mode="lines", line_color=style.colour(k), hoverinfo="skip", showlegend=False
+        )
+        for k, (x, y) in zip(looks, outlines, strict=False)
+    ]
+
+
+def matrix_view(view: View, space: str, features: Sequence[int], drawn: Drawn) -> go.Figure:
+    values = view.spaces[space][drawn.rows]
+    labels = [style.literal(view.features[j]) for j in features]
+    figure = go.Figure(layout={"dragmode": "lasso"})
+    for at, properties in drawn.traces(np.isfinite(values).any(axis=1)):
+        properties["marker"] |= {"size": 5 if len(values) <= 500 else 3, "opacity": 0.8}
+        dimensions = [
+            {"label": label, "values": values[at, j]}
+            for label, j in zip(labels, features, strict=True)
+        ]
+        figure.add_splom(
+            dimensions=dimensions,
+            diagonal_visible=False,
+            showupperhalf=False,
+            hovertemplate="<b>%{text}</b>",
+            **properties,
+        )
+    return style.finish(figure, None, None, height=max(420, 150 * len(features)))
