@@ -139,7 +139,9 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         """The mean copula log-density."""
         return float(self.score_samples(X).mean())
 
-    def sample(self, n_samples: int = 1, random_state: Seed = None) -> tuple[np.ndarray, np.ndarray]:
+    def sample(
+        self, n_samples: int = 1, random_state: Seed = None
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Draw rows in the units of the training data, and return them with their clusters."""
         check_is_fitted(self)
         if n_samples < 1:

@@ -107,7 +107,9 @@ class Reproducibility(SteppedFit, BaseEstimator):
 
     def _evidence(self, X: ArrayLike) -> Evidence:
         values = numeric_values(self, X, reset=True)
-        return Evidence.of(values, feature_labels(self), self.evidence, seed_from(self.random_state))
+        return Evidence.of(
+            values, feature_labels(self), self.evidence, seed_from(self.random_state)
+        )
 
     def _adopt(self, evidence: Evidence, course: Course, verdict: str, notes: list[str]) -> None:
         self._keep(course)
@@ -127,7 +129,9 @@ class Reproducibility(SteppedFit, BaseEstimator):
         for name, value, (low, high) in zip(Signal._fields, self.init, limits, strict=True):
             check_number(f"The start's {name}", value, low, high)
             if value in (low, high):
-                raise ValueError(f"The start's {name} must be strictly inside its range, not {value}.")
+                raise ValueError(
+                    f"The start's {name} must be strictly inside its range, not {value}."
+                )
         return {"given": Signal(*map(float, self.init))}
 
 

@@ -81,7 +81,13 @@ class Run:
     """
 
     def __init__(
-        self, name: str, points: Iterator[Point], rows: int, max_iter: int, tol: float, patience: int
+        self,
+        name: str,
+        points: Iterator[Point],
+        rows: int,
+        max_iter: int,
+        tol: float,
+        patience: int,
     ) -> None:
         self.name, self._points, self._rows = name, points, rows
         self._max_iter, self._tol, self._patience = max_iter, tol, patience
@@ -132,7 +138,9 @@ class Run:
         if iteration % self._stride == 0:
             self._path[iteration] = point.components
         frames = len(self._path)
-        if frames > np.clip(_MAX_FRAME_NUMBERS // point.components.covariances.size, 2, _MAX_FRAMES):
+        if frames > np.clip(
+            _MAX_FRAME_NUMBERS // point.components.covariances.size, 2, _MAX_FRAMES
+        ):
             self._stride *= 2
             self._path = {i: frame for i, frame in self._path.items() if i % self._stride == 0}
         if self._calm >= self._patience:

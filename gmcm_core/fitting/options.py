@@ -21,7 +21,9 @@ def check_choice(name: str, value: Any, choices: Any) -> None:
         raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
 
 
-def check_number(name: str, value: Any, low: float, high: float = np.inf, whole: bool = False) -> None:
+def check_number(
+    name: str, value: Any, low: float, high: float = np.inf, whole: bool = False
+) -> None:
     kind = Integral if whole else Real
     fits = isinstance(value, kind) and not isinstance(value, bool) and np.isfinite(float(value))
     if not (fits and low <= value <= high):

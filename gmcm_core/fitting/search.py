@@ -116,7 +116,9 @@ class Search:
         finished = yield from perform(list(contenders.values()), self.stop, self.executor)
         if self.stop and self.stop.is_set():
             return whole + _best_of_each(finished + [_with_status(s, "stopped") for s in scored])
-        return whole + finished + [_with_status(s, "screened") for s in scored if s not in contenders]
+        return (
+            whole + finished + [_with_status(s, "screened") for s in scored if s not in contenders]
+        )
 
     def _scoring(self, rough: Solution) -> Task:
         start = {f"{rough.start}, scored": rough.course.mixture.components}
