@@ -1,4 +1,4 @@
-"""The simulated tables of Kasa and Rajan (2022). Each comes as values (n, p) and true labels (n,)."""
+"""The simulated tables of Kasa and Rajan (2022). Each is values (n, p) and true labels (n,)."""
 
 from typing import NamedTuple
 

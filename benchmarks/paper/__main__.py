@@ -1,0 +1,62 @@
+"""Rerun the experiments of Kasa and Rajan, and print the tables of docs/paper.md.
+
+python -m benchmarks.paper [--quick] [--results FILE] [--data FOLDER]
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmarks.paper.contest import FULL, QUICK, Budget
+from benchmarks.paper.real_tables import CLEVELAND, GENES, cleveland_trials, gene_trials
+from benchmarks.paper.report import report
+from benchmarks.paper.results import collect
+from benchmarks.paper.simulations import Trial, simulated_trials
+from gmcm_core.io.examples import download
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(
+        "python -m benchmarks.paper",
+        description=__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    size = parser.add_mutually_exclusive_group()
+    size.add_argument(
+        "--quick", action="store_true", help="a few short fits, to check that all runs; offline"
+    )
+    size.add_argument(
+        "--results",
+        type=Path,
+        help="keep each fit here as JSON lines, and go on from what is there",
+    )
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=os.environ.get("GMCM_REFERENCE_DATA") or None,
+        help=f"the folder with {CLEVELAND} and {GENES}; by default GMCM_REFERENCE_DATA, or else "
+        "they are downloaded",
+    )
+    options = parser.parse_args(arguments)
+    budget = QUICK if options.quick else FULL
+    trials = [*simulated_trials(budget), *_real_trials(options.data, budget)]
+    print(report(collect(trials, options.results)))
+
+
+def _real_trials(folder: Path | None, budget: Budget) -> list[Trial]:
+    if folder is None and budget == QUICK:
+        print("Leaving out the real tables: the quick run downloads nothing.", file=sys.stderr)
+        return []
+    trials: list[Trial] = []
+    for name, make in ((CLEVELAND, cleveland_trials), (GENES, gene_trials)):
+        try:
+            trials += make(folder / name if folder else download(name), budget)
+        except (OSError, ValueError) as error:
+            print(f"Leaving out {name}: {error}", file=sys.stderr)
+    return trials
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,16 @@
+"""Why does any of this work?"""
+
+import streamlit as st
+
+from pages.lessons import LESSONS
+from pages.lessons.frame import choose, offer_link, teach
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    heading = st.container(width="stretch")
+    lesson = choose(LESSONS)
+    link = st.container(width="content")
+
+heading.subheader(lesson.title, anchor=False)
+controls = teach(lesson)
+with link:
+    offer_link(controls)

@@ -1,0 +1,89 @@
+"""What a lesson consists of, and the layout that all lessons share."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from urllib.parse import urlencode
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from pages.lessons.controls import Controls
+
+LESSON_KEY = "lesson"
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What the present settings show."""
+
+    figure: go.Figure | None
+    finding: str  # how to read the figure, with its numbers; or why there is no figure
+    on_click: Callable[[float, float], None] | None = None  # takes the place of a clicked point
+
+
+@dataclass(frozen=True)
+class Lesson:
+    title: str
+    idea: str
+    scene: Callable[[Controls], Scene]  # draws the controls, and computes what they ask for
+    try_this: str
+    maths: str
+
+
+def choose(lessons: Sequence[Lesson]) -> Lesson:
+    number = st.segmented_control(
+        "Lesson",
+        range(1, len(lessons) + 1),
+        default=1,
+        required=True,
+        key=LESSON_KEY,
+        bind="query-params",
+        persist_state="session",
+        label_visibility="collapsed",
+    )
+    titles = "\n".join(f"{i}. {lesson.title}" for i, lesson in enumerate(lessons, start=1))
+    st.popover("Contents").markdown(titles)
+    return lessons[number - 1]
+
+
+def teach(lesson: Lesson) -> Controls:
+    st.markdown(lesson.idea)
+    side, main = st.columns([1, 3.7], gap="medium")
+    controls = Controls()
+    with side, st.container(gap="xsmall"):
+        scene = lesson.scene(controls)
+    with main, st.container(gap="xsmall"):
+        _draw(scene, lesson.title)
+    st.info(f"**Try this.** {lesson.try_this}", icon=":material/lightbulb:")
+    st.expander("The maths", icon=":material/function:").markdown(lesson.maths)
+    return controls
+
+
+def _draw(scene: Scene, title: str) -> None:
+    if scene.figure is None:
+        st.warning(scene.finding)
+        return
+    key = f"picture of {title}"
+
+    def clicked() -> None:
+        points = st.session_state[key].selection.points
+        if points and scene.on_click:
+            scene.on_click(points[0]["x"], points[0]["y"])
+
+    st.plotly_chart(
+        scene.figure,
+        key=key,
+        on_select=clicked if scene.on_click else "ignore",
+        selection_mode="points",
+        config={"displayModeBar": False},
+        alt=f"{title}. {scene.finding.replace('**', '')}",
+    )
+    st.markdown(scene.finding)
+
+
+def offer_link(controls: Controls) -> None:
+    """The link is built from the controls alone: the address also holds a private token."""
+    query = urlencode({LESSON_KEY: st.session_state[LESSON_KEY], **controls.settings})
+    with st.popover("Link", icon=":material/link:"):
+        st.code(f"{st.context.url or ''}?{query}", language=None, wrap_lines=True)
+        st.caption("Reopens this lesson with these settings. It gives no access to your data.")
