@@ -63,3 +63,12 @@ def group_codes(groups: pd.Series) -> tuple[np.ndarray, list[str]]:
     """A column of known groups as codes from 0, with -1 for missing, and the groups' names."""
     codes, names = pd.factorize(groups, sort=True)
     return codes, [f"{name:g}" if isinstance(name, float) else str(name) for name in names]
+
+
+def known_groups(groups: pd.Series, labels: np.ndarray) -> tuple[pd.DataFrame, float]:
+    """A cross-table of known groups and clusters, and their adjusted Rand index."""
+    codes, names = group_codes(groups)
+    counts = cross_counts(codes, labels)
+    table = pd.DataFrame(counts, columns=[f"Cluster {k + 1}" for k in range(counts.shape[1])])
+    table.insert(0, "Known group", names)
+    return table, adjusted_rand(codes, labels)

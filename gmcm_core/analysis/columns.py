@@ -51,12 +51,11 @@ def propose_row_id(columns: list[Column]) -> str | None:
     return best.name if best else None
 
 
-def propose_replicates(frame: pd.DataFrame, columns: list[Column]) -> list[str]:
-    """The columns that look like p-values if there are two, and else the proposed features."""
+def propose_replicates(frame: pd.DataFrame, columns: list[Column], evidence: str) -> list[str]:
+    """Columns of one kind: p-values for "low" evidence and other scores if not, given two."""
     scores = [c.name for c in columns if not c.objection or c.objection.startswith("Same order")]
-    p_values = [name for name in scores if looks_like_p_values(frame[name])]
-    chosen = p_values if len(p_values) >= 2 else scores
-    return chosen if len(chosen) <= 3 else chosen[:2]
+    alike = [name for name in scores if looks_like_p_values(frame[name]) == (evidence == "low")]
+    return alike if len(alike) >= 2 else scores
 
 
 def looks_like_p_values(series: pd.Series) -> bool:

@@ -87,3 +87,8 @@ def signal_parameters(model: Reproducibility) -> list[tuple[str, str, str]]:
             "How closely the experiments agree on signal rows, up to 1 (correlation).",
         ),
     ]
+
+
+def idr_gaps(model: Reproducibility) -> str:
+    unjudged = int(np.isnan(model.local_idr_).sum())
+    return gaps_sentence(np.isnan(model.ranks_).any(axis=1), unjudged, "fewer than two scores")

@@ -1,0 +1,53 @@
+"""The `gmcm` command."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from gmcm_core import __version__
+from gmcm_core.cli.commands import fit, idr, predict
+from gmcm_core.runtime import prepare_process
+
+
+@click.group(
+    commands=[fit, predict, idr],
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+)
+@click.option("--port", type=click.IntRange(1, 65535), help="[default: the first free from 8501]")
+@click.option("--host", default="127.0.0.1", help="Address to listen on; 0.0.0.0 serves others.")
+@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@click.version_option(__version__, prog_name="GMCM Explorer")
+@click.pass_context
+def gmcm(context: click.Context, port: int | None, host: str, no_browser: bool) -> None:
+    """Cluster tables with Gaussian mixture copulas. With no command, open the dashboard."""
+    prepare_process()
+    if context.invoked_subcommand:
+        return
+    from streamlit.web.cli import main as streamlit
+
+    package = Path(__file__).resolve().parents[1]
+    home = package / "dashboard" if (package / "dashboard").is_dir() else package.parent
+    flags = [f"--server.address={host}"]
+    flags += [f"--server.port={port}"] * bool(port) + ["--server.headless=true"] * no_browser
+    os.chdir(home)  # Streamlit reads .streamlit/ from here
+    streamlit(["run", str(home / "app.py"), *flags], prog_name="streamlit")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command. Bad input is one line on standard error, and exit status 2."""
+    try:
+        return gmcm(arguments, prog_name="gmcm", standalone_mode=False) or 0
+    except click.Abort:
+        return 130
+    except click.ClickException as error:
+        message = error.format_message()
+    except ValueError as error:
+        message = str(error)
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
+    print("gmcm:", " ".join(message.splitlines()), file=sys.stderr)
+    return 2

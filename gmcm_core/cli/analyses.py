@@ -1,0 +1,191 @@
+"""What `gmcm fit`, `predict` and `idr` do. Results go to standard output, all else to error."""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gmcm_core.analysis import descriptions
+from gmcm_core.analysis.columns import propose_replicates
+from gmcm_core.analysis.profiles import Profiles
+from gmcm_core.analysis.views import View, pick_columns
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.estimators.model_file import load, model_json
+from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.fitting.driver import Step, drain
+from gmcm_core.io.labelled import called_table, clustered_table
+from gmcm_core.io.project import Dataset, Project
+from gmcm_core.io.reading import ReadOptions, read_table
+from gmcm_core.io.spreadsheets import csv_bytes, excel_bytes
+from gmcm_core.runtime import cluster_executor
+from gmcm_core.storage import write_together
+
+
+def fit(
+    file: Path,
+    columns: list[str] | None,
+    output: Path | None,
+    save: Path | None,
+    report: Path | None,
+    as_json: bool,
+    latent: bool,
+    scheduler: str | None,
+    **settings: Any,
+) -> None:
+    _check_paths([file], [output, save, report])
+    project = _read(file, settings)
+    features = _columns(project, columns, project.features)
+    with cluster_executor(scheduler) as executor:
+        model = drain(GMCM(**settings).fit_steps(features, executor=executor), _progress())
+    view, files = View.of(model, project.frame), {}
+    if output:
+        files[output] = _table_bytes(clustered_table(project.table, view, latent), output)
+    if save:
+        files[save] = model_json(model)
+    if report:
+        from gmcm_core.io.report import clustering_report
+
+        files[report] = clustering_report(project, model, view)
+    write_together(files)
+    gaps = descriptions.gaps_sentence(view.gaps, int((view.labels < 0).sum()))
+    summary = _fit_summary(model) | _cluster_summary(view)
+    summary |= {"covariance_type": model.covariance_type_}
+    summary |= {"bic": model.solution_.bic, "icl": model.solution_.icl}
+    lines = [*_fit_lines(model), gaps, *_cluster_lines(view)]
+    _finish(project, summary, lines, as_json)
+
+
+def predict(
+    model: Path, file: Path, output: Path | None, as_json: bool, latent: bool, **options: Any
+) -> None:
+    _check_paths([model, file], [output])
+    fitted, project = load(model), _read(file, options)
+    view = View.of(fitted, project.frame)
+    if output:
+        write_together({output: _table_bytes(clustered_table(project.table, view, latent), output)})
+    _finish(project, _cluster_summary(view), _cluster_lines(view), as_json)
+
+
+def idr(
+    file: Path,
+    columns: list[str] | None,
+    threshold: float,
+    rate: str,
+    output: Path | None,
+    report: Path | None,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    _check_paths([file], [output, report])
+    project = _read(file, settings)
+    proposed = propose_replicates(project.frame, project.dataset.columns, settings["evidence"])
+    scores = _columns(project, columns, proposed)
+    model = drain(Reproducibility(**settings).fit_steps(scores), _progress())
+    called, files = int(model.reproducible(threshold, rate).sum()), {}
+    if output:
+        files[output] = _table_bytes(called_table(project.table, model, threshold, rate), output)
+    if report:
+        from gmcm_core.io.report import idr_report
+
+        files[report] = idr_report(project, model, threshold, rate)
+    write_together(files)
+    summary = _fit_summary(model) | {"columns": list(scores.columns), "verdict": model.verdict_}
+    summary |= {n: getattr(model, f"{n}_") for n in ("null_weight", "mean", "sd", "correlation")}
+    summary |= {"threshold": threshold, "rate": rate, "reproducible": called}
+    lines = [*_fit_lines(model), descriptions.idr_gaps(model)]
+    lines += [f"{name}: {value}" for name, value, _ in descriptions.signal_parameters(model)]
+    lines.append(f"{called:,} of {len(scores):,} rows have {rate} IDR below {threshold:g}.")
+    _finish(project, summary, lines, as_json)
+
+
+def _check_paths(inputs: list[Path], outputs: list[Path | None]) -> None:
+    """Fail before the fit rather than after it."""
+    taken = {path.resolve() for path in inputs}
+    for path in filter(None, outputs):
+        if not path.resolve().parent.is_dir():
+            raise ValueError(f"Cannot write {path}: its folder does not exist.")
+        if path.resolve() in taken:
+            raise ValueError(f"{path} is already an input or an output. Choose another name.")
+        taken.add(path.resolve())
+
+
+def _read(file: Path, arguments: dict[str, Any]) -> Project:
+    """Read the table, taking the reader's options out of `arguments`."""
+    given = {field.name: arguments.pop(field.name) for field in fields(ReadOptions)}
+    if given["delimiter"] in ("tab", r"\t"):
+        given["delimiter"] = "\t"
+    table = read_table(file, **{name: value for name, value in given.items() if value is not None})
+    return Project.begin(Dataset(table, b""))
+
+
+def _columns(project: Project, asked: list[str] | None, proposed: list[str]) -> pd.DataFrame:
+    if asked and len(set(asked)) < len(asked):
+        raise ValueError("--columns names a column twice. Name each once.")
+    if not asked and len(proposed) < 2:
+        raise ValueError(
+            f"{project.table.name} has {descriptions.count(len(proposed), 'continuous numeric column')}, "
+            "and at least two are needed. Name them with --columns."
+        )
+    return pick_columns(project.frame, asked or proposed)
+
+
+def _progress() -> Callable[[Step], None]:
+    """A line every two seconds, so that quick work stays quiet."""
+    due = time.monotonic() + 2
+
+    def report(step: Step) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + 2
+            where = f"{step.run}: iteration {step.iteration} on {step.rows:,} rows"
+            print(f"{where}, log-likelihood {step.log_likelihood:,.2f}", file=sys.stderr)
+
+    return report
+
+
+def _table_bytes(frame: pd.DataFrame, path: Path) -> bytes:
+    suffix = path.suffix.lower()
+    if suffix == ".xlsx":
+        return excel_bytes(frame)
+    return csv_bytes(frame, "\t" if suffix == ".tsv" else ",")
+
+
+def _fit_summary(model: GMCM | Reproducibility) -> dict[str, Any]:
+    return {
+        name: getattr(model, f"{name}_") for name in ("log_likelihood", "converged", "warnings")
+    }
+
+
+def _cluster_summary(view: View) -> dict[str, Any]:
+    return {
+        "columns": view.features,
+        "n_components": len(view.sizes),
+        "sizes": view.sizes.tolist(),
+        "rows_with_gaps": int(np.sum(view.gaps)),
+    }
+
+
+def _fit_lines(model: GMCM | Reproducibility) -> list[str]:
+    settings = {"Columns": ", ".join(model.feature_names_in_)} | descriptions.settings(model)
+    return [*(f"{name}: {value}" for name, value in settings.items()), descriptions.outcome(model)]
+
+
+def _cluster_lines(view: View) -> list[str]:
+    rows = Profiles.of(view).summary().itertuples(index=False)
+    return [f"Cluster {k}: {size:,} rows ({share}); {traits}" for k, size, share, traits in rows]
+
+
+def _finish(project: Project, summary: dict[str, Any], lines: list[str], as_json: bool) -> None:
+    table = project.table
+    for note in table.notes:
+        print("Warning:" if note in table.warnings else "Note:", note, file=sys.stderr)
+    for warning in summary.get("warnings", ()):
+        print("Warning:", warning, file=sys.stderr)
+    summary = {"rows": len(table.frame), **summary, "notes": table.notes}
+    print(json.dumps(summary, indent=2) if as_json else "\n".join(filter(None, lines)))

@@ -1,0 +1,80 @@
+"""Tables as CSV and Excel files in which text stays text."""
+
+import io
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_CHARACTERS = 1_048_575, 16_384, 32_767
+
+_FORMULA = r"\s*[=+\-@]|[\t\r]"
+_NUMBER = r"\s*[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?\s*"
+
+
+def csv_bytes(frame: pd.DataFrame, separator: str = ",") -> bytes:
+    """UTF-8, with an apostrophe before any text that a spreadsheet would run as a formula."""
+    safe = frame.copy(deep=False)
+    for name, column in frame.items():
+        if column.dtype == object:
+            safe[name] = pd.Series([_defused(cell) for cell in column], frame.index, dtype=object)
+        elif isinstance(column.dtype, pd.StringDtype):
+            risky = column.str.match(f"(?:{_FORMULA})") & ~column.str.fullmatch(_NUMBER)
+            safe[name] = column.mask(risky, "'" + column)
+    header = [_defused(name) for name in frame.columns]
+    text = safe.to_csv(index=False, header=header, sep=separator, lineterminator="\r\n")
+    # Without a byte-order mark, Excel reads anything beyond ASCII in the wrong code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def excel_objection(frame: pd.DataFrame) -> str:
+    """Why a sheet cannot hold the whole table, or an empty string if it can."""
+    if len(frame) > EXCEL_ROWS or frame.shape[1] > EXCEL_COLUMNS:
+        return f"Excel holds {EXCEL_ROWS:,} rows and {EXCEL_COLUMNS:,} columns at most. Use CSV."
+    for name, column in frame.items():
+        if isinstance(column.dtype, pd.StringDtype) and column.str.len().max() > EXCEL_CHARACTERS:
+            return f"“{name}” has text too long for a cell in Excel. Use CSV."
+    return ""
+
+
+def excel_bytes(frame: pd.DataFrame) -> bytes:
+    import xlsxwriter
+
+    if objection := excel_objection(frame):
+        raise ValueError(objection)
+    buffer = io.BytesIO()
+    options = {"constant_memory": True, "default_date_format": "yyyy-mm-dd hh:mm:ss"}
+    with xlsxwriter.Workbook(buffer, options) as book:
+        sheet = book.add_worksheet("results")
+        sheet.add_write_handler(str, _write_text)
+        sheet.freeze_panes(1, 0)
+        sheet.set_column(0, frame.shape[1] - 1, 18)
+        sheet.write_row(0, 0, list(frame.columns), book.add_format({"bold": True}))
+        for row, cells in enumerate(frame.itertuples(index=False, name=None), start=1):
+            sheet.write_row(row, 0, map(_excel_cell, cells))
+    return buffer.getvalue()
+
+
+def _defused(cell: Any) -> Any:
+    risky = isinstance(cell, str) and re.match(_FORMULA, cell) and not re.fullmatch(_NUMBER, cell)
+    return f"'{cell}" if risky else cell
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, *look: Any) -> int:
+    """Never a formula or a link."""
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
+        return sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
+    return sheet.write_string(row, column, text, *look) if text else 0
+
+
+def _excel_cell(cell: Any) -> Any:
+    """What Excel has no exact form for goes in as text."""
+    if pd.isna(cell):
+        return None
+    if isinstance(cell, np.generic):
+        cell = cell.item()
+    if isinstance(cell, pd.Timestamp):
+        return cell.isoformat() if cell.tz or cell.year < 1900 else cell.to_pydatetime()
+    endless = isinstance(cell, float) and np.isinf(cell)
+    return str(cell) if endless or (isinstance(cell, int) and abs(cell) >= 10**15) else cell

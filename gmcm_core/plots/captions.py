@@ -1,0 +1,16 @@
+"""One line on how to read each figure, for the pages and the report."""
+
+VIEWS = (
+    "The same rows three ways: as measured; as ranks, which are all that the model sees; and on "
+    "the latent scale, where each ellipse should hold 90% of its cluster."
+)
+BOXES = "Each box spans a cluster's middle half, with a line at the median; whiskers span 90%."
+CONTRASTS = "At 1, every row of the cluster is above every other row; at -1, below (Cliff's delta)."
+CORRELATIONS = "How the features move together inside the cluster, on the latent scale."
+ARI = "It is 1 for the same grouping, and about 0 for an unrelated one."
+TRACE = "Higher is a better fit; a run that has converged ends flat."
+CALLS = "Strong evidence lies to the top right. Reproducible rows gather along the diagonal there."
+
+
+def sampled(drawn: int, total: int) -> str:
+    return f"Drawn from a sample of {drawn:,} of the {total:,} rows." * (drawn < total)
