@@ -53,7 +53,9 @@ def describe(model: GMCM | Reproducibility, with_path: bool = True) -> Document:
     """All of a fitted model that cannot be recomputed from its table."""
     course = model.course_
     document = {
-        "settings": {name: _setting(model, name, value) for name, value in model.get_params().items()},
+        "settings": {
+            name: _setting(model, name, value) for name, value in model.get_params().items()
+        },
         "mixture": course.mixture.components._asdict(),
         "log_likelihood": course.log_likelihood,
         "objective": course.objective,

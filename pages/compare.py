@@ -1,0 +1,21 @@
+"""Would another start, method or K tell a different story?"""
+
+import streamlit as st
+
+from pages.comparing import baselines, counts, races
+from pages.shared.controls import sections
+from pages.shared.guards import need_features
+from pages.shared.workspace import current
+
+QUESTIONS = {
+    "Starts": races.starts,
+    "Methods": races.methods,
+    "Number of clusters": counts.draw,
+    "Other algorithms": baselines.draw,
+}
+
+st.title("Compare")
+project = need_features()
+question = sections(project, "compare", list(QUESTIONS))
+with st.container(key=f"question_{question}"):
+    QUESTIONS[question](current(), project)

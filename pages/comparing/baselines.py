@@ -1,0 +1,94 @@
+"""The GMCM beside the algorithms that the paper compares it with."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from gmcm_core.analysis.agreement import adjusted_rand, group_codes, matching
+from gmcm_core.analysis.baselines import BASELINE_ROWS, BASELINES, SPECTRAL_ROWS, baseline_labels
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.fitting.driver import checkpoint_for
+from gmcm_core.io.project import Project, Run
+from gmcm_core.plots import captions, style
+from gmcm_core.plots.scatter import Colouring, scatter
+from pages.shared import live, results
+from pages.shared.charts import chart
+from pages.shared.controls import axes
+from pages.shared.guards import missing
+from pages.shared.jobs import Job
+from pages.shared.workspace import Workspace
+
+
+def draw(space: Workspace, project: Project) -> None:
+    st.write(
+        "Would another algorithm agree? These see standardised values, where the GMCM sees ranks."
+    )
+    run = project.shown or missing(
+        "There is no fit to compare with yet.", "fit.py", "Fit the model"
+    )
+    results.stale(run, project.features)
+    view, _ = results.view_of(project, run)
+    K = run.model.n_components_
+    found: dict[str, np.ndarray] = space.remember("baselines", (*run.features, K), dict)
+
+    def work(job: Job) -> None:
+        for done, name in enumerate(BASELINES):
+            checkpoint_for(job)()
+            job.activity, job.share = name, done / len(BASELINES)
+            found[name] = baseline_labels(name, view.spaces["observed"], K, 0)
+
+    with st.container():
+        unfinished = len(found) < len(BASELINES) and not space.busy("baselines")
+        if unfinished and st.button(
+            "Run four baselines", type="primary", icon=":material/play_arrow:"
+        ):
+            space.start("baselines", "Running baselines", work)
+            st.rerun()
+        running = live.watch(space, "baselines")
+    if found and not running:
+        labelings = {"GMCM": view.labels}
+        labelings |= {name: matching(own, view.labels, K)[own] for name, own in found.items()}
+        _scores(project, labelings)
+        _pictures(project, run, labelings)
+        results.provenance(project, run)
+
+
+def _scores(project: Project, labelings: dict[str, np.ndarray]) -> None:
+    references = {"Agreement with the GMCM": labelings["GMCM"]}
+    if project.groups:
+        references["Agreement with the known groups"] = group_codes(project.frame[project.groups])[
+            0
+        ]
+    table = pd.DataFrame({"Algorithm": list(labelings)})
+    for title, reference in references.items():
+        table[title] = [adjusted_rand(labels, reference) for labels in labelings.values()]
+    bar = st.column_config.ProgressColumn(format="%.2f", min_value=0, max_value=1)
+    st.dataframe(
+        table, hide_index=True, column_config=dict.fromkeys(references, bar), alt="Agreement"
+    )
+    sampled = (
+        f" Spectral clustering is fitted to {SPECTRAL_ROWS:,} rows and the others to at most "
+        f"{BASELINE_ROWS:,}; then every complete row is labelled."
+    )
+    st.caption(
+        f"The adjusted Rand index. {captions.ARI}{sampled * (len(project.frame) > SPECTRAL_ROWS)}"
+    )
+
+
+def _pictures(project: Project, run: Run[GMCM], labelings: dict[str, np.ndarray]) -> None:
+    view, profiles = results.view_of(project, run)
+    with st.container(horizontal=True):
+        pair = axes(project, "axis", view.features, profiles.telling_pair())
+    clusters = range(len(view.sizes))
+    cells = st.columns(3) + st.columns(3)
+    for (name, labels), cell in zip(labelings.items(), cells, strict=False):
+        colouring = Colouring(labels, [style.cluster_name(k) for k in clusters], clusters)
+        drawn = results.drawn_rows(project, colouring, limit=1000)
+        titles = (f"Rank of {view.features[j]}" for j in pair)
+        figure = scatter(view.spaces["ranks"][drawn.rows][:, pair], drawn, *titles)
+        with cell.container(gap=None):
+            st.markdown(f"**{name}**")
+            chart(figure.update_layout(dragmode="zoom", height=320), f"baseline_{name}", name)
+    st.caption(
+        f"Colours are matched to the GMCM's. {captions.sampled(len(drawn.rows), len(view.labels))}"
+    )

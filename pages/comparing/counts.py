@@ -1,0 +1,83 @@
+"""Choosing the number of clusters."""
+
+import streamlit as st
+
+from gmcm_core.analysis.descriptions import count
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.fitting.search import MAX_CLUSTERS
+from gmcm_core.io.project import Project, Run
+from gmcm_core.plots import progress
+from pages.shared import fit_settings, fits, live, results
+from pages.shared.charts import chart
+from pages.shared.controls import choose
+from pages.shared.workspace import Workspace
+
+
+def draw(space: Workspace, project: Project) -> None:
+    st.write(
+        "How many clusters do the data support? Fit each number with each shape, and score them."
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        most = choose(project, "Up to", "most_clusters", range(2, MAX_CLUSTERS + 1), 6, width=150)
+        if st.button(
+            "Search", type="primary", icon=":material/play_arrow:", disabled=space.busy("counts")
+        ):
+            model = GMCM(list(range(1, most + 1)), **fit_settings.common(project))
+            fits.start(
+                space, project, "counts", [Run("Search over K", "counts", model)], project.features
+            )
+            st.rerun()
+    with st.container():
+        running = live.watch(space, "counts", live.live_trace)
+    search = next((run for run in project.runs if run.kind == "counts"), None)
+    if search and not running:
+        results.stale(search, project.features)
+        _scores(search)
+        _choice(space, project, search)
+        results.provenance(project, search, omit=("Clusters", "Shape", "Start"))
+
+
+def _scores(search: Run[GMCM]) -> None:
+    model = search.model
+    K = model.n_components_
+    found = count(K, "cluster") if K > 1 else "no clusters (K = 1)"
+    st.subheader(f"BIC recommends {found}, of the shape “{model.covariance_type_}”")
+    if (tried := model.candidates_["n_components"].max()) == K:
+        st.info(
+            f"The search went no further than {tried}, so more may be better.",
+            icon=":material/info:",
+        )
+    results.warnings(search)
+    readings = {
+        "bic": "BIC rewards fit and charges for parameters. Differences under about 6 are weak.",
+        "icl": "ICL also charges for overlap, so it favours fewer, cleaner clusters.",
+    }
+    for (criterion, reading), column in zip(readings.items(), st.columns(2), strict=True):
+        with column:
+            figure = progress.criteria(model.candidates_, criterion)
+            chart(figure, criterion, f"{criterion.upper()} against the number of clusters")
+            st.caption(f"{reading} The ring marks its choice; hollow points are degenerate.")
+
+
+def _choice(space: Workspace, project: Project, search: Run[GMCM]) -> None:
+    """Go with the recommendation, or override it. The same seed gives the charted solution again."""
+    best, table = search.model, search.model.candidates_
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        counts = sorted(set(table["n_components"].tolist()))
+        K = choose(project, "Clusters", "chosen_clusters", counts, best.n_components_, width=150)
+        families = table.loc[table["n_components"] == K, "covariance_type"]
+        shapes = {name: fit_settings.SHAPES[name] for name in families}
+        shape = choose(project, "Shape, the best first", f"chosen_shape_{K}", shapes, width=330)
+        if st.button("Use this choice", icon=":material/scatter_plot:", disabled=space.busy("fit")):
+            if (K, shape) == (best.n_components_, best.covariance_type_):
+                project.settings["shown"] = search.name
+            else:
+                model = GMCM(**best.get_params() | {"n_components": K, "covariance_type": shape})
+                fits.start(
+                    space,
+                    project,
+                    "fit",
+                    [Run(fits.next_name(project), "fit", model)],
+                    search.features,
+                )
+            st.switch_page("fit.py" if space.busy("fit") else "explore.py")

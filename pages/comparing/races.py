@@ -1,0 +1,142 @@
+"""Set up a race of clustering starts or methods."""
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from gmcm_core.analysis.agreement import group_codes
+from gmcm_core.copula.mixture import Mixture
+from gmcm_core.copula.ranks import scaled_ranks
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.fitting.methods import METHODS
+from gmcm_core.fitting.search import MAX_CLUSTERS
+from gmcm_core.fitting.starts import from_labels, nearest_centre
+from gmcm_core.io.project import Project, Run
+from gmcm_core.plots.scatter import Colouring, scatter
+from pages.comparing import outcomes
+from pages.shared import fit_settings
+from pages.shared.charts import chart
+from pages.shared.controls import axes, choose, kept
+from pages.shared.results import drawn_rows
+from pages.shared.workspace import Workspace
+
+_GROUPS, _PICKED = "Known groups", "Picked centres"
+_NAMED = {"k-means": "kmeans", "Gaussian mixture": "gmm"}
+_MAX_RANDOM = 50
+
+
+def starts(space: Workspace, project: Project) -> None:
+    st.write("Does the answer depend on where the fit begins? Race several starts and see.")
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    with row:
+        K = _clusters(project)
+    with st.expander("Choose the starts"):
+        with st.container(horizontal=True):
+            offered = [*_NAMED, *[_GROUPS] * bool(project.groups), _PICKED]
+            tie = kept(project, "race_starts", list(_NAMED), offered)
+            named = st.pills("Starts", offered, selection_mode="multi", **tie)
+            seeds = st.number_input(
+                "Random starts", 0, _MAX_RANDOM, width=140, **kept(project, "race_seeds", 6)
+            )
+            fitted = project.shown.model.covariance_type_ if project.shown else "full"
+            shape = choose(
+                project, "Cluster shape", "race_shape", fit_settings.SHAPES, fitted, width=320
+            )
+        centres = _pick_centres(space, project, K) if _PICKED in named else None
+
+    settings: dict[str, Any] = fit_settings.common(project) | {"covariance_type": shape}
+    runs = [
+        Run(name, "starts", GMCM(K, init=_NAMED[name], **settings))
+        for name in _NAMED
+        if name in named
+    ]
+    objection = ""
+    if _GROUPS in named:
+        codes, groups = group_codes(project.frame[project.groups])
+        runs.append(Run(_GROUPS, "starts", GMCM(K, init=codes, **settings), project.groups))
+        if len(groups) != K:
+            objection = (
+                f"There are {len(groups)} known groups, so that start needs as many clusters."
+            )
+    if centres is not None:
+        runs.append(Run(_PICKED, "starts", GMCM(K, init=centres, **settings)))
+    elif _PICKED in named:
+        objection = f"Pick {K} centres on the chart first."
+    first_seed = settings.pop("random_state", 0)
+    for i in range(1, seeds + 1):
+        model = GMCM(K, init="random", random_state=first_seed + i, **settings)
+        runs.append(Run(f"Random {i}", "starts", model))
+    with row:
+        outcomes.race_button(space, project, "starts", runs, project.features, objection)
+    outcomes.show(space, project, "starts", project.runs, project.features)
+
+
+def methods(space: Workspace, project: Project) -> None:
+    st.write("Three algorithms from one start, each with full covariances and no prior.")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        K = _clusters(project)
+        start = choose(project, "Start", "race_start", _NAMED.keys(), width=180)
+        rates = {rate: f"{rate:g}" for rate in (0.0003, 0.001, 0.003, 0.01, 0.03, 0.1)}
+        rate = choose(project, "AD-GMCM's learning rate", "race_rate", rates, 0.001, width=180)
+        settings = fit_settings.common(project) | {"prior_strength": 0.0, "learning_rate": rate}
+        runs = [
+            Run(
+                name,
+                "methods",
+                GMCM(K, covariance_type="full", method=method, init=_NAMED[start], **settings),
+            )
+            for method, name in METHODS.items()
+        ]
+        outcomes.race_button(space, project, "methods", runs, project.features)
+    outcomes.show(space, project, "methods", project.runs, project.features)
+
+
+def _clusters(project: Project) -> int:
+    usual = project.shown.model.n_components_ if project.shown else project.settings.get("clusters")
+    counts = range(2, MAX_CLUSTERS + 1)
+    return choose(
+        project,
+        "Number of clusters",
+        "race_clusters",
+        counts,
+        usual if usual in counts else 3,
+        width=150,
+    )
+
+
+def _pick_centres(space: Workspace, project: Project, K: int) -> Mixture | None:
+    """Each click makes a row a centre. With K of them, every row starts with its nearest."""
+    features = project.features
+    u = space.remember("ranks", tuple(features), lambda: scaled_ranks(project.frame[features]))
+    complete = ~np.isnan(u).any(axis=1)
+    picked = [row for row in project.settings.get("centres", []) if complete[row]][-K:]
+
+    def pick() -> None:
+        for point in st.session_state["centres_chart"]["selection"]["points"]:
+            row = int(np.ravel(point["customdata"])[0])
+            project.settings["centres"] = [*(other for other in picked if other != row), row]
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        pair = axes(project, "centres", features)
+        st.button("Clear the centres", on_click=project.settings.pop, args=("centres", None))
+    labels = np.full(len(u), -1)
+    if picked:
+        labels[complete] = nearest_centre(u[complete], u[picked])
+    names = [f"Centre {k + 1}" for k in range(len(picked))]
+    drawn = drawn_rows(project, Colouring(labels, names, range(K), "Rows"), limit=1500)
+    xy = np.where(complete[drawn.rows, None], u[drawn.rows][:, pair], np.nan)
+    figure = scatter(xy, drawn, *(f"Rank of {features[j]}" for j in pair))
+    marker = {"symbol": "star", "size": 20, "color": "white", "line": {"color": "#333", "width": 2}}
+    x, y = u[picked][:, pair].T
+    figure.add_scatter(x=x, y=y, mode="markers", marker=marker, hoverinfo="skip", showlegend=False)
+    figure.update_layout(dragmode=False)
+    chart(
+        figure,
+        "centres_chart",
+        "Rows to pick centres from",
+        on_select=pick,
+        selection_mode="points",
+    )
+    st.caption(f"Click a row to make it a centre: {len(picked)} of {K} picked.")
+    return Mixture(*from_labels(u[complete], labels[complete], K)) if len(picked) == K else None

@@ -1,0 +1,58 @@
+"""Was my table read as I meant it?"""
+
+import streamlit as st
+
+from pages.shared import loading
+from pages.shared.guards import features_objection
+from pages.shared.text import code, codes, safe
+from pages.shared.workspace import current
+
+PREVIEW_ROWS, PREVIEW_COLUMNS = 1000, 200
+
+space = current()
+st.title("Data" if space.project else "GMCM Explorer")
+loading.serve_request(space)
+loading.show_refusal()
+
+if not (project := space.project):
+    st.write(
+        "Find clusters in a table, whatever its skew or units. The model, a Gaussian mixture "
+        "copula, looks only at ranks. Start with a table that has a row for each thing."
+    )
+    loading.sources()
+else:
+    table, (rows, columns) = project.table, project.frame.shape
+    st.write(f"{code(table.name)} has {rows:,} rows and {columns:,} columns.")
+    for warning in table.warnings:
+        st.warning(safe(warning), icon=":material/warning:")
+    if objection := features_objection(project):
+        st.warning(objection, icon=":material/warning:")
+    else:
+        st.caption(f"Features: {codes(project.features)}.")
+    with st.container(horizontal=True):
+        if project.runs and st.button("Back to the clusters", type="primary"):
+            st.switch_page("explore.py")
+        if not project.runs and st.button(
+            "Find clusters", type="primary", disabled=bool(objection)
+        ):
+            st.switch_page("fit.py")
+        if st.button("Choose features"):
+            st.switch_page("features.py")
+        if st.button("Measure reproducibility"):
+            st.switch_page("reproducibility.py")
+
+    preview = project.frame.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS].rename(index=lambda row: row + 1)
+    st.dataframe(preview, height=min(283, 38 + 35 * rows), placeholder="", alt="The table as read")
+    if preview.shape != project.frame.shape:
+        st.caption("The preview shows the first {:,} rows and {:,} columns.".format(*preview.shape))
+    notes = [note for note in table.notes if note not in table.warnings]
+    if project.dataset.credit:
+        notes.append(f"Source: {project.dataset.credit}")
+    st.caption("\n".join(f"- {safe(note)}" for note in notes))
+    dataset = project.dataset
+    loading.reading_options("Read it differently", table.name, dataset.source, dataset)
+    with st.expander("Use another table", key=f"another_{id(project)}"):
+        loading.sources()
+    if previous := space.previous:
+        label = f"Go back to {code(previous.table.name)} and its results"
+        st.button(label, icon=":material/undo:", on_click=space.open, args=(previous,), key="back")

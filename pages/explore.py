@@ -1,0 +1,43 @@
+"""What are the clusters?"""
+
+import streamlit as st
+
+from gmcm_core.analysis.descriptions import count
+from pages.exploring import export, maps, profiles, views
+from pages.exploring.scene import Scene
+from pages.shared import results
+from pages.shared.controls import choose, sections
+from pages.shared.guards import missing, need_table
+from pages.shared.workspace import current
+
+SECTIONS = {
+    "Views": views.pairs,
+    "t-SNE": maps.draw,
+    "Matrix": views.matrix,
+    "Profiles": profiles.draw,
+    "Export": export.draw,
+}
+
+st.title("Explore")
+space, project = current(), need_table()
+if not (run := project.shown):
+    if space.busy("fit"):
+        missing("The fit is still running. Its clusters will appear here.", "fit.py", "Watch it")
+    missing("There are no clusters to explore yet.", "fit.py", "Fit the model")
+
+with st.container(horizontal=True, horizontal_alignment="distribute"):
+    section = sections(project, "explore", list(SECTIONS))
+    if len(project.runs) > 1:
+        runs = {
+            r.name: f"{r.name}: {count(r.model.n_components_, 'cluster')}" for r in project.runs
+        }
+        choose(project, "Run", "shown", runs, run.name, width=260, label_visibility="collapsed")
+
+scene = Scene(space, project, run, *results.view_of(project, run))
+with st.container():
+    results.stale(run, project.features)
+    results.warnings(run)
+with st.container(key=f"section_{section}"):
+    SECTIONS[section](scene)
+results.provenance(project, run)
+results.show_gaps(scene.view)

@@ -1,0 +1,42 @@
+"""Results to take away."""
+
+import streamlit as st
+
+from gmcm_core.estimators.model_file import model_json
+from gmcm_core.io.labelled import clustered_table
+from gmcm_core.io.report import clustering_report
+from gmcm_core.io.script import clustering_script
+from pages.exploring.scene import Scene
+from pages.shared.controls import kept
+from pages.shared.downloads import download, show_code, table_downloads
+
+
+def draw(scene: Scene) -> None:
+    project, view, model = scene.project, scene.view, scene.run.model
+    table, report, saved = st.columns(3, border=True)
+    with table:
+        st.subheader("Labelled table")
+        st.caption("Every row and column of your table, with its cluster and probabilities.")
+        spaces = st.checkbox("Add scaled ranks and latent values", **kept(project, "spaces", False))
+        table_downloads(project, "clusters", lambda: clustered_table(project.table, view, spaces))
+    with report:
+        st.subheader("Report")
+        st.caption("Data, settings, charts and warnings in one page that opens offline.")
+        across, up = (
+            view.features.index(name) if (name := project.settings.get(key)) in view.features else j
+            for key, j in zip(("axis_x", "axis_y"), scene.profiles.telling_pair(), strict=True)
+        )
+        download(
+            project,
+            "HTML report",
+            "report.html",
+            lambda: clustering_report(project, model, view, (across, up)),
+        )
+    with saved:
+        st.subheader("Model")
+        st.caption(
+            "Assigns new rows, on the Fit page or with `gmcm predict`. It holds each feature's "
+            "sorted values, so share it as you would the data."
+        )
+        download(project, "JSON model", "model.json", lambda: model_json(model))
+    show_code(project, clustering_script(project.dataset, scene.run))

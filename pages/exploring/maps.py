@@ -1,0 +1,59 @@
+"""t-SNE maps of the three spaces, made in the background and kept."""
+
+import numpy as np
+import streamlit as st
+
+from gmcm_core.analysis.embedding import EMBEDDED_ROWS, embed
+from gmcm_core.analysis.views import SPACES
+from gmcm_core.fitting.driver import checkpoint_for
+from gmcm_core.plots import captions
+from gmcm_core.plots.scatter import scatter
+from pages.exploring.scene import Scene
+from pages.exploring.views import LASSO
+from pages.shared import live
+from pages.shared.jobs import Job
+from pages.shared.results import drawn_rows
+
+
+def draw(scene: Scene) -> None:
+    space, view = scene.space, scene.view
+    drawn = drawn_rows(scene.project, scene.colouring(), scene.selected, EMBEDDED_ROWS)
+    # Only the latent map depends on the run, so the other two serve every run on these features.
+    by_features: dict[str, np.ndarray] = space.remember("maps", tuple(view.features), dict)
+    by_run: dict[str, np.ndarray] = space.remember("latent map", scene.run, dict)
+    stores = {name: by_run if name == "latent" else by_features for name in SPACES}
+    wanted = [name for name in SPACES if name not in stores[name]]
+
+    def work(job: Job) -> None:
+        complete = ~view.gaps[drawn.rows]
+        for done, name in enumerate(wanted):
+
+            def report(share: float, done: int = done) -> None:
+                checkpoint_for(job)()
+                job.share = (done + share) / len(wanted)
+
+            job.activity = f"Mapping: {SPACES[name].lower()}"
+            xy = np.full((len(drawn.rows), 2), np.nan)
+            xy[complete] = embed(view.spaces[name][drawn.rows[complete]], report)
+            stores[name][name] = xy
+
+    with st.container():
+        last = space.jobs.get("maps")
+        failed = last is not None and last.done and last.error
+        if wanted and not space.busy("maps") and (not failed or st.button("Make the maps")):
+            space.start("maps", "Making t-SNE maps", work)
+            st.rerun()
+        if wanted:
+            live.watch(space, "maps")
+    for (name, title), column in zip(SPACES.items(), st.columns(3), strict=True):
+        if name in stores[name]:
+            with column.container(gap=None):
+                st.markdown(f"**{title}**")
+                figure = scatter(stores[name][name], drawn, "t-SNE 1", "t-SNE 2")
+                scene.linked_chart(figure, f"tsne_{name}", f"t-SNE map: {title}")
+    st.caption(
+        "Each map puts rows that are alike in all features close together. The sizes of islands "
+        f"and the gaps between them mean little. Rows with gaps are not drawn. {LASSO} "
+        f"{captions.sampled(len(drawn.rows), len(view.labels))}"
+    )
+    scene.list_selection()

@@ -1,0 +1,45 @@
+"""The clusters in the user's own units."""
+
+import streamlit as st
+
+from gmcm_core.plots import captions, profiles, style
+from pages.exploring.scene import Scene
+from pages.shared.charts import chart
+from pages.shared.controls import choose, kept
+
+_SHOWN = 8
+
+
+def draw(scene: Scene) -> None:
+    found, names = scene.profiles, scene.view.features
+    narrow = st.column_config.Column(width=70)
+    config = {"Cluster": narrow, "Rows": narrow, "Share": narrow}
+    st.dataframe(found.summary(), hide_index=True, column_config=config, alt="The clusters")
+    features = found.telling_features()[:_SHOWN]
+    if len(names) > _SHOWN:
+        tie = kept(scene.project, "profile_features", [names[j] for j in features], names)
+        chosen = st.multiselect("Features, the most telling first", names, max_selections=24, **tie)
+        features = [names.index(name) for name in chosen] or features
+    chart(profiles.distributions(found, features), "distributions", "Each feature by cluster")
+    st.caption(captions.BOXES)
+
+    left, right = st.columns(2, vertical_alignment="top")
+    with left:
+        st.subheader("What sets each cluster apart")
+        chart(profiles.contrasts(found, features), "contrasts", "Each cluster against the rest")
+        st.caption(captions.CONTRASTS)
+    with right:
+        st.subheader("Correlations within a cluster")
+        figure = st.container()
+        clusters = {k: style.cluster_name(k) for k in range(len(found.sizes))}
+        cluster = choose(
+            scene.project, "Cluster", "profile_cluster", clusters, label_visibility="collapsed"
+        )
+        with figure:
+            chart(profiles.correlations(found, cluster, features), "correlations", "Correlations")
+        alike = (
+            ""
+            if scene.run.model.covariance_type_ == "full"
+            else " This fit gives all clusters the same."
+        )
+        st.caption(captions.CORRELATIONS + alike)

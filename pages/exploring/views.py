@@ -1,0 +1,55 @@
+"""The rows in the observed, scaled-rank and latent spaces."""
+
+import streamlit as st
+
+from gmcm_core.analysis.agreement import known_groups
+from gmcm_core.analysis.views import SPACES
+from gmcm_core.plots import captions
+from gmcm_core.plots.scatter import matrix_view, pair_view
+from pages.exploring.scene import Scene
+from pages.shared.controls import axes, kept, switch
+from pages.shared.results import drawn_rows
+from pages.shared.text import code
+
+LASSO = "Drag around points to find the same rows in every view."
+
+_MATRIX_ROWS, _MATRIX_FEATURES = 2000, 6
+
+
+def pairs(scene: Scene) -> None:
+    project, view = scene.project, scene.view
+    with st.container(horizontal=True):
+        pair = axes(project, "axis", view.features, scene.profiles.telling_pair())
+        drawn = drawn_rows(project, scene.colouring(), scene.selected)
+    for (space, title), column in zip(SPACES.items(), st.columns(3), strict=True):
+        with column.container(gap=None):
+            st.markdown(f"**{title}**")
+            figure = pair_view(view, space, pair, drawn)
+            scene.linked_chart(figure, space, f"{title} view", view.spaces[space][:, pair])
+    st.caption(f"{captions.VIEWS} {LASSO} {captions.sampled(len(drawn.rows), len(view.labels))}")
+    scene.list_selection()
+    if project.groups:
+        table, index = known_groups(project.frame[project.groups], view.labels)
+        st.subheader("Against the known groups")
+        st.write(
+            f"Agreement with {code(project.groups)} (adjusted Rand index): **{index:.2f}**. {captions.ARI}"
+        )
+        st.dataframe(table, hide_index=True, width="content", alt="Rows by known group and cluster")
+
+
+def matrix(scene: Scene) -> None:
+    project, view = scene.project, scene.view
+    telling = [view.features[j] for j in sorted(scene.profiles.telling_features()[:4])]
+    tie = kept(project, "matrix_features", telling, view.features)
+    names = st.multiselect("Features", view.features, max_selections=_MATRIX_FEATURES, **tie)
+    with st.container(horizontal=True):
+        space = switch(project, "Space", "matrix_space", SPACES)
+        drawn = drawn_rows(project, scene.colouring(), scene.selected, _MATRIX_ROWS)
+    if len(names) < 2:
+        st.info("Choose at least two features.", icon=":material/info:")
+        return
+    figure = matrix_view(view, space, [view.features.index(name) for name in names], drawn)
+    scene.linked_chart(figure, "matrix", "Every pair of the chosen features")
+    sampled = captions.sampled(len(drawn.rows), len(view.labels))
+    st.caption(f"Each panel shows one pair of features. {LASSO} {sampled}")
+    scene.list_selection()

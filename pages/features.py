@@ -1,0 +1,75 @@
+"""Which columns go in?"""
+
+import pandas as pd
+import streamlit as st
+
+from gmcm_core.analysis.columns import MAX_GROUPS
+from pages.shared.controls import kept
+from pages.shared.guards import features_objection, need_table
+
+st.title("Features")
+project = need_table()
+columns = project.dataset.columns
+
+numeric = [column.name for column in columns if column.numeric]
+features = st.multiselect(
+    "Columns to cluster on",
+    numeric,
+    max_selections=100,
+    help="Continuous measurements work best. Skew and units do not matter.",
+    **kept(project, "features", [], numeric),
+)
+few_valued = [column.name for column in columns if 2 <= column.distinct <= MAX_GROUPS]
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    for label, key, names, purpose in (
+        (
+            "Known groups",
+            "groups",
+            few_valued,
+            "Compared with the clusters; never seen by the fit.",
+        ),
+        ("Row ID", "row_id", list(project.frame.columns), "Names the rows in charts and lists."),
+    ):
+        tie = kept(project, key, None, names)
+        st.selectbox(label, names, None, placeholder="None", help=purpose, width=260, **tie)
+    objection = features_objection(project)
+    if st.button("Find clusters", type="primary", disabled=bool(objection)):
+        st.switch_page("fit.py")
+
+if objection:
+    st.warning(objection, icon=":material/warning:")
+elif gaps := int(project.frame[features].isna().any(axis=1).sum()):
+    st.caption(
+        f"{gaps:,} of {len(project.frame):,} rows have gaps in these features. They are left out "
+        "of the fit, and then assigned from the features that they have."
+    )
+
+roles = {project.row_id: "Row ID", project.groups: "Known groups"} | dict.fromkeys(
+    features, "Feature"
+)
+overview = pd.DataFrame(
+    {
+        "Column": column.name,
+        "Use": roles.get(column.name, ""),
+        "Histogram": list(column.histogram),
+        "Missing": 100 * column.missing_share,
+        "Tied": 100 * column.tied_share,
+        "Why it is not proposed": column.objection,
+    }
+    for column in columns
+)
+st.dataframe(
+    overview,
+    hide_index=True,
+    height=min(38 + 35 * len(columns), 640),
+    column_config={
+        "Histogram": st.column_config.BarChartColumn(width="medium", y_min=0),
+        "Missing": st.column_config.NumberColumn(format="%.1f%%"),
+        "Tied": st.column_config.NumberColumn(format="%.1f%%"),
+    },
+    alt="Each column's histogram, missing share and tied share",
+)
+st.caption(
+    "Histograms run from each column's lowest value to its highest. Tied is the share of rows "
+    "that hold the commonest value: ranks cannot tell those rows apart."
+)

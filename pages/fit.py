@@ -1,0 +1,68 @@
+"""Is it converging, and to what?"""
+
+import streamlit as st
+
+from gmcm_core.analysis.descriptions import count, outcome
+from gmcm_core.io.project import Run
+from gmcm_core.plots import captions, progress
+from gmcm_core.plots.scatter import Colouring, pair_view
+from pages.shared import fit_settings, fits, live, results, saved_model
+from pages.shared.charts import chart
+from pages.shared.guards import need_features
+from pages.shared.text import codes
+from pages.shared.workspace import current
+
+st.title("Fit")
+space, project = current(), need_features()
+
+top = st.container(horizontal=True, vertical_alignment="bottom")
+with top:
+    clusters = fit_settings.clusters(project)
+with st.expander("Advanced"):
+    model = fit_settings.advanced(project, clusters)
+if top.button("Fit", type="primary", icon=":material/play_arrow:", disabled=space.busy("fit")):
+    fits.start(
+        space, project, "fit", [Run(fits.next_name(project), "fit", model)], project.features
+    )
+    st.rerun()
+
+with st.container():
+    running = live.watch(space, "fit", live.live_trace)
+with st.container():
+    if not running and (run := project.shown):
+        view, profiles = results.view_of(project, run)
+        if top.button(
+            f"Explore {count(len(view.sizes), 'cluster')}", icon=":material/scatter_plot:"
+        ):
+            st.switch_page("explore.py")
+        results.stale(run, project.features)
+        if run.model.converged_:
+            st.success(f"{run.name}. {outcome(run.model)}", icon=":material/check_circle:")
+        results.warnings(run)
+        if len(view.sizes) == 1:
+            st.info("One cluster means no clusters: one set of correlations describes all rows.")
+        left, right = st.columns(2)
+        with left:
+            chart(
+                progress.traces({run.name: run.model.trace_}),
+                "trace",
+                "Log-likelihood by iteration",
+            )
+            st.caption(f"The winning run. {captions.TRACE}")
+        with right:
+            drawn = results.drawn_rows(project, Colouring.by_cluster(view))
+            figure = pair_view(view, "ranks", profiles.telling_pair(), drawn)
+            chart(
+                figure.update_layout(dragmode="zoom"), "clusters", "The clusters, on two features"
+            )
+            sampled = captions.sampled(len(drawn.rows), len(view.labels))
+            st.caption(f"The two features that best tell the clusters apart, as ranks. {sampled}")
+        results.provenance(project, run)
+        results.show_gaps(view)
+    elif not running:
+        st.caption(
+            f"Press Fit to cluster {len(project.frame):,} rows on {codes(project.features)}."
+        )
+
+with st.expander("Assign these rows with a saved model instead"):
+    saved_model.assign(project)

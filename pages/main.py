@@ -1,0 +1,29 @@
+"""Navigation, and what every page has around it."""
+
+import streamlit as st
+
+from gmcm_core.runtime import prepare_process
+
+prepare_process()
+
+from pages.shared import engine, sidebar, workspace  # noqa: E402
+
+st.set_page_config("GMCM Explorer", layout="wide", initial_sidebar_state=220)
+light = [
+    st.Page("data.py", title="Data", icon=":material/table:", default=True),
+    st.Page("features.py", title="Features", icon=":material/checklist:"),
+]
+heavy = [
+    st.Page("fit.py", title="Fit", icon=":material/trending_up:"),
+    st.Page("explore.py", title="Explore", icon=":material/scatter_plot:"),
+    st.Page("compare.py", title="Compare", icon=":material/compare_arrows:"),
+    st.Page("reproducibility.py", title="Reproducibility", icon=":material/repeat:"),
+    st.Page("learn.py", title="Learn", icon=":material/school:"),
+]
+page = st.navigation(light + heavy)
+space = workspace.attach()
+sidebar.draw(space)
+if page.title in [other.title for other in heavy]:
+    engine.wait()
+page.run()
+engine.warm(space.project)

@@ -1,0 +1,39 @@
+"""Which rows are consistently significant across my experiments?"""
+
+import streamlit as st
+
+from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.io.project import Run
+from pages.reproducing import calls, inputs, races
+from pages.shared import fits, live, loading
+from pages.shared.controls import sections
+from pages.shared.workspace import current
+
+st.title("Reproducibility")
+space = current()
+loading.serve_request(space)
+project = space.project or inputs.offer_example()
+
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    columns, evidence, hint = inputs.choose_scores(project)
+    blocked = len(columns) < 2 or space.busy("idr")
+    asked = st.button("Analyse", type="primary", icon=":material/play_arrow:", disabled=blocked)
+if asked or (st.session_state.pop("analyse_at_once", False) and not blocked):
+    run = Run(fits.next_name(project), "fit", Reproducibility(evidence))
+    fits.start(space, project, "idr", [run], columns)
+    st.rerun()
+st.caption(hint)
+
+with st.container():
+    running = live.watch(space, "idr", live.live_trace)
+if not running and (shown := project.idr_shown):
+    section = sections(
+        project, "idr_section", ["Calls", "Rows", "Convergence", "Compare", "Export"]
+    )
+    with st.container(key=f"idr_{section}"):
+        if section == "Compare":
+            races.draw(space, project, columns, evidence)
+        else:
+            calls.draw(project, shown, section, columns, evidence)
+elif not running:
+    inputs.example_button()

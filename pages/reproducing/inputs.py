@@ -1,0 +1,68 @@
+"""Which columns are the experiments, and which way strong evidence points."""
+
+import re
+from typing import NoReturn
+
+import streamlit as st
+
+from gmcm_core.analysis.columns import looks_like_p_values, propose_replicates
+from gmcm_core.analysis.descriptions import EVIDENCE
+from gmcm_core.io.project import Project
+from pages.shared import loading
+from pages.shared.controls import choose, kept
+from pages.shared.workspace import current
+
+_STATISTIC = re.compile(r"(?<![a-z])[tz]([\W_]?(stat|score|value)|(?![a-z]))", re.I)
+
+
+def offer_example() -> NoReturn:
+    st.write(
+        "Given scores or p-values for the same subjects from two or more experiments, find those "
+        "that are consistently significant, at a known error rate (the irreproducible discovery "
+        "rate, IDR)."
+    )
+    example_button()
+    st.page_link("data.py", label="Or choose your own table", icon=":material/arrow_forward:")
+    st.stop()
+
+
+def example_button() -> None:
+    def load() -> None:
+        loading.request_example("replicates")
+        st.session_state["analyse_at_once"] = True
+
+    if current().project:
+        st.button(
+            "Replace the table with a simulated example",
+            on_click=load,
+            type="tertiary",
+            icon=":material/science:",
+        )
+    else:
+        st.button("Try a simulated example", on_click=load, type="primary")
+
+
+def choose_scores(project: Project) -> tuple[list[str], str, str]:
+    """The columns, the direction, and a sentence on why that direction is preselected."""
+    frame, described = project.frame, project.dataset.columns
+    numeric = [column.name for column in described if column.numeric]
+    proposed = current().remember(
+        "replicates", project, lambda: propose_replicates(frame, described, "low")
+    )
+    tie = kept(project, "experiments", proposed if len(proposed) <= 5 else proposed[:2], numeric)
+    columns = st.multiselect("One column for each experiment", numeric, max_selections=100, **tie)
+    guess, hint = "high", "Check the direction: it decides which rows can be called."
+    if len(columns) < 2:
+        hint = "Choose at least two numeric columns."
+    elif all(looks_like_p_values(frame[name]) for name in columns):
+        guess, hint = "low", "These columns look like p-values, so low values are preselected."
+    elif all(_STATISTIC.search(name) and frame[name].min() < 0 for name in columns):
+        guess, hint = (
+            "absolute",
+            "These columns look like t or z statistics, so size is preselected.",
+        )
+    # The choice is kept for each kind of column, so that it cannot outlive the columns it was for.
+    evidence = choose(
+        project, "Strong evidence is", f"evidence_{guess}", EVIDENCE, guess, width=220
+    )
+    return columns, evidence, hint

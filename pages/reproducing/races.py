@@ -1,0 +1,34 @@
+"""Set up a race of reproducibility starts or methods."""
+
+import streamlit as st
+
+from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.fitting.methods import METHODS
+from gmcm_core.fitting.replicates import DEFAULT_STARTS
+from gmcm_core.io.project import Project, Run
+from pages.comparing import outcomes
+from pages.shared.controls import switch
+from pages.shared.workspace import Workspace
+
+_STARTS = {name.capitalize(): tuple(start) for name, start in DEFAULT_STARTS.items()} | {
+    "Faint signal": (0.32, 0.5, 1.0, 0.25),
+    "Wide signal": (0.25, 0.5, 2.0, 0.25),
+}
+
+
+def draw(space: Workspace, project: Project, columns: list[str], evidence: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        kind = switch(project, "Compare", "idr_race", {"starts": "Starts", "methods": "Methods"})
+        if kind == "starts":
+            models = {
+                name: Reproducibility(evidence, init=start) for name, start in _STARTS.items()
+            }
+        else:
+            start = _STARTS["Some signal"]
+            models = {
+                name: Reproducibility(evidence, method=m, init=start) for m, name in METHODS.items()
+            }
+        runs = [Run(name, kind, model) for name, model in models.items()]
+        objection = "Choose at least two columns." * (len(columns) < 2)
+        outcomes.race_button(space, project, f"idr_{kind}", runs, columns, objection)
+    outcomes.show(space, project, f"idr_{kind}", project.idr_runs, columns)

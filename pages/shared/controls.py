@@ -1,0 +1,57 @@
+"""Controls whose values live in the project, and so survive page changes, reloads and saving."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from gmcm_core.io.project import Project
+
+
+def kept(project: Project, key: str, default: Any, options: Sequence[Any] | None = None) -> Any:
+    """The arguments that tie a widget to a setting. A value no longer on offer gives the default."""
+    value = project.settings.get(key, default)
+    if options is not None:
+        chosen = value if isinstance(value, list) else [value]
+        value = value if all(item is None or item in options for item in chosen) else default
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+
+    def store() -> None:
+        project.settings[key] = st.session_state[key]
+
+    return {"key": key, "on_change": store}
+
+
+def choose(
+    project: Project, label: str, key: str, options: Any, default: Any = None, **more: Any
+) -> Any:
+    """A drop-down list. `options` may be a dict from values to what is shown for them."""
+    values, names = _offer(options)
+    tie = kept(project, key, default if default in values else values[0], values)
+    return st.selectbox(label, values, format_func=names, **tie, **more)
+
+
+def switch(project: Project, label: str, key: str, options: Any, **more: Any) -> Any:
+    """A row of buttons, of which one is always on. Its options must not be users' text."""
+    values, names = _offer(options)
+    tie = kept(project, key, values[0], values)
+    return st.segmented_control(label, values, format_func=names, required=True, **tie, **more)
+
+
+def sections(project: Project, key: str, options: Any) -> Any:
+    return switch(project, "Section", key, options, label_visibility="collapsed")
+
+
+def axes(
+    project: Project, key: str, features: list[str], default: tuple[int, int] = (0, 1)
+) -> tuple[int, int]:
+    across, up = (
+        features.index(choose(project, label, f"{key}_{axis}", features, features[j], width=220))
+        for label, axis, j in zip(("Across", "Up"), "xy", default, strict=True)
+    )
+    return across, up
+
+
+def _offer(options: Any) -> tuple[list[Any], Any]:
+    return list(options), options.__getitem__ if isinstance(options, dict) else str

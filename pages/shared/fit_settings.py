@@ -1,0 +1,71 @@
+"""The controls that describe a clustering fit."""
+
+from typing import Any
+
+import streamlit as st
+
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.fitting.families import FAMILIES
+from gmcm_core.fitting.methods import METHODS
+from gmcm_core.fitting.search import MAX_CLUSTERS
+from gmcm_core.io.project import Project
+from pages.shared.controls import choose, kept
+
+SHAPES = {name: f"{name}: {family.description}" for name, family in FAMILIES.items()}
+
+_COUNTS: dict[Any, str] = {"auto": "Choose for me"} | {
+    K: str(K) for K in range(1, MAX_CLUSTERS + 1)
+}
+_STARTS = {
+    "auto": "Best of several",
+    "kmeans": "k-means",
+    "gmm": "Gaussian mixture",
+    "random": "Random rows",
+}
+_TIES = {"average": "Average rank", "max": "Highest rank", "random": "Random order"}
+
+
+def clusters(project: Project) -> int | str:
+    return choose(project, "Number of clusters", "clusters", _COUNTS, 3, width=180)
+
+
+def common(project: Project) -> dict[str, Any]:
+    """The Advanced settings that races take over, so that their runs compare with the fit."""
+    names = "ties", "prior_strength", "random_state", "max_iter"
+    return {name: project.settings[name] for name in names if name in project.settings}
+
+
+def advanced(project: Project, n_components: int | str) -> GMCM:
+    defaults = GMCM().get_params()
+    settings: dict[str, Any] = {}
+
+    def number(label: str, name: str, low: float, high: float, **more: Any) -> None:
+        settings[name] = st.number_input(
+            label, low, high, **kept(project, name, defaults[name]), **more
+        )
+
+    first, second, third = st.columns(3)
+    with first:
+        about = "AD-GMCM and pseudo-EM are as published: full covariances, and no prior."
+        settings["method"] = choose(project, "Method", "method", METHODS, help=about)
+        if settings["method"] == "exact":
+            shapes = {"auto": "Choose for me"} | SHAPES
+            settings["covariance_type"] = choose(
+                project, "Cluster shape (covariance)", "shape", shapes
+            )
+            about = "Guards against tiny and flat clusters. 0 is plain maximum likelihood."
+            number("Prior strength", "prior_strength", 0.0, 100.0, step=0.5, help=about)
+        else:
+            inverses = {"exact": "Exact", "grid": "Interpolated, as in the paper"}
+            settings["inverse"] = choose(project, "Latent values", "inverse", inverses)
+        if settings["method"] == "ad-gmcm":
+            number("Learning rate", "learning_rate", 1e-5, 1.0, step=1e-3, format="%g")
+    with second:
+        settings["init"] = choose(project, "Start", "init", _STARTS)
+        settings["ties"] = choose(project, "Tied values take", "ties", _TIES)
+        criteria = {"bic": "Best fit for its size (BIC)", "icl": "Also well separated (ICL)"}
+        settings["criterion"] = choose(project, "When choosing, prefer", "criterion", criteria)
+    with third:
+        number("Seed", "random_state", 0, 10**9)
+        number("Most iterations of a run", "max_iter", 1, 100_000, step=100)
+    return GMCM(n_components, **settings)

@@ -1,0 +1,87 @@
+"""Fits and races as background jobs, and the keeping of their results."""
+
+import os
+import threading
+from collections.abc import Generator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.fitting.driver import Step, Stopped
+from gmcm_core.io.project import Project, Run
+from gmcm_core.runtime import cluster_executor
+from pages.shared.jobs import Job
+from pages.shared.workspace import Workspace
+
+KEPT_FITS = 12
+
+_keeping = threading.Lock()
+
+
+def start(
+    space: Workspace, project: Project, job_kind: str, runs: Sequence[Run[Any]], columns: list[str]
+) -> None:
+    """Fit the runs' models in turns, a step each, so that all their traces grow together."""
+    table = project.frame[columns]
+
+    def work(job: Job) -> None:
+        scheduler = os.environ.get("GMCM_SCHEDULER") if len(runs) == 1 else None
+        with cluster_executor(scheduler) as executor:
+            streams = {
+                run: run.model.fit_steps(table, stop=job, executor=executor)
+                if isinstance(run.model, GMCM)
+                else run.model.fit_steps(table, stop=job)
+                for run in runs
+            }
+            job.activity = "Preparing the ranks and the starts"
+            finished = _take_turns(job, streams)
+        if finished:
+            _keep(project, [run for run in runs if run in finished])
+
+    space.start(job_kind, "Fitting" if len(runs) == 1 else f"Racing {len(runs)} runs", work)
+
+
+def next_name(project: Project) -> str:
+    project.settings["fits"] = project.settings.get("fits", 0) + 1
+    return f"Fit {project.settings['fits']}"
+
+
+def _take_turns(job: Job, streams: dict[Run[Any], Generator[Step, None, Any]]) -> list[Run[Any]]:
+    finished, total = [], len(streams)
+    while streams:
+        for run, stream in list(streams.items()):
+            try:
+                step = next(stream)
+            except StopIteration:
+                finished.append(run)
+            except (ValueError, Stopped) as error:  # the other runs of a race go on
+                job.error = f"{run.name}: {error}" if total > 1 else str(error)
+            else:
+                job.steps.append(step._replace(run=run.name) if total > 1 else step)
+                job.activity = f"{len(finished)} of {total} runs done" if total > 1 else step.run
+                continue
+            del streams[run]
+    return finished
+
+
+def _keep(project: Project, new: list[Run[Any]]) -> None:
+    """A race replaces the last of its kind, but never takes away the run that is on show."""
+    clustering, kind = isinstance(new[0].model, GMCM), new[0].kind
+    field, setting = ("runs", "shown") if clustering else ("idr_runs", "idr_shown")
+    with _keeping:
+        shown, runs = getattr(project, setting), list(getattr(project, field))
+        if kind == "fit":
+            dropped, shown = [run for run in runs if run.kind == kind][: 1 - KEPT_FITS], new[0]
+        else:
+            dropped = [run for run in runs if run.kind == kind]
+            if shown in dropped:
+                shown = replace(shown, kind="fit", name=f"{next_name(project)} ({shown.name})")
+                runs.append(shown)
+        setattr(project, field, tuple(run for run in runs + new if run not in dropped))
+        project.settings[setting] = (shown or max(new, key=_merit)).name
+
+
+def _merit(run: Run[Any]) -> tuple[bool, float]:
+    return not (
+        isinstance(run.model, GMCM) and run.model.solution_.flaws
+    ), run.model.log_likelihood_

@@ -1,0 +1,37 @@
+"""A page opened too early says what is missing, and links to it."""
+
+from typing import NoReturn
+
+import streamlit as st
+
+from gmcm_core.io.project import Project
+from pages.shared.workspace import current
+
+
+def missing(message: str, page: str, label: str) -> NoReturn:
+    st.info(message, icon=":material/info:")
+    st.page_link(page, label=label, icon=":material/arrow_forward:")
+    st.stop()
+
+
+def need_table() -> Project:
+    return current().project or missing("There is no table yet.", "data.py", "Choose a table")
+
+
+def need_features() -> Project:
+    project = need_table()
+    if objection := features_objection(project):
+        if sum(column.numeric for column in project.dataset.columns) < 2:
+            missing(objection, "data.py", "Check how the table was read")
+        missing(objection, "features.py", "Choose features")
+    return project
+
+
+def features_objection(project: Project) -> str:
+    numeric = sum(column.numeric for column in project.dataset.columns)
+    reason = "A copula describes how features vary together, so it needs at least two."
+    if numeric < 2:
+        return f"This table has {'only one' if numeric else 'no'} numeric column. {reason}"
+    if len(project.features) < 2:
+        return f"{'Only one' if project.features else 'No'} feature is chosen. {reason}"
+    return ""

@@ -1,0 +1,74 @@
+"""Work that runs in the background, on a pool of threads that all visitors share."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from streamlit import runtime
+
+WORKERS = int(os.environ.get("GMCM_WORKERS", 0)) or min(4, os.cpu_count() or 1)
+ABANDONED_SECONDS = 300.0
+
+_pool = ThreadPoolExecutor(WORKERS, thread_name_prefix="gmcm-job")
+_waiting: list["Job"] = []
+
+
+class Job:
+    """Runs `work(job)`, which reports through the job and ends soon after `job.is_set()`.
+
+    `owner` gives the workspace, if it still exists. Its pages touch it while they are open.
+    """
+
+    def __init__(self, title: str, work: Callable[["Job"], None], owner: Callable[[], Any]) -> None:
+        self.title, self.activity, self.share, self.error = title, "Starting", 0.0, ""
+        self.steps: list[Any] = []
+        self._owner, self._stop = owner, threading.Event()
+        _waiting.append(self)
+        self._future = _pool.submit(self._run, work)
+
+    @property
+    def done(self) -> bool:
+        return self._future.done()
+
+    @property
+    def place(self) -> int:
+        """Its place in the queue, from 1, or 0 once it has begun."""
+        waiting = list(_waiting)
+        return waiting.index(self) + 1 if self in waiting else 0
+
+    def stop(self) -> None:
+        self._stop.set()
+        if not self.done and self._future.cancel():
+            _waiting.remove(self)
+            self.error = "Stopped before it began."
+
+    def is_set(self) -> bool:
+        """Whether to stop: on request, when nobody has looked for minutes, or as the server ends."""
+        owner = self._owner()
+        if owner is None or time.monotonic() - owner.seen > ABANDONED_SECONDS or _closing():
+            self._stop.set()
+        return self._stop.is_set()
+
+    def _run(self, work: Callable[["Job"], None]) -> None:
+        _waiting.remove(self)
+        try:
+            work(self)
+        except ValueError as error:
+            self.error = str(error)
+        except Exception as error:
+            if self._stop.is_set():
+                self.error = "Stopped before there was a result."
+            else:
+                logging.getLogger(__name__).exception("A job failed")
+                self.error = f"This failed unexpectedly ({type(error).__name__}: {error})."
+        finally:
+            self.steps = []
+
+
+def _closing() -> bool:
+    ending = runtime.RuntimeState.STOPPING, runtime.RuntimeState.STOPPED
+    return runtime.exists() and getattr(runtime.get_instance(), "state", None) in ending

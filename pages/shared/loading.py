@@ -1,0 +1,171 @@
+"""The ways in for a table: upload, paste, example or saved workspace, and the reader's options."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from gmcm_core.io.examples import EXAMPLES
+from gmcm_core.io.project import Dataset, Project
+from gmcm_core.io.reading import Table
+from pages.shared import engine
+from pages.shared.text import code, safe
+from pages.shared.workspace import Workspace
+
+_CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
+    "delimiter": (
+        "Separator",
+        {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar", "whitespace": "Spaces"},
+    ),
+    "decimal": ("Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
+    "header": ("First row", {True: "Column names", False: "Data"}),
+}
+_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "shift_jis", "gb18030")
+
+
+class Request(NamedTuple):
+    name: str
+    make: Callable[[], Project]
+    source: bytes | None = None  # of a table, so that other options can be tried if it fails
+
+
+def request(name: str, make: Callable[[], Project], source: bytes | None = None) -> None:
+    """Callbacks only ask. The page does the reading, where a spinner can show."""
+    st.session_state["request"] = Request(name, make, source)
+
+
+def request_file(name: str, source: bytes, credit: str = "", **overrides: Any) -> None:
+    if name.lower().endswith(".gmcm") or source[30:44] == b"workspace.json":  # its first member
+        request(name, partial(_open_workspace, source))
+    else:
+        request(
+            name, lambda: Project.begin(Dataset.read(source, name, credit, **overrides)), source
+        )
+
+
+def request_example(key: str) -> None:
+    def make() -> Project:
+        engine.load()
+        return EXAMPLES[key].project(key)
+
+    request(EXAMPLES[key].title, make)
+
+
+def serve_request(space: Workspace) -> None:
+    """Open what was asked for. If that fails, say why, and leave the current work alone."""
+    if asked := st.session_state.get("request"):
+        try:
+            with st.spinner("Reading", show_time=True):
+                project = asked.make()
+        except ValueError as error:
+            st.session_state["refusal"] = asked, str(error)
+        else:
+            space.open(project)
+            st.session_state.pop("refusal", None)
+        del st.session_state["request"]
+        st.rerun()
+
+
+def show_refusal() -> None:
+    if refusal := st.session_state.get("refusal"):
+        asked, message = refusal
+        st.error(f"Could not open {code(asked.name)}. {safe(message)}", icon=":material/error:")
+        if asked.source:
+            reading_options("Try other reading options", asked.name, asked.source, None)
+
+
+def sources() -> None:
+    upload, paste = st.tabs(["Upload a file", "Paste"])
+    # A new key empties the uploader, so that the same file can be chosen again.
+    key = f"upload_{st.session_state.get('uploads', 0)}"
+
+    def uploaded() -> None:
+        if file := st.session_state[key]:
+            request_file(file.name, file.getvalue())
+            st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
+
+    label = "CSV or other text, Excel, ODS, Parquet or R, or a saved workspace"
+    upload.file_uploader(label, key=key, on_change=uploaded)
+    with paste.form("paste", border=False):
+        st.text_area("Cells copied from a spreadsheet, or any delimited text", key="pasted")
+        st.form_submit_button(
+            "Read", on_click=lambda: request_file("pasted.txt", st.session_state["pasted"].encode())
+        )
+    st.subheader("Or try an example")
+    keys = list(EXAMPLES)
+    for start in range(0, len(keys), 3):
+        for name, column in zip(keys[start : start + 3], st.columns(3), strict=False):
+            example = EXAMPLES[name]
+            icon = ":material/cloud_download:" if example.online else None
+            with column.container(gap="xxsmall"):
+                st.button(
+                    example.title,
+                    name,
+                    on_click=request_example,
+                    args=(name,),
+                    icon=icon,
+                    width="stretch",
+                )
+                st.caption(example.summary, text_alignment="center")
+
+
+def reading_options(title: str, name: str, source: bytes, dataset: Dataset | None) -> None:
+    """A form that reads the file again. Whatever is left empty is detected."""
+    given = dataset.overrides if dataset else {}
+    table: Table | None = dataset.table if dataset else None
+    prefix, options = f"read_{id(dataset)}", {}
+
+    def pick(field: str, label: str, choices: dict[Any, str]) -> None:
+        values = list(choices)
+        index = values.index(given[field]) if given.get(field) in values else None
+        used = getattr(table.options, field) if table else None
+        hint = f"Detected: {choices.get(used, used)}" if used is not None else "Detect"
+        options[field] = st.selectbox(
+            label,
+            values,
+            index,
+            choices.__getitem__,
+            f"{prefix}_{field}",
+            placeholder=hint,
+            width=210,
+        )
+
+    with st.expander(title), st.form(prefix, border=False):
+        with st.container(horizontal=True):
+            if table and len(table.sheets) > 1:
+                pick("sheet", "Sheet", {sheet: sheet for sheet in table.sheets})
+            for field, (label, choices) in _CHOICES.items():
+                pick(field, label, choices)
+            pick("encoding", "Encoding", {encoding: encoding for encoding in _ENCODINGS})
+            options["skip_rows"] = st.number_input(
+                "Rows above the table",
+                0,
+                value=given.get("skip_rows"),
+                placeholder="Detect",
+                width=210,
+                key=f"{prefix}_skip",
+            )
+        for column, field, label, offered in zip(
+            st.columns(2),
+            ("missing", "text_columns"),
+            ("More values that mean missing", "Columns to keep as text"),
+            (["-999", "-99", "0"], list(table.frame.columns) if table else []),
+            strict=True,
+        ):
+            chosen = list(given.get(field, ()))
+            offered = list(dict.fromkeys(offered + chosen))
+            options[field] = column.multiselect(
+                label, offered, chosen, key=f"{prefix}_{field}", accept_new_options=True
+            )
+        if st.form_submit_button("Read again", key=f"{prefix}_again"):
+            overrides = {k: v for k, v in options.items() if v is not None and v != []}
+            request_file(name, source, dataset.credit if dataset else "", **overrides)
+            st.rerun()
+
+
+def _open_workspace(source: bytes) -> Project:
+    engine.load()
+    from gmcm_core.io.workspace_file import open_workspace
+
+    return open_workspace(source)

@@ -1,0 +1,63 @@
+"""What every page says about a finished run, and the views that are derived from it."""
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from gmcm_core.analysis import descriptions
+from gmcm_core.analysis.profiles import Profiles
+from gmcm_core.analysis.views import DRAWN_ROWS, View, row_names, sample_rows
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.io.project import Project, Run
+from gmcm_core.plots.scatter import Colouring, Drawn
+from pages.shared.text import code, codes, safe
+from pages.shared.workspace import current
+
+
+def stale(run: Run[Any], columns: list[str]) -> None:
+    if set(run.features) != set(columns):
+        st.warning(
+            "The chosen columns have changed since this result was made. Fit again to use them.",
+            icon=":material/history:",
+        )
+
+
+def provenance(project: Project, run: Run[Any], omit: tuple[str, ...] = ()) -> None:
+    """Say which table, columns and settings made the run."""
+    settings = descriptions.settings(run.model).items()
+    made = "; ".join(f"{name}: {value}" for name, value in settings if name not in omit)
+    st.caption(f"From {code(project.table.name)}, on {codes(run.features)}. {made}.")
+
+
+def warnings(run: Run[Any]) -> None:
+    for warning in run.model.warnings_:
+        st.warning(safe(warning), icon=":material/warning:")
+
+
+def view_of(project: Project, run: Run[GMCM]) -> tuple[View, Profiles]:
+    def compute() -> tuple[View, Profiles]:
+        with st.spinner("Placing every row"):
+            view = View.of(run.model, project.frame)
+            return view, Profiles.of(view)
+
+    return current().remember("view", run, compute)
+
+
+def drawn_rows(
+    project: Project,
+    colouring: Colouring,
+    selected: np.ndarray | None = None,
+    limit: int = DRAWN_ROWS,
+) -> Drawn:
+    def compute() -> tuple[np.ndarray, list[str]]:
+        rows = sample_rows(len(project.frame), limit)
+        return rows, row_names(project.frame, project.row_id, rows)
+
+    rows, names = current().remember(f"rows {limit}", (project, project.row_id), compute)
+    return Drawn(rows, names, colouring, selected)
+
+
+def show_gaps(view: View) -> None:
+    if sentence := descriptions.gaps_sentence(view.gaps, int((view.labels < 0).sum())):
+        st.caption(f"{sentence} The download keeps and marks them.")

@@ -1,0 +1,35 @@
+"""Assign the current table's rows with a model that was saved from another."""
+
+import io
+
+import streamlit as st
+
+from gmcm_core.analysis.profiles import Profiles
+from gmcm_core.analysis.views import View
+from gmcm_core.estimators.model_file import load
+from gmcm_core.io.labelled import clustered_table
+from gmcm_core.io.project import Project
+from pages.shared.downloads import table_downloads
+from pages.shared.text import code, codes, safe
+from pages.shared.workspace import current
+
+
+def assign(project: Project) -> None:
+    file = st.file_uploader("A model file from Explore or gmcm fit", key="model_file")
+    if file is None:
+        return
+    try:
+        view = current().remember(
+            "assigned",
+            file.file_id,
+            lambda: View.of(load(io.BytesIO(file.getvalue())), project.frame),
+        )
+    except ValueError as error:
+        st.error(safe(str(error)), icon=":material/error:")
+        return
+    st.caption(
+        f"Assigned by {code(file.name)} from {codes(view.features)}, ranked against the model's "
+        f"own table. Rows with gaps: {view.gaps.sum():,}."
+    )
+    st.dataframe(Profiles.of(view).summary(), hide_index=True, alt="Rows assigned to each cluster")
+    table_downloads(project, "assigned", lambda: clustered_table(project.table, view))

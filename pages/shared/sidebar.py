@@ -1,0 +1,52 @@
+"""What stays in view on every page: the table, running jobs, and saving."""
+
+from pathlib import PurePath
+
+import streamlit as st
+
+from gmcm_core.io.project import Project
+from pages.shared import engine
+from pages.shared.workspace import Workspace
+
+
+def draw(space: Workspace) -> None:
+    with st.sidebar:
+        if project := space.project:
+            st.text(project.table.name)
+            st.download_button(
+                "Save workspace",
+                lambda: _workspace_bytes(project),
+                f"{PurePath(project.table.name).stem}.gmcm",
+                icon=":material/save:",
+                help="The table, settings and runs in one file. Upload it on the Data page to go on.",
+                on_click="ignore",
+                width="stretch",
+            )
+        st.segmented_control(
+            "Save charts as",
+            ["PNG", "SVG"],
+            default="PNG",
+            required=True,
+            key="chart_format",
+            help="Point at a chart and press its camera button.",
+        )
+        if running := [job for job in space.jobs.values() if not job.done]:
+
+            @st.fragment(run_every=1.0)
+            def jobs() -> None:
+                space.touch()
+                if any(job.done for job in running):
+                    st.rerun()
+                for job in running:
+                    st.caption(
+                        f":material/hourglass_top: {job.title}{' (waiting)' * bool(job.place)}"
+                    )
+
+            jobs()
+
+
+def _workspace_bytes(project: Project) -> bytes:
+    engine.load()
+    from gmcm_core.io.workspace_file import workspace_bytes
+
+    return workspace_bytes(project)

@@ -1,0 +1,29 @@
+"""Users' text in places where Streamlit reads Markdown. Backslashes would not stop links."""
+
+import re
+from collections.abc import Iterable
+from itertools import groupby
+
+_PLAIN_WORD = re.compile(r"(?!.*www\.)[“(]*-?[^\W_]+([-'.,/_][^\W_]+)*[%”).,;:?!]*|…\)?|=", re.I)
+
+
+def code(text: object) -> str:
+    """A code span, inside which nothing is Markdown."""
+    line = " ".join(str(text).splitlines())
+    fence = "`" * (1 + max(map(len, re.findall("`+", line)), default=0))
+    # Streamlit rewrites this one prefix even inside code, unless it is split over two spans.
+    parts = re.split("(?<=:material)(?=/)", line)
+    return "\u200b".join(f"{fence} {part} {fence}" for part in parts)
+
+
+def codes(names: Iterable[object], limit: int = 8) -> str:
+    shown = [code(name) for name in names]
+    return ", ".join(shown[:limit]) + f" and {len(shown) - limit} more" * (len(shown) > limit)
+
+
+def safe(sentence: str) -> str:
+    """A message that may quote users' text. Whatever is not a plain word goes into a code span."""
+    words = sentence.split()
+    runs = groupby(words, key=lambda word: bool(_PLAIN_WORD.fullmatch(word)))
+    text = " ".join(" ".join(run) if plain else code(" ".join(run)) for plain, run in runs)
+    return re.sub(r"^(\d+)([.)]) ", r"\1\\\2 ", text)
