@@ -1,0 +1,78 @@
+import time
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+MAIN = Path(__file__).parents[2] / "pages" / "main.py"
+
+
+class Session:
+    """The dashboard without a browser. Every run is checked for an exception."""
+
+    def __init__(self):
+        self.app = AppTest.from_file(str(MAIN), default_timeout=120)
+        self.run()
+
+    @property
+    def space(self):
+        return self.app.session_state["workspace"]
+
+    @property
+    def project(self):
+        return self.space.project
+
+    @property
+    def text(self):
+        kinds = "markdown caption text title subheader info success warning error".split()
+        return "\n".join(str(item.value) for kind in kinds for item in getattr(self.app, kind))
+
+    def run(self):
+        self.app.run()
+        assert not self.app.exception, self.app.exception
+        return self
+
+    def go(self, page):
+        self.app.switch_page(f"{page}.py")
+        return self.run()
+
+    def button(self, label):
+        return next(button for button in self.app.button if button.label.startswith(label))
+
+    def press(self, label):
+        self.button(label).click()
+        return self.run()
+
+    def set(self, key, value):
+        kinds = "selectbox multiselect slider number_input checkbox button_group".split()
+        widgets = [widget for kind in kinds for widget in self.app.get(kind)]
+        next(widget for widget in widgets if widget.key == key).set_value(value)
+        return self.run()
+
+    def upload(self, name, data):
+        self.app.file_uploader[0].set_value((name, data, "application/octet-stream"))
+        return self.run()
+
+    def finish(self):
+        """Wait for the background jobs, and draw their results."""
+        deadline = time.monotonic() + 300
+        while not all(job.done for job in self.space.jobs.values()):
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+        return self.run()
+
+
+@pytest.fixture
+def session():
+    return Session()
+
+
+@pytest.fixture
+def iris(session):
+    return session.press("Iris")
+
+
+@pytest.fixture
+def fitted(iris):
+    iris.project.settings |= {"init": "kmeans", "shape": "tied"}
+    return iris.go("fit").press("Fit").finish()
