@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmcm_core.copula.likelihood import LARGE_BLOCK, Blocks, Factors, density_terms
+from gmcm_core.copula.likelihood import Blocks, JointDensity, log_sum, row_blocks
 from gmcm_core.copula.mixture import Components, Mixture
-from gmcm_core.copula.quantile import SMALLEST_U
+from gmcm_core.copula.quantile import SMALLEST_U, Quantiles
 from gmcm_core.copula.ranks import as_numbers
+from gmcm_core.copula.threads import one_blas_thread
 
 
 class Posterior(NamedTuple):
@@ -40,11 +41,12 @@ def latent_values(u: np.ndarray, mixture: Mixture) -> np.ndarray:
         return u.copy()
     gaps = np.isnan(u)
     blocks = Blocks(np.where(gaps, 0.5, u), mixture.n_components)
-    latent = np.hstack(list(blocks.latent(mixture.components)))[:, : len(u)].T
+    latent = blocks.cells.solve(Quantiles(mixture.components))[0].T
     latent[gaps] = np.nan
     return latent
 
 
+@one_blas_thread()
 def posterior(u: np.ndarray, mixture: Mixture) -> Posterior:
     """Judge each row by the features that it has: their copula is the sub-mixture's."""
     latent = latent_values(u, mixture)
@@ -53,12 +55,14 @@ def posterior(u: np.ndarray, mixture: Mixture) -> Posterior:
     weights, means, covariances = mixture.components
     for rows, present in _patterns(~np.isnan(u)):
         part = Components(weights, means[:, present], covariances[:, present][:, :, present])
-        factors = Factors.of(part)
-        for start in range(0, len(rows), LARGE_BLOCK):
-            block = rows[start : start + LARGE_BLOCK]
-            terms = density_terms(np, factors, latent.T.take(block, axis=1)[present])
-            log_density[block] = terms.log_density
-            responsibilities[:, block] = terms.responsibilities
+        joint, scales = JointDensity(part), mixture.scales[:, present, None]
+        log_heights = np.log(weights[:, None, None] / scales)
+        for block in row_blocks(len(rows), means.size):
+            chosen = rows[block]
+            y = latent[chosen].T[present]
+            log_joint, responsibilities[:, chosen], _ = joint.at(y)
+            t = (y - part.means[:, :, None]) / scales
+            log_density[chosen] = log_joint - log_sum(log_heights - 0.5 * t * t)[0].sum(axis=0)
     return Posterior(latent, log_density, responsibilities.T)
 
 

@@ -9,13 +9,12 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from gmcm_core.copula.density import copula_log_density
-from gmcm_core.copula.likelihood import LARGE_BLOCK
 from gmcm_core.estimators import idr
 from gmcm_core.estimators.evidence import Evidence
 from gmcm_core.estimators.features import feature_labels, numeric_values
 from gmcm_core.estimators.fitted import SteppedFit, convergence_warnings, seed_from
 from gmcm_core.fitting.driver import Course, Step, Stopped, StopSignal, drain
-from gmcm_core.fitting.options import RunOptions, check_choice, check_number
+from gmcm_core.fitting.options import SAMPLE_ROWS, RunOptions, check_choice, check_number
 from gmcm_core.fitting.replicates import DEFAULT_STARTS, Signal, fit_signal
 
 _MUCH_BETTER = 10.0  # log-likelihood units
@@ -136,7 +135,7 @@ class Reproducibility(SteppedFit, BaseEstimator):
 
 
 def _opposite_fits_better(u: np.ndarray, course: Course, stop: StopSignal | None) -> bool:
-    sample = u[:LARGE_BLOCK]
+    sample = u[:SAMPLE_ROWS]
     try:
         opposite = drain(fit_signal(1 - sample, DEFAULT_STARTS, RunOptions(tol=0.01), stop))
     except Stopped:

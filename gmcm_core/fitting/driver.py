@@ -7,8 +7,9 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from gmcm_core.copula.likelihood import Checkpoint
 from gmcm_core.copula.mixture import Components, Mixture
+from gmcm_core.copula.strips import Checkpoint
+from gmcm_core.copula.threads import one_blas_thread
 from gmcm_core.fitting.problem import Point
 
 T = TypeVar("T")
@@ -102,7 +103,8 @@ class Run:
         while self.status is None and (until is None or len(self._trace) <= until):
             began = time.perf_counter()
             try:
-                point = next(self._points)
+                with one_blas_thread():
+                    point = next(self._points)
             except Stopped:
                 self.status = "stopped"
             except StopIteration:  # at the top, or else at a point that is not finite

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from gmcm_core.copula.likelihood import LARGE_BLOCK, Blocks
+from gmcm_core.copula.likelihood import Blocks
 from gmcm_core.copula.mixture import Components
 from gmcm_core.fitting.driver import Run, StopSignal, checkpoint_for
 from gmcm_core.fitting.methods import METHODS, ad_gmcm, exact, pem
 from gmcm_core.fitting.problem import Parametrisation, Problem
 
 INVERSES = ("exact", "grid")
+SAMPLE_ROWS = 4096
 
 
 def check_choice(name: str, value: Any, choices: Any) -> None:
@@ -33,7 +34,7 @@ def check_number(
 
 def sample_size(n_rows: int, n_means: int) -> int:
     """How many of the rows to fit first. Small tables are fitted whole."""
-    size = LARGE_BLOCK * max(1, round(20 * n_means / LARGE_BLOCK))
+    size = SAMPLE_ROWS * max(1, round(20 * n_means / SAMPLE_ROWS))
     return size if n_rows > 2 * size else n_rows
 
 
@@ -68,12 +69,12 @@ class RunOptions:
         start = parameters.components(parameters.start)
         K, n, check = len(start.weights), len(u), checkpoint_for(stop)
         if self.method == "exact":
-            problem = Problem(Blocks(u, K), self.prior_strength, check)
+            problem = Problem(Blocks(u, K, check), self.prior_strength, check)
             size = sample_size(n, start.means.size)
             sample = Problem(Blocks(u[:size], K), self.prior_strength, check) if size < n else None
             points = exact.climb(problem, parameters, sample)
             return Run(name, points, n, self.max_iter, self.tol * max(1, n / 1000), patience=3)
-        problem = Problem(Blocks(u, K), 0.0, check)
+        problem = Problem(Blocks(u, K, check), 0.0, check)
         if self.method == "pem":
             points = pem.climb(problem, start, self.inverse, constrain)
         else:

@@ -5,8 +5,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gmcm_core.copula.likelihood import Blocks, Checkpoint, evaluate
+from gmcm_core.copula.likelihood import Blocks, evaluate
 from gmcm_core.copula.mixture import Components, scales_of
+from gmcm_core.copula.strips import Checkpoint
 from gmcm_core.fitting.prior import log_prior
 
 # Beyond these, float64 no longer resolves a component from its neighbours.

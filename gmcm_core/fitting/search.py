@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gmcm_core.copula.mixture import Components
-from gmcm_core.fitting.driver import Step, StopSignal, checkpoint_for
+from gmcm_core.copula.threads import one_blas_thread
+from gmcm_core.fitting.driver import Step, Stopped, StopSignal, checkpoint_for
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.options import RunOptions, sample_size
 from gmcm_core.fitting.solution import Solution
@@ -39,7 +40,10 @@ class Search:
         solutions: list[Solution] = []
         tried = 0
         while counts := self._next_counts(tried, solutions):
-            tasks = [task for K in counts for task in self._tasks(K)]
+            try:
+                tasks = [task for K in counts for task in self._tasks(K)]
+            except Stopped:
+                break
             tried = max(counts)
             if len(tasks) == 1 and len(tasks[0].starts) == 1 and self.counts:
                 tasks = [replace(tasks[0], u=self.u)]  # nothing to choose between on a sample
@@ -76,20 +80,18 @@ class Search:
                 'fewer features or clusters, or the exact method with covariance_type="auto".'
             )
         sample = self.u[: sample_size(n, K * p)]
-        starts = {}
-        for name, start in self._starts(sample, K):
-            starts[name] = start
-            if self.stop and self.stop.is_set():
-                break
+        with one_blas_thread():
+            starts = dict(self._starts(sample, K))
         return [Task(sample, family, starts, self.options) for family in self._families(K)]
 
     def _starts(self, sample: np.ndarray, K: int) -> Iterator[tuple[str, Components]]:
+        check = checkpoint_for(self.stop)
         if not isinstance(self.init, str):
             yield "given", self.init
         elif self.init == "auto":
-            yield from several_starts(sample, K, self.seed)
+            yield from several_starts(sample, K, self.seed, check)
         else:
-            yield NAMED_STARTS[self.init], named_start(self.init, sample, K, self.seed)
+            yield NAMED_STARTS[self.init], named_start(self.init, sample, K, self.seed, check)
 
     def _on_all_rows(self, tasks: list[Task]) -> Steps:
         """Solve the tasks. Of those solved on a sample, finish the ones that could still win."""

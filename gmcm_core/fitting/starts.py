@@ -1,19 +1,25 @@
 """Starting mixtures. They are built from ranks alone, so no increasing transform changes them."""
 
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
-from scipy.cluster.hierarchy import fcluster, ward
-from scipy.cluster.vq import vq
 from scipy.special import ndtri
 
 from gmcm_core.copula.mixture import Components
+from gmcm_core.copula.strips import Checkpoint
+from gmcm_core.fitting.partitions import (
+    gaussian_mixture,
+    kmeans,
+    nearest,
+    random_centres,
+    ward_linkage,
+    whiten,
+)
 
 NAMED_STARTS = {"kmeans": "k-means", "gmm": "Gaussian mixture", "random": "random rows"}
 
-_RANDOM_STARTS = 4
-_WARD_ROWS = 1500
+_KMEANS_ROWS, _OTHER_ROWS = 8192, 1500
+_RANDOM_STARTS = 2
 
 
 def from_labels(u: np.ndarray, labels: np.ndarray, K: int) -> Components:
@@ -36,63 +42,51 @@ def from_labels(u: np.ndarray, labels: np.ndarray, K: int) -> Components:
 
 def nearest_centre(u: np.ndarray, centres: np.ndarray) -> np.ndarray:
     """Label each row by the nearest of some points on the scaled ranks."""
-    return vq(u, centres)[0]
+    return nearest(u, centres)
 
 
-def named_start(name: str, u: np.ndarray, K: int, seed: int) -> Components:
-    rule = {"kmeans": _kmeans, "gmm": _gaussian_mixture, "random": _random_rows}[name]
-    return from_labels(u, rule(u, K, np.random.default_rng(seed)), K)
+def named_start(name: str, u: np.ndarray, K: int, seed: int, check: Checkpoint) -> Components:
+    """The start that a key of NAMED_STARTS names, for rows in random order."""
+    u, rng = u[:_KMEANS_ROWS], np.random.default_rng(seed)
+    if name == "kmeans":
+        labels = kmeans(u, K, rng, check)
+    elif name == "gmm":
+        scores = ndtri(u)
+        labels = gaussian_mixture(scores, kmeans(scores, K, rng, check, tries=1), K, check)[1]
+    else:
+        labels = random_centres(u, K, rng)
+    return from_labels(u, labels, K)
 
 
-def several_starts(u: np.ndarray, K: int, seed: int) -> Iterator[tuple[str, Components]]:
+def several_starts(
+    u: np.ndarray, K: int, seed: int, check: Checkpoint
+) -> Iterator[tuple[str, Components]]:
     """Starts of different kinds, since each kind wins on some table. Repeats are left out."""
-    rng = np.random.default_rng(seed)
-    rules: dict[str, Callable[[np.ndarray, int, np.random.Generator], np.ndarray]] = {
-        "k-means": _kmeans,
-        "whitened k-means": _whitened_kmeans,
-        "Gaussian mixture": _gaussian_mixture,
-        "Ward's linkage": _ward,
-        **{f"random rows {i + 1}": _random_rows for i in range(_RANDOM_STARTS)},
-    }
     seen: list[np.ndarray] = []
-    for name, rule in rules.items():
-        labels = rule(u, K, rng) if K > 1 else np.zeros(len(u), dtype=int)
-        if all(len(np.unique(labels * K + other)) > K for other in seen):
-            seen.append(labels)
-            yield name, from_labels(u, labels, K)
+    for name, labels in _partitions(u, K, np.random.default_rng(seed), check):
+        check()
+        first = labels[:_OTHER_ROWS]
+        if all(len(np.unique(first * K + other)) > K for other in seen):
+            seen.append(first)
+            yield name, from_labels(u[: len(labels)], labels, K)
+        if K == 1:
+            return
 
 
-def _kmeans(points: np.ndarray, K: int, rng: np.random.Generator) -> np.ndarray:
-    from sklearn.cluster import KMeans
-
-    return _labels_from(KMeans(K, n_init=5, random_state=rng.integers(2**31)), points)
-
-
-def _whitened_kmeans(u: np.ndarray, K: int, rng: np.random.Generator) -> np.ndarray:
+def _partitions(
+    u: np.ndarray, K: int, rng: np.random.Generator, check: Checkpoint
+) -> Iterator[tuple[str, np.ndarray]]:
+    """Labels for the first rows. Whitening finds groups that a strong common factor hides."""
+    yield "k-means", kmeans(u[:_KMEANS_ROWS], K, rng, check)
+    u = u[:_OTHER_ROWS]
     scores = ndtri(u)
-    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(scores.T)))
-    return _kmeans(scores @ axes / np.sqrt(np.maximum(variances, 0) + 1e-3), K, rng)
-
-
-def _gaussian_mixture(u: np.ndarray, K: int, rng: np.random.Generator) -> np.ndarray:
-    from sklearn.mixture import GaussianMixture
-
-    model = GaussianMixture(K, reg_covar=1e-3, max_iter=50, random_state=rng.integers(2**31))
-    return _labels_from(model, ndtri(u))
-
-
-def _ward(u: np.ndarray, K: int, rng: np.random.Generator) -> np.ndarray:
-    labels = np.full(len(u), -1)
-    labels[:_WARD_ROWS] = fcluster(ward(ndtri(u[:_WARD_ROWS])), K, "maxclust") - 1
-    return labels
-
-
-def _random_rows(u: np.ndarray, K: int, rng: np.random.Generator) -> np.ndarray:
-    distinct = np.unique(u, axis=0)
-    return nearest_centre(u, rng.choice(distinct, K, replace=len(distinct) < K))
-
-
-def _labels_from(model: object, points: np.ndarray) -> np.ndarray:
-    with warnings.catch_warnings():  # a start need not converge, nor have K distinct clusters
-        warnings.simplefilter("ignore")
-        return model.fit_predict(points)  # type: ignore[attr-defined]
+    white = whiten(scores)
+    yield "whitened k-means", kmeans(white, K, rng, check)
+    seeds = [kmeans(points, K, rng, check, tries=1) for points in (scores, white) * 4]
+    for name, tied, count in ("Gaussian mixture", False, 4), ("tied Gaussian mixture", True, 8):
+        fits = (gaussian_mixture(scores, labels, K, check, tied) for labels in seeds[:count])
+        yield name, max(fits, key=lambda fit: fit[0])[1]
+    yield "Ward's linkage", ward_linkage(scores, K)
+    yield "whitened Ward's linkage", ward_linkage(white, K)
+    for i in range(_RANDOM_STARTS):
+        yield f"random rows {i + 1}", random_centres(u, K, rng)
