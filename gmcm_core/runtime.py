@@ -10,7 +10,7 @@ from platformdirs import user_cache_path
 
 
 def cache_folder() -> Path:
-    return Path(os.environ.get("GMCM_CACHE") or user_cache_path("gmcm-explorer"))
+    return Path(os.environ.get("GMCM_CACHE") or user_cache_path("gmcm-explorer")).absolute()
 
 
 def prepare_process() -> None:

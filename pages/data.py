@@ -4,7 +4,8 @@ import streamlit as st
 
 from pages.shared import loading
 from pages.shared.guards import features_objection
-from pages.shared.text import code, codes, safe
+from pages.shared.tables import numbered_rows
+from pages.shared.text import listed, named, safe
 from pages.shared.workspace import current
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 1000, 200
@@ -22,13 +23,13 @@ if not (project := space.project):
     loading.sources()
 else:
     table, (rows, columns) = project.table, project.frame.shape
-    st.write(f"{code(table.name)} has {rows:,} rows and {columns:,} columns.")
+    st.write(f"**{named(table.name)}** has {rows:,} rows and {columns:,} columns.")
     for warning in table.warnings:
         st.warning(safe(warning), icon=":material/warning:")
     if objection := features_objection(project):
         st.warning(objection, icon=":material/warning:")
     else:
-        st.caption(f"Features: {codes(project.features)}.")
+        st.caption(f"Features: {listed(project.features)}.")
     with st.container(horizontal=True):
         if project.runs and st.button("Back to the clusters", type="primary"):
             st.switch_page("explore.py")
@@ -41,8 +42,11 @@ else:
         if st.button("Measure reproducibility"):
             st.switch_page("reproducibility.py")
 
-    preview = project.frame.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS].rename(index=lambda row: row + 1)
-    st.dataframe(preview, height=min(283, 38 + 35 * rows), placeholder="", alt="The table as read")
+    with st.expander("Use another table", key=f"another_{id(project)}"):
+        loading.sources()
+
+    preview = project.frame.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
+    numbered_rows(preview, "The table as read")
     if preview.shape != project.frame.shape:
         st.caption("The preview shows the first {:,} rows and {:,} columns.".format(*preview.shape))
     notes = [note for note in table.notes if note not in table.warnings]
@@ -51,8 +55,6 @@ else:
     st.caption("\n".join(f"- {safe(note)}" for note in notes))
     dataset = project.dataset
     loading.reading_options("Read it differently", table.name, dataset.source, dataset)
-    with st.expander("Use another table", key=f"another_{id(project)}"):
-        loading.sources()
     if previous := space.previous:
-        label = f"Go back to {code(previous.table.name)} and its results"
+        label = f"Go back to {named(previous.table.name)} and its results"
         st.button(label, icon=":material/undo:", on_click=space.open, args=(previous,), key="back")

@@ -25,9 +25,11 @@ if not (run := project.shown):
         missing("The fit is still running. Its clusters will appear here.", "fit.py", "Watch it")
     missing("There are no clusters to explore yet.", "fit.py", "Fit the model")
 
-with st.container(horizontal=True, horizontal_alignment="distribute"):
+with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
     section = sections(project, "explore", list(SECTIONS))
-    if len(project.runs) > 1:
+    if len(project.runs) == 1:
+        st.text(f"{run.name}: {count(run.model.n_components_, 'cluster')}")
+    else:
         runs = {
             r.name: f"{r.name}: {count(r.model.n_components_, 'cluster')}" for r in project.runs
         }

@@ -6,6 +6,7 @@ import streamlit as st
 from gmcm_core.analysis.columns import MAX_GROUPS
 from pages.shared.controls import kept
 from pages.shared.guards import features_objection, need_table
+from pages.shared.tables import grid
 
 st.title("Features")
 project = need_table()
@@ -58,10 +59,9 @@ overview = pd.DataFrame(
     }
     for column in columns
 )
-st.dataframe(
+grid(
     overview,
-    hide_index=True,
-    height=min(38 + 35 * len(columns), 640),
+    rows=20,
     column_config={
         "Histogram": st.column_config.BarChartColumn(width="medium", y_min=0),
         "Missing": st.column_config.NumberColumn(format="%.1f%%"),

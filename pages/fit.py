@@ -9,7 +9,7 @@ from gmcm_core.plots.scatter import Colouring, pair_view
 from pages.shared import fit_settings, fits, live, results, saved_model
 from pages.shared.charts import chart
 from pages.shared.guards import need_features
-from pages.shared.text import codes
+from pages.shared.text import listed
 from pages.shared.workspace import current
 
 st.title("Fit")
@@ -52,16 +52,14 @@ with st.container():
         with right:
             drawn = results.drawn_rows(project, Colouring.by_cluster(view))
             figure = pair_view(view, "ranks", profiles.telling_pair(), drawn)
-            chart(
-                figure.update_layout(dragmode="zoom"), "clusters", "The clusters, on two features"
-            )
+            chart(figure, "clusters", "The clusters, on two features")
             sampled = captions.sampled(len(drawn.rows), len(view.labels))
             st.caption(f"The two features that best tell the clusters apart, as ranks. {sampled}")
         results.provenance(project, run)
         results.show_gaps(view)
     elif not running:
         st.caption(
-            f"Press Fit to cluster {len(project.frame):,} rows on {codes(project.features)}."
+            f"Press Fit to cluster {len(project.frame):,} rows on {listed(project.features)}."
         )
 
 with st.expander("Assign these rows with a saved model instead"):

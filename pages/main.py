@@ -1,5 +1,7 @@
 """Navigation, and what every page has around it."""
 
+from pathlib import Path
+
 import streamlit as st
 
 from gmcm_core.runtime import prepare_process
@@ -8,7 +10,10 @@ prepare_process()
 
 from pages.shared import engine, sidebar, workspace  # noqa: E402
 
-st.set_page_config("GMCM Explorer", layout="wide", initial_sidebar_state=220)
+# Without an icon of its own, the browser tab would fetch each page's from a font server.
+st.set_page_config(
+    "GMCM Explorer", Path(__file__).with_name("icon.svg"), layout="wide", initial_sidebar_state=200
+)
 light = [
     st.Page("data.py", title="Data", icon=":material/table:", default=True),
     st.Page("features.py", title="Features", icon=":material/checklist:"),

@@ -18,7 +18,7 @@ def cross_counts(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def adjusted_rand(first: np.ndarray, second: np.ndarray) -> float:
-    """1 for the same partition, and about 0 for unrelated ones. From counts, so that it is quick."""
+    """1 for the same partition, and about 0 for unrelated ones. From counts, for speed."""
     counts = cross_counts(first, second).astype(float)
     both, left, right, total = (
         float(np.sum(part * (part - 1)))

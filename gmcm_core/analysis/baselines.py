@@ -44,7 +44,7 @@ def _spectral(rows: np.ndarray, K: int, seed: int) -> Assigner:
 
 
 def _factor_analysers(rows: np.ndarray, K: int, seed: int) -> Assigner:
-    """A Gaussian mixture with covariances W Wᵀ + diag(ψ), by alternating EM (McLachlan and Peel)."""
+    """Gaussians with covariances W Wᵀ + diag(ψ), by alternating EM (McLachlan and Peel)."""
     n, p = rows.shape
     q, floor = min(2, p - 1), 1e-4 * rows.var(axis=0)
     shares = np.eye(K)[_kmeans(rows, K, seed)(rows)]

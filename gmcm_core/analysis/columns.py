@@ -88,7 +88,7 @@ def _describe(name: str, series: pd.Series, orders: dict[int, str]) -> Column:
     elif not numeric:
         objection = {"M": "Dates", "b": "Yes or no"}.get(series.dtype.kind, "Text")
     elif distinct <= _FEW_VALUES and distinct <= len(present) / 2:
-        objection = f"Only {distinct} different values, like a code"
+        objection = f"Only {distinct} values"
     elif whole and "year" in words and values.min() > 1000:
         objection = "A year"
     elif missing > 0.5:
@@ -96,7 +96,7 @@ def _describe(name: str, series: pd.Series, orders: dict[int, str]) -> Column:
     elif np.isinf(values).any():
         objection = "Holds infinity"
     elif len(orders) >= _MAX_PROPOSED:
-        objection = f"Beyond the first {_MAX_PROPOSED}; add it if it matters"
+        objection = f"Beyond the first {_MAX_PROPOSED}"
     else:
         ranks = series.head(20_000).rank().to_numpy(dtype=np.float64, na_value=0.0)
         twin = orders.setdefault(hash(ranks.tobytes() if ranks.std() > 3 else name), name)

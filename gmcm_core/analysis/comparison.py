@@ -45,7 +45,8 @@ class Comparison:
         cls, models: dict[str, GMCM | Reproducibility], reference: GMCM | None = None
     ) -> "Comparison":
         """Clusters take the numbers that they have in `reference`, or else in the best run."""
-        ordered = sorted(models.items(), key=lambda item: _rank(item[1]))
+        # Rounded, so that runs which reach the same optimum stay in the order given.
+        ordered = sorted(models.items(), key=lambda item: tuple(np.round(_rank(item[1]), 1)))
         labels = _own_labels(reference or ordered[0][1])
         entries = [
             Entry(name, model, matching(model.labels_, labels, model.n_components_))
@@ -55,6 +56,12 @@ class Comparison:
         ]
         agreement = agreement_matrix([entry.labels for entry in entries])
         return cls(entries, agreement, distinct_solutions(agreement))
+
+    @property
+    def common_warnings(self) -> list[str]:
+        """Those that every run has. They are about the table rather than about a solution."""
+        first, *others = (entry.model.warnings_ for entry in self.entries)
+        return [warning for warning in first if all(warning in other for other in others)]
 
     def letter(self, run: int) -> str:
         """The name of the solution that a run reached."""
@@ -75,7 +82,7 @@ class Comparison:
             "BIC": _rank(best.model)[1],
             "Sizes": " / ".join(f"{size:,}" for size in sizes),
             "Runs": ", ".join(self.entries[i].name for i in members),
-            "Warnings": " ".join(best.model.warnings_),
+            "Warnings": " ".join(w for w in best.model.warnings_ if w not in self.common_warnings),
         }
 
 

@@ -50,17 +50,16 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
     }
 
 
-def gaps_sentence(gaps: np.ndarray, unassigned: int, needed: str = "no feature") -> str:
+def gaps_sentence(gaps: np.ndarray, unjudged: int) -> str:
     """Say how many rows were left out of a fit, and which. Empty if there are none."""
     rows = np.flatnonzero(gaps) + 1
     if not len(rows):
         return ""
-    listed = ", ".join(map(str, rows[:8])) + ", …" * (len(rows) > 8)
-    parts = [f"{len(rows) - unassigned:,} judged from the values present"] * (
-        len(rows) > unassigned
-    )
-    parts += [f"{unassigned:,} with {needed}, and so no result"] * (unassigned > 0)
-    return f"{count(len(rows), 'row')} with gaps ({listed}) took no part in the fit: {'; '.join(parts)}."
+    numbers = f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:8]))}{', …' * (len(rows) > 8)}"
+    judged = len(rows) - unjudged
+    parts = [f"{judged:,} judged afterwards from the values present"] * (judged > 0)
+    parts += [f"{unjudged:,} with too few values to judge"] * (unjudged > 0)
+    return f"The fit left out {count(len(rows), 'row')} with gaps ({numbers}): {'; '.join(parts)}."
 
 
 def signal_parameters(model: Reproducibility) -> list[tuple[str, str, str]]:
@@ -91,4 +90,4 @@ def signal_parameters(model: Reproducibility) -> list[tuple[str, str, str]]:
 
 def idr_gaps(model: Reproducibility) -> str:
     unjudged = int(np.isnan(model.local_idr_).sum())
-    return gaps_sentence(np.isnan(model.ranks_).any(axis=1), unjudged, "fewer than two scores")
+    return gaps_sentence(np.isnan(model.ranks_).any(axis=1), unjudged)

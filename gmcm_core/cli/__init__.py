@@ -1,6 +1,7 @@
 """The `gmcm` command."""
 
 import os
+import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +10,7 @@ import click
 
 from gmcm_core import __version__
 from gmcm_core.cli.commands import fit, idr, predict
-from gmcm_core.runtime import prepare_process
+from gmcm_core.runtime import cache_folder, prepare_process
 
 
 @click.group(
@@ -27,14 +28,17 @@ def gmcm(context: click.Context, port: int | None, host: str, no_browser: bool) 
     prepare_process()
     if context.invoked_subcommand:
         return
-    from streamlit.web.cli import main as streamlit
-
     package = Path(__file__).resolve().parents[1]
-    home = package / "dashboard" if (package / "dashboard").is_dir() else package.parent
-    flags = [f"--server.address={host}"]
-    flags += [f"--server.port={port}"] * bool(port) + ["--server.headless=true"] * no_browser
-    os.chdir(home)  # Streamlit reads .streamlit/ from here
-    streamlit(["run", str(home / "app.py"), *flags], prog_name="streamlit")
+    home = (
+        package.parent if (package.parent / "pages" / "main.py").exists() else package / "dashboard"
+    )
+    command = [sys.executable, "-m", "streamlit", "run", "app.py", f"--server.address={host}"]
+    command += [f"--server.port={port}"] * bool(port) + ["--server.headless=true"] * no_browser
+    os.environ["GMCM_CACHE"] = str(cache_folder())  # absolute, since the folder changes
+    os.chdir(home)
+    if os.name == "nt":  # Windows cannot replace a process
+        context.exit(subprocess.call(command))
+    os.execv(sys.executable, command)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -128,9 +128,10 @@ def _columns(project: Project, asked: list[str] | None, proposed: list[str]) -> 
     if asked and len(set(asked)) < len(asked):
         raise ValueError("--columns names a column twice. Name each once.")
     if not asked and len(proposed) < 2:
+        found = f"only “{proposed[0]}” is" if proposed else "no column is"
         raise ValueError(
-            f"{project.table.name} has {descriptions.count(len(proposed), 'continuous numeric column')}, "
-            "and at least two are needed. Name them with --columns."
+            f"At least two features are needed, and in {project.table.name} {found} numeric and "
+            "continuous. Name the features with --columns."
         )
     return pick_columns(project.frame, asked or proposed)
 

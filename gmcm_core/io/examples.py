@@ -138,13 +138,13 @@ EXAMPLES = {
     ),
     "wine": Example(
         "Wine",
-        "178 wines of three cultivars, in 13 chemical measures.",
+        "178 wines of three cultivars, in 13 measures.",
         "Forina et al.; UCI Machine Learning Repository, as shipped with scikit-learn.",
         lambda: _bundled("wine", "cultivar"),
     ),
     "breast_cancer": Example(
         "Breast cancer",
-        "569 tumours, in ten mean measures of their cell nuclei.",
+        "569 tumours, in ten measures of their cells.",
         "Wolberg, Street and Mangasarian; UCI Machine Learning Repository, as shipped with "
         "scikit-learn.",
         lambda: _bundled("breast_cancer", "diagnosis", 10),
@@ -152,20 +152,23 @@ EXAMPLES = {
     ),
     "replicates": Example(
         "Two experiments",
-        "4,000 simulated pairs of p-values, for reproducibility.",
+        "Simulated p-values, for reproducibility.",
         _SIMULATED,
         _replicates,
         {"clusters": 2},
     ),
     "paper_mixture": Example(
-        "Random copula", "The paper's simulation from the model.", _SIMULATED, _paper_mixture
+        "Random copula", "The paper's simulation, true to the model.", _SIMULATED, _paper_mixture
     ),
     "paper_non_gaussian": Example(
-        "Non-Gaussian", "The paper's simulation from outside it.", _SIMULATED, _paper_non_gaussian
+        "Non-Gaussian",
+        "The paper's simulation, against the model.",
+        _SIMULATED,
+        _paper_non_gaussian,
     ),
     "cleveland": Example(
         "Cleveland",
-        "303 heart patients, from the paper. Downloads 18 kB.",
+        "The paper's 303 heart patients. A download.",
         "Janosi, Steinbrunn, Pfisterer and Detrano; UCI Machine Learning Repository.",
         _cleveland,
         {"clusters": 2},
@@ -173,7 +176,7 @@ EXAMPLES = {
     ),
     "u133VsExon": Example(
         "u133VsExon",
-        "19,577 genes, from the paper, for reproducibility. Downloads 0.4 MB.",
+        "The paper's 19,577 genes. A download.",
         "Bilgrau et al., R package GMCM (GPL).",
         _u133,
         {"clusters": 2},

@@ -47,7 +47,7 @@ def open_workspace(data: bytes) -> Project:
         if sum(member.file_size for member in archive.infolist()) > 2 * MAX_UNPACKED_BYTES:
             raise FormatError("Unpacked, this workspace is larger than the limit of 2 GB.")
         manifest = WORKSPACE.decode(archive.read("workspace.json"))
-        # The parsed table is kept, so that a later reader cannot change what the runs were fitted to.
+        # The parsed table is kept, so that no later reader changes what the runs were fitted to.
         stored = pq.ParquetFile(io.BytesIO(archive.read("table.parquet")))
         check_shape(stored.metadata.num_rows, stored.metadata.num_columns)
         frame, about = stored.read().to_pandas(), manifest["table"]

@@ -39,7 +39,7 @@ def small_multiples(
         last = entry.model.mixture_
         labels = first_labels if start else entry.numbers[labels_of(posterior(u, last))]
         axes = {"xaxis": f"x{place + 1}", "yaxis": f"y{place + 1}"}
-        dots = _dots(entry, u[:, pair], labels, size=4, opacity=0.55)
+        dots = _dots(entry, u[:, pair], labels, size=4, opacity=0.7)
         traces += [trace.update(showlegend=place == 0, **axes) for trace in dots]
         ends = np.stack([mixture.marginal_cdf(mixture.means)[:, pair] for mixture in (first, last)])
         for k, look in enumerate(_looks(entry)):

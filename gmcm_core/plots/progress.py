@@ -18,13 +18,15 @@ def traces(runs: dict[str, pd.DataFrame], by: str = "iteration") -> go.Figure:
             x=trace[by],
             y=trace["log_likelihood"],
             name=style.literal(name),
-            mode="lines+markers" if len(trace) < 60 else "lines",
+            mode="lines+markers" if len(trace) < 60 and len(runs) <= 3 else "lines",
             line={"color": style.colour(i), "dash": DASHES[i % len(DASHES)]},
             marker={"symbol": style.symbol(i), "size": 5},
         )
     style.finish(figure, by.capitalize(), "Log-likelihood")
     if len(runs) > 1:
-        figure.update_layout(legend={"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"})
+        figure.update_layout(
+            legend={"orientation": "v", "x": 1.02, "xref": "paper", "y": 1, "yanchor": "top"}
+        )
         figure.update_yaxes(
             range=value_range([t["log_likelihood"].to_numpy() for t in runs.values()])
         )

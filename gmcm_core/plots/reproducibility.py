@@ -17,7 +17,7 @@ def calls_view(
     if space == "latent":
         values, prefix = latent_values(values, model.mixture_), "Latent"
     titles = [f"{prefix} {model.feature_names_in_[j]}" for j in pair]
-    figure = scatter(values[:, pair], drawn, *titles).update_layout(dragmode="zoom")
+    figure = scatter(values[:, pair], drawn, *titles)
     if space == "latent" and model.verdict_ == "signal":
         figure.add_traces(ellipses(model.mixture_, pair, [-1, 0]))
     return figure

@@ -51,6 +51,8 @@ class Colouring:
         for code in range(-1, len(self.names)):
             name, look = (self.rest, -1) if code < 0 else (self.names[code], self.looks[code])
             marker = {"color": style.colour(look), "symbol": style.symbol(look)}
+            if look < 0 and len(rows) > 1000:
+                marker["opacity"] = 0.3
             if (values == code).any():
                 yield values == code, {"marker": marker, "name": style.literal(name)}
 

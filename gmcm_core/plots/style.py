@@ -62,12 +62,15 @@ def finish(figure: go.Figure, x: str | None, y: str | None, height: int = 380) -
         margin={"l": 10, "r": 10, "t": 36, "b": 10},
         legend={
             "orientation": "h",
-            "x": 0,
+            "x": 0.02,
+            "xref": "container",
             "y": 1.0,
             "yanchor": "bottom",
             "itemsizing": "constant",
         },
     )
     for update, title in ((figure.update_xaxes, x), (figure.update_yaxes, y)):
-        update(automargin=True, zeroline=False, **({"title_text": literal(title)} if title else {}))
+        update(automargin=True, zeroline=False, title={"standoff": 8, "font": {"size": 13}})
+        if title:
+            update(title_text=literal(title))
     return figure

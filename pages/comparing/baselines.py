@@ -88,7 +88,7 @@ def _pictures(project: Project, run: Run[GMCM], labelings: dict[str, np.ndarray]
         figure = scatter(view.spaces["ranks"][drawn.rows][:, pair], drawn, *titles)
         with cell.container(gap=None):
             st.markdown(f"**{name}**")
-            chart(figure.update_layout(dragmode="zoom", height=320), f"baseline_{name}", name)
+            chart(figure.update_layout(height=320), f"baseline_{name}", name)
     st.caption(
         f"Colours are matched to the GMCM's. {captions.sampled(len(drawn.rows), len(view.labels))}"
     )

@@ -60,7 +60,7 @@ def _scores(search: Run[GMCM]) -> None:
 
 
 def _choice(space: Workspace, project: Project, search: Run[GMCM]) -> None:
-    """Go with the recommendation, or override it. The same seed gives the charted solution again."""
+    """Take the recommendation, or override it. The same seed gives the charted solution again."""
     best, table = search.model, search.model.candidates_
     with st.container(horizontal=True, vertical_alignment="bottom"):
         counts = sorted(set(table["n_components"].tolist()))

@@ -19,6 +19,8 @@ from pages.shared import fits, live, results
 from pages.shared.charts import chart
 from pages.shared.controls import axes, choose, sections, switch
 from pages.shared.downloads import listed_rows
+from pages.shared.tables import grid
+from pages.shared.text import safe
 from pages.shared.workspace import Workspace
 
 _POINTS = 4000  # in all the small multiples together
@@ -90,15 +92,19 @@ class _Race:
         found = len(self.compared.solutions)
         story = "the same solution" if found == 1 else f"{found} different solutions"
         st.subheader(f"{count(len(self.names), 'run')} reached {story}")
+        for warning in self.compared.common_warnings:
+            st.caption(f":material/warning: {safe(warning)}")
         table = self.compared.table()
+        warnings = table.set_index("Solution")["Warnings"]
         figures = st.column_config.NumberColumn(format="%,.2f")
-        st.dataframe(
-            table if table["Warnings"].any() else table.drop(columns="Warnings"),
-            hide_index=True,
+        grid(
+            table if warnings.any() else table.drop(columns="Warnings"),
             column_config={"Log-likelihood": figures, "BIC": figures},
-            height=min(38 + 35 * found, 250),
+            rows=6,
             alt="The distinct solutions",
         )
+        for letter, warning in warnings[warnings != ""].head(3).items():
+            st.caption(f":material/warning: Solution {letter}: {safe(warning)}")
         with st.container(horizontal=True, vertical_alignment="center"):
             name = self._run("Run", "run", label_visibility="collapsed")
             if self.job.startswith("idr_"):
@@ -160,7 +166,7 @@ class _Race:
         )
         u = self._ranks(len(drawn.rows))
         figure = scatter(u[:, pair], drawn, *(f"Rank of {self.features[j]}" for j in pair))
-        chart(figure.update_layout(dragmode="zoom"), "changed", "Rows that changed")
+        chart(figure, "changed", "Rows that changed")
         st.caption(
             f"Rows on a border change easily; a whole region is another story. {self._sampled(u)}"
         )

@@ -112,8 +112,8 @@ def _pick_centres(space: Workspace, project: Project, K: int) -> Mixture | None:
     complete = ~np.isnan(u).any(axis=1)
     picked = [row for row in project.settings.get("centres", []) if complete[row]][-K:]
 
-    def pick() -> None:
-        for point in st.session_state["centres_chart"]["selection"]["points"]:
+    def pick(selection: dict[str, Any]) -> None:
+        for point in selection["points"]:
             row = int(np.ravel(point["customdata"])[0])
             project.settings["centres"] = [*(other for other in picked if other != row), row]
 
@@ -133,7 +133,7 @@ def _pick_centres(space: Workspace, project: Project, K: int) -> Mixture | None:
     figure.update_layout(dragmode=False)
     chart(
         figure,
-        "centres_chart",
+        "centres",
         "Rows to pick centres from",
         on_select=pick,
         selection_mode="points",

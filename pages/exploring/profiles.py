@@ -6,15 +6,16 @@ from gmcm_core.plots import captions, profiles, style
 from pages.exploring.scene import Scene
 from pages.shared.charts import chart
 from pages.shared.controls import choose, kept
+from pages.shared.text import safe
 
 _SHOWN = 8
 
 
 def draw(scene: Scene) -> None:
     found, names = scene.profiles, scene.view.features
-    narrow = st.column_config.Column(width=70)
-    config = {"Cluster": narrow, "Rows": narrow, "Share": narrow}
-    st.dataframe(found.summary(), hide_index=True, column_config=config, alt="The clusters")
+    summary = found.summary()
+    summary["What sets it apart"] = summary["What sets it apart"].map(safe)
+    st.table(summary, hide_index=True, border="horizontal", alt="The clusters")
     features = found.telling_features()[:_SHOWN]
     if len(names) > _SHOWN:
         tie = kept(scene.project, "profile_features", [names[j] for j in features], names)

@@ -55,8 +55,7 @@ class Scene:
     ) -> None:
         """A chart whose lasso selects rows. Given every row's `xy`, it selects undrawn ones too."""
 
-        def select() -> None:
-            selection = st.session_state[key]["selection"]
+        def select(selection: dict[str, Any]) -> None:
             rows = [point["customdata"] for point in selection["points"] if "customdata" in point]
             if rows:  # redrawing a chart empties its own selection, which must not clear ours
                 found = np.ravel(rows).astype(int)

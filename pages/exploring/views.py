@@ -9,7 +9,7 @@ from gmcm_core.plots.scatter import matrix_view, pair_view
 from pages.exploring.scene import Scene
 from pages.shared.controls import axes, kept, switch
 from pages.shared.results import drawn_rows
-from pages.shared.text import code
+from pages.shared.text import named
 
 LASSO = "Drag around points to find the same rows in every view."
 
@@ -32,7 +32,8 @@ def pairs(scene: Scene) -> None:
         table, index = known_groups(project.frame[project.groups], view.labels)
         st.subheader("Against the known groups")
         st.write(
-            f"Agreement with {code(project.groups)} (adjusted Rand index): **{index:.2f}**. {captions.ARI}"
+            f"Agreement with {named(project.groups)} (adjusted Rand index): **{index:.2f}**. "
+            f"{captions.ARI}"
         )
         st.dataframe(table, hide_index=True, width="content", alt="Rows by known group and cluster")
 

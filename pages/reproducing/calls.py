@@ -121,6 +121,4 @@ def _rows(project: Project, run: Run[Reproducibility], threshold: float, rate: s
     config = dict.fromkeys(table.columns[2:], digits)
     st.dataframe(table, hide_index=True, column_config=config, placeholder="", alt="Rows by IDR")
     cut = f" The list ends at {_LISTED_ROWS:,}; the export has every row."
-    st.caption(
-        f"The most convincing first. Click a heading to sort.{cut * (len(project.frame) > len(rows))}"
-    )
+    st.caption(f"The best first. Click a heading to sort.{cut * (len(project.frame) > len(rows))}")

@@ -9,7 +9,7 @@ from gmcm_core.io.project import Project
 
 
 def kept(project: Project, key: str, default: Any, options: Sequence[Any] | None = None) -> Any:
-    """The arguments that tie a widget to a setting. A value no longer on offer gives the default."""
+    """The arguments that tie a widget to a setting. A value not on offer gives the default."""
     value = project.settings.get(key, default)
     if options is not None:
         chosen = value if isinstance(value, list) else [value]

@@ -8,6 +8,7 @@ import streamlit as st
 
 from gmcm_core.io.project import Project
 from gmcm_core.io.spreadsheets import csv_bytes, excel_bytes, excel_objection
+from pages.shared.tables import numbered_rows
 
 
 def download(
@@ -49,15 +50,9 @@ def show_code(project: Project, script: str) -> None:
 
 
 def listed_rows(project: Project, name: str, rows: pd.DataFrame, limit: int = 2000) -> None:
-    """Some of the table's rows, under their numbers in it, with their downloads."""
-    shown = rows.head(limit).rename(index=lambda row: row + 1)
-    mixed = [column for column in project.table.strays if column in shown]
-    st.dataframe(
-        shown.astype(dict.fromkeys(mixed, "str")),
-        height=min(283, 38 + 35 * len(shown)),
-        placeholder="",
-        alt=f"The {name} rows",
-    )
+    """Some of the table's rows, with their downloads."""
+    mixed = dict.fromkeys(project.table.strays, "str")  # a grid's column holds one type
+    numbered_rows(rows.head(limit).astype(mixed), f"The {name} rows")
     if len(rows) > limit:
         st.caption(f"The list shows the first {limit:,}. The download has all {len(rows):,}.")
     table_downloads(project, name, lambda: rows)

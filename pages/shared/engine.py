@@ -1,4 +1,4 @@
-"""Loads and compiles the numerical code behind the first pages, while the user is still choosing."""
+"""Loads and compiles the numerical code behind the first pages, while the user is choosing."""
 
 import gc
 import threading

@@ -58,7 +58,9 @@ def _take_turns(job: Job, streams: dict[Run[Any], Generator[Step, None, Any]]) -
                 job.error = f"{run.name}: {error}" if total > 1 else str(error)
             else:
                 job.steps.append(step._replace(run=run.name) if total > 1 else step)
-                job.activity = f"{len(finished)} of {total} runs done" if total > 1 else step.run
+                job.activity = (
+                    f"{len(finished)} of {total} runs done" if total > 1 else f"Trying {step.run}"
+                )
                 continue
             del streams[run]
     return finished

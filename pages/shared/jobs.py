@@ -47,7 +47,7 @@ class Job:
             self.error = "Stopped before it began."
 
     def is_set(self) -> bool:
-        """Whether to stop: on request, when nobody has looked for minutes, or as the server ends."""
+        """Whether to stop: on request, when nobody has looked for minutes, or at shutdown."""
         owner = self._owner()
         if owner is None or time.monotonic() - owner.seen > ABANDONED_SECONDS or _closing():
             self._stop.set()

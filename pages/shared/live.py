@@ -23,7 +23,9 @@ def watch(space: Workspace, kind: str, draw: Callable[[Job], None] | None = None
     if job is None:
         return False
     if job.done:
-        if job.error:
+        if job.error.startswith("Stopped"):
+            st.info(job.error, icon=":material/stop:")
+        elif job.error:
             st.error(safe(job.error), icon=":material/error:")
         return False
 
@@ -63,11 +65,14 @@ def live_trace(job: Job, by: str = "iteration", named: bool = False) -> None:
     axis = {"type": "value", "nameLocation": "middle"}
     y_axis = axis | {"name": "Log-likelihood", "nameGap": 55, "scale": True}
     if len(lines) > 1:
-        y_axis |= {"min": float(np.floor(value_range(values)[0]))}
+        y_axis |= {
+            "min": float(np.floor(value_range(values)[0])),
+            "axisLabel": {"showMinLabel": False},
+        }
     spec = {
         "animation": False,
         "legend": {"show": named, "top": 0, "type": "scroll"},
-        "grid": {"left": 70, "right": 20, "top": 40 if named else 15, "bottom": 45},
+        "grid": {"left": 10, "right": 20, "top": 40 if named else 15, "bottom": 10},
         "xAxis": axis | {"name": by.capitalize(), "nameGap": 28, "minInterval": by == "iteration"},
         "yAxis": y_axis,
         "series": series,

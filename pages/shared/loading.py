@@ -10,7 +10,7 @@ from gmcm_core.io.examples import EXAMPLES
 from gmcm_core.io.project import Dataset, Project
 from gmcm_core.io.reading import Table
 from pages.shared import engine
-from pages.shared.text import code, safe
+from pages.shared.text import named, safe
 from pages.shared.workspace import Workspace
 
 _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
@@ -70,7 +70,7 @@ def serve_request(space: Workspace) -> None:
 def show_refusal() -> None:
     if refusal := st.session_state.get("refusal"):
         asked, message = refusal
-        st.error(f"Could not open {code(asked.name)}. {safe(message)}", icon=":material/error:")
+        st.error(f"Could not open {named(asked.name)}. {safe(message)}", icon=":material/error:")
         if asked.source:
             reading_options("Try other reading options", asked.name, asked.source, None)
 
@@ -136,16 +136,19 @@ def reading_options(title: str, name: str, source: bytes, dataset: Dataset | Non
             if table and len(table.sheets) > 1:
                 pick("sheet", "Sheet", {sheet: sheet for sheet in table.sheets})
             for field, (label, choices) in _CHOICES.items():
-                pick(field, label, choices)
-            pick("encoding", "Encoding", {encoding: encoding for encoding in _ENCODINGS})
-            options["skip_rows"] = st.number_input(
-                "Rows above the table",
-                0,
-                value=given.get("skip_rows"),
-                placeholder="Detect",
-                width=210,
-                key=f"{prefix}_skip",
-            )
+                if not table or getattr(table.options, field) is not None:
+                    pick(field, label, choices)
+            if not table or table.options.delimiter:
+                pick("encoding", "Encoding", {encoding: encoding for encoding in _ENCODINGS})
+            if not table or table.options.header is not None:
+                options["skip_rows"] = st.number_input(
+                    "Rows above the table",
+                    0,
+                    value=given.get("skip_rows"),
+                    placeholder="Detect",
+                    width=210,
+                    key=f"{prefix}_skip",
+                )
         for column, field, label, offered in zip(
             st.columns(2),
             ("missing", "text_columns"),

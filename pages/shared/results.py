@@ -11,7 +11,7 @@ from gmcm_core.analysis.views import DRAWN_ROWS, View, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.io.project import Project, Run
 from gmcm_core.plots.scatter import Colouring, Drawn
-from pages.shared.text import code, codes, safe
+from pages.shared.text import listed, named, safe
 from pages.shared.workspace import current
 
 
@@ -27,7 +27,7 @@ def provenance(project: Project, run: Run[Any], omit: tuple[str, ...] = ()) -> N
     """Say which table, columns and settings made the run."""
     settings = descriptions.settings(run.model).items()
     made = "; ".join(f"{name}: {value}" for name, value in settings if name not in omit)
-    st.caption(f"From {code(project.table.name)}, on {codes(run.features)}. {made}.")
+    st.caption(f"From {named(project.table.name)}, on {listed(run.features)}. {made}.")
 
 
 def warnings(run: Run[Any]) -> None:

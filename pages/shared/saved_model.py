@@ -10,7 +10,7 @@ from gmcm_core.estimators.model_file import load
 from gmcm_core.io.labelled import clustered_table
 from gmcm_core.io.project import Project
 from pages.shared.downloads import table_downloads
-from pages.shared.text import code, codes, safe
+from pages.shared.text import listed, named, safe
 from pages.shared.workspace import current
 
 
@@ -28,7 +28,7 @@ def assign(project: Project) -> None:
         st.error(safe(str(error)), icon=":material/error:")
         return
     st.caption(
-        f"Assigned by {code(file.name)} from {codes(view.features)}, ranked against the model's "
+        f"Assigned by {named(file.name)} from {listed(view.features)}, ranked against the model's "
         f"own table. Rows with gaps: {view.gaps.sum():,}."
     )
     st.dataframe(Profiles.of(view).summary(), hide_index=True, alt="Rows assigned to each cluster")

@@ -18,7 +18,7 @@ def draw(space: Workspace) -> None:
                 lambda: _workspace_bytes(project),
                 f"{PurePath(project.table.name).stem}.gmcm",
                 icon=":material/save:",
-                help="The table, settings and runs in one file. Upload it on the Data page to go on.",
+                help="The table, settings and runs in one file. Upload it under Data to go on.",
                 on_click="ignore",
                 width="stretch",
             )
@@ -27,7 +27,7 @@ def draw(space: Workspace) -> None:
             ["PNG", "SVG"],
             default="PNG",
             required=True,
-            key="chart_format",
+            key="picture_format",
             help="Point at a chart and press its camera button.",
         )
         if running := [job for job in space.jobs.values() if not job.done]:

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterable
 from itertools import groupby
 
-_PLAIN_WORD = re.compile(r"(?!.*www\.)[“(]*-?[^\W_]+([-'.,/_][^\W_]+)*[%”).,;:?!]*|…\)?|=", re.I)
+_PLAIN_WORD = re.compile(
+    r"""(?!.*www\.)[“("]*-?[^\W_]+([-'.,/_][^\W_]+)*[%”").,;:?!]*|…\)?\.?|=""", re.IGNORECASE
+)
 
 
-def code(text: object) -> str:
+def _code(text: object) -> str:
     """A code span, inside which nothing is Markdown."""
     line = " ".join(str(text).splitlines())
     fence = "`" * (1 + max(map(len, re.findall("`+", line)), default=0))
@@ -16,8 +18,14 @@ def code(text: object) -> str:
     return "\u200b".join(f"{fence} {part} {fence}" for part in parts)
 
 
-def codes(names: Iterable[object], limit: int = 8) -> str:
-    shown = [code(name) for name in names]
+def named(text: str) -> str:
+    """A name inside a sentence: as it is if it is plain words, and else as code."""
+    plain = all(_PLAIN_WORD.fullmatch(word) for word in text.split(" ")) and not text[0].isdigit()
+    return text if plain else _code(text)
+
+
+def listed(names: Iterable[str], limit: int = 8) -> str:
+    shown = [named(name) for name in names]
     return ", ".join(shown[:limit]) + f" and {len(shown) - limit} more" * (len(shown) > limit)
 
 
@@ -25,5 +33,5 @@ def safe(sentence: str) -> str:
     """A message that may quote users' text. Whatever is not a plain word goes into a code span."""
     words = sentence.split()
     runs = groupby(words, key=lambda word: bool(_PLAIN_WORD.fullmatch(word)))
-    text = " ".join(" ".join(run) if plain else code(" ".join(run)) for plain, run in runs)
+    text = " ".join(" ".join(run) if plain else _code(" ".join(run)) for plain, run in runs)
     return re.sub(r"^(\d+)([.)]) ", r"\1\\\2 ", text)

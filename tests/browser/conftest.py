@@ -20,6 +20,15 @@ PATIENCE = 120_000  # milliseconds; a cold fit compiles first
 expect.set_options(timeout=PATIENCE)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes all the browser tests, so that they share one server."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.browser)
+            item.add_marker(pytest.mark.xdist_group("browser"))
+
+
 class Visitor:
     """One browser tab, with the few moves that every journey is made of."""
 
@@ -84,7 +93,7 @@ class Visitor:
         return Path(started.value.path())
 
     def chart(self, key):
-        chart = self.page.locator(f".st-key-{key} .js-plotly-plot")
+        chart = self.page.locator(f".st-key-chart_{key} .js-plotly-plot")
         chart.locator(".main-svg").first.wait_for()
         return chart
 
@@ -105,7 +114,9 @@ def dashboard(command, folder):
     try:
         deadline = time.monotonic() + PATIENCE / 1000
         while not _answers(address):
-            assert process.poll() is None and time.monotonic() < deadline, "the server did not start"
+            assert process.poll() is None and time.monotonic() < deadline, (
+                "the server did not start"
+            )
             time.sleep(0.1)
         yield address
     finally:

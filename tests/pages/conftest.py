@@ -24,7 +24,7 @@ class Session:
 
     @property
     def text(self):
-        kinds = "markdown caption text title subheader info success warning error".split()
+        kinds = ["markdown", "caption", "text", "title", "subheader", "info", "success", "warning", "error"]
         return "\n".join(str(item.value) for kind in kinds for item in getattr(self.app, kind))
 
     def run(self):
@@ -44,7 +44,7 @@ class Session:
         return self.run()
 
     def set(self, key, value):
-        kinds = "selectbox multiselect slider number_input checkbox button_group".split()
+        kinds = ["selectbox", "multiselect", "slider", "number_input", "checkbox", "button_group"]
         widgets = [widget for kind in kinds for widget in self.app.get(kind)]
         next(widget for widget in widgets if widget.key == key).set_value(value)
         return self.run()

@@ -1,0 +1,20 @@
+"""Tables on a page. Their cells are never read as Markdown."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+_ROW_PIXELS = 33
+
+
+def grid(frame: pd.DataFrame, alt: str, rows: int = 8, **more: Any) -> None:
+    """Show up to `rows` rows at once, and scroll the rest."""
+    height: Any = "content" if len(frame) <= rows else _ROW_PIXELS * (rows + 1) + 2
+    more.setdefault("hide_index", True)
+    st.dataframe(frame, height=height, row_height=_ROW_PIXELS, placeholder="", alt=alt, **more)
+
+
+def numbered_rows(frame: pd.DataFrame, alt: str) -> None:
+    """Rows of the user's table, under their numbers in it, counted from 1."""
+    grid(frame.rename(index=lambda row: row + 1), alt, hide_index=False)
