@@ -10,7 +10,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     lesson = choose(LESSONS)
     link = st.container(width="content")
 
-heading.subheader(lesson.title, anchor=False)
+heading.title(lesson.title, anchor=False)
 controls = teach(lesson)
 with link:
     offer_link(controls)

@@ -1,7 +1,7 @@
 """Fit one table with each method from one start, and record what happened."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from sklearn.cluster import KMeans
@@ -11,6 +11,7 @@ from gmcm_core.fitting.driver import drain
 from gmcm_core.fitting.methods import METHODS
 
 Record = dict[str, Any]
+Model = TypeVar("Model", GMCM, Reproducibility)
 
 
 class Budget(NamedTuple):
@@ -45,7 +46,7 @@ def cluster_contest(
 ) -> list[Record]:
     """Full covariances, no prior and the paper's rule for ties."""
 
-    def fit(method: str, start: Mixture) -> GMCM:
+    def fit(method: str, start: Mixture | str) -> GMCM:
         model = GMCM(
             K,
             covariance_type="full",
@@ -58,16 +59,10 @@ def cluster_contest(
         )
         return drain(model.fit_steps(values))
 
-    start = kmeans_start(values, K, "max")
-    models = {method: fit(method, start) for method in METHODS}
-    records = []
-    for method, model in models.items():
-        record = describe(model) | score(model) | {"degenerate": bool(model.solution_.flaws)}
-        if model.log_likelihood_ > models["exact"].log_likelihood_:
-            # Whether the rival found a higher hill, which the exact method can climb as well.
-            record["continued"] = fit("exact", model.mixture_).log_likelihood_
-        records.append(record | {"method": method})
-    return records
+    def judge(model: GMCM) -> Record:
+        return score(model) | {"degenerate": bool(model.solution_.flaws)}
+
+    return _contest(fit, kmeans_start(values, K, "max"), judge, lambda model: model.mixture_)
 
 
 def signal_contest(
@@ -77,14 +72,37 @@ def signal_contest(
     budget: Budget,
     score: Callable[[Reproducibility], Record],
 ) -> list[Record]:
-    records = []
-    for method in METHODS:
+    def fit(method: str, start: tuple[float, ...] | str) -> Reproducibility:
         model = Reproducibility(evidence, method=method, init=start, max_iter=budget.max_iter)
-        drain(model.fit_steps(scores))
-        estimate = [model.null_weight_, model.mean_, model.sd_, model.correlation_]
-        found = {"method": method, "verdict": model.verdict_, "estimate": estimate}
-        records.append(describe(model) | score(model) | found)
-    return records
+        return drain(model.fit_steps(scores))
+
+    def estimate(model: Reproducibility) -> tuple[float, ...]:
+        return model.null_weight_, model.mean_, model.sd_, model.correlation_
+
+    def judge(model: Reproducibility) -> Record:
+        return score(model) | {"estimate": estimate(model)}
+
+    return _contest(fit, start, judge, estimate)
+
+
+def _contest(
+    fit: Callable[[str, Any], Model],
+    start: object,
+    judge: Callable[[Model], Record],
+    as_start: Callable[[Model], object],
+) -> list[Record]:
+    """A rival that ends above the exact method is followed up in two ways.
+
+    The exact method goes on from the rival's end ("continued"), which shows whether that is on
+    another hill; and it runs from its own several starts ("searched").
+    """
+    models = {method: fit(method, start) for method in METHODS}
+    records = {m: {"method": m} | describe(model) | judge(model) for m, model in models.items()}
+    winner = max(METHODS, key=lambda method: models[method].log_likelihood_)
+    if winner != "exact":
+        for name, other in (("continued", as_start(models[winner])), ("searched", "auto")):
+            records[winner][name] = fit("exact", other).log_likelihood_
+    return list(records.values())
 
 
 def describe(model: GMCM | Reproducibility) -> Record:

@@ -28,7 +28,7 @@ def report(records: pd.DataFrame) -> str:
     sections["How the runs went"] = _conduct(simulated)
     layouts = {"recovery": _recovery, "cleveland": _cleveland, "u133VsExon": _genes}
     for experiment, rows in records.groupby("experiment", sort=False):
-        title = STUDIES.get(experiment, experiment[0].upper() + experiment[1:])
+        title = (STUDIES | {"cleveland": "Cleveland"}).get(experiment, experiment)
         sections[title] = layouts.get(experiment, _averages)(rows)
     return "\n\n".join(f"### {title}\n\n{_markdown(rows)}" for title, rows in sections.items())
 
@@ -40,8 +40,8 @@ def leads(records: pd.DataFrame) -> pd.Series:
 
 
 def _studies(records: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    for experiment, title in STUDIES.items():
-        yield title, records[records["experiment"] == experiment]
+    for experiment, rows in records.groupby("experiment", sort=False):
+        yield STUDIES[experiment], rows
     yield "All", records
 
 
@@ -60,29 +60,22 @@ def _standings(records: pd.DataFrame) -> Iterator[Row]:
 def _shortfalls(records: pd.DataFrame) -> Iterator[Row]:
     yield (
         "Study", "Fits", "Median shortfall", "Largest", "Exact had converged",
-        "Winner degenerate", "Median gain on going on from the winner",
+        "Exact climbs on from the winner", "Several starts reach the winner",
     )  # fmt: skip
     for title, rows in _studies(records):
         lead = leads(rows)
         behind = -lead[lead < -TIE]
         if behind.empty:
             continue
-        fits = rows.set_index(KEY).loc[behind.index].reset_index()
-        fits = fits.reindex(
-            columns=[*KEY, "method", "log_likelihood", "status", "degenerate", "continued"]
+        fits = rows.set_index(KEY).loc[behind.index]
+        winners = fits.dropna(subset="continued")
+        counts = (
+            fits.loc[fits["method"] == "exact", "status"] == "converged",
+            winners["continued"] > winners["log_likelihood"] + TIE,
+            winners["searched"] >= winners["log_likelihood"] - TIE,
         )
-        winners = fits.loc[fits.groupby(KEY)["log_likelihood"].idxmax()]
-        converged = (fits.loc[fits["method"] == "exact", "status"] == "converged").sum()
-        gain = (winners["continued"] - winners["log_likelihood"]).median()
         sizes = f"{behind.median():.2f}", f"{behind.max():.2f}"
-        yield (
-            title,
-            len(behind),
-            *sizes,
-            converged,
-            winners["degenerate"].eq(True).sum(),
-            _beside(gain, 2),
-        )
+        yield title, len(behind), *sizes, *(count.sum() for count in counts)
 
 
 def _conduct(records: pd.DataFrame) -> Iterator[Row]:
@@ -97,7 +90,7 @@ def _recovery(records: pd.DataFrame) -> Iterator[Row]:
     yield "Clusters", "Method", "First weight", "First correlation", "Second correlation"
     for (setting, method), rows in records.groupby(["setting", "method"], sort=False):
         errors = [rows[name] for name in ("weight", "first", "second")]
-        cells = [f"{error.mean():+.3f} ± {error.std():.3f}" for error in errors]
+        cells = [f"{error.mean():+.3f} ± {error.std(ddof=0):.3f}" for error in errors]
         for i, (mean, sd) in enumerate(published.RECOVERY.get((setting, method), ())):
             cells[i] += f" [{mean:+.3f} ± {sd:.3f}]"
         yield setting.capitalize(), METHODS[method], *cells

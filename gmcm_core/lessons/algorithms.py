@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from gmcm_core.analysis.paper_simulation import non_gaussian_dataset
 from gmcm_core.fitting.methods import METHODS
 from gmcm_core.lessons import drawing
-from gmcm_core.lessons.examples import ROWS, fit
+from gmcm_core.lessons.examples import ROWS, fit, random_start
 from gmcm_core.plots import progress
 
 LEARNING_RATES = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3)
@@ -24,7 +24,7 @@ def compute(learning_rate: float, start: int) -> dict[str, np.ndarray]:
 @lru_cache(maxsize=64)
 def _trace(method: str, start: int, **settings: float) -> np.ndarray:
     values, _ = non_gaussian_dataset(ROWS, setting=5, seed=1)
-    shared = {"init": "random", "random_state": start, "max_iter": _MAX_ITER, "prior_strength": 0}
+    shared = {"init": random_start(values, 3, start), "max_iter": _MAX_ITER, "prior_strength": 0}
     return fit(values, 3, method=method, **shared, **settings).trace_["log_likelihood"].to_numpy()
 
 
@@ -43,6 +43,8 @@ def figure(traces: dict[str, np.ndarray]) -> go.Figure:
         drawing.Panel("How high", drawing.TRACE, heights),
         drawing.Panel("Ground lost", ("Iteration", "Fall from its best so far"), losses),
     )
-    picture.update_yaxes(range=progress.value_range(list(traces.values())), col=1)
+    # The methods differ near the top, so the first steps and the deepest falls are cut off.
+    tops = [trace.max() for trace in traces.values()]
+    picture.update_yaxes(range=(min(tops) - 8, max(tops) + 1), col=1)
     picture.update_yaxes(range=(-0.1, 3), col=2)
     return picture.update_layout(legend_itemwidth=50)

@@ -38,7 +38,8 @@ def compute(first: str, second: str, percentile: int) -> Spaces:
 
 def figure(spaces: Spaces) -> go.Figure:
     def rows(xy: np.ndarray) -> list[go.Scatter]:
-        star = drawing.stars(*xy[[spaces.followed]].T, "The row you follow")
+        x, y = xy[spaces.followed]
+        star = drawing.stars([x], [y], "The row you follow")
         return [*drawing.clusters(xy, spaces.labels, 3), star]
 
     latent = [*drawing.outlines(THREE_CLUSTERS), *rows(spaces.latent)]

@@ -55,7 +55,7 @@ def _table() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def mixture_at(kind: str, depth: float) -> Mixture:
     small = 10.0**-depth
     shape = small * np.eye(2) if kind == "Variance to 0" else covariance(1, 1, 1 - small)
-    return Mixture([1 - _WEIGHT, _WEIGHT], [[0, 0], _table()[2]], [np.eye(2), shape])
+    return Mixture([1 - _WEIGHT, _WEIGHT], [np.zeros(2), _table()[2]], [np.eye(2), shape])
 
 
 @cache

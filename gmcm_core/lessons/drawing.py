@@ -27,7 +27,7 @@ class Panel(NamedTuple):
 def side_by_side(*panels: Panel) -> go.Figure:
     """Panels in a row. The traces keep their order, and a name is in the legend only once."""
     figure = make_subplots(
-        cols=len(panels), subplot_titles=[p.title for p in panels], horizontal_spacing=0.085
+        cols=len(panels), subplot_titles=[p.title for p in panels], horizontal_spacing=0.11
     )
     named = {None}
     for column, (_, (x, y), traces) in enumerate(panels, start=1):
@@ -44,10 +44,9 @@ def side_by_side(*panels: Panel) -> go.Figure:
 
 def dots(xy: np.ndarray, look: int, name: str | None = None) -> go.Scatter:
     """Rows in the colour and symbol of the cluster `look`, which is -1 for grey rings."""
-    marker = {"color": style.colour(look), "symbol": style.symbol(look)}
-    marker |= {"size": 6 if len(xy) <= 400 else 4}  # type: ignore[dict-item]
+    marker = {"color": style.colour(look), "symbol": style.symbol(look), "size": 6}
     hover = "%{x:.3~g}, %{y:.3~g}<extra></extra>"
-    return style.points(*xy.T, len(xy), marker=marker, name=name, hovertemplate=hover)
+    return style.points(xy[:, 0], xy[:, 1], len(xy), marker=marker, name=name, hovertemplate=hover)
 
 
 def clusters(xy: np.ndarray, labels: np.ndarray, K: int) -> list[go.Scatter]:

@@ -9,6 +9,7 @@ from gmcm_core.copula.mixture import Mixture
 from gmcm_core.copula.ranks import scaled_ranks
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import drain
+from gmcm_core.fitting.starts import nearest_centre
 
 ROWS = 300
 
@@ -20,7 +21,7 @@ def covariance(first_sd: float, second_sd: float, correlation: float) -> np.ndar
 
 THREE_CLUSTERS = Mixture(
     [0.4, 0.33, 0.27],
-    [[0, 0], [4.2, 0.8], [1.2, 4.4]],
+    [[0.0, 0.0], [4.2, 0.8], [1.2, 4.4]],
     [covariance(1, 1, 0.7), covariance(0.9, 1.1, -0.7), covariance(1.2, 0.7, 0.3)],
 )
 
@@ -30,6 +31,12 @@ def three_clusters() -> tuple[np.ndarray, np.ndarray]:
     """Scaled ranks (n, 2) of a sample of THREE_CLUSTERS, and its true labels (n,)."""
     latent, labels = THREE_CLUSTERS.sample(ROWS, 1)
     return scaled_ranks(latent), labels
+
+
+def random_start(values: np.ndarray, K: int, seed: int) -> np.ndarray:
+    """Label each row by the nearest of K random rows."""
+    u = scaled_ranks(values)
+    return nearest_centre(u, np.random.default_rng(seed).choice(u, K, replace=False))
 
 
 def fit(values: np.ndarray, K: int, **settings: Any) -> GMCM:

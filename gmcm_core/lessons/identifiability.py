@@ -16,7 +16,7 @@ from gmcm_core.plots import style
 UNITS = ("As written", "Shifted and stretched", "Stretched, then anchored")
 FIRST_SET = two_components(5.0, (0.0, 0.0))
 
-_SHIFT, _STRETCH = np.array([-8.0, 4.0]), np.array([2.0, 0.5])
+_SHIFT, _STRETCH = np.array([7.0, -2.0]), np.array([0.5, 1.4])
 _LABELS = np.arange(ROWS) % 2
 
 
@@ -65,6 +65,6 @@ def figure(comparison: Comparison) -> go.Figure:
     picture = drawing.side_by_side(
         drawing.Panel("Your mixture", drawing.LATENT, latent),
         drawing.Panel("Its ranks", drawing.RANKS, rows(comparison.ranks)),
-        drawing.Panel("The ranks of set 1", drawing.RANKS, rows(comparison.first_ranks)),
+        drawing.Panel("Ranks of set 1 (mean 5)", drawing.RANKS, rows(comparison.first_ranks)),
     )
-    return picture.update_xaxes(range=(-15, 19), col=1).update_yaxes(range=(-4, 14), col=1)
+    return picture.update_xaxes(range=(-4, 16), col=1).update_yaxes(range=(-8, 21), col=1)

@@ -36,9 +36,9 @@ class Study(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def compute(signal: Signal) -> Study:
+def compute(signal: Signal, seed: int = 2) -> Study:
     """Simulate two experiments, and fit them without knowledge of the parameters."""
-    scores, truth = replicates(ROWS, 2, signal, seed=0)
+    scores, truth = replicates(ROWS, 2, signal, seed)
     return Study(drain(Reproducibility("high").fit_steps(scores)), truth)
 
 

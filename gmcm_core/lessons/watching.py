@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from gmcm_core.copula.density import posterior
 from gmcm_core.copula.mixture import Components, Mixture
 from gmcm_core.lessons import drawing
-from gmcm_core.lessons.examples import fit, three_clusters
+from gmcm_core.lessons.examples import fit, random_start, three_clusters
 from gmcm_core.plots import style
 
 _K, _MAX_ITER, _LEARNING_RATE = 3, 100, 0.02
@@ -33,7 +33,7 @@ def compute(method: str, start: int) -> Film:
     """Fit from random rows. The frames are every early iteration, and fewer of the later ones."""
     u, _ = three_clusters()
     settings = {"max_iter": _MAX_ITER, "learning_rate": _LEARNING_RATE, "prior_strength": 0}
-    model = fit(u, _K, method=method, init="random", random_state=start, **settings)
+    model = fit(u, _K, method=method, init=random_start(u, _K, start), **settings)
     kept = list(model.course_.path)
     places = np.geomspace(10, len(kept) + 9, _MAX_FRAMES).round().astype(int) - 10
     frames = []

@@ -6,7 +6,7 @@ from pages.lessons.frame import Lesson, Scene
 
 def scene(controls: Controls) -> Scene:
     rate = controls.steps("Learning rate of AD-GMCM", "rate", algorithms.LEARNING_RATES, 0.03)
-    start = controls.slider("Random start", "start", (1, 6, 1), 2)
+    start = controls.slider("Random start", "start", (1, 6, 1), 6)
     traces = algorithms.compute(rate, start)
     counts = ", ".join(
         f"{METHODS[method]} **{len(algorithms.downhill(trace))}** of {len(trace) - 1}"
@@ -22,8 +22,8 @@ LESSON = Lesson(
     "stood still. The **exact gradient** allows for their movement, "
     "and takes only uphill steps.",
     scene=scene,
-    try_this="Look for a learning rate at which AD-GMCM is both quick and steady. Does the best "
-    "one stay the best when you change the start?",
+    try_this="Look for a learning rate at which AD-GMCM is both quick and steady. Then change "
+    "the start: the exact gradient always climbs, but does it always end highest?",
     maths=r"""
 The log-likelihood is a joint term less the marginal terms, and the latent values $y$ depend on
 the parameters $\theta$. Its gradient has three parts:

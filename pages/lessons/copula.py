@@ -11,8 +11,7 @@ def scene(controls: Controls) -> Scene:
     observed, ranks, latent = ("({:.2f}, {:.2f})".format(*xy[spaces.followed]) for xy in spaces[:3])
     return Scene(
         copula.figure(spaces),
-        f"The same rows three times. The star is observed at **{observed}**, has ranks "
-        f"**{ranks}**, and is at **{latent}** in latent space.",
+        f"The same rows three times. The star is at **{observed}**, **{ranks}** and **{latent}**.",
     )
 
 

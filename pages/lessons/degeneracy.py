@@ -5,14 +5,14 @@ from pages.lessons.frame import Lesson, Scene
 
 def scene(controls: Controls) -> Scene:
     kind = controls.choice("What collapses", "collapse", list(degeneracy.COLLAPSES))
-    depth = controls.slider("How far, in powers of ten", "depth", (0.0, 8.0, 0.5), 1.0)
+    depth = controls.slider("How far, in powers of ten", "depth", (0.0, 8.0, 0.5), 1.5)
     strength = controls.steps("Strength of the prior", "prior", degeneracy.PRIOR_STRENGTHS, 0.01)
     collapse = degeneracy.compute(kind, depth, strength)
     plain, copula, guarded = collapse.here.values()
     return Scene(
         degeneracy.figure(collapse),
-        f"Gain so far: Gaussian mixture **{plain:+.1f}**, copula **{copula:+.1f}**, copula with "
-        f"the prior **{guarded:+,.1f}**.",
+        f"Gain so far: Gaussian mixture **{plain:+z.1f}**, copula **{copula:+z.1f}**, copula with "
+        f"the prior **{guarded:+z,.1f}**.",
     )
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 from urllib.parse import urlencode
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from pages.lessons.controls import Controls
+from pages.shared.charts import chart
 
 LESSON_KEY = "lesson"
 
@@ -41,8 +43,11 @@ def choose(lessons: Sequence[Lesson]) -> Lesson:
         persist_state="session",
         label_visibility="collapsed",
     )
-    titles = "\n".join(f"{i}. {lesson.title}" for i, lesson in enumerate(lessons, start=1))
-    st.popover("Contents").markdown(titles)
+    with st.popover("Contents"), st.container(gap=None):
+        for i, lesson in enumerate(lessons, start=1):
+            go_to = {LESSON_KEY: i}
+            label = f"{i}\\. {lesson.title}"
+            st.button(label, type="tertiary", on_click=st.session_state.update, args=[go_to])
     return lessons[number - 1]
 
 
@@ -63,20 +68,17 @@ def _draw(scene: Scene, title: str) -> None:
     if scene.figure is None:
         st.warning(scene.finding)
         return
-    key = f"picture of {title}"
 
-    def clicked() -> None:
-        points = st.session_state[key].selection.points
-        if points and scene.on_click:
+    def clicked(selection: dict[str, Any]) -> None:
+        if scene.on_click and (points := selection["points"]):
             scene.on_click(points[0]["x"], points[0]["y"])
 
-    st.plotly_chart(
+    chart(
         scene.figure,
-        key=key,
-        on_select=clicked if scene.on_click else "ignore",
+        f"lesson_{st.session_state[LESSON_KEY]}",
+        f"{title}. {scene.finding.replace('**', '')}",
+        clicked if scene.on_click else None,
         selection_mode="points",
-        config={"displayModeBar": False},
-        alt=f"{title}. {scene.finding.replace('**', '')}",
     )
     st.markdown(scene.finding)
 

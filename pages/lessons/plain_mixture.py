@@ -16,9 +16,9 @@ def scene(controls: Controls) -> Scene:
 
 
 LESSON = Lesson(
-    title="Why not a plain Gaussian mixture?",
-    idea="A plain mixture expects ellipses in your units, so it spends clusters on long tails. The "
-    "GMCM sees only ranks, which skew cannot change. That has a price: ranks also close the gaps "
+    title="Why not a plain mixture?",
+    idea="A plain Gaussian mixture expects ellipses in your units, so it spends clusters on long "
+    "tails. The GMCM sees only ranks, which skew cannot change. But ranks also close the gaps "
     "within a feature, so the GMCM is blind to clusters that differ in one feature alone.",
     scene=scene,
     try_this="Turn up the skew until the plain mixture breaks. Then go back to no skew, let the "

@@ -30,7 +30,7 @@ def scene(controls: Controls) -> Scene:
         return Scene(None, "One centre is nearest to every row. Move the centres apart.")
     gap = starts.shortfall(climb)
     verdict = f"**{gap:.1f} below** the best one known" if gap else "**the best one known**"
-    finding = f"This start ends on an optimum at **{climb.objectives[-1]:.1f}**, {verdict}."
+    finding = f"This start ends on an optimum at **{climb.objectives[-1]:.1f}**. That is {verdict}."
     return Scene(starts.figure(climb), finding, move_nearest)
 
 

@@ -8,7 +8,7 @@ _METHODS = {name: method for method, name in METHODS.items()}
 
 def scene(controls: Controls) -> Scene:
     method = controls.choice("Method", "algorithm", list(_METHODS))
-    start = controls.slider("Random start", "film", (1, 6, 1), 2)
+    start = controls.slider("Random start", "film", (1, 6, 1), 6)
     film = watching.compute(_METHODS[method], start)
     heights = film.log_likelihoods
     return Scene(
