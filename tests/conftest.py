@@ -18,3 +18,29 @@ def reference_data():
     if not folder:
         pytest.skip("GMCM_REFERENCE_DATA does not name the folder of reference tables")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def flowers():
+    """Iris with an ID, one row with a gap and one with no measurement at all."""
+    from sklearn.datasets import load_iris
+
+    iris = load_iris(as_frame=True)
+    frame = iris.data.set_axis(
+        ["sepal_length", "sepal_width", "petal_length", "petal_width"], axis=1
+    )
+    frame.iloc[3, 0] = frame.iloc[7] = float("nan")
+    frame.insert(0, "id", [f"{row:05}" for row in range(len(frame))])
+    return frame.assign(species=iris.target_names[iris.target])
+
+
+@pytest.fixture
+def project(flowers):
+    """That table, with one quick clustering."""
+    from gmcm_core import GMCM
+    from gmcm_core.io.project import Dataset, Project, Run
+
+    project = Project.begin(Dataset.read(flowers.to_csv(index=False).encode(), "flowers.csv"))
+    model = GMCM(3, init="kmeans", covariance_type="tied").fit(project.frame[project.features])
+    project.runs = (Run("Fit 1", "fit", model),)
+    return project

@@ -1,6 +1,7 @@
 """How alike two clusterings are, and which runs found the same solution."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,7 @@ def matching(labels: np.ndarray, reference: np.ndarray, n_clusters: int) -> np.n
 
 def agreement_matrix(labelings: Sequence[np.ndarray]) -> np.ndarray:
     matrix = np.eye(len(labelings))
-    for i, j in zip(*np.triu_indices(len(labelings), 1), strict=True):
+    for i, j in combinations(range(len(labelings)), 2):
         matrix[i, j] = matrix[j, i] = adjusted_rand(labelings[i], labelings[j])
     return matrix
 

@@ -24,7 +24,7 @@ class Profiles:
     def of(cls, view: View) -> "Profiles":
         K, p = view.mixture.means.shape
         observed, ranks = (pd.DataFrame(view.spaces[space]) for space in ("observed", "ranks"))
-        clusters = pd.Categorical(np.where(view.labels < 0, None, view.labels), range(K))
+        clusters = pd.Categorical.from_codes(view.labels, range(K))
         grouped = observed.groupby(clusters, observed=False)
         quantiles = grouped.quantile(QUANTILES).to_numpy().reshape(K, len(QUANTILES), p)
         # The Mann-Whitney statistic, from each cluster's mean rank.

@@ -9,7 +9,9 @@ from gmcm_core.copula.mixture import Mixture, Seed
 def skewed_clusters(n_rows: int = 900, seed: Seed = 0) -> tuple[np.ndarray, np.ndarray]:
     """Three clusters seen through long-tailed marginals: values (n, 3) and true labels (n,)."""
     shapes = [(1 - r) * np.eye(3) + r for r in (0.7, -0.3, 0.4)]
-    mixture = Mixture([0.45, 0.33, 0.22], [[0, 0, 0], [4.5, 0.5, 3.5], [1, 5, 4.5]], shapes)
+    mixture = Mixture(
+        [0.45, 0.33, 0.22], np.array([[0, 0, 0], [4.5, 0.5, 3.5], [1, 5, 4.5]]), shapes
+    )
     latent, labels = mixture.sample(n_rows, seed)
     u = mixture.marginal_cdf(latent).T
     columns = np.exp(2.0 * ndtri(u[0])), 40 * gammaincinv(0.3, u[1]), (1 - u[2]) ** -1.2

@@ -2,10 +2,10 @@
 
 import json
 import sys
-import time
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -138,12 +138,12 @@ def _columns(project: Project, asked: list[str] | None, proposed: list[str]) -> 
 
 def _progress() -> Callable[[Step], None]:
     """A line every two seconds, so that quick work stays quiet."""
-    due = time.monotonic() + 2
+    due = monotonic() + 2
 
     def report(step: Step) -> None:
         nonlocal due
-        if time.monotonic() >= due:
-            due = time.monotonic() + 2
+        if monotonic() >= due:
+            due = monotonic() + 2
             where = f"{step.run}: iteration {step.iteration} on {step.rows:,} rows"
             print(f"{where}, log-likelihood {step.log_likelihood:,.2f}", file=sys.stderr)
 

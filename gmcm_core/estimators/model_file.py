@@ -105,8 +105,8 @@ def _clustering(
     document: Document, names: list[str] | None, margins: tuple[Margin, ...], labels: np.ndarray
 ) -> GMCM:
     model = GMCM(**document["settings"])
-    if isinstance(model.init, dict):
-        model.init = Mixture(**model.init)
+    if isinstance(start := document["settings"]["init"], dict):
+        model.init = Mixture(**start)
     check_tie_rule(model.ties)
     check_choice("covariance_type", document["covariance_type"], FAMILIES)
     course = _course(document, len(margins))

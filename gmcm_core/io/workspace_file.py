@@ -51,7 +51,9 @@ def open_workspace(data: bytes) -> Project:
         stored = pq.ParquetFile(io.BytesIO(archive.read("table.parquet")))
         check_shape(stored.metadata.num_rows, stored.metadata.num_columns)
         frame, about = stored.read().to_pandas(), manifest["table"]
-        options = {k: tuple(v) if isinstance(v, list) else v for k, v in about["options"].items()}
+        options: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in about["options"].items()
+        }
         table = Table(
             frame,
             tuple(about["notes"]),

@@ -120,7 +120,8 @@ def _looks(entry: Entry) -> list[int]:
 def _dots(entry: Entry, xy: np.ndarray, labels: np.ndarray, **marker: float) -> list[go.Scatter]:
     return [
         style.points(
-            *xy[labels == number].astype(np.float32).T,
+            xy[labels == number, 0].astype(np.float32),
+            xy[labels == number, 1].astype(np.float32),
             len(xy),
             name=group_name(entry, number),
             legendgroup=str(number),

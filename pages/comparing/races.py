@@ -79,7 +79,8 @@ def methods(space: Workspace, project: Project) -> None:
         start = choose(project, "Start", "race_start", _NAMED.keys(), width=180)
         rates = {rate: f"{rate:g}" for rate in (0.0003, 0.001, 0.003, 0.01, 0.03, 0.1)}
         rate = choose(project, "AD-GMCM's learning rate", "race_rate", rates, 0.001, width=180)
-        settings = fit_settings.common(project) | {"prior_strength": 0.0, "learning_rate": rate}
+        settings = fit_settings.common(project)
+        settings.update(prior_strength=0.0, learning_rate=rate)
         runs = [
             Run(
                 name,

@@ -24,7 +24,7 @@ class Session:
 
     @property
     def text(self):
-        kinds = ["markdown", "caption", "text", "title", "subheader", "info", "success", "warning", "error"]
+        kinds = ["markdown", "caption", "text", "subheader", "info", "success", "warning", "error"]
         return "\n".join(str(item.value) for kind in kinds for item in getattr(self.app, kind))
 
     def run(self):

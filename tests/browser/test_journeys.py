@@ -1,0 +1,129 @@
+"""Each user's whole job, in a browser."""
+
+import re
+
+import pandas as pd
+from playwright.sync_api import expect
+from sklearn.metrics import adjusted_rand_score
+
+
+def iterations_seen(visitor):
+    """The counts under the live trace, until it has grown or gone."""
+    counts, caption = set(), visitor.page.get_by_text("iterations so far")
+    caption.wait_for()
+    while len(counts - {0}) < 2 and (texts := caption.all_inner_texts()):
+        counts.add(int(texts[0].split()[0].replace(",", "")))
+    return counts - {0}
+
+
+def lasso(visitor, key):
+    chart = visitor.chart(key)
+    chart.scroll_into_view_if_needed()
+    box, mouse = chart.locator(".nsewdrag").bounding_box(), visitor.page.mouse
+    corners = [(0.05, 0.05), (0.6, 0.05), (0.6, 0.5), (0.05, 0.5), (0.05, 0.1)]
+    for i, (x, y) in enumerate(corners):
+        mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"], steps=4)
+        if i == 0:
+            mouse.down()
+    mouse.up()
+    return int(visitor.page.get_by_text("rows selected").inner_text().split()[0])
+
+
+def highlighted(visitor, key):
+    rows = "c => c.data.flatMap(t => (t.selectedpoints ?? []).map(i => t.customdata[i]))"
+    return sorted(visitor.chart(key).evaluate(rows))
+
+
+def test_penguins_from_upload_to_three_species(visitor, reference_data):
+    visitor.open()
+    visitor.upload(reference_data / "penguins.csv")
+    visitor.see("344 rows")
+    visitor.press("Find clusters")
+    visitor.button("Fit").click()
+    assert len(iterations_seen(visitor)) >= 2
+    visitor.see("The fit converged")
+    visitor.press("Explore 3 clusters")
+    visitor.see("2 rows with gaps")
+    for key in ("observed", "ranks", "latent"):
+        expect(visitor.chart(key).locator(".legendtext")).to_have_count(3)
+
+    selected = lasso(visitor, "ranks")
+    visitor.settle()
+    assert len(pd.read_csv(visitor.download("CSV"))) == selected > 20
+    rows = highlighted(visitor, "latent")
+    visitor.switch("t-SNE")
+    assert highlighted(visitor, "tsne_latent") == rows
+    assert len(rows) == selected
+
+    visitor.switch("Export")
+    labelled = pd.read_csv(visitor.download("CSV"))
+    assert len(labelled) == 344
+    labelled = labelled.dropna(subset="cluster")
+    assert adjusted_rand_score(labelled["species"], labelled["cluster"]) > 0.9
+
+
+def test_a_fit_survives_other_pages_and_a_reload_and_stays_private(visitor, new_visitor):
+    visitor.open()
+    visitor.press("Iris")
+    visitor.press("Find clusters")
+    visitor.unfold("Advanced")
+    visitor.select("Method", "AD-GMCM")
+    for label, value in (("Learning rate", "0.00001"), ("Most iterations", "100000")):
+        visitor.page.get_by_role("spinbutton", name=label).fill(value)
+        visitor.page.keyboard.press("Enter")
+        visitor.settle()
+    visitor.button("Fit").dblclick()
+    before = iterations_seen(visitor)
+    visitor.go("Explore")
+    visitor.see("still running")
+    visitor.go("Fit")
+    visitor.page.reload()
+    assert min(iterations_seen(visitor)) > max(before)
+    visitor.press("Stop")
+    visitor.see("was stopped")
+
+    stranger = new_visitor()
+    stranger.open("explore")
+    stranger.see("no table yet")
+    saved = visitor.download("Save workspace")
+    stranger.go("Data")
+    stranger.upload(saved)
+    stranger.press("Back to the clusters")
+    stranger.see("was stopped")
+
+
+def test_methods_race_live_and_a_run_replays(visitor):
+    visitor.open()
+    visitor.press("Iris")
+    visitor.go("Compare")
+    visitor.switch("Methods")
+    visitor.button("Race 3 runs").click()
+    assert len(iterations_seen(visitor)) >= 2
+    visitor.see("3 runs reached")
+    expect(visitor.chart("multiples").locator(".annotation")).to_have_count(3)
+    with visitor.page.expect_download() as picture:
+        visitor.chart("multiples").hover()
+        visitor.chart("multiples").locator(".modebar-btn").first.click()
+    assert picture.value.path().read_bytes()[:4] == b"\x89PNG"
+
+    visitor.switch("Replay")
+    replay = visitor.chart("replay")
+    replay.get_by_text("Play", exact=True).click(force=True)
+    expect(replay.locator(".slider-label").first).to_have_text(re.compile(r"Iteration [1-9]"))
+    visitor.press("Explore this run")
+    visitor.see("Against the known groups")
+
+
+def test_u133_calls_on_screen_equal_those_in_the_download(visitor, reference_data):
+    visitor.open()
+    visitor.upload(reference_data / "u133VsExon.csv")
+    visitor.press("Measure reproducibility")
+    visitor.see("look like p-values")
+    visitor.press("Analyse")
+    visitor.see("3,539 of 19,577")
+    visitor.page.get_by_role("slider").press("ArrowRight")
+    count = visitor.page.get_by_test_id("stMetricValue").first
+    expect(count).not_to_contain_text("3,539")
+    visitor.switch("Export")
+    table = pd.read_csv(visitor.download("CSV"))
+    assert count.inner_text() == f"{(table['adjusted_idr'] < 0.055).sum():,} of {len(table):,}"

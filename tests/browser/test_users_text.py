@@ -1,0 +1,83 @@
+"""Markdown, HTML and quotes in names and cells show as typed, and do nothing."""
+
+import ast
+import shutil
+
+from playwright.sync_api import expect
+
+COLUMNS = [
+    "**bold** [a](http://x.invalid)",
+    "<i>it</i> <img src=x.png>",
+    '`it\'s` "q" %{x} $a$',
+    ":red[r] :material/home: www.x.invalid",
+]
+GROUPS = ["<b>one</b>", "![p](http://x.invalid/p.png)", "</script> &amp; {{7*7}}"]
+FILE = "_a_ <b>'x'&amp; [y](z).csv"
+ACTIVE = "a[href*=invalid], a[href=z], img[src*='.png'], .katex, [data-testid=stMain] :is(em, i)"
+
+
+def shows(visitor, *texts):
+    for text in texts:
+        expect(visitor.page.locator("body")).to_contain_text(text)
+    assert visitor.page.locator(ACTIVE).count() == 0
+
+
+def test_users_text_shows_as_typed_everywhere(visitor, flowers, tmp_path):
+    frame = flowers.set_axis(["id", *COLUMNS, "<u>species</u>"], axis=1)
+    frame["<u>species</u>"] = [GROUPS[row // 50] for row in range(150)]
+    frame["id"] = [f"<b>{row}</b> %{{y}}" for row in range(150)]
+    frame = frame.astype({COLUMNS[0]: object})
+    frame.loc[20, COLUMNS[0]] = "[stray](http://x.invalid)"
+    frame.to_csv(tmp_path / FILE, index=False)
+
+    visitor.open()
+    visitor.upload(tmp_path / FILE)
+    shows(visitor, FILE, *COLUMNS, "[stray](http://x.invalid)")
+    visitor.go("Features")
+    shows(visitor, *COLUMNS)
+    visitor.fit()
+    shows(visitor, FILE, *COLUMNS)
+
+    visitor.go("Explore")
+    visitor.switch("Known group")
+    expect(visitor.chart("observed").locator(".legendtext")).to_have_text(GROUPS)
+    for name in COLUMNS:
+        visitor.select("Across", name)
+        expect(visitor.chart("observed").locator(".xtitle")).to_have_text(name)
+    visitor.chart("observed").locator(".scatterlayer .point").first.hover(force=True)
+    expect(visitor.chart("observed").locator(".hovertext")).to_contain_text("</b> %{y}")
+    shows(visitor, "<u>species</u>")
+    for section, key in (
+        ("Matrix", "matrix"),
+        ("Profiles", "distributions"),
+        ("Profiles", "contrasts"),
+    ):
+        visitor.switch(section)
+        for name in COLUMNS:
+            expect(visitor.chart(key)).to_contain_text(name)
+        shows(visitor)
+
+    visitor.switch("Export")
+    visitor.unfold("Show the code")
+    tree = ast.parse(visitor.download("Script").read_text())
+    assert {FILE, *COLUMNS} <= {n.value for n in ast.walk(tree) if isinstance(n, ast.Constant)}
+    report = shutil.copy(visitor.download("HTML report"), tmp_path / "report.html")
+
+    visitor.go("Compare")
+    visitor.press("Race 8 runs")
+    expect(visitor.chart("multiples")).to_contain_text(f"Rank of {COLUMNS[-1]}")
+    shows(visitor, FILE, *COLUMNS)
+    visitor.go("Reproducibility")
+    visitor.press("Analyse")
+    expect(visitor.chart("idr_ranks").locator(".xtitle")).to_have_text(f"Rank in {COLUMNS[0]}")
+    shows(visitor, FILE, *COLUMNS)
+
+    visitor.page.context.set_offline(True)
+    visitor.page.goto(report.as_uri())
+    expect(visitor.page.get_by_role("heading", level=1)).to_have_text(f"Clusters in {FILE}")
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(6)
+    expect(visitor.page.locator(".xtitle").first).to_have_text(COLUMNS[-1])
+    for group in GROUPS:
+        expect(visitor.page.get_by_role("cell", name=group)).to_be_visible()
+    shows(visitor)
+    assert b"<svg" in visitor.download("SVG").read_bytes()

@@ -1,0 +1,115 @@
+import json
+import subprocess
+import sys
+from itertools import count
+
+import pandas as pd
+import pytest
+from distributed import LocalCluster
+
+from gmcm_core.cli import main
+from gmcm_core.io.examples import EXAMPLES
+
+QUICK = "-k 3 --init kmeans --covariance-type tied"
+
+
+@pytest.fixture
+def gmcm(flowers, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    flowers.to_csv("flowers.csv", index=False)
+
+    def run(line):
+        return main(line.split()), *capsys.readouterr()
+
+    return run
+
+
+def test_fit_labels_every_row_and_predict_matches_columns_by_name(gmcm, flowers, tmp_path):
+    status, out, _ = gmcm(
+        f"fit flowers.csv {QUICK} -o out.csv --save m.json --report r.html --json"
+    )
+    labelled = pd.read_csv("out.csv", dtype={"id": str})
+    assert status == 0
+    assert labelled["id"].tolist() == flowers["id"].tolist()
+    assert json.loads(out)["sizes"] == labelled["cluster"].value_counts().sort_index().tolist()
+    assert "Kasa" in (tmp_path / "r.html").read_text()
+
+    flowers.iloc[::-1, ::-1].to_csv("new.csv", index=False, sep=";", decimal=",")
+    assert gmcm("predict m.json new.csv -o new.xlsx")[0] == 0
+    assert (
+        pd.read_excel("new.xlsx")["cluster"].dropna().tolist()
+        == labelled["cluster"].dropna().tolist()[::-1]
+    )
+
+
+def test_idr_writes_the_calls_that_it_counts(gmcm, tmp_path):
+    (tmp_path / "p.csv").write_bytes(EXAMPLES["replicates"].project("p").dataset.source)
+    status, out, _ = gmcm(
+        "idr p.csv --evidence low --threshold 0.1 -o out.csv --report r.html --json"
+    )
+    table = pd.read_csv("out.csv")
+    assert status == 0
+    assert json.loads(out)["reproducible"] == (table["adjusted_idr"] < 0.1).sum() > 1000
+    assert table["reproducible"].equals(table["adjusted_idr"] < 0.1)
+
+
+def test_flags_override_the_reader(gmcm):
+    _, out, _ = gmcm(f"fit flowers.csv {QUICK} --missing 5.1 --text-columns petal_width --json")
+    summary = json.loads(out)
+    assert summary["rows_with_gaps"] > 10
+    assert "petal_width" not in summary["columns"]
+
+
+def test_long_work_reports_progress_on_standard_error(gmcm, monkeypatch):
+    clock = count()
+    monkeypatch.setattr("gmcm_core.cli.analyses.monotonic", lambda: next(clock))
+    _, out, err = gmcm(f"fit flowers.csv {QUICK} --json")
+    assert "iteration" in err
+    assert json.loads(out)["converged"]
+
+
+def test_a_dask_scheduler_gives_the_same_result(gmcm):
+    line = "fit flowers.csv -k 3 --init kmeans --json"
+    options = {
+        "processes": False,
+        "protocol": "tcp",
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster:
+        remote = gmcm(f"{line} --scheduler {cluster.scheduler_address}")[1]
+        assert cluster.scheduler.n_tasks >= 5
+    assert remote == gmcm(line)[1]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("fit absent.csv", "does not exist"),
+        ("fit empty.csv", "empty"),
+        ("fit words.csv", "two features"),
+        ("fit flowers.csv -k three", "whole number"),
+        ("fit flowers.csv -k 21", "20"),
+        ("fit flowers.csv --columns petal_width,nope", "nope"),
+        ("fit flowers.csv --columns petal_width,species", "species"),
+        ("fit flowers.csv --columns petal_width", "at least two"),
+        ("fit flowers.csv --save nowhere/m.json", "folder"),
+        ("fit flowers.csv --save flowers.csv", "another name"),
+        ("predict flowers.csv words.csv", "not a saved model"),
+        ("idr flowers.csv", "--evidence"),
+    ],
+)
+def test_bad_input_is_one_line_and_no_file(gmcm, tmp_path, line, cause):
+    (tmp_path / "empty.csv").write_text("")
+    (tmp_path / "words.csv").write_text("a,b\nx,y\nz,w\n")
+    status, out, err = gmcm(f"{line} -o out.csv")
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert cause in err
+    assert not (tmp_path / "out.csv").exists()
+
+
+def test_the_process_exits_with_that_status():
+    done = subprocess.run(
+        [sys.executable, "-m", "gmcm_core", "fit"], capture_output=True, text=True
+    )
+    assert (done.returncode, done.stderr) == (2, "gmcm: Missing argument 'FILE'.\n")

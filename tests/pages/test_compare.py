@@ -1,0 +1,55 @@
+import pytest
+
+PARTS = ["Traces", "Replay", "Agreement", "Changed rows", "Side by side"]
+
+
+def test_one_button_races_the_starts_and_any_run_can_be_explored(fitted):
+    fitted.go("compare").press("Race 8 runs").finish()
+    assert "8 runs reached" in fitted.text
+    for part in PARTS:
+        assert fitted.set("race_part", part).app.get("plotly_chart") or "0 of 150" in fitted.text
+    assert fitted.project.shown.name == "Fit 1"
+    fitted.set("starts_run", "Random 2").press("Explore this run")
+    assert fitted.project.shown.name == "Random 2"
+
+
+def test_a_new_race_keeps_the_run_on_show(iris):
+    iris.go("compare").set("race_seeds", 0).press("Race").finish()
+    model = iris.project.shown.model
+    iris.set("race_clusters", 2).press("Race").finish()
+    assert iris.project.shown.model is model
+    assert len({run.name for run in iris.project.runs}) == 3
+
+
+def test_known_groups_and_picked_centres_are_starts(iris):
+    iris.go("compare").set("race_seeds", 0).set("race_starts", ["Known groups", "Picked centres"])
+    assert iris.button("Race").disabled and "Pick 3 centres" in iris.text
+    iris.project.settings["centres"] = [0, 60, 120]
+    iris.run().press("Race").finish()
+    assert [run.name for run in iris.project.runs] == ["Known groups", "Picked centres"]
+    assert (
+        "3 known groups" in iris.set("race_clusters", 2).set("race_starts", ["Known groups"]).text
+    )
+
+
+def test_the_three_methods_share_a_start(iris):
+    iris.project.settings["max_iter"] = 30
+    iris.go("compare").set("compare", "Methods").press("Race 3 runs").finish()
+    first = [run.model.trace_["log_likelihood"][0] for run in iris.project.runs]
+    assert first == pytest.approx([first[0]] * 3, abs=1e-3)
+
+
+def test_the_recommended_k_can_be_overridden_with_the_charted_solution(iris):
+    iris.go("compare").set("compare", "Number of clusters").set("most_clusters", 3)
+    assert "BIC recommends" in iris.press("Search").finish().text
+    charted = iris.project.shown.model.candidates_.set_index(["n_components", "covariance_type"])
+    iris.set("chosen_clusters", 2).set("chosen_shape_2", "diag").press("Use this choice").finish()
+    assert iris.project.shown.model.solution_.bic == pytest.approx(charted.loc[(2, "diag"), "bic"])
+
+
+@pytest.mark.filterwarnings("ignore:Graph is not fully connected")
+def test_baselines_are_scored_against_the_gmcm_and_the_groups(fitted):
+    fitted.go("compare").set("compare", "Other algorithms").press("Run four").finish()
+    scores = fitted.app.dataframe[0].value.set_index("Algorithm")
+    assert scores.shape == (5, 2)
+    assert scores.loc["GMCM"].tolist() == pytest.approx([1, 0.92], abs=0.01)

@@ -1,0 +1,66 @@
+import pytest
+
+from gmcm_core.io.workspace_file import workspace_bytes
+
+
+@pytest.mark.parametrize("page", ["features", "fit", "explore", "compare"])
+def test_a_page_opened_too_early_says_what_is_missing(session, page):
+    assert "no table yet" in session.go(page).text
+    assert len(session.app.get("page_link")) == 1
+
+
+def test_an_example_shows_its_preview_and_credit(iris):
+    assert iris.app.dataframe[0].value.shape == (150, 5)
+    assert "Fisher" in iris.text
+
+
+def test_pasted_cells_become_the_table(session):
+    session.app.text_area[0].set_value("a\tb\n1,5\t2\n2,25\t3\n")
+    assert session.press("Read").project.frame["a"].tolist() == [1.5, 2.25]
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"", "empty"),
+        (b"name,colour\nx,red\ny,blue\n", "no numeric column"),
+        (b"name,mass\nx,1.5\ny,2.5\n", "only one numeric column"),
+    ],
+)
+def test_an_unusable_table_names_the_cause(session, data, cause):
+    assert cause in session.upload("table.csv", data).text
+
+
+@pytest.mark.parametrize(("name", "data"), [("empty.csv", b""), ("work.gmcm", b"PK broken")])
+def test_a_refused_file_leaves_the_work_alone(fitted, name, data):
+    before = fitted.project
+    assert "Could not open" in fitted.go("data").upload(name, data).text
+    assert fitted.project is before
+
+
+def test_an_assumption_can_be_overridden(session):
+    session.upload("table.csv", b"a\tb\n1,234\t1\n2,345\t2\n")
+    assert "ambiguous" in session.text
+    next(box for box in session.app.selectbox if box.label == "Decimal mark").set_value(",")
+    assert session.press("Read again").project.frame["a"].tolist() == [1.234, 2.345]
+
+
+def test_a_replaced_table_takes_its_results_with_it_and_can_come_back(fitted):
+    assert "no clusters" in fitted.go("data").press("Wine").go("explore").text
+    assert "Fit 1" in fitted.go("data").press("Go back").go("explore").text
+
+
+def test_a_saved_workspace_reopens_where_it_was_left(fitted):
+    fitted.go("explore").set("explore", "Profiles")
+    saved = workspace_bytes(fitted.project)
+    fitted.go("data").press("Wine").upload("renamed.zip", saved).go("explore")
+    assert "What sets each cluster apart" in fitted.text
+
+
+def test_features_are_proposed_with_reasons_and_gaps_are_counted(session, flowers):
+    session.upload("flowers.csv", flowers.assign(year=2020).to_csv(index=False).encode())
+    overview = session.go("features").app.dataframe[0].value.set_index("Column")
+    assert overview["Use"].tolist() == ["Row ID", *["Feature"] * 4, "Known groups", ""]
+    assert overview.loc["year", "Why it is not proposed"] == "The same in every row"
+    assert "2 of 150 rows have gaps" in session.text
+    assert "Only one feature" in session.set("features", ["petal_width"]).go("fit").text

@@ -1,0 +1,70 @@
+import pytest
+
+from gmcm_core.estimators.model_file import model_json
+
+
+def test_a_fit_says_that_it_converged_and_what_made_it(fitted):
+    assert "The fit converged" in fitted.app.success[0].value
+    assert "iris.csv" in fitted.text and "Shape: tied" in fitted.text
+
+
+def test_a_fit_that_runs_out_of_iterations_says_so(fitted):
+    fitted.set("max_iter", 2).press("Fit").finish()
+    assert not fitted.app.success
+    assert "before it converged" in fitted.text
+
+
+def test_stop_keeps_the_best_so_far(iris):
+    iris.go("fit").set("method", "ad-gmcm").set("learning_rate", 1e-5).set("max_iter", 100_000)
+    job = iris.set("init", "kmeans").press("Fit").space.jobs["fit"]
+    while len(job.steps) < 3 and not job.done:
+        iris.run()
+    model = iris.press("Stop").finish().project.shown.model
+    assert model.log_likelihood_ == model.trace_["log_likelihood"].max()
+    assert "was stopped" in iris.text
+
+
+def test_fewer_rows_than_clusters_names_the_cause(session):
+    session.upload("few.csv", b"a,b\n1.5,2.5\n2.5,0.5\n3.5,9.5\n4.5,1.5\n").go("fit")
+    session.set("clusters", 5).press("Fit").finish()
+    assert "needs at least 5 rows" in session.app.error[0].value
+
+
+def test_a_failed_fit_shows_its_cause_and_leaves_earlier_runs(fitted, monkeypatch):
+    def fail(*_, **__):
+        raise MemoryError("no room")
+
+    monkeypatch.setattr("gmcm_core.GMCM.fit_steps", fail)
+    assert "no room" in fitted.press("Fit").finish().app.error[0].value
+    assert [run.name for run in fitted.project.runs] == ["Fit 1"]
+
+
+@pytest.mark.parametrize("page", ["fit", "explore"])
+def test_an_old_result_does_not_pose_as_the_new_features(fitted, page):
+    fitted.go("features").set("features", fitted.project.features[:2])
+    assert "have changed" in fitted.go(page).app.warning[0].value
+
+
+def test_a_saved_model_assigns_the_table_or_names_the_missing_column(fitted, project):
+    fitted.upload("model.json", model_json(fitted.project.shown.model))
+    assert fitted.app.dataframe[0].value["Rows"].sum() == 150
+    fitted.upload("other.json", model_json(project.shown.model))
+    assert "sepal_length" in fitted.app.error[0].value
+
+
+def test_known_groups_get_a_cross_table_and_an_index(fitted):
+    table = fitted.go("explore").app.dataframe[0].value
+    assert table["Known group"].tolist() == ["setosa", "versicolor", "virginica"]
+    assert "**0.92**" in fitted.text
+
+
+@pytest.mark.parametrize("clusters", [1, 3])
+def test_every_section_draws_in_every_colouring(iris, clusters):
+    iris.project.settings |= {"init": "kmeans", "shape": "full", "clusters": clusters}
+    iris.go("fit").press("Fit").finish().go("explore")
+    for section, charts in {"Views": 3, "t-SNE": 3, "Matrix": 1}.items():
+        iris.set("explore", section).finish()
+        for colouring in ("Certainty", "Known group", "Cluster"):
+            assert len(iris.set("colour", colouring).app.get("plotly_chart")) == charts
+    assert len(iris.set("explore", "Profiles").app.table[0].value) == clusters
+    assert f"n_components={clusters}" in iris.set("explore", "Export").app.code[0].value

@@ -1,0 +1,66 @@
+import gc
+import threading
+import time
+import weakref
+
+from pages.shared import jobs, workspace
+
+
+def wait(job):
+    deadline = time.monotonic() + 60
+    while not job.done:
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def until_stopped(job):
+    while not job.is_set():
+        time.sleep(0.01)
+
+
+def test_jobs_beyond_the_pool_wait_in_order_and_can_be_withdrawn():
+    begun, ran = threading.Semaphore(0), []
+    spaces = [workspace.Workspace() for _ in range(jobs.WORKERS + 2)]
+    for space in spaces[:-2]:
+        space.start("fit", "Busy", lambda job: (begun.release(), until_stopped(job)))
+        assert begun.acquire(timeout=60)
+    for space in spaces[-2:]:
+        space.start("fit", "Late", ran.append)
+    *busy, first, second = (space.jobs["fit"] for space in spaces)
+    assert (first.place, second.place) == (1, 2)
+    first.stop()
+    assert second.place == 1
+    for job in busy:
+        job.stop()
+    wait(second)
+    assert ran == [second]
+
+
+def test_a_second_click_does_not_start_a_second_job():
+    space = workspace.Workspace()
+    space.start("fit", "First", until_stopped)
+    space.start("fit", "Second", until_stopped)
+    assert space.jobs["fit"].title == "First"
+    space.jobs["fit"].stop()
+
+
+def test_an_abandoned_job_stops_and_an_idle_workspace_is_released():
+    space, active = workspace.Workspace(), workspace.Workspace()
+    space.touch()
+    active.touch()
+    space.start("fit", "Abandoned", until_stopped)
+    space.seen -= workspace.IDLE_SECONDS + 1
+    wait(space.jobs["fit"])
+    idle, recent = weakref.ref(space), weakref.ref(active)
+    del space, active
+    workspace.release_idle()
+    gc.collect()
+    assert idle() is None and recent() is not None
+
+
+def test_a_token_that_the_server_did_not_issue_opens_nothing(iris):
+    stranger = type(iris)()
+    del stranger.app.session_state["workspace"]
+    stranger.app.query_params["workspace"] = "guess"
+    assert stranger.run().project is None
+    assert stranger.space.token not in ("guess", iris.space.token)

@@ -1,0 +1,51 @@
+"""What is pinned here is released. It may grow, but nothing may be renamed or removed."""
+
+import inspect
+import subprocess
+import sys
+
+import gmcm_core
+from gmcm_core.cli import gmcm
+
+READING = "sheet encoding delimiter decimal header skip_rows missing text_columns"
+SIGNATURES = {
+    "GMCM": "n_components covariance_type method init prior_strength ties criterion max_iter tol "
+    "learning_rate inverse random_state",
+    "Reproducibility": "evidence method init max_iter tol learning_rate inverse random_state",
+    "Mixture": "weights means covariances",
+    "copula_log_density": "u mixture",
+    "load": "source",
+    "read_table": f"source name {READING}",
+    "scaled_ranks": "X ties random_state",
+}
+TABLE_FLAGS = f"-o --output --json --no-header --{READING.replace('_', '-').replace(' ', ' --')}"
+FIT_FLAGS = f"{TABLE_FLAGS} --columns --method --seed --report"
+FLAGS = {
+    "gmcm": "--port --host --no-browser --version",
+    "fit": f"{FIT_FLAGS} -k --clusters --covariance-type --init --prior-strength --ties "
+    "--scheduler --save --latent",
+    "predict": f"{TABLE_FLAGS} --latent",
+    "idr": f"{FIT_FLAGS} --evidence --threshold --rate",
+}
+
+
+def test_the_exports_and_their_arguments():
+    assert set(gmcm_core.__all__) == {*SIGNATURES, "FitWarning"}
+    for name, arguments in SIGNATURES.items():
+        assert list(inspect.signature(getattr(gmcm_core, name)).parameters) == arguments.split()
+
+
+def test_the_commands_and_their_flags():
+    commands = {"gmcm": gmcm, **gmcm.commands}
+    assert set(commands) == set(FLAGS)
+    for name, command in commands.items():
+        flags = {f for p in command.params for f in (*p.opts, *p.secondary_opts) if f[0] == "-"}
+        assert flags == set(FLAGS[name].split())
+
+
+def test_the_first_page_and_the_help_need_no_heavy_library():
+    script = (
+        "import sys, gmcm_core.cli, pages.shared.loading, pages.shared.sidebar;"
+        "print(sorted({'jax', 'sklearn', 'scipy'} & set(sys.modules)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
