@@ -39,7 +39,7 @@ def side_by_side(*panels: Panel) -> go.Figure:
         figure.update_yaxes(title={"text": y, "standoff": 4}, col=column)
     style.finish(figure, None, None, HEIGHT).update_annotations(font_size=15)
     legend = {"y": 0, "yref": "container", "yanchor": "bottom", "x": 0.5, "xanchor": "center"}
-    return figure.update_layout(legend=legend, margin_t=30)
+    return figure.update_layout(legend=legend, margin={"t": 30, "r": 28}, modebar_orientation="v")
 
 
 def dots(xy: np.ndarray, look: int, name: str | None = None) -> go.Scatter:

@@ -18,42 +18,43 @@ CASES = {
     "Feature 1 only": Mixture([0.7, 0.3], [[0, 0], [6, 0]], [np.eye(2)] * 2),
 }
 SKEWS = (0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0)
-MODELS = ("Gaussian mixture", "GMCM")
 
 
 class Contest(NamedTuple):
     values: np.ndarray
+    unskewed: np.ndarray
+    truth: np.ndarray
     labels: dict[str, np.ndarray]  # by model, numbered to match the truth
-    agreement: dict[str, float]  # with the truth: the adjusted Rand index
+
+    @property
+    def agreement(self) -> dict[str, float]:
+        """Each model's adjusted Rand index against the truth."""
+        return {name: adjusted_rand(labels, self.truth) for name, labels in self.labels.items()}
 
 
 @cache
 def compute(case: str, skew: float) -> Contest:
     """Stretch both features by an increasing function, and fit both models to the result."""
-    mixture = CASES[case]
-    K = mixture.n_components
-    latent, truth = mixture.sample(ROWS, 1)
-    values = (latent - latent.mean(axis=0)) / latent.std(axis=0)
-    if skew:
-        values = np.expm1(skew * values) / skew
-    plain = baseline_labels("Gaussian mixture", values, K, seed=0)
-    found = plain, fit(values, K, init="kmeans").labels_
-    labels = {name: matching(own, truth, K)[own] for name, own in zip(MODELS, found, strict=True)}
-    return Contest(values, labels, {name: adjusted_rand(labels[name], truth) for name in MODELS})
+    K = CASES[case].n_components
+    latent, truth = CASES[case].sample(ROWS, 1)
+    unskewed = (latent - latent.mean(axis=0)) / latent.std(axis=0)
+    values = np.expm1(skew * unskewed) / skew if skew else unskewed
+    found = {
+        "Gaussian mixture": baseline_labels("Gaussian mixture", values, K, seed=0),
+        "GMCM": fit(values, K, init="kmeans").labels_,
+    }
+    labels = {name: matching(own, truth, K)[own] for name, own in found.items()}
+    return Contest(values, unskewed, truth, labels)
 
 
-def figure(case: str, skew: float) -> go.Figure:
-    contest, K = compute(case, skew), CASES[case].n_components
-    found = [
-        drawing.Panel(name, drawing.OBSERVED, drawing.clusters(contest.values, labels, K))
-        for name, labels in contest.labels.items()
-    ]
-    curves = [
-        drawing.line(SKEWS, [compute(case, s).agreement[name] for s in SKEWS], look, name, dash)
-        for name, look, dash in zip(MODELS, (4, 9), ("dash", "solid"), strict=True)
-    ]
-    here = drawing.stars([skew, skew], list(contest.agreement.values()))
-    scores = drawing.Panel(
-        "Agreement with the truth", ("Skew", "Adjusted Rand index"), [*curves, here]
+def figure(contest: Contest) -> go.Figure:
+    """The answers are drawn with the skew undone, or their mistakes would hide in one corner."""
+    K, axes = contest.truth.max() + 1, ("Feature 1, skew undone", "Feature 2, skew undone")
+    given = drawing.clusters(contest.values, contest.truth, K)
+    return drawing.side_by_side(
+        drawing.Panel("Observed, with the truth", drawing.OBSERVED, given),
+        *(
+            drawing.Panel(f"{name} finds", axes, drawing.clusters(contest.unskewed, labels, K))
+            for name, labels in contest.labels.items()
+        ),
     )
-    return drawing.side_by_side(*found, scores).update_yaxes(range=(-0.1, 1.08), col=3)

@@ -6,11 +6,12 @@ from pages.lessons.frame import Lesson, Scene
 def scene(controls: Controls) -> Scene:
     skew = controls.steps("Skew", "skew", plain_mixture.SKEWS, 0.0)
     case = controls.choice("The clusters differ in", "case", list(plain_mixture.CASES))
-    plain, copula = plain_mixture.compute(case, skew).agreement.values()
+    contest = plain_mixture.compute(case, skew)
+    plain, copula = contest.agreement.values()
     luck = " (by luck)" if case == "Feature 1 only" else ""
     return Scene(
-        plain_mixture.figure(case, skew),
-        "Agreement with the true clusters, where 1 is perfect: Gaussian mixture "
+        plain_mixture.figure(contest),
+        "Agreement with the truth (ARI, where 1 is perfect): Gaussian mixture "
         f"**{plain:.2f}**, GMCM **{copula:.2f}**{luck}.",
     )
 

@@ -57,6 +57,7 @@ def test_a_click_moves_the_nearest_centre(visitor):
     boxes = rows.evaluate_all("points => points.map(p => p.getBoundingClientRect().toJSON())")
     leftmost = min(boxes, key=lambda box: box["x"])
     visitor.page.mouse.move(leftmost["x"] + 3, leftmost["y"] + 3, steps=3)
+    visitor.page.locator(".hovertext").wait_for()
     visitor.page.mouse.click(leftmost["x"] + 3, leftmost["y"] + 3, delay=50)
     visitor.page.wait_for_url("**x1=0**")
     visitor.settle()
