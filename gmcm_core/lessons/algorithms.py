@@ -12,7 +12,7 @@ from gmcm_core.lessons.examples import ROWS, fit, random_start
 from gmcm_core.plots import progress
 
 LEARNING_RATES = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3)
-_MAX_ITER = 150
+_MAX_ITER = 100
 
 
 def compute(learning_rate: float, start: int) -> dict[str, np.ndarray]:
