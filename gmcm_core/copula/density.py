@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmcm_core.copula.likelihood import Blocks, JointDensity, log_sum, row_blocks
+from gmcm_core.copula.likelihood import JointDensity, log_sum, row_blocks
 from gmcm_core.copula.mixture import Components, Mixture
+from gmcm_core.copula.panels import Cells
 from gmcm_core.copula.quantile import SMALLEST_U, Quantiles
 from gmcm_core.copula.ranks import as_numbers
 from gmcm_core.copula.threads import one_blas_thread
@@ -37,11 +38,11 @@ def copula_log_density(u: ArrayLike, mixture: Mixture) -> np.ndarray:
 
 def latent_values(u: np.ndarray, mixture: Mixture) -> np.ndarray:
     """Ψ⁻¹(u), (n, p). NaN stays NaN."""
-    if len(u) == 0:
-        return u.copy()
-    gaps = np.isnan(u)
-    blocks = Blocks(np.where(gaps, 0.5, u), mixture.n_components)
-    latent = blocks.cells.solve(Quantiles(mixture.components))[0].T
+    gaps, latent = np.isnan(u), np.empty(u.shape[::-1]).T
+    quantiles = Quantiles(mixture.components)
+    for rows in row_blocks(len(u), 2):
+        # Every cell is solved, so that a row's result does not depend on its company.
+        latent[rows] = Cells(np.where(gaps[rows], 0.5, u[rows])).solve(quantiles)[0].T
     latent[gaps] = np.nan
     return latent
 

@@ -3,7 +3,7 @@
 Within a column, y is a smooth function of u. So the sorted column is cut into panels, y is solved
 at eight Chebyshev nodes of each, and a polynomial gives the cells between. Panels whose last
 coefficients have not died away (the tails, and the gaps between clusters) are solved cell by cell,
-so the result agrees with solving every cell to about ten digits.
+so the log-likelihood agrees with solving every cell to about ten digits.
 
 A sum over cells of anything as smooth is likewise a weighted sum over the solved points, which is
 how the marginal densities and the implicit gradient are computed.

@@ -71,6 +71,7 @@ def rates(u: np.ndarray, mixture: Mixture, outcome: str) -> tuple[np.ndarray, np
         found = floor = np.ones(len(rows))
     last = np.nanmax(ranks, axis=0) <= max(0.01, np.nanmin(ranks[0]))
     floor = np.where(last, 1.0, floor)
+    floor[found > floor] = 0  # the model itself doubts these rows, so they keep its rates
     local[rows] = np.maximum(found, floor)
     adjusted[rows] = np.maximum(_running_mean(local[rows]), floor)
     return local, adjusted
@@ -90,7 +91,7 @@ def _local_idr(latent: np.ndarray, signal: Signal) -> tuple[np.ndarray, np.ndarr
         + m * ((level - signal.mean) ** 2 / wide - level**2)
         + across * (1 / narrow - 1)
     )
-    # A wider one would claim the very weakest. Rows weaker than average noise are never called.
+    # A wider one would claim the very weakest. Rows weaker than average noise get even odds at best.
     return expit(log_odds), np.where(level < 0, 0.5, 0.0)
 
 

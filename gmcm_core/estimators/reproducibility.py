@@ -52,7 +52,7 @@ class Reproducibility(SteppedFit, BaseEstimator):
         init: str | Sequence[float] = "auto",
         max_iter: int = 1000,
         tol: float = 1e-4,
-        learning_rate: float = 1e-2,
+        learning_rate: float = 0.05,
         inverse: str = "exact",
         random_state: Any = 0,
     ) -> None:

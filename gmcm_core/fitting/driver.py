@@ -22,6 +22,7 @@ STATUSES = {
     "collapsed": "ended early because a cluster collapsed",
     "screened": "was set aside on a sample of the rows",
 }
+_CRAWL = 100
 _MAX_FRAMES, _MAX_FRAME_NUMBERS = 128, 500_000
 
 
@@ -112,6 +113,13 @@ class Run:
             else:
                 self._record(point, time.perf_counter() - began)
                 yield Step(self.name, *self._trace[-1], self._rows)
+
+    def end_if_crawling(self, steps: int) -> None:
+        """Call the run converged if its last steps gained, on average, under 100 times `tol`."""
+        if self.status is None:
+            gain = self._trace[-1][3] - self._trace[-1 - steps][3]
+            if gain < _CRAWL * steps * self._tol:
+                self.status = "converged"
 
     def course(self) -> Course:
         if self.best is None:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from gmcm_core.copula.mixture import Components
-from gmcm_core.fitting.driver import Course, Run, Step, StopSignal
+from gmcm_core.fitting.driver import Course, Step, Stopped, StopSignal
 from gmcm_core.fitting.options import RunOptions, sample_size
 
 _EDGE = 1e-6  # keeps the correlation off its limits, where the likelihood can be infinite
@@ -93,16 +93,28 @@ def fit_signal(
     """Try the starts on a sample of the rows, which are in random order, and run the best."""
     p = u.shape[1]
 
-    def prepare(name: str, rows: np.ndarray) -> Run:
-        parameters = SignalParameters(starts[name], p, scaled=options.method == "exact")
-        return options.run(name, rows, parameters, stop, lambda free: Signal.of(free).components(p))
+    def constrain(free: Components) -> Components:
+        return Signal.of(free).components(p)
+
+    def parameters(start: Signal) -> SignalParameters:
+        return SignalParameters(start, p, scaled=options.method == "exact")
 
     size = sample_size(len(u), 2 * p) if len(starts) > 1 else len(u)
-    runs = [prepare(name, u[:size]) for name in starts]
+    runs = [
+        options.run(name, u[:size], parameters(starts[name]), stop, constrain) for name in starts
+    ]
     for run in runs:
         yield from run.steps(until=_SCREENING_STEPS)
     winner = max(runs, key=lambda run: run.best.objective if run.best else -np.inf)
-    if size < len(u):
-        winner = prepare(winner.name, u)
-    yield from winner.steps()
-    return winner.course()
+    if size == len(u):
+        yield from winner.steps()
+        return winner.course()
+    rough = Signal.of(winner.course().mixture.components)
+    try:
+        whole = options.run(winner.name, u, parameters(starts[winner.name]), stop, constrain)
+        yield from whole.steps()
+        return whole.course()
+    except Stopped:  # keep the best of the sample, scored on every row
+        scoring = options.run(winner.name, u, parameters(rough))
+        yield from scoring.steps(until=0)
+        return scoring.course()

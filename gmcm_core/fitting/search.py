@@ -50,13 +50,18 @@ class Search:
             solutions += yield from self._on_all_rows(tasks)
         if not solutions:
             checkpoint_for(self.stop)()
-        return sorted(solutions, key=self._rank)
+        best, *others = sorted(solutions, key=self._rank)
+        # A run that converged may not be the one that the whole search would have chosen.
+        return [best.with_status("stopped") if self._stopped() else best, *others]
+
+    def _stopped(self) -> bool:
+        return self.stop is not None and self.stop.is_set()
 
     def _rank(self, solution: Solution) -> tuple[bool, bool, float]:
         return solution.course.status == "screened", *solution.rank(self.criterion)
 
     def _next_counts(self, tried: int, solutions: list[Solution]) -> Sequence[int]:
-        if self.stop and self.stop.is_set():
+        if self._stopped():
             return ()
         if self.counts is not None:
             return () if tried else self.counts
@@ -101,7 +106,7 @@ class Search:
         sampled = [s for s in found if sum(s.sizes) < n]
         if not sampled:
             return whole
-        if self.stop and self.stop.is_set():  # keep the best so far, scored on every row
+        if self._stopped():  # keep the best so far, scored on every row
             best = min(sampled, key=self._rank)
             scored = yield from perform([self._scoring(best)], None, None)
             return whole + [_with_status(s, "stopped") for s in scored]
@@ -116,7 +121,7 @@ class Search:
             if score.rank(self.criterion) <= (flawed, leader + hope):
                 contenders[score] = self._finishing(rough)
         finished = yield from perform(list(contenders.values()), self.stop, self.executor)
-        if self.stop and self.stop.is_set():
+        if self._stopped():
             return whole + _best_of_each(finished + [_with_status(s, "stopped") for s in scored])
         return (
             whole + finished + [_with_status(s, "screened") for s in scored if s not in contenders]
@@ -132,8 +137,7 @@ class Search:
 
 
 def _with_status(solution: Solution, status: str) -> Solution:
-    start = solution.start.removesuffix(", scored")
-    return replace(solution, start=start, course=replace(solution.course, status=status))
+    return replace(solution.with_status(status), start=solution.start.removesuffix(", scored"))
 
 
 def _best_of_each(solutions: list[Solution]) -> list[Solution]:

@@ -69,6 +69,9 @@ class Solution:
     def icl(self) -> float:
         return self.bic + self.assignment_cost
 
+    def with_status(self, status: str) -> "Solution":
+        return replace(self, course=replace(self.course, status=status))
+
     def rank(self, criterion: str) -> tuple[bool, float]:
         """A sort key, best first. A degenerate solution never comes before a sound one."""
         return bool(self.flaws), getattr(self, criterion)

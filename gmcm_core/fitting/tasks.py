@@ -15,6 +15,7 @@ from gmcm_core.fitting.solution import Solution
 
 _SCREENING_STEPS = 10
 _FINALISTS = 2
+_LEG, _DEGENERACY_CHECK = 10, 50  # iterations
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +35,30 @@ class Task:
         promise = {name: run.best.objective for name, run in runs.items() if run.best}
         solutions: list[Solution] = []
         for name in sorted(promise, key=promise.__getitem__, reverse=True) or runs:
-            yield from runs[name].steps()
-            solutions.append(Solution.of(runs[name].course(), self.family, name, self.u))
+            solutions.append((yield from self._finish(name, runs[name])))
             if sum(not s.flaws for s in solutions) >= _FINALISTS or (stop and stop.is_set()):
                 break
         return min(solutions, key=lambda s: (bool(s.flaws), -s.course.objective))
+
+    def _finish(self, name: str, run: Run) -> Generator[Step, None, Solution]:
+        """Take a run to its end. A search among starts cuts short two kinds that have none.
+
+        Clusters that are already apart can drift further for next to no gain, and a degenerate
+        one can shrink for ever.
+        """
+        searching = len(self.starts) > 1 and self.options.method == "exact"
+        until = _SCREENING_STEPS
+        while searching and run.status is None:
+            until += _LEG
+            yield from run.steps(until)
+            run.end_if_crawling(_LEG)
+            if run.status is None and until % _DEGENERACY_CHECK == 0 and self._of(name, run).flaws:
+                run.status = "collapsed"
+        yield from run.steps()
+        return self._of(name, run)
+
+    def _of(self, name: str, run: Run) -> Solution:
+        return Solution.of(run.course(), self.family, name, self.u)
 
     def _run(self, name: str, stop: StopSignal | None) -> Run:
         start = self.starts[name]

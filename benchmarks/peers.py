@@ -1,0 +1,44 @@
+"""Runs the R packages and the command that we compare ourselves with, where they are installed."""
+
+import functools
+import shutil
+import subprocess
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+
+@functools.cache
+def has_r_package(name: str) -> bool:
+    if not shutil.which("Rscript"):
+        return False
+    loading = subprocess.run(["Rscript", "-e", f"library({name})"], capture_output=True)
+    return loading.returncode == 0
+
+
+def run_r(package: str, code: str, values: np.ndarray) -> np.ndarray:
+    """Run code that reads the matrix `x` and leaves its numbers in `result`."""
+    with TemporaryDirectory() as folder:
+        np.savetxt(Path(folder, "x.txt"), values)
+        script = (
+            f"library({package}); set.seed(0); x <- as.matrix(read.table('x.txt'))\n{code}\n"
+            "writeLines(sprintf('%.17g', as.double(result)), 'result.txt')"
+        )
+        Path(folder, "run.R").write_text(script)
+        subprocess.run(["Rscript", "run.R"], cwd=folder, check=True, capture_output=True)
+        return np.genfromtxt(Path(folder, "result.txt"))
+
+
+def encode_idr(ranks: np.ndarray, start: tuple[float, ...]) -> tuple[float, np.ndarray] | None:
+    """Seconds and (null_weight, mean, sd, correlation) from the optimiser of ENCODE's idr."""
+    try:
+        from idr.optimization import estimate_model_params  # type: ignore[import-not-found]
+    except ImportError:
+        return None
+    null_weight, *rest = start
+    first, second = ranks.argsort(axis=0).argsort(axis=0).T
+    began = time.perf_counter()
+    (*rest, share), _ = estimate_model_params(first, second, (*rest, 1 - null_weight))
+    return time.perf_counter() - began, np.array([1 - share, *rest])

@@ -1,0 +1,67 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+from numpy.testing import assert_array_equal
+from pandas.testing import assert_frame_equal
+
+from gmcm_core import GMCM
+from gmcm_core.fitting.driver import drain
+from tests.copula.reference import random_mixture
+
+VALUES = random_mixture(2, 3).sample(300, 0)[0]
+
+
+@pytest.fixture(scope="module")
+def local():
+    return GMCM([1, 2]).fit(VALUES)
+
+
+@pytest.fixture(scope="module")
+def client():
+    distributed = pytest.importorskip("distributed")
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def assert_same(model, local):
+    assert model.mixture_ == local.mixture_
+    assert_array_equal(model.labels_, local.labels_)
+    assert_frame_equal(model.candidates_, local.candidates_, check_exact=True)
+
+
+def test_threads_give_the_local_result(local):
+    with ThreadPoolExecutor(3) as pool:
+        assert_same(GMCM([1, 2]).fit(VALUES, executor=pool), local)
+
+
+def test_a_stop_keeps_what_the_executor_has_finished(local):
+    stop = threading.Event()
+    with ThreadPoolExecutor(1) as pool:
+        steps = GMCM([1, 2]).fit_steps(VALUES, stop=stop, executor=pool)
+        model = drain(steps, lambda _: stop.set())
+    assert 1 <= len(model.candidates_) < len(local.candidates_)
+    assert any("stopped" in note for note in model.warnings_)
+
+
+def test_a_dask_cluster_gives_the_local_result(client, local):
+    assert_same(GMCM([1, 2]).fit(VALUES, executor=client.get_executor()), local)
+
+
+def test_the_result_is_the_same_when_a_dask_worker_dies_midway(client, local):
+    processes = client.run(lambda: psutil.Process().pid)
+    killed = []
+
+    def kill_a_busy_worker(_):
+        if not killed:
+            killed.append(next(worker for worker, tasks in client.processing().items() if tasks))
+            psutil.Process(processes[killed[0]]).kill()
+
+    steps = GMCM([1, 2]).fit_steps(VALUES, executor=client.get_executor(pure=False))
+    assert_same(drain(steps, kill_a_busy_worker), local)
+    assert killed[0] not in client.nthreads()
