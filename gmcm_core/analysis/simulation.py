@@ -1,7 +1,7 @@
 """Tables with a known truth."""
 
 import numpy as np
-from scipy.special import gammaincinv, ndtri
+from scipy.special import ndtri
 
 from gmcm_core.copula.mixture import Mixture, Seed
 
@@ -14,7 +14,7 @@ def skewed_clusters(n_rows: int = 900, seed: Seed = 0) -> tuple[np.ndarray, np.n
     )
     latent, labels = mixture.sample(n_rows, seed)
     u = mixture.marginal_cdf(latent).T
-    columns = np.exp(2.0 * ndtri(u[0])), 40 * gammaincinv(0.3, u[1]), (1 - u[2]) ** -1.2
+    columns = 30 * np.exp(1.5 * ndtri(u[0])), 5 / (1 - u[1]), 100 * (1 - u[2]) ** -1.2
     return np.column_stack(columns), labels
 
 

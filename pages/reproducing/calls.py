@@ -116,7 +116,8 @@ def _rows(project: Project, run: Run[Reproducibility], threshold: float, rate: s
         "Local IDR": model.local_idr_[rows],
     }
     scores = project.frame[run.features].iloc[rows].reset_index(drop=True)
-    table = pd.DataFrame(found).join(scores, rsuffix=" (score)")
+    scores = scores.rename(columns={name: f"{name} (score)" for name in found})
+    table = pd.concat([pd.DataFrame(found), scores], axis=1)
     digits = st.column_config.NumberColumn(format="%.3g")
     config = dict.fromkeys(table.columns[2:], digits)
     st.dataframe(table, hide_index=True, column_config=config, placeholder="", alt="Rows by IDR")

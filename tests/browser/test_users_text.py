@@ -40,7 +40,7 @@ def test_users_text_shows_as_typed_everywhere(visitor, flowers, tmp_path):
 
     visitor.go("Explore")
     visitor.switch("Known group")
-    expect(visitor.chart("observed").locator(".legendtext")).to_have_text(GROUPS)
+    expect(visitor.chart("observed").locator(".legendtext")).to_have_text(sorted(GROUPS))
     for name in COLUMNS:
         visitor.select("Across", name)
         expect(visitor.chart("observed").locator(".xtitle")).to_have_text(name)

@@ -37,7 +37,7 @@ def test_fit_labels_every_row_and_predict_matches_columns_by_name(gmcm, flowers,
     flowers.iloc[::-1, ::-1].to_csv("new.csv", index=False, sep=";", decimal=",")
     assert gmcm("predict m.json new.csv -o new.xlsx")[0] == 0
     assert (
-        pd.read_excel("new.xlsx")["cluster"].dropna().tolist()
+        pd.read_excel("new.xlsx", engine="openpyxl")["cluster"].dropna().tolist()
         == labelled["cluster"].dropna().tolist()[::-1]
     )
 

@@ -1,0 +1,136 @@
+"""Start the dashboard and drive it in Chromium, for the benchmarks and the browser tests."""
+
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import Browser, Locator, Playwright, Request, expect
+
+ROOT = Path(__file__).parents[1]
+GMCM = (sys.executable, "-m", "gmcm_core")
+PATIENCE = 90_000  # milliseconds; a cold fit compiles first
+
+expect.set_options(timeout=PATIENCE)
+
+
+def launch(playwright: Playwright) -> Browser:
+    """The system's Chromium, or else Playwright's own."""
+    found = shutil.which("chromium") or shutil.which("chromium-browser")
+    return playwright.chromium.launch(executable_path=found)
+
+
+def _labelled(label: str) -> re.Pattern[str]:
+    return re.compile(rf"^(\w+ icon )?{re.escape(label)}$")
+
+
+class Visitor:
+    """One browser tab, with the few moves that every journey is made of."""
+
+    def __init__(self, browser: Browser, address: str) -> None:
+        page = browser.new_context(viewport={"width": 1280, "height": 720}).new_page()
+        self.page, self.address = page, address
+        self.foreign_requests: list[str] = []
+        self.script_errors: list[str] = []
+        page.set_default_timeout(PATIENCE)
+        page.on("request", self._note_request)
+        page.on("pageerror", lambda error: self.script_errors.append(str(error)))
+
+    def _note_request(self, request: Request) -> None:
+        if not request.url.startswith((self.address, "blob:", "data:", "file:")):
+            self.foreign_requests.append(request.url)
+
+    def open(self, path: str = "") -> None:
+        self.page.goto(f"{self.address}/{path}")
+        self.page.get_by_role("heading").first.wait_for()
+        self.settle()
+
+    def settle(self) -> None:
+        """Wait until the page's script has run, and check that it did not fail."""
+        self.page.wait_for_timeout(300)
+        self.page.wait_for_selector("[data-testid=stApp][data-test-script-state=notRunning]")
+        assert self.page.get_by_test_id("stException").count() == 0
+
+    def go(self, title: str) -> None:
+        self.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
+        self.page.get_by_role("heading", level=1).wait_for()
+        self.settle()
+
+    def button(self, label: str) -> Locator:
+        return self.page.get_by_test_id("stMain").get_by_role("button", name=_labelled(label))
+
+    def press(self, label: str) -> None:
+        self.button(label).click()
+        self.settle()
+
+    def switch(self, label: str) -> None:
+        self.page.get_by_test_id("stButtonGroup").get_by_text(label, exact=True).click()
+        self.settle()
+
+    def select(self, label: str, option: str) -> None:
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.settle()
+
+    def unfold(self, label: str) -> None:
+        self.page.locator("summary", has_text=label).click()
+        self.settle()
+
+    def upload(self, path: Path) -> None:
+        self.page.locator("input[type=file]").first.set_input_files(path)
+        self.settle()
+
+    def see(self, text: str) -> None:
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+
+    def download(self, label: str) -> Path:
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=_labelled(label)).first.click()
+        return Path(started.value.path())
+
+    def chart(self, key: str) -> Locator:
+        chart = self.page.locator(f".st-key-chart_{key} .js-plotly-plot")
+        chart.locator(".main-svg").first.wait_for()
+        return chart
+
+    def fit(self) -> None:
+        self.go("Fit")
+        self.press("Fit")
+        self.see("The fit converged")
+
+
+@contextmanager
+def dashboard(command: Sequence[str] = GMCM, folder: Path = ROOT) -> Iterator[str]:
+    """Run the command, which takes the flags of `gmcm`, and yield its address."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address = f"http://127.0.0.1:{port}"
+    process = subprocess.Popen(
+        [*command, "--no-browser", "--port", str(port)], cwd=folder, stdout=subprocess.DEVNULL
+    )
+    try:
+        deadline = time.monotonic() + PATIENCE / 1000
+        while not _answers(address):
+            assert process.poll() is None and time.monotonic() < deadline, (
+                "the server did not start"
+            )
+            time.sleep(0.02)
+        yield address
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _answers(address: str) -> bool:
+    try:
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        return opener.open(f"{address}/_stcore/health", timeout=2).status == 200
+    except OSError:
+        return False

@@ -1,0 +1,96 @@
+"""The dashboard under load: `python -m benchmarks.classroom`.
+
+Twenty browser sessions fit their own tables at once. Then 200 fits of differing shapes go through
+the dashboard's jobs, to see whether memory levels off.
+"""
+
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import pandas as pd
+import psutil
+from playwright.sync_api import sync_playwright
+
+from benchmarks.browser import Visitor, dashboard, launch
+from benchmarks.markdown import print_header, print_row
+from gmcm_core.runtime import prepare_process
+
+SESSIONS, FITS = 20, 200
+
+
+def table(n_rows: int, n_features: int, seed: int) -> bytes:
+    rng = np.random.default_rng(seed)
+    centres = rng.normal(scale=3, size=(3, n_features))
+    values = centres[rng.integers(3, size=n_rows)] + rng.normal(size=(n_rows, n_features))
+    return pd.DataFrame(np.exp(values)).add_prefix("x").to_csv(index=False).encode()
+
+
+def classroom(folder: Path) -> None:
+    with sync_playwright() as playwright, dashboard() as address:
+        browser = launch(playwright)
+        *students, onlooker = visitors = [Visitor(browser, address) for _ in range(SESSIONS + 1)]
+        for i, visitor in enumerate(visitors):
+            (path := folder / f"student{i}.csv").write_bytes(table(300 + i, 3 + i % 3, i))
+            visitor.open()
+            visitor.upload(path)
+            visitor.press("Find clusters")
+        began, waited, answers = time.perf_counter(), set(), []
+        for button in [student.button("Fit").element_handle() for student in students]:
+            button.dispatch_event("click")
+        pending = students
+        while pending:
+            asked = time.perf_counter()
+            page = ("Features", "Data")[len(answers) % 2]
+            onlooker.page.get_by_role("link", name=page).first.dispatch_event("click")
+            onlooker.page.get_by_role("heading", name=page, level=1).wait_for()
+            answers.append(time.perf_counter() - asked)
+            texts = {student: student.page.inner_text("body") for student in pending}
+            waited |= {student for student, text in texts.items() if "in the queue" in text}
+            pending = [student for student, text in texts.items() if "The fit " not in text]
+            if time.perf_counter() - began > 600:
+                raise TimeoutError(f"{len(pending)} sessions have no result.")
+        total, own = time.perf_counter() - began, 0
+        for i, student in enumerate(students):
+            student.go("Explore")
+            student.switch("Export")
+            own += len(pd.read_csv(student.download("CSV"))) == 300 + i
+    print_header("Sessions", "With their own result", "Seen waiting", "All done", "Page change")
+    changes = f"median {median(answers):.1f} s, slowest {max(answers):.1f} s"
+    print_row(SESSIONS, own, len(waited), f"{total:.0f} s", changes)
+
+
+def memory() -> None:
+    from gmcm_core import GMCM
+    from gmcm_core.io.project import Dataset, Project, Run
+    from pages.shared import fits
+    from pages.shared.workspace import Workspace
+
+    rng, space = np.random.default_rng(0), Workspace()
+    print_header("Fits", "Resident memory")
+    for done in range(1, FITS + 1):
+        n_rows, p, K = (
+            int(10 ** rng.uniform(2, 4.3)),
+            int(rng.integers(2, 21)),
+            int(rng.integers(2, 9)),
+        )
+        project = Project.begin(Dataset.read(table(n_rows, p, done), "table.csv"))
+        space.open(project)
+        space.touch()
+        model = GMCM(K, init="kmeans", covariance_type="tied", max_iter=30)
+        fits.start(space, project, "fit", [Run("Fit", "fit", model)], project.features)
+        while space.busy("fit"):
+            time.sleep(0.01)
+        if not project.runs:
+            raise RuntimeError(space.jobs["fit"].error)
+        if done % 25 == 0:
+            print_row(done, f"{psutil.Process().memory_info().rss / 2**20:.0f} MB")
+
+
+if __name__ == "__main__":
+    prepare_process()
+    with tempfile.TemporaryDirectory() as scratch:
+        classroom(Path(scratch))
+    memory()

@@ -1,0 +1,53 @@
+"""The examples in the docs run, their links lead somewhere, and the references are complete."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import gmcm_core
+from gmcm_core.cli import gmcm, main
+from gmcm_core.io.examples import EXAMPLES
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    blocks = re.findall(r"```(python|sh)\n(.*?)```", page.read_text(), re.DOTALL)
+    return [(kind, code) for kind, code in blocks if kind == "python" or code.startswith("gmcm ")]
+
+
+@pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
+@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for key in ("iris", "replicates"):
+        Path(f"{key}.csv").write_bytes(EXAMPLES[key].project(key).dataset.source)
+    Path("survey.csv").write_text("plot;mass\n1;2,5\n2;-999\n3;1,25\n")
+    names = {}
+    for kind, code in examples(page):
+        if kind == "python":
+            exec(code, names)
+        else:
+            for line in code.splitlines():
+                assert main(shlex.split(line, comments=True)[1:]) == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_every_argument_and_flag_is_documented():
+    python, commands = ((ROOT / "docs" / n).read_text() for n in ("python.md", "command-line.md"))
+    for estimator in (gmcm_core.GMCM(), gmcm_core.Reproducibility()):
+        assert [name for name in estimator.get_params() if f"`{name}`" not in python] == []
+    flags = [flag for c in (gmcm, *gmcm.commands.values()) for p in c.params for flag in p.opts]
+    assert [flag for flag in flags if flag[0] == "-" and f"`{flag}`" not in commands] == []
