@@ -1,4 +1,4 @@
-"""Runs the R packages and the command that we compare ourselves with, where they are installed."""
+"""Runs the R and Python packages that we compare ourselves with, where they are installed."""
 
 import functools
 import shutil
@@ -40,5 +40,6 @@ def encode_idr(ranks: np.ndarray, start: tuple[float, ...]) -> tuple[float, np.n
     null_weight, *rest = start
     first, second = ranks.argsort(axis=0).argsort(axis=0).T
     began = time.perf_counter()
-    (*rest, share), _ = estimate_model_params(first, second, (*rest, 1 - null_weight))
+    settings = {"max_iter": 3000, "convergence_eps": 1e-6}  # the defaults of its command
+    (*rest, share), _ = estimate_model_params(first, second, (*rest, 1 - null_weight), **settings)
     return time.perf_counter() - began, np.array([1 - share, *rest])

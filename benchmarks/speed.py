@@ -23,6 +23,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.mixture import GaussianMixture
+from threadpoolctl import threadpool_limits
 
 from benchmarks.labelled_tables import penguins, reference_folder
 from benchmarks.markdown import print_header, print_row
@@ -70,8 +71,12 @@ def seconds_of(work: Callable[[], object], repeats: int = 1) -> float:
 def yardstick(values: np.ndarray, K: int) -> float:
     """The difference between 11 iterations and 1, so that starting and labelling cancel."""
     model = partial(GaussianMixture, K, tol=0, init_params="random", random_state=0)
-    long, short = (seconds_of(partial(model(max_iter=n).fit, values), 3) for n in (11, 1))
-    return (long - short) / 10
+    times = []
+    for threads in 1, None:  # whichever suits scikit-learn better
+        with threadpool_limits(threads):
+            long, short = (seconds_of(partial(model(max_iter=n).fit, values), 3) for n in (11, 1))
+        times.append((long - short) / 10)
+    return min(times)
 
 
 def in_new_process(function: Callable[..., Any], *args: Any) -> Any:

@@ -80,6 +80,7 @@ class Evaluation(NamedTuple):
     log_likelihood: float
     gradient: Components  # its weights' part holds along the simplex, that is up to a constant
     moments: Components  # the responsibility-weighted share, mean and covariance of the latent rows
+    latent: np.ndarray  # (p, n)
 
 
 def evaluate(
@@ -130,7 +131,7 @@ def evaluate(
     spread = colour @ second @ colour.transpose(0, 2, 1) / sizes[:, None, None]
     spread -= shift * shift.transpose(0, 2, 1)
     moments = Components(sizes / sizes.sum(), components.means + shift[:, :, 0], spread)
-    return Evaluation(float(value + marginal), gradient, moments)
+    return Evaluation(float(value + marginal), gradient, moments, latent)
 
 
 def _marginal(

@@ -74,7 +74,7 @@ class Panels:
         self._n, self._p = n, p = u.shape
         self._checkpoint = checkpoint or (lambda: None)
         # Longer panels need fewer nodes, but leave more cells in the rough ones.
-        size = STRIP * max(1, round(0.8 * np.sqrt(n) / STRIP))
+        size = STRIP * max(1, round(1.3 * np.sqrt(n) / STRIP))
         length = n + -n % (size * STRIP // _ORDER)  # so that each column's nodes fill whole strips
         self._order, self._places = np.empty((2, p, n), dtype=np.intp)
         ordered = np.empty((p, length))

@@ -44,5 +44,7 @@ def over_strips(
             checkpoint()
         batch = np.arange(start, start + _BATCH)  # clipping pads the last one with its last strip
         own = marginals.take(columns.take(batch, mode="clip"), axis=2)
-        results.append(np.asarray(function(own, stacked.take(batch, axis=1, mode="clip"))))
+        results.append(function(own, stacked.take(batch, axis=1, mode="clip")))
+        if start:  # JAX runs behind the caller; waiting for the batch before keeps it close behind
+            results[-2].block_until_ready()
     return np.concatenate(results)[: len(columns)]

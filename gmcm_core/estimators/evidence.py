@@ -38,7 +38,7 @@ class Evidence:
             columns = zip(margins, strength.T, strict=True)
             ranks = np.column_stack([margin.rank(column, "average") for margin, column in columns])
         # Ties wider than the ranks' sampling error line up on the diagonal, and pass for signal.
-        tied = [((m.counts - 1.0) @ m.counts) / n**2 > 0.25 / np.sqrt(n) for m in margins]
+        tied = [((m.counts - 1.0) * m.counts).sum() / n**2 > 0.25 / np.sqrt(n) for m in margins]
         if not any(tied):
             u = np.sort(u, axis=1)
             return cls(ranks, u.take(canonical_order(u, seed), axis=0), ())

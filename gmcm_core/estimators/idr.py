@@ -91,7 +91,7 @@ def _local_idr(latent: np.ndarray, signal: Signal) -> tuple[np.ndarray, np.ndarr
         + m * ((level - signal.mean) ** 2 / wide - level**2)
         + across * (1 / narrow - 1)
     )
-    # A wider one would claim the very weakest. Rows weaker than average noise get even odds at best.
+    # A wider one would claim the very weakest. Those below average noise get even odds at best.
     return expit(log_odds), np.where(level < 0, 0.5, 0.0)
 
 

@@ -71,9 +71,11 @@ class RunOptions:
         if self.method == "exact":
             problem = Problem(Blocks(u, K, check), self.prior_strength, check)
             size = sample_size(n, start.means.size)
-            sample = Problem(Blocks(u[:size], K), self.prior_strength, check) if size < n else None
+            sample = (
+                Problem(Blocks(u[:size], K), self.prior_strength, check) if 4 * size < n else None
+            )
             points = exact.climb(problem, parameters, sample)
-            return Run(name, points, n, self.max_iter, self.tol * max(1, n / 1000), patience=3)
+            return Run(name, points, n, self.max_iter, self.tol * max(1, n / 1000), patience=2)
         problem = Problem(Blocks(u, K, check), 0.0, check)
         if self.method == "pem":
             points = pem.climb(problem, start, self.inverse, constrain)

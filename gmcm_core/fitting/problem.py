@@ -34,6 +34,7 @@ class Point(NamedTuple):
     objective: float  # the log-likelihood plus the log-prior
     gradient: Components  # of the objective
     moments: Components
+    latent: np.ndarray  # (p, n), kept so that a stopped run can label its rows at once
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Problem:
             if not _resolvable(components):
                 return None
             try:
-                value, gradient, moments = evaluate(
+                value, gradient, moments, latent = evaluate(
                     components,
                     self.blocks,
                     implicit=implicit,
@@ -65,7 +66,7 @@ class Problem:
                 return None
         if not np.isfinite(value + penalty + sum(part.sum() for part in gradient)):
             return None
-        return Point(components, value, value + penalty, gradient, moments)
+        return Point(components, value, value + penalty, gradient, moments, latent)
 
 
 def _resolvable(components: Components) -> bool:

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gmcm_core.copula.density import posterior
+from gmcm_core.copula.likelihood import JointDensity, row_blocks
 from gmcm_core.copula.mixture import Components
+from gmcm_core.copula.threads import one_blas_thread
 from gmcm_core.fitting.degeneracy import Flaw, find_flaws
-from gmcm_core.fitting.driver import Course
+from gmcm_core.fitting.driver import Course, Run
 from gmcm_core.fitting.families import FAMILIES
 
 CRITERIA = ("bic", "icl")
@@ -34,9 +35,14 @@ class Solution:
     labels: np.ndarray  # of the rows that it was judged on
 
     @classmethod
-    def of(cls, course: Course, family: str, start: str, u: np.ndarray) -> "Solution":
-        """Number the clusters by size, anchor the largest, and judge the result on rows `u`."""
-        responsibilities = posterior(u, course.mixture).responsibilities
+    @one_blas_thread()
+    def of(cls, run: Run, family: str, start: str, u: np.ndarray) -> "Solution":
+        """Number the clusters by size, anchor the largest, and judge the run on its rows `u`."""
+        course = run.course()
+        assert run.best is not None
+        joint, latent = JointDensity(run.best.components), run.best.latent
+        blocks = row_blocks(len(u), course.mixture.means.size)
+        responsibilities = np.hstack([joint.at(latent[:, rows])[1] for rows in blocks]).T
         labels = responsibilities.argmax(axis=1)
         sizes = np.bincount(labels, minlength=course.mixture.n_components)
         order = np.lexsort((-course.mixture.weights, -sizes))

@@ -58,7 +58,7 @@ class Task:
         return self._of(name, run)
 
     def _of(self, name: str, run: Run) -> Solution:
-        return Solution.of(run.course(), self.family, name, self.u)
+        return Solution.of(run, self.family, name, self.u)
 
     def _run(self, name: str, stop: StopSignal | None) -> Run:
         start = self.starts[name]

@@ -11,7 +11,7 @@ COMPONENTS = random_mixture(2, 2).components
 def run_through(values, max_iter=10_000, stopped=False):
     def points():
         for value in values:
-            yield Point(COMPONENTS, value, value, COMPONENTS, COMPONENTS)
+            yield Point(COMPONENTS, value, value, COMPONENTS, COMPONENTS, np.zeros((2, 10)))
         if stopped:
             raise Stopped
 

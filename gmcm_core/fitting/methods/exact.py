@@ -74,7 +74,7 @@ def _optimum_of(sample: Problem, parameters: Parametrisation, curvature: _Curvat
     here = _position(sample, parameters, parameters.start)
     if here is None:
         return parameters.start
-    recent = deque([here.point.objective], maxlen=4)
+    recent = deque([here.point.objective], maxlen=3)
     for position in islice(_steps(sample, parameters, here, curvature), _SAMPLE_STEPS):
         here = position
         recent.append(here.point.objective)
