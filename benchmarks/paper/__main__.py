@@ -23,15 +23,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         description=__doc__,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    size = parser.add_mutually_exclusive_group()
-    size.add_argument(
-        "--quick", action="store_true", help="a few short fits, to check that all runs; offline"
-    )
-    size.add_argument(
-        "--results",
-        type=Path,
-        help="keep each fit here as JSON lines, and go on from what is there",
-    )
+    parser.add_argument("--quick", action="store_true", help="a few short fits; no downloads")
+    parser.add_argument("--results", type=Path, help="keep each fit here, and go on from there")
+    parser.add_argument("--replicates", type=int, help="data sets in each setting (30)")
+    parser.add_argument("--learning-rate", type=float, help="AD-GMCM's, for clustering (0.001)")
     parser.add_argument(
         "--data",
         type=Path,
@@ -41,14 +36,20 @@ def main(arguments: Sequence[str] | None = None) -> None:
     )
     options = parser.parse_args(arguments)
     budget = QUICK if options.quick else FULL
-    trials = [*simulated_trials(budget), *_real_trials(options.data, budget)]
-    print(report(collect(trials, options.results)))
+    budget = budget._replace(
+        replicates=options.replicates or budget.replicates,
+        learning_rate=options.learning_rate or budget.learning_rate,
+    )
+    trials = list(simulated_trials(budget))
+    if options.quick and options.data is None:
+        print("Leaving out the real tables: the quick run downloads nothing.", file=sys.stderr)
+    else:
+        trials += _real_trials(options.data, budget)
+    tag = f"{budget.max_iter} iterations at {budget.learning_rate}"
+    print(report(collect(trials, options.results, tag)))
 
 
 def _real_trials(folder: Path | None, budget: Budget) -> list[Trial]:
-    if folder is None and budget == QUICK:
-        print("Leaving out the real tables: the quick run downloads nothing.", file=sys.stderr)
-        return []
     trials: list[Trial] = []
     for name, make in ((CLEVELAND, cleveland_trials), (GENES, gene_trials)):
         try:

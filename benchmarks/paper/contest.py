@@ -19,6 +19,7 @@ class Budget(NamedTuple):
     max_iter: int
     sizes: tuple[int, ...]  # the values of K and of p
     gene_stride: int  # every so many genes are kept
+    learning_rate: float = 0.001  # AD-GMCM's, for clustering
 
 
 FULL = Budget(replicates=30, max_iter=750, sizes=(2, 3, 4), gene_stride=1)
@@ -55,6 +56,7 @@ def cluster_contest(
             prior_strength=0,
             ties="max",
             max_iter=budget.max_iter,
+            learning_rate=budget.learning_rate,
             inverse="exact" if method == "exact" else inverse,
         )
         return drain(model.fit_steps(values))
@@ -80,7 +82,7 @@ def signal_contest(
         return model.null_weight_, model.mean_, model.sd_, model.correlation_
 
     def judge(model: Reproducibility) -> Record:
-        return score(model) | {"estimate": estimate(model)}
+        return score(model) | {"estimate": estimate(model), "verdict": model.verdict_}
 
     return _contest(fit, start, judge, estimate)
 

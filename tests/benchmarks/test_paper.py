@@ -60,9 +60,10 @@ def test_an_interrupted_run_goes_on_from_its_file(tmp_path):
         return [{"method": "exact", "log_likelihood": runs[-1]}]
 
     trials = [Trial("gmcm", "a", replicate, run) for replicate in range(3)]
-    collect(trials[:2], tmp_path / "fits.jsonl")
-    records = collect(trials, tmp_path / "fits.jsonl")
+    collect(trials[:2], tmp_path / "fits.jsonl", "slow")
+    records = collect(trials, tmp_path / "fits.jsonl", "slow")
     assert runs == records["log_likelihood"].tolist() == [0, 1, 2]
+    assert collect(trials[:1], tmp_path / "fits.jsonl", "fast")["log_likelihood"].tolist() == [3]
 
 
 def test_a_loss_is_counted_and_followed_up():
