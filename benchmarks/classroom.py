@@ -37,7 +37,8 @@ def classroom(folder: Path) -> None:
             visitor.open()
             visitor.upload(path)
             visitor.press("Find clusters")
-        began, waited, answers = time.perf_counter(), set(), []
+        began, waited = time.perf_counter(), set()
+        answers: list[float] = []
         for button in [student.button("Fit").element_handle() for student in students]:
             button.dispatch_event("click")
         pending = students

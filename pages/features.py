@@ -51,11 +51,10 @@ roles = {project.row_id: "Row ID", project.groups: "Known groups"} | dict.fromke
 overview = pd.DataFrame(
     {
         "Column": column.name,
-        "Use": roles.get(column.name, ""),
+        "Use": roles.get(column.name) or f"Left out: {column.objection or 'your choice'}",
         "Histogram": list(column.histogram),
         "Missing": 100 * column.missing_share,
         "Tied": 100 * column.tied_share,
-        "Why it is not proposed": column.objection,
     }
     for column in columns
 )
@@ -63,7 +62,7 @@ grid(
     overview,
     rows=20,
     column_config={
-        "Histogram": st.column_config.BarChartColumn(width="medium", y_min=0),
+        "Histogram": st.column_config.BarChartColumn(width=170, y_min=0),
         "Missing": st.column_config.NumberColumn(format="%.1f%%"),
         "Tied": st.column_config.NumberColumn(format="%.1f%%"),
     },

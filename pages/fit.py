@@ -50,8 +50,9 @@ with st.container():
             )
             st.caption(f"The winning run. {captions.TRACE}")
         with right:
-            drawn = results.drawn_rows(project, Colouring.by_cluster(view))
+            drawn = results.drawn_rows(project, Colouring.by_cluster(view.labels, len(view.sizes)))
             figure = pair_view(view, "ranks", profiles.telling_pair(), drawn)
+            figure.update_layout(title_text="", margin_t=36)
             chart(figure, "clusters", "The clusters, on two features")
             sampled = captions.sampled(len(drawn.rows), len(view.labels))
             st.caption(f"The two features that best tell the clusters apart, as ranks. {sampled}")

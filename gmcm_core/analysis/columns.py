@@ -53,7 +53,7 @@ def propose_row_id(columns: list[Column]) -> str | None:
 
 def propose_replicates(frame: pd.DataFrame, columns: list[Column], evidence: str) -> list[str]:
     """Columns of one kind: p-values for "low" evidence and other scores if not, given two."""
-    scores = [c.name for c in columns if not c.objection or c.objection.startswith("Same order")]
+    scores = [c.name for c in columns if not c.objection or c.objection.startswith("same order")]
     alike = [name for name in scores if looks_like_p_values(frame[name]) == (evidence == "low")]
     return alike if len(alike) >= 2 else scores
 
@@ -82,25 +82,25 @@ def _describe(name: str, series: pd.Series, orders: dict[int, str]) -> Column:
 
     objection = ""
     if distinct <= 1:
-        objection = "The same in every row" if distinct else "Empty"
+        objection = "constant" if distinct else "empty"
     elif identifier:
-        objection = "Looks like an ID"
+        objection = "looks like an ID"
     elif not numeric:
-        objection = {"M": "Dates", "b": "Yes or no"}.get(series.dtype.kind, "Text")
+        objection = {"M": "dates", "b": "yes or no"}.get(series.dtype.kind, "text")
     elif distinct <= _FEW_VALUES and distinct <= len(present) / 2:
-        objection = f"Only {distinct} values"
+        objection = f"only {distinct} values"
     elif whole and "year" in words and values.min() > 1000:
-        objection = "A year"
+        objection = "a year"
     elif missing > 0.5:
-        objection = "Mostly missing"
+        objection = "mostly missing"
     elif np.isinf(values).any():
-        objection = "Holds infinity"
+        objection = "holds infinity"
     elif len(orders) >= _MAX_PROPOSED:
-        objection = f"Beyond the first {_MAX_PROPOSED}"
+        objection = f"beyond the first {_MAX_PROPOSED}"
     else:
         ranks = series.head(20_000).rank().to_numpy(dtype=np.float64, na_value=0.0)
         twin = orders.setdefault(hash(ranks.tobytes() if ranks.std() > 3 else name), name)
-        objection = f"Same order as {twin}" if twin != name else ""
+        objection = f"same order as {twin}" if twin != name else ""
     return Column(name, numeric, distinct, missing, tied, _histogram(values), identifier, objection)
 
 

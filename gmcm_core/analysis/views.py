@@ -1,6 +1,7 @@
 """A table as a fitted model sees it, in each of the three spaces."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -33,12 +34,18 @@ class View:
         names = list(features.columns)
         return cls(names, spaces, rows.responsibilities, labels_of(rows), model.mixture_)
 
-    @property
+    @cached_property
+    def long_tailed(self) -> list[int]:
+        """The positive features whose largest value squeezes the others into a corner."""
+        frame = pd.DataFrame(self.spaces["observed"])
+        return np.flatnonzero((frame.min() > 0) & (frame.max() > 20 * frame.median())).tolist()
+
+    @cached_property
     def gaps(self) -> np.ndarray:
         """Whether each row lacks a feature."""
         return np.isnan(self.spaces["observed"]).any(axis=1)
 
-    @property
+    @cached_property
     def sizes(self) -> np.ndarray:
         return np.bincount(self.labels + 1, minlength=self.mixture.n_components + 1)[1:]
 

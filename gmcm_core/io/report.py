@@ -36,7 +36,10 @@ class Section(NamedTuple):
 def clustering_report(
     project: Project, model: GMCM, view: View, pair: tuple[int, int] | None = None
 ) -> bytes:
-    found, drawn = Profiles.of(view), _drawn(project, Colouring.by_cluster(view))
+    found, drawn = (
+        Profiles.of(view),
+        _drawn(project, Colouring.by_cluster(view.labels, len(view.sizes))),
+    )
     pair, features = pair or found.telling_pair(), found.telling_features()[:_DRAWN_FEATURES]
     sections = [
         Section("Clusters", table=found.summary()),

@@ -12,9 +12,9 @@ from gmcm_core.plots import style
 
 def distributions(profiles: Profiles, features: Sequence[int]) -> go.Figure:
     """A box for each cluster and feature: the median, the middle half and the middle 90%."""
-    columns = min(len(features), 4)
+    columns = 3 if len(features) in (5, 6, 9) else min(len(features), 4)
     rows = -(-len(features) // columns)
-    figure = make_subplots(rows, columns, horizontal_spacing=0.08, vertical_spacing=0.3 / rows)
+    figure = make_subplots(rows, columns, horizontal_spacing=0.11, vertical_spacing=0.3 / rows)
     for place, j in enumerate(features):
         cell = {"row": place // columns + 1, "col": place % columns + 1}
         for k in np.flatnonzero(profiles.sizes).tolist():
@@ -54,6 +54,7 @@ def heat_map(
         zmin=-1,
         zmax=1,
         colorscale=style.DIVERGING,
+        textfont={"color": "#111"},
         colorbar={"thickness": 10},
         texttemplate="%{z:.2f}" if len(columns) <= 12 else None,
         text=[[f"{row}<br>{column}" for column in across] for row in down],

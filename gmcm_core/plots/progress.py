@@ -24,9 +24,7 @@ def traces(runs: dict[str, pd.DataFrame], by: str = "iteration") -> go.Figure:
         )
     style.finish(figure, by.capitalize(), "Log-likelihood")
     if len(runs) > 1:
-        figure.update_layout(
-            legend={"orientation": "v", "x": 1.02, "xref": "paper", "y": 1, "yanchor": "top"}
-        )
+        figure.update_layout(legend={"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"})
         figure.update_yaxes(
             range=value_range([t["log_likelihood"].to_numpy() for t in runs.values()])
         )

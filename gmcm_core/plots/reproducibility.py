@@ -3,6 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from gmcm_core.analysis.views import SPACES
 from gmcm_core.copula.density import latent_values
 from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.plots import style
@@ -20,7 +21,7 @@ def calls_view(
     figure = scatter(values[:, pair], drawn, *titles)
     if space == "latent" and model.verdict_ == "signal":
         figure.add_traces(ellipses(model.mixture_, pair, [-1, 0]))
-    return figure
+    return style.titled(figure, SPACES[space])
 
 
 def calls_curve(model: Reproducibility, threshold: float, rate: str) -> go.Figure:
@@ -35,4 +36,5 @@ def calls_curve(model: Reproducibility, threshold: float, rate: str) -> go.Figur
         marker={"color": style.colour(1), "size": 12},
         hovertemplate="%{y:,} rows below %{x:.3f}<extra></extra>",
     )
-    return style.finish(figure, f"Threshold on {rate} IDR", "Rows called")
+    style.finish(figure, f"Threshold on {rate} IDR", "Rows called")
+    return style.titled(figure, "Calls by threshold")

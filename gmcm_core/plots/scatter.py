@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from gmcm_core.analysis.views import View
+from gmcm_core.analysis.views import SPACES, View
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.plots import style
 
@@ -21,12 +21,12 @@ class Colouring:
     values: np.ndarray
     names: Sequence[str] = ()
     looks: Sequence[int] = ()  # the cluster whose colour and symbol each class borrows
-    rest: str = "No cluster"
+    rest: str = "None"
+    title: str = ""
 
     @classmethod
-    def by_cluster(cls, view: View) -> "Colouring":
-        clusters = range(view.mixture.n_components)
-        return cls(view.labels, [style.cluster_name(k) for k in clusters], clusters)
+    def by_cluster(cls, labels: np.ndarray, K: int) -> "Colouring":
+        return cls(labels, [str(k + 1) for k in range(K)], range(K), title="Cluster")
 
     @classmethod
     def by_certainty(cls, view: View) -> "Colouring":
@@ -40,8 +40,9 @@ class Colouring:
         """Which of the rows each trace draws, and its properties."""
         values = self.values[rows]
         if not self.names:
-            bar = {"title": {"text": "Certainty", "side": "right"}, "thickness": 10}
-            marker = {"color": values, "colorscale": style.SEQUENTIAL, "colorbar": bar}
+            bar: dict[str, Any] = {"title": {"text": "Certainty", "side": "top"}, "thickness": 8}
+            bar |= {"orientation": "h", "y": 1, "ypad": 0, "tickvals": [0.5, 0.75, 1]}
+            marker = {"color": values, "colorscale": style.CERTAINTY, "colorbar": bar}
             marker |= {"cmin": 0.5, "cmax": 1}
             yield (
                 np.ones(len(rows), dtype=bool),
@@ -66,6 +67,11 @@ class Drawn:
     colouring: Colouring
     selected: np.ndarray | None = None
 
+    @property
+    def layout(self) -> dict[str, Any]:
+        title = {"text": self.colouring.title, "side": "left"}
+        return {"dragmode": "lasso", "showlegend": True, "legend": {"title": title}}
+
     def traces(self, present: np.ndarray) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
         places, names = np.flatnonzero(present), np.array(list(map(style.literal, self.names)))
         for inside, properties in self.colouring.classes(self.rows[places]):
@@ -80,19 +86,26 @@ class Drawn:
 def scatter(xy: np.ndarray, drawn: Drawn, x: str, y: str) -> go.Figure:
     """Points (m, 2), one for each drawn row. Each carries its row number as `customdata`."""
     hover = "<b>%{text}</b><br>%{x:.4~g}, %{y:.4~g}"
+    hover += f"<extra>{drawn.colouring.title} %{{fullData.name}}</extra>"
     traces = [
         style.points(xy[at, 0], xy[at, 1], len(xy), hovertemplate=hover, **properties)
         for at, properties in drawn.traces(np.isfinite(xy).all(axis=1))
     ]
-    return style.finish(go.Figure(traces, {"dragmode": "lasso"}), x, y)
+    return style.finish(go.Figure(traces, drawn.layout), x, y)
 
 
-def pair_view(view: View, space: str, pair: tuple[int, int], drawn: Drawn) -> go.Figure:
+def pair_view(
+    view: View, space: str, pair: tuple[int, int], drawn: Drawn, logarithmic: Sequence[int] = ()
+) -> go.Figure:
     titles = [_AXIS[space].format(view.features[j]) for j in pair]
     figure = scatter(view.spaces[space][drawn.rows][:, pair], drawn, *titles)
+    if space == "observed":
+        for update, j in zip((figure.update_xaxes, figure.update_yaxes), pair, strict=True):
+            if j in logarithmic:
+                update(type="log", dtick=1)
     if space == "latent":
         figure.add_traces(ellipses(view.mixture, pair, range(view.mixture.n_components)))
-    return figure
+    return style.titled(figure, SPACES[space])
 
 
 def ellipses(mixture: Mixture, pair: tuple[int, int], looks: Sequence[int]) -> list[go.Scatter]:
@@ -111,7 +124,7 @@ def ellipses(mixture: Mixture, pair: tuple[int, int], looks: Sequence[int]) -> l
 def matrix_view(view: View, space: str, features: Sequence[int], drawn: Drawn) -> go.Figure:
     values = view.spaces[space][drawn.rows]
     labels = [style.literal(view.features[j]) for j in features]
-    figure = go.Figure(layout={"dragmode": "lasso"})
+    figure = go.Figure(layout=drawn.layout)
     for at, properties in drawn.traces(np.isfinite(values).any(axis=1)):
         properties["marker"] |= {"size": 5 if len(values) <= 500 else 3, "opacity": 0.8}
         dimensions = [

@@ -13,7 +13,7 @@ PALETTE = (
 )  # fmt: skip
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "triangle-down")
 GREY = "#8b949e"
-SEQUENTIAL = ((0, "#d55e00"), (0.5, "#e6c35c"), (1, "#1f83c4"))
+CERTAINTY = ((0, "#d81b60"), (0.75, "#f2a65a"), (1, "#9aa3ad"))
 DIVERGING = ((0, "#d55e00"), (0.5, "#f2f2f2"), (1, "#1f83c4"))
 
 _WEBGL_FROM = 3000  # points; below it, SVG is as quick, and downloads as true vectors
@@ -62,15 +62,20 @@ def finish(figure: go.Figure, x: str | None, y: str | None, height: int = 380) -
         margin={"l": 10, "r": 10, "t": 36, "b": 10},
         legend={
             "orientation": "h",
-            "x": 0.02,
-            "xref": "container",
+            "x": 0,
             "y": 1.0,
             "yanchor": "bottom",
             "itemsizing": "constant",
         },
     )
     for update, title in ((figure.update_xaxes, x), (figure.update_yaxes, y)):
-        update(automargin=True, zeroline=False, title={"standoff": 8, "font": {"size": 13}})
+        update(automargin=True, zeroline=False, title={"standoff": 16, "font": {"size": 13}})
         if title:
             update(title_text=literal(title))
     return figure
+
+
+def titled(figure: go.Figure, title: str) -> go.Figure:
+    """Name one of several figures in a row."""
+    place = {"x": 0, "y": 0.98, "yanchor": "top", "font": {"size": 15}}
+    return figure.update_layout(title={"text": title, **place}, margin_t=58)

@@ -79,16 +79,14 @@ def _pictures(project: Project, run: Run[GMCM], labelings: dict[str, np.ndarray]
     view, profiles = results.view_of(project, run)
     with st.container(horizontal=True):
         pair = axes(project, "axis", view.features, profiles.telling_pair())
-    clusters = range(len(view.sizes))
-    cells = st.columns(3) + st.columns(3)
-    for (name, labels), cell in zip(labelings.items(), cells, strict=False):
-        colouring = Colouring(labels, [style.cluster_name(k) for k in clusters], clusters)
+    rows = st.container(horizontal=True), st.container(horizontal=True)
+    for i, (name, labels) in enumerate(labelings.items()):
+        colouring = Colouring.by_cluster(labels, len(view.sizes))
         drawn = results.drawn_rows(project, colouring, limit=1000)
         titles = (f"Rank of {view.features[j]}" for j in pair)
         figure = scatter(view.spaces["ranks"][drawn.rows][:, pair], drawn, *titles)
-        with cell.container(gap=None):
-            st.markdown(f"**{name}**")
-            chart(figure.update_layout(height=320), f"baseline_{name}", name)
+        with rows[i >= 2]:
+            chart(style.titled(figure, name), f"baseline_{name}", name)
     st.caption(
         f"Colours are matched to the GMCM's. {captions.sampled(len(drawn.rows), len(view.labels))}"
     )

@@ -6,7 +6,7 @@ import streamlit as st
 from gmcm_core.analysis.embedding import EMBEDDED_ROWS, embed
 from gmcm_core.analysis.views import SPACES
 from gmcm_core.fitting.driver import checkpoint_for
-from gmcm_core.plots import captions
+from gmcm_core.plots import captions, style
 from gmcm_core.plots.scatter import scatter
 from pages.exploring.scene import Scene
 from pages.exploring.views import LASSO
@@ -45,12 +45,13 @@ def draw(scene: Scene) -> None:
             st.rerun()
         if wanted:
             live.watch(space, "maps")
-    for (name, title), column in zip(SPACES.items(), st.columns(3), strict=True):
-        if name in stores[name]:
-            with column.container(gap=None):
-                st.markdown(f"**{title}**")
+    with st.container(horizontal=True):
+        for name, title in SPACES.items():
+            if name in stores[name]:
                 figure = scatter(stores[name][name], drawn, "t-SNE 1", "t-SNE 2")
-                scene.linked_chart(figure, f"tsne_{name}", f"t-SNE map: {title}")
+                scene.linked_chart(
+                    style.titled(figure, title), f"tsne_{name}", f"t-SNE map: {title}"
+                )
     st.caption(
         "Each map puts rows that are alike in all features close together. The sizes of islands "
         f"and the gaps between them mean little. Rows with gaps are not drawn. {LASSO} "

@@ -24,7 +24,7 @@ def draw(scene: Scene) -> None:
     chart(profiles.distributions(found, features), "distributions", "Each feature by cluster")
     st.caption(captions.BOXES)
 
-    left, right = st.columns(2, vertical_alignment="top")
+    left, right = st.columns(2)
     with left:
         st.subheader("What sets each cluster apart")
         chart(profiles.contrasts(found, features), "contrasts", "Each cluster against the rest")

@@ -45,7 +45,7 @@ class Scene:
             looks = matching(codes, self.view.labels, len(names)).tolist()
             return Colouring(codes, names, looks, "Unknown")
         return (
-            Colouring.by_cluster(self.view)
+            Colouring.by_cluster(self.view.labels, len(self.view.sizes))
             if choice == "Cluster"
             else Colouring.by_certainty(self.view)
         )

@@ -18,14 +18,17 @@ _MATRIX_ROWS, _MATRIX_FEATURES = 2000, 6
 
 def pairs(scene: Scene) -> None:
     project, view = scene.project, scene.view
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         pair = axes(project, "axis", view.features, scene.profiles.telling_pair())
         drawn = drawn_rows(project, scene.colouring(), scene.selected)
-    for (space, title), column in zip(SPACES.items(), st.columns(3), strict=True):
-        with column.container(gap=None):
-            st.markdown(f"**{title}**")
-            figure = pair_view(view, space, pair, drawn)
-            scene.linked_chart(figure, space, f"{title} view", view.spaces[space][:, pair])
+        tailed = set(pair) & set(view.long_tailed)
+        log = tailed and st.toggle("Log axes", **kept(project, "log_axes", False))
+    with st.container(horizontal=True):
+        for space, title in SPACES.items():
+            figure = pair_view(view, space, pair, drawn, view.long_tailed if log else ())
+            # An outline that is straight on log axes is not straight in the values.
+            xy = None if log and space == "observed" else view.spaces[space][:, pair]
+            scene.linked_chart(figure, space, f"{title} view", xy)
     st.caption(f"{captions.VIEWS} {LASSO} {captions.sampled(len(drawn.rows), len(view.labels))}")
     scene.list_selection()
     if project.groups:

@@ -81,15 +81,10 @@ def _pictures(project: Project, run: Run[Reproducibility], threshold: float, rat
         with st.container(horizontal=True):
             pair = axes(project, "idr_axis", run.features)
     drawn = results.drawn_rows(project, Colouring.by_call(model.reproducible(threshold, rate)))
-    ranks, latent, curve = st.columns(3)
-    for space, column in (("ranks", ranks), ("latent", latent)):
-        with column:
-            chart(
-                reproducibility.calls_view(model, space, pair, drawn),
-                f"idr_{space}",
-                f"Calls: {space}",
-            )
-    with curve:
+    with st.container(horizontal=True):
+        for space in ("ranks", "latent"):
+            figure = reproducibility.calls_view(model, space, pair, drawn)
+            chart(figure, f"idr_{space}", f"Calls: {space}")
         chart(
             reproducibility.calls_curve(model, threshold, rate), "idr_curve", "Calls by threshold"
         )

@@ -6,13 +6,14 @@ import streamlit as st
 
 from gmcm_core.io.project import Project
 from pages.shared import engine
+from pages.shared.text import named
 from pages.shared.workspace import Workspace
 
 
 def draw(space: Workspace) -> None:
     with st.sidebar:
         if project := space.project:
-            st.text(project.table.name)
+            st.caption(named(project.table.name))
             st.download_button(
                 "Save workspace",
                 lambda: _workspace_bytes(project),

@@ -27,14 +27,14 @@ def test_only_continuous_columns_are_proposed_and_the_rest_say_why():
     described = columns.describe_columns(frame)
     assert columns.propose_features(described) == ["mass", "width", "number of visits"]
     assert {c.name: c.objection for c in described if c.objection} == {
-        "n": "Looks like an ID",
-        "patientID": "Looks like an ID",
-        "mass in grams": "Same order as mass",
-        "constant": "The same in every row",
-        "grade": "Only 3 values",
-        "year": "A year",
-        "sparse": "Mostly missing",
-        "class": "Text",
+        "n": "looks like an ID",
+        "patientID": "looks like an ID",
+        "mass in grams": "same order as mass",
+        "constant": "constant",
+        "grade": "only 3 values",
+        "year": "a year",
+        "sparse": "mostly missing",
+        "class": "text",
     }
     assert columns.propose_groups(described) == "class"
 

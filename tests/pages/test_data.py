@@ -60,7 +60,11 @@ def test_a_saved_workspace_reopens_where_it_was_left(fitted):
 def test_features_are_proposed_with_reasons_and_gaps_are_counted(session, flowers):
     session.upload("flowers.csv", flowers.assign(year=2020).to_csv(index=False).encode())
     overview = session.go("features").app.dataframe[0].value.set_index("Column")
-    assert overview["Use"].tolist() == ["Row ID", *["Feature"] * 4, "Known groups", ""]
-    assert overview.loc["year", "Why it is not proposed"] == "The same in every row"
+    assert overview["Use"].tolist() == [
+        "Row ID",
+        *["Feature"] * 4,
+        "Known groups",
+        "Left out: constant",
+    ]
     assert "2 of 150 rows have gaps" in session.text
     assert "Only one feature" in session.set("features", ["petal_width"]).go("fit").text
