@@ -2,7 +2,7 @@
 
 import gc
 import threading
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 
 import streamlit as st
@@ -16,7 +16,7 @@ _MODULES = ("gmcm_core.io.workspace_file", "gmcm_core.io.report", "sklearn.datas
 _importing = threading.Lock()
 _loaded = threading.Event()
 _background = ThreadPoolExecutor(1, thread_name_prefix="gmcm-warm")
-_latest: tuple[object, Future[None]] | None = None
+_asked: set[int] = set()
 
 
 def load() -> None:
@@ -35,25 +35,16 @@ def wait() -> None:
 
 
 def warm(project: Project | None) -> None:
-    """Compile what a fit of this project would need. Only the latest request waits its turn."""
-    global _latest
-    shape = None
-    if project and 2 <= len(project.features) <= 100:
-        clusters = project.settings.get("clusters")
-        shape = (
-            len(project.frame),
-            len(project.features),
-            clusters if isinstance(clusters, int) else 3,
-        )
-    if _latest is None or (shape and shape != _latest[0]):
-        if _latest:
-            _latest[1].cancel()
-        _latest = shape, _background.submit(_warm, shape)
+    """Compile for the chosen number of clusters, which is all that compiled code depends on."""
+    chosen = project.settings.get("clusters") if project else None
+    for K in 3, chosen, 2:  # the default first; reproducibility has two components
+        if isinstance(K, int) and K not in _asked:
+            _asked.add(K)
+            _background.submit(_warm, K)
 
 
-def _warm(shape: tuple[int, int, int] | None) -> None:
+def _warm(n_components: int) -> None:
     load()
-    if shape:
-        from gmcm_core.fitting.warm_up import warm_up
+    from gmcm_core.fitting.warm_up import warm_up
 
-        warm_up(*shape)
+    warm_up(64, 2, n_components)
