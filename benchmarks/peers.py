@@ -4,6 +4,7 @@ import functools
 import shutil
 import subprocess
 import time
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -34,12 +35,12 @@ def run_r(package: str, code: str, values: np.ndarray) -> np.ndarray:
 def encode_idr(ranks: np.ndarray, start: tuple[float, ...]) -> tuple[float, np.ndarray] | None:
     """Seconds and (null_weight, mean, sd, correlation) from the optimiser of ENCODE's idr."""
     try:
-        from idr.optimization import estimate_model_params  # type: ignore[import-not-found]
+        estimate = import_module("idr.optimization").estimate_model_params
     except ImportError:
         return None
     null_weight, *rest = start
     first, second = ranks.argsort(axis=0).argsort(axis=0).T
     began = time.perf_counter()
     settings = {"max_iter": 3000, "convergence_eps": 1e-6}  # the defaults of its command
-    (*rest, share), _ = estimate_model_params(first, second, (*rest, 1 - null_weight), **settings)
+    (*rest, share), _ = estimate(first, second, (*rest, 1 - null_weight), **settings)
     return time.perf_counter() - began, np.array([1 - share, *rest])

@@ -158,7 +158,7 @@ def responsiveness() -> None:
         "100,000 x 5, K = 4": (simulated(100_000, 5, 4), 4),
     }
     for name, (values, K) in tables.items():
-        warm_up(*values.shape, K)
+        warm_up(len(values), values.shape[1], K)
         whole = seconds_of(partial(GMCM(K).fit, values), 3 if len(values) < 1000 else 1)
         cold = in_new_process(first_step, values, K)
         times = whole, first_step(values, K), cold, slowest_stop(values, K)

@@ -136,8 +136,9 @@ class Reproducibility(SteppedFit, BaseEstimator):
 
 def _opposite_fits_better(u: np.ndarray, course: Course, stop: StopSignal | None) -> bool:
     sample = u[:SAMPLE_ROWS]
+    rough = RunOptions(max_iter=100, tol=0.01)
     try:
-        opposite = drain(fit_signal(1 - sample, DEFAULT_STARTS, RunOptions(tol=0.01), stop))
+        opposite = drain(fit_signal(1 - sample, DEFAULT_STARTS, rough, stop))
     except Stopped:
         return False
     ours = copula_log_density(sample, course.mixture).sum()

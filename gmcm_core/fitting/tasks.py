@@ -13,8 +13,8 @@ from gmcm_core.fitting.methods.ad_gmcm import FactorParameters
 from gmcm_core.fitting.options import RunOptions
 from gmcm_core.fitting.solution import Solution
 
-_SCREENING_STEPS = 10
-_FINALISTS = 2
+_FIRST_ROUND, _SCREENING_STEPS = 4, 10  # iterations
+_SECOND_ROUND_STARTS, _FINALISTS = 4, 2
 _LEG, _DEGENERACY_CHECK = 10, 50  # iterations
 
 
@@ -30,11 +30,14 @@ class Task:
     def steps(self, stop: StopSignal | None = None) -> Generator[Step, None, Solution]:
         """Give every start a few steps, and finish the most promising until some end soundly."""
         runs = {name: self._run(name, stop) for name in self.starts}
-        for run in runs.values():
-            yield from run.steps(until=_SCREENING_STEPS)
-        promise = {name: run.best.objective for name, run in runs.items() if run.best}
+        order = list(runs)
+        for until, kept in (_FIRST_ROUND, len(runs)), (_SCREENING_STEPS, _SECOND_ROUND_STARTS):
+            for name in order[:kept]:
+                yield from runs[name].steps(until)
+            promise = {name: run.best.objective for name, run in runs.items() if run.best}
+            order = sorted(promise, key=promise.__getitem__, reverse=True)
         solutions: list[Solution] = []
-        for name in sorted(promise, key=promise.__getitem__, reverse=True) or runs:
+        for name in order or runs:
             solutions.append((yield from self._finish(name, runs[name])))
             if sum(not s.flaws for s in solutions) >= _FINALISTS or (stop and stop.is_set()):
                 break

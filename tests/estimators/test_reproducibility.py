@@ -54,9 +54,12 @@ def test_rates_agree_with_r(genes, reference_data, name, optimum):
     assert model.reproducible().sum() == pytest.approx(r["adjusted_idr_below_0.05"], abs=10)
 
 
-@pytest.mark.parametrize(("method", "published"), [("pem", 4906.33), ("ad-gmcm", 4910.69)])
-def test_the_published_methods_end_near_the_papers_figures(genes, method, published):
-    model = Reproducibility("low", method=method, init=PAPER_STARTS[3]).fit(genes["u133VsExon"][0])
+@pytest.mark.parametrize(
+    ("method", "steps", "published"), [("pem", 200, 4906.33), ("ad-gmcm", 750, 4910.69)]
+)
+def test_the_published_methods_end_near_the_papers_figures(genes, method, steps, published):
+    model = Reproducibility("low", method=method, init=PAPER_STARTS[3], max_iter=steps)
+    model.fit(genes["u133VsExon"][0])
     assert model.log_likelihood_ == pytest.approx(published, abs=1)
 
 

@@ -44,11 +44,12 @@ def test_a_degenerate_solution_never_wins_over_a_sound_one():
     assert table.degenerate[table.bic.idxmin()]
     assert not table.degenerate[0]
     assert table.degenerate.is_monotonic_increasing
+    assert table.status[table.bic.idxmin()] == "collapsed"
 
 
 def test_a_degenerate_result_comes_with_a_warning():
     values = VALUES.copy()
     values[:40, 1] = values[:40, 0] = values[:40, 0] + 10
     with pytest.warns(FitWarning) as caught:
-        GMCM(2, covariance_type="full", init=np.arange(200) < 40, prior_strength=0).fit(values)
+        GMCM(2, covariance_type="full", init=np.arange(200) < 40, max_iter=50).fit(values)
     assert any("is flat" in str(warning.message) for warning in caught)

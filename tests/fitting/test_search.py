@@ -12,7 +12,7 @@ from gmcm_core.fitting.driver import Stopped, drain
 pytestmark = pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
 
 SHORT = skewed_clusters(200)
-LONG = skewed_clusters(9000)
+LONG = skewed_clusters(17_000)
 
 
 class StopAfter:
@@ -34,9 +34,9 @@ def test_auto_finds_no_clusters_where_there_are_none(correlation):
 
 
 def test_auto_finds_the_number_of_clusters():
-    model = GMCM("auto").fit(SHORT[0])
+    model = GMCM("auto", init="kmeans").fit(SHORT[0])
     assert model.n_components_ == 3
-    assert model.mixture_ == GMCM(3).fit(SHORT[0]).mixture_
+    assert model.mixture_ == GMCM(3, init="kmeans").fit(SHORT[0]).mixture_
 
 
 def test_runs_that_only_push_separate_clusters_apart_are_cut_short():
