@@ -47,7 +47,7 @@ def main() -> None:
                 adjusted_rand_score(table.groups, method(change(table.values), table.n_groups))
                 for table in tables.values()
             ]
-            print_row(name, columns, *(f"{s:.2f}" for s in scores), f"{np.mean(scores):.3f}")
+            print_row(name, columns, *(f"{s:z.2f}" for s in scores), f"{np.mean(scores):.3f}")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,6 @@ Every method's log-likelihood is computed exactly at the parameters that it retu
 import argparse
 import contextlib
 import os
-import resource
 import threading
 import time
 import warnings
@@ -18,6 +17,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -121,7 +121,7 @@ def measured_fit(n: int, p: int, K: int) -> tuple[float, int, str, float]:
     warm_up(n, p, K)
     model = one_start(K)
     seconds = seconds_of(partial(model.fit, simulated(n, p, K)))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+    peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
     return seconds, model.n_iter_, model.status_, peak
 
 

@@ -70,7 +70,7 @@ class RunOptions:
         K, n, check = len(start.weights), len(u), checkpoint_for(stop)
         if self.method == "exact":
             problem = Problem(Blocks(u, K, check), self.prior_strength, check)
-            size = sample_size(n, start.means.size)
+            size = max(sample_size(n, start.means.size), n // 24)
             sample = (
                 Problem(Blocks(u[:size], K), self.prior_strength, check) if 4 * size < n else None
             )

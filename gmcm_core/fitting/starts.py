@@ -19,7 +19,8 @@ from gmcm_core.fitting.partitions import (
 NAMED_STARTS = {"kmeans": "k-means", "gmm": "Gaussian mixture", "random": "random rows"}
 
 _KMEANS_ROWS, _OTHER_ROWS = 8192, 1500
-_RANDOM_STARTS = 2
+_RANDOM_STARTS, _EM_TRIES = 2, 4
+_CHEAP_EM = 10_000  # entries of the covariances; with more, repeated tries delay the first step
 
 
 def from_labels(u: np.ndarray, labels: np.ndarray, K: int) -> Components:
@@ -82,9 +83,11 @@ def _partitions(
     scores = ndtri(u)
     white = whiten(scores)
     yield "whitened k-means", kmeans(white, K, rng, check)
-    seeds = [kmeans(points, K, rng, check, tries=1) for points in (scores, white) * 4]
-    for name, tied, count in ("Gaussian mixture", False, 4), ("tied Gaussian mixture", True, 8):
-        fits = (gaussian_mixture(scores, labels, K, check, tied) for labels in seeds[:count])
+    tries = _EM_TRIES if K * u.shape[1] ** 2 <= _CHEAP_EM else 1
+    seeds = [kmeans(points, K, rng, check, tries=1) for points in (scores, white) * tries]
+    for name, tied in ("Gaussian mixture", False), ("tied Gaussian mixture", True):
+        chosen = seeds if tied else seeds[:tries]
+        fits = (gaussian_mixture(scores, labels, K, check, tied) for labels in chosen)
         yield name, max(fits, key=lambda fit: fit[0])[1]
     yield "Ward's linkage", ward_linkage(scores, K)
     yield "whitened Ward's linkage", ward_linkage(white, K)
