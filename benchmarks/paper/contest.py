@@ -24,6 +24,7 @@ class Budget(NamedTuple):
 
 FULL = Budget(replicates=30, max_iter=750, sizes=(2, 3, 4), gene_stride=1)
 QUICK = Budget(replicates=1, max_iter=30, sizes=(2,), gene_stride=20)
+_SIGNAL_RATE = 0.01  # AD-GMCM's learning rate for reproducibility
 
 
 def kmeans_start(values: np.ndarray, K: int, ties: str) -> Mixture:
@@ -75,7 +76,13 @@ def signal_contest(
     score: Callable[[Reproducibility], Record],
 ) -> list[Record]:
     def fit(method: str, start: tuple[float, ...] | str) -> Reproducibility:
-        model = Reproducibility(evidence, method=method, init=start, max_iter=budget.max_iter)
+        model = Reproducibility(
+            evidence,
+            method=method,
+            init=start,
+            max_iter=budget.max_iter,
+            learning_rate=_SIGNAL_RATE,
+        )
         return drain(model.fit_steps(scores))
 
     def estimate(model: Reproducibility) -> tuple[float, ...]:

@@ -13,7 +13,7 @@ from gmcm_core.lessons.examples import fit, random_start, three_clusters
 from gmcm_core.plots import style
 
 _K, _MAX_ITER, _LEARNING_RATE = 3, 100, 0.02
-_MAX_FRAMES = 40
+_MAX_FRAMES = 24
 
 
 class Frame(NamedTuple):

@@ -13,6 +13,12 @@ from gmcm_core import copula_log_density, scaled_ranks
 from gmcm_core.analysis.paper_simulation import two_components
 
 
+@pytest.fixture(scope="module")
+def quick(tmp_path_factory):
+    """Arguments for a quick run. The tests share its fits."""
+    return ["--quick", "--results", str(tmp_path_factory.mktemp("paper") / "fits.jsonl")]
+
+
 def test_the_full_run_has_as_many_data_sets_as_the_paper():
     trials = pd.DataFrame(simulated_trials(FULL))
     counts = {"recovery": 60, "gmcm": 270, "non-gaussian": 240, "reproducibility": 90}
@@ -20,19 +26,18 @@ def test_the_full_run_has_as_many_data_sets_as_the_paper():
     assert not trials.duplicated(["experiment", "setting", "replicate"]).any()
 
 
-def test_the_quick_run_prints_every_study_and_its_progress(capsys, monkeypatch):
+def test_the_quick_run_prints_every_study(quick, capsys, monkeypatch):
     monkeypatch.delenv("GMCM_REFERENCE_DATA", raising=False)
-    main(["--quick"])
+    main(quick)
     tables, progress = capsys.readouterr()
     for title in ("Parameter recovery", "GMCM data", "Non-Gaussian mixtures", "Reproducibility"):
         assert f"### {title}\n" in tables
     assert "nan" not in tables
-    assert "14/14" in progress
     assert "Leaving out the real tables" in progress
 
 
-def test_the_quick_run_takes_in_the_real_tables(capsys, reference_data):
-    main(["--quick", "--data", str(reference_data)])
+def test_the_quick_run_takes_in_the_real_tables(quick, capsys, reference_data):
+    main([*quick, "--data", str(reference_data)])
     tables = capsys.readouterr().out
     assert "| Pseudo-EM | 80.59 [80.59] | 23 | 0.071 [0.071] |" in tables
     assert tables.count("| (0.73, 0.75, 1.25, 0.15) |") == 3
@@ -52,7 +57,7 @@ def test_the_start_is_anchored_and_uncorrelated():
     assert start.correlations[:, 0, 1].tolist() == [0, 0]
 
 
-def test_an_interrupted_run_goes_on_from_its_file(tmp_path):
+def test_an_interrupted_run_goes_on_from_its_file(tmp_path, capsys):
     runs = []
 
     def run():
@@ -63,6 +68,7 @@ def test_an_interrupted_run_goes_on_from_its_file(tmp_path):
     collect(trials[:2], tmp_path / "fits.jsonl", "slow")
     records = collect(trials, tmp_path / "fits.jsonl", "slow")
     assert runs == records["log_likelihood"].tolist() == [0, 1, 2]
+    assert capsys.readouterr().err.splitlines()[-1].startswith("3/3")
     assert collect(trials[:1], tmp_path / "fits.jsonl", "fast")["log_likelihood"].tolist() == [3]
 
 

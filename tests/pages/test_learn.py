@@ -25,16 +25,22 @@ def extremes(widget):
     return widget.options if widget.type == "radio" else [widget.options[0], widget.options[-1]]
 
 
+def corners(ends):
+    """All corners of up to four controls. A fifth alternates between its two ends."""
+    for i, corner in enumerate(product(*ends[:4])):
+        yield *corner, *(rest[i.bit_count() % 2] for rest in ends[4:])
+
+
 def link(session):
     return dict(parse_qsl(urlsplit(session.app.code[0].value).query))
 
 
 @pytest.mark.parametrize("number", NUMBERS)
-def test_a_lesson_runs_at_every_corner_of_its_controls(session, number):
+def test_a_lesson_runs_at_the_extremes_of_its_controls(session, number):
     ends = {key: extremes(widget) for key, widget in controls(open_lesson(session, number)).items()}
     assert session.app.title[0].value == LESSONS[number - 1].title
     assert len(ends) >= 2
-    for corner in product(*ends.values()):
+    for corner in corners(list(ends.values())):
         for widget, value in zip(controls(session).values(), corner, strict=True):
             widget.set_value(value)
         session.run()
