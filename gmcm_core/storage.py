@@ -29,7 +29,9 @@ class Format(NamedTuple):
         header = {"format": self.name, "version": self.version, "written_by": __version__}
         return json.dumps(header | fields, allow_nan=False, default=lambda a: a.tolist()).encode()
 
-    def decode(self, data: bytes | str) -> dict[str, Any]:
+    def decode(self, data: bytes) -> dict[str, Any]:
+        if data[:2] == b"PK":
+            raise FormatError(f"This is a workspace or another zip file, not a {self.noun}.")
         document = json.loads(data)
         if not isinstance(document, dict) or document.get("format") != self.name:
             raise FormatError(f"This file is not a {self.noun} saved by GMCM Explorer.")

@@ -23,7 +23,8 @@ if not (project := space.project):
     loading.sources()
 else:
     table, (rows, columns) = project.table, project.frame.shape
-    st.write(f"**{named(table.name)}** has {rows:,} rows and {columns:,} columns.")
+    size = f"{rows:,} row{'s' * (rows != 1)} and {columns:,} column{'s' * (columns != 1)}"
+    st.write(f"**{named(table.name)}** has {size}.")
     for warning in table.warnings:
         st.warning(safe(warning), icon=":material/warning:")
     if objection := features_objection(project):
@@ -53,8 +54,9 @@ else:
     if project.dataset.credit:
         notes.append(f"Source: {project.dataset.credit}")
     st.caption("\n".join(f"- {safe(note)}" for note in notes))
-    dataset = project.dataset
-    loading.reading_options("Read it differently", table.name, dataset.source, dataset)
+    loading.reading_options("Read it differently", table.name, project.dataset.source, project)
     if previous := space.previous:
-        label = f"Go back to {named(previous.table.name)} and its results"
+        label = (
+            f"Go back to {named(previous.table.name)}{' and its results' * previous.has_results}"
+        )
         st.button(label, icon=":material/undo:", on_click=space.open, args=(previous,), key="back")

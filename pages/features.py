@@ -37,6 +37,9 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     if st.button("Find clusters", type="primary", disabled=bool(objection)):
         st.switch_page("fit.py")
 
+if project.groups in features:
+    message = "The known groups are also a feature, so the clusters will agree with them too well."
+    st.warning(message, icon=":material/warning:")
 if objection:
     st.warning(objection, icon=":material/warning:")
 elif gaps := int(project.frame[features].isna().any(axis=1).sum()):

@@ -8,12 +8,16 @@ from gmcm_core.plots import captions, progress
 from gmcm_core.plots.scatter import Colouring, pair_view
 from pages.shared import fit_settings, fits, live, results, saved_model
 from pages.shared.charts import chart
-from pages.shared.guards import need_features
+from pages.shared.guards import features_objection, need_features, need_table
 from pages.shared.text import listed
 from pages.shared.workspace import current
 
 st.title("Fit")
-space, project = current(), need_features()
+space, project = current(), need_table()
+if features_objection(project):  # a saved model needs no choice of features
+    with st.expander(saved_model.TITLE):
+        saved_model.assign(project)
+need_features()
 
 top = st.container(horizontal=True, vertical_alignment="bottom")
 with top:
@@ -36,7 +40,8 @@ with st.container():
         ):
             st.switch_page("explore.py")
         results.stale(run, project.features)
-        if run.model.converged_:
+        earlier = results.outdated([run], [Run("", "fit", model)])
+        if run.model.converged_ and not earlier and not live.failed(space, "fit"):
             st.success(f"{run.name}. {outcome(run.model)}", icon=":material/check_circle:")
         results.warnings(run)
         if len(view.sizes) == 1:
@@ -48,7 +53,7 @@ with st.container():
                 "trace",
                 "Log-likelihood by iteration",
             )
-            st.caption(f"The winning run. {captions.TRACE}")
+            st.caption(f"{run.name}, the winning run. {captions.TRACE}")
         with right:
             drawn = results.drawn_rows(project, Colouring.by_cluster(view.labels, len(view.sizes)))
             figure = pair_view(view, "ranks", profiles.telling_pair(), drawn)
@@ -63,5 +68,5 @@ with st.container():
             f"Press Fit to cluster {len(project.frame):,} rows on {listed(project.features)}."
         )
 
-with st.expander("Assign these rows with a saved model instead"):
+with st.expander(saved_model.TITLE):
     saved_model.assign(project)

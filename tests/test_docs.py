@@ -1,5 +1,6 @@
 """The examples in the docs run, their links lead somewhere, and the references are complete."""
 
+import ast
 import re
 import shlex
 from pathlib import Path
@@ -20,7 +21,7 @@ def examples(page):
 
 
 @pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for key in ("iris", "replicates"):
@@ -51,3 +52,15 @@ def test_every_argument_and_flag_is_documented():
         assert [name for name in estimator.get_params() if f"`{name}`" not in python] == []
     flags = [flag for c in (gmcm, *gmcm.commands.values()) for p in c.params for flag in p.opts]
     assert [flag for flag in flags if flag[0] == "-" and f"`{flag}`" not in commands] == []
+
+
+def test_the_documented_defaults_are_the_real_ones():
+    sections = re.split(r"^## ", (ROOT / "docs" / "python.md").read_text(), flags=re.MULTILINE)
+    for estimator in (gmcm_core.GMCM(), gmcm_core.Reproducibility()):
+        section = next(s for s in sections if s.startswith(type(estimator).__name__))
+        stated = dict(re.findall(r"^\| `([a-z_]*[a-z])` \| `([^`]+)` \|", section, re.MULTILINE))
+        defaults = estimator.get_params()
+        assert stated
+        assert {
+            name: ast.literal_eval(text) for name, text in stated.items()
+        }.items() <= defaults.items()

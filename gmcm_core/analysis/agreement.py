@@ -63,7 +63,7 @@ def distinct_solutions(matrix: np.ndarray) -> list[list[int]]:
 def group_codes(groups: pd.Series) -> tuple[np.ndarray, list[str]]:
     """A column of known groups as codes from 0, with -1 for missing, and the groups' names."""
     codes, names = pd.factorize(groups, sort=True)
-    return codes, [f"{name:g}" if isinstance(name, float) else str(name) for name in names]
+    return codes, [f"{name:.15g}" if isinstance(name, float) else str(name) for name in names]
 
 
 def known_groups(groups: pd.Series, labels: np.ndarray) -> tuple[pd.DataFrame, float]:

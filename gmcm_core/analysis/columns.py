@@ -10,8 +10,13 @@ MAX_GROUPS = 50
 
 _FEW_VALUES = 10
 _MAX_PROPOSED = 30
-_ID_WORDS = {"id", "ids", "index", "row", "rownames", "key", "uid", "uuid", "zip", "barcode"}
-_COUNTER_WORDS = {"number", "no", "nr", "num", "code"}
+_ID_WORDS = {"id", "ids", "row", "rownames", "key", "uid", "uuid", "zip", "barcode"}
+_COUNTER_WORDS = {"number", "no", "nr", "num", "code", "index", "sample"}
+_NUMBERED_THINGS = [
+    {thing, word}
+    for thing in ("sample", "subject", "patient", "case", "record", "serial", "customer", "order")
+    for word in ("number", "no", "nr", "num", "code")
+]
 _GROUP_WORDS = {"species", "class", "group", "label", "diagnosis", "target", "cultivar", "disease"}
 
 
@@ -73,10 +78,11 @@ def _describe(name: str, series: pd.Series, orders: dict[int, str]) -> Column:
     whole = numeric and bool((values == np.round(values)).all())
     words, unique = _words(name), distinct == len(series) > 2
     if numeric:
-        counts_up = unique and len(values) > 9 and bool((np.diff(values) == 1).all())
-        numbered = bool(_COUNTER_WORDS & words) and "of" not in words and distinct > len(series) / 3
-        identifier = whole and (counts_up or numbered or bool(_ID_WORDS & words - {"index"}))
-        identifier |= whole and unique and "index" in words
+        # Whole numbers that only ever rise are a counter, even with some skipped, unless they leap.
+        rising = unique and len(values) > 9 and bool((np.diff(values) > 0).all())
+        counts_up = rising and np.median(np.diff(values)) <= 2
+        called_id = bool(_ID_WORDS & words) or (rising and bool(_COUNTER_WORDS & words))
+        identifier = whole and bool(counts_up or called_id or words in _NUMBERED_THINGS)
     else:
         identifier = series.dtype.kind not in "bM" and (unique or bool(_ID_WORDS & words))
 
@@ -113,4 +119,4 @@ def _histogram(values: np.ndarray, bins: int = 24) -> tuple[int, ...]:
 
 
 def _words(name: str) -> set[str]:
-    return set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+    return set(re.findall(r"[a-z][a-z0-9]*", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))

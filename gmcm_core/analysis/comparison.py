@@ -24,6 +24,10 @@ class Entry:
     numbers: np.ndarray  # what each of the model's clusters is called in the comparison
 
     @property
+    def title(self) -> str:
+        return self.name + " (not converged)" * (not self.model.converged_)
+
+    @property
     def labels(self) -> np.ndarray:
         return self.numbers[_own_labels(self.model)]
 
@@ -81,7 +85,7 @@ class Comparison:
             "Log-likelihood": best.model.log_likelihood_,
             "BIC": _rank(best.model)[1],
             "Sizes": " / ".join(f"{size:,}" for size in sizes),
-            "Runs": ", ".join(self.entries[i].name for i in members),
+            "Runs": ", ".join(self.entries[i].title for i in members),
             "Warnings": " ".join(w for w in best.model.warnings_ if w not in self.common_warnings),
         }
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gmcm_core.analysis.views import View
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.fitting.driver import STATUSES
@@ -21,7 +22,7 @@ def count(number: int, noun: str) -> str:
 
 def outcome(model: GMCM | Reproducibility) -> str:
     return (
-        f"The fit {STATUSES[model.status_]}: log-likelihood {model.log_likelihood_:,.2f} after "
+        f"The fit {STATUSES[model.status_]}: log-likelihood {model.log_likelihood_:z,.2f} after "
         f"{count(model.n_iter_, 'iteration')}."
     )
 
@@ -62,8 +63,22 @@ def gaps_sentence(gaps: np.ndarray, unjudged: int) -> str:
     return f"The fit left out {count(len(rows), 'row')} with gaps ({numbers}): {'; '.join(parts)}."
 
 
+def out_of_range(view: View) -> list[str]:
+    return [
+        f"{share:.0%} of “{name}” lies outside the range that the model was fitted to, so these "
+        "clusters may be wrong. New rows must be in the same units as the old."
+        for name, share in zip(view.features, view.beyond, strict=True)
+        if share > 0.3
+    ]
+
+
 def signal_parameters(model: Reproducibility) -> list[tuple[str, str, str]]:
-    """The four parameters, each as a plain name, a value and an explanation."""
+    """The four parameters, each as a plain name, a value and an explanation.
+
+    There are none to report unless signal and noise can be told apart.
+    """
+    if model.verdict_ != "signal":
+        return []
     return [
         (
             "Share of noise",

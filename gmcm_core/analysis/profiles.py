@@ -64,4 +64,7 @@ class Profiles:
             for j in np.argsort(-np.abs(contrasts))[:3]
             if abs(contrasts[j]) >= _NOTABLE
         ]
-        return ", ".join(traits) or "no single feature"
+        if traits or len(self.sizes) == 1 or not self.sizes[k]:
+            return ", ".join(traits)
+        j = self.telling_features()[0]
+        return f"middling {self.features[j]} (median {self.quantiles[k, j, 2]:,.5g})"

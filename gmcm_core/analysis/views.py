@@ -22,6 +22,7 @@ class View:
     probabilities: np.ndarray  # (n, K)
     labels: np.ndarray
     mixture: Mixture
+    beyond: np.ndarray  # (p,): the share of values outside the range that the model was fitted to
 
     @classmethod
     def of(cls, model: GMCM, frame: pd.DataFrame) -> "View":
@@ -32,7 +33,9 @@ class View:
         observed = features.to_numpy(dtype=np.float64, na_value=np.nan)
         spaces = {"observed": observed, "ranks": ranks, "latent": rows.latent}
         names = list(features.columns)
-        return cls(names, spaces, rows.responsibilities, labels_of(rows), model.mixture_)
+        low, high = np.array([margin.values[[0, -1]] for margin in model.margins_]).T
+        beyond = ((observed < low) | (observed > high)).mean(axis=0)
+        return cls(names, spaces, rows.responsibilities, labels_of(rows), model.mixture_, beyond)
 
     @cached_property
     def long_tailed(self) -> list[int]:

@@ -26,6 +26,8 @@ from gmcm_core.io.spreadsheets import csv_bytes, excel_bytes
 from gmcm_core.runtime import cluster_executor
 from gmcm_core.storage import write_together
 
+_NOT_WRITTEN = (".parquet", ".xls", ".ods", ".gz", ".zip", ".rds", ".rdata")
+
 
 def fit(
     file: Path,
@@ -58,7 +60,12 @@ def fit(
     summary |= {"covariance_type": model.covariance_type_}
     summary |= {"bic": model.solution_.bic, "icl": model.solution_.icl}
     lines = [*_fit_lines(model), gaps, *_cluster_lines(view)]
-    _finish(project, summary, lines, as_json)
+    _finish(
+        project,
+        summary,
+        lines + _left_out(project, list(model.feature_names_in_)) * (not columns),
+        as_json,
+    )
 
 
 def predict(
@@ -69,7 +76,8 @@ def predict(
     view = View.of(fitted, project.frame)
     if output:
         write_together({output: _table_bytes(clustered_table(project.table, view, latent), output)})
-    _finish(project, _cluster_summary(view), _cluster_lines(view), as_json)
+    summary = _cluster_summary(view) | {"warnings": descriptions.out_of_range(view)}
+    _finish(project, summary, _cluster_lines(view), as_json)
 
 
 def idr(
@@ -101,7 +109,12 @@ def idr(
     lines = [*_fit_lines(model), descriptions.idr_gaps(model)]
     lines += [f"{name}: {value}" for name, value, _ in descriptions.signal_parameters(model)]
     lines.append(f"{called:,} of {len(scores):,} rows have {rate} IDR below {threshold:g}.")
-    _finish(project, summary, lines, as_json)
+    _finish(
+        project,
+        summary,
+        lines + _left_out(project, list(model.feature_names_in_)) * (not columns),
+        as_json,
+    )
 
 
 def _check_paths(inputs: list[Path], outputs: list[Path | None]) -> None:
@@ -110,6 +123,10 @@ def _check_paths(inputs: list[Path], outputs: list[Path | None]) -> None:
     for path in filter(None, outputs):
         if not path.resolve().parent.is_dir():
             raise ValueError(f"Cannot write {path}: its folder does not exist.")
+        if path.suffix.lower() in _NOT_WRITTEN:
+            raise ValueError(
+                f"Cannot write {path.suffix} files. Tables can be .csv, .tsv or .xlsx."
+            )
         if path.resolve() in taken:
             raise ValueError(f"{path} is already an input or an output. Choose another name.")
         taken.add(path.resolve())
@@ -134,6 +151,13 @@ def _columns(project: Project, asked: list[str] | None, proposed: list[str]) -> 
             "continuous. Name the features with --columns."
         )
     return pick_columns(project.frame, asked or proposed)
+
+
+def _left_out(project: Project, used: list[str]) -> list[str]:
+    unused = [c for c in project.dataset.columns if c.numeric and c.name not in used]
+    reasons = [column.name + f" ({column.objection})" * bool(column.objection) for column in unused]
+    more = f" and {len(reasons) - 8} more" * (len(reasons) > 8)
+    return [f"Left out: {', '.join(reasons[:8])}{more}. --columns chooses others."] * bool(unused)
 
 
 def _progress() -> Callable[[Step], None]:
@@ -179,14 +203,17 @@ def _fit_lines(model: GMCM | Reproducibility) -> list[str]:
 
 def _cluster_lines(view: View) -> list[str]:
     rows = Profiles.of(view).summary().itertuples(index=False)
-    return [f"Cluster {k}: {size:,} rows ({share}); {traits}" for k, size, share, traits in rows]
+    return [
+        f"Cluster {k}: {descriptions.count(size, 'row')} ({share}){traits and '; '}{traits}"
+        for k, size, share, traits in rows
+    ]
 
 
 def _finish(project: Project, summary: dict[str, Any], lines: list[str], as_json: bool) -> None:
     table = project.table
     for note in table.notes:
         print("Warning:" if note in table.warnings else "Note:", note, file=sys.stderr)
-    for warning in summary.get("warnings", ()):
+    for warning in summary["warnings"]:
         print("Warning:", warning, file=sys.stderr)
     summary = {"rows": len(table.frame), **summary, "notes": table.notes}
     print(json.dumps(summary, indent=2) if as_json else "\n".join(filter(None, lines)))

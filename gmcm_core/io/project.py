@@ -43,6 +43,12 @@ class Run(Generic[Model]):
     def features(self) -> list[str]:
         return list(self.model.feature_names_in_)
 
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """A sort key, best first."""
+        solution = getattr(self.model, "solution_", None)
+        return solution.rank("bic") if solution else (False, -self.model.log_likelihood_)
+
 
 @dataclass(eq=False)
 class Project:
@@ -55,12 +61,24 @@ class Project:
 
     @classmethod
     def begin(cls, dataset: Dataset, **settings: Any) -> "Project":
+        groups = columns.propose_groups(dataset.columns)
         proposed = {
-            "features": columns.propose_features(dataset.columns),
-            "groups": columns.propose_groups(dataset.columns),
+            "features": [n for n in columns.propose_features(dataset.columns) if n != groups],
+            "groups": groups,
             "row_id": columns.propose_row_id(dataset.columns),
         }
         return cls(dataset, proposed | settings)
+
+    def read_again(self, **overrides: Any) -> "Project":
+        """The same file with other options. The user's choices stay if its columns do."""
+        old = self.dataset
+        new = Dataset.read(old.source, old.table.name, old.credit, **overrides)
+        before, after = ([(c.name, c.numeric) for c in dataset.columns] for dataset in (old, new))
+        return Project.begin(new, **(self.settings if before == after else {}))
+
+    @property
+    def has_results(self) -> bool:
+        return bool(self.runs or self.idr_runs)
 
     @property
     def table(self) -> Table:
@@ -84,7 +102,7 @@ class Project:
 
     @property
     def shown(self) -> "Run[GMCM] | None":
-        """The run that the user chose to explore, or else the latest."""
+        """The run that the user chose to explore, or else the best of the latest race."""
         return _named(self.runs, self.settings.get("shown"))
 
     @property
@@ -93,4 +111,6 @@ class Project:
 
 
 def _named(runs: tuple[Run[Model], ...], name: str | None) -> Run[Model] | None:
-    return next((run for run in runs if run.name == name), runs[-1] if runs else None)
+    latest = [run for run in runs if run.kind == runs[-1].kind]
+    best = min(latest, key=lambda run: run.rank, default=None)
+    return next((run for run in runs if run.name == name), best)

@@ -71,7 +71,9 @@ def idr_report(project: Project, model: Reproducibility, threshold: float, rate:
         Section(
             "Calls",
             f"{called.sum():,} of {len(called):,} rows have {rate} IDR below {threshold:g}.",
-            pd.DataFrame(parameters, columns=["Parameter", "Value", "Meaning"]),
+            pd.DataFrame(parameters, columns=["Parameter", "Value", "Meaning"])
+            if parameters
+            else None,
             (reproducibility.calls_curve(model, threshold, rate),),
         ),
         Section(

@@ -27,7 +27,7 @@ def distributions(profiles: Profiles, features: Sequence[int]) -> go.Figure:
                 **{part: [q] for part, q in zip(parts, profiles.quantiles[k, j], strict=True)},
                 **cell,
             )
-        figure.update_yaxes(title_text=style.literal(profiles.features[j]), **cell)
+        figure.update_yaxes(title_text=style.wrapped(profiles.features[j], 30), **cell)
     figure.update_xaxes(type="category")
     return style.finish(figure, "Cluster", None, height=40 + 250 * rows)
 
@@ -48,7 +48,8 @@ def heat_map(
     values: np.ndarray, columns: Sequence[str], rows: Sequence[str], x: str, y: str
 ) -> go.Figure:
     """Values from -1 to 1, written in their cells while they fit."""
-    across, down = ([style.literal(name) for name in names] for names in (columns, rows))
+    across, down = ([style.wrapped(name, 22) for name in names] for names in (columns, rows))
+    lines = 1 + max(label.count("<br>") for label in down)
     cells = go.Heatmap(
         z=values,
         zmin=-1,
@@ -66,4 +67,4 @@ def heat_map(
     figure.update_xaxes(tickvals=list(range(len(across))), ticktext=across, showgrid=False)
     figure.update_yaxes(tickvals=list(range(len(down))), ticktext=down, showgrid=False)
     figure.update_yaxes(autorange="reversed")
-    return style.finish(figure, x, y, height=max(320, 150 + 26 * len(rows)))
+    return style.finish(figure, x, y, height=max(340, 170 + (12 + 15 * lines) * len(rows)))

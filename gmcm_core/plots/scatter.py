@@ -55,7 +55,7 @@ class Colouring:
             if look < 0 and len(rows) > 1000:
                 marker["opacity"] = 0.3
             if (values == code).any():
-                yield values == code, {"marker": marker, "name": style.literal(name)}
+                yield values == code, {"marker": marker, "name": style.wrapped(name, 32, 2)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +91,12 @@ def scatter(xy: np.ndarray, drawn: Drawn, x: str, y: str) -> go.Figure:
         style.points(xy[at, 0], xy[at, 1], len(xy), hovertemplate=hover, **properties)
         for at, properties in drawn.traces(np.isfinite(xy).all(axis=1))
     ]
-    return style.finish(go.Figure(traces, drawn.layout), x, y)
+    figure = style.finish(go.Figure(traces, drawn.layout), x, y)
+    names = drawn.colouring.names
+    if len(names) > 4 or sum(map(len, names)) > 24:  # too long for a line above the chart
+        below = {"y": 0, "yref": "container", "yanchor": "bottom", "maxheight": 80}
+        figure.update_layout(legend=below, height=460)
+    return figure
 
 
 def pair_view(
@@ -123,7 +128,7 @@ def ellipses(mixture: Mixture, pair: tuple[int, int], looks: Sequence[int]) -> l
 
 def matrix_view(view: View, space: str, features: Sequence[int], drawn: Drawn) -> go.Figure:
     values = view.spaces[space][drawn.rows]
-    labels = [style.literal(view.features[j]) for j in features]
+    labels = [style.wrapped(view.features[j], 24) for j in features]
     figure = go.Figure(layout=drawn.layout)
     for at, properties in drawn.traces(np.isfinite(values).any(axis=1)):
         properties["marker"] |= {"size": 5 if len(values) <= 500 else 3, "opacity": 0.8}

@@ -1,6 +1,7 @@
 """The colours, symbols and layout that every figure shares, and safe labels for users' text."""
 
 import html
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,12 @@ def literal(text: object) -> str:
     return html.escape(str(text), quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 
+def wrapped(text: str, width: int, lines: int = 3) -> str:
+    """Users' text as `literal` gives it, on a few lines. What does not fit is cut short."""
+    parts = textwrap.wrap(text, width, drop_whitespace=False, max_lines=lines, placeholder="…")
+    return "<br>".join(map(literal, parts))
+
+
 def points(x: np.ndarray, y: np.ndarray, total: int, **properties: Any) -> go.Scatter:
     """A trace of markers, in a figure that draws `total` points in all."""
     marker = {"size": 7 if total <= 500 else 5 if total <= 5000 else 3, "opacity": 0.8}
@@ -71,7 +78,7 @@ def finish(figure: go.Figure, x: str | None, y: str | None, height: int = 380) -
     for update, title in ((figure.update_xaxes, x), (figure.update_yaxes, y)):
         update(automargin=True, zeroline=False, title={"standoff": 16, "font": {"size": 13}})
         if title:
-            update(title_text=literal(title))
+            update(title_text=wrapped(title, 42))
     return figure
 
 

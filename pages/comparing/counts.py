@@ -1,5 +1,6 @@
 """Choosing the number of clusters."""
 
+import numpy as np
 import streamlit as st
 
 from gmcm_core.analysis.descriptions import count
@@ -41,8 +42,13 @@ def _scores(search: Run[GMCM]) -> None:
     model = search.model
     K = model.n_components_
     found = count(K, "cluster") if K > 1 else "no clusters (K = 1)"
-    st.subheader(f"BIC recommends {found}, of the shape “{model.covariance_type_}”")
-    if (tried := model.candidates_["n_components"].max()) == K:
+    tried = model.candidates_["n_components"].max()
+    asked = np.max(model.get_params()["n_components"])
+    if (model.candidates_["status"] == "stopped").any() or tried < asked:
+        st.subheader(f"The search ended early, at K = {tried} of {asked}. Best so far: {found}")
+    else:
+        st.subheader(f"BIC recommends {found}, of the shape “{model.covariance_type_}”")
+    if tried == K:
         st.info(
             f"The search went no further than {tried}, so more may be better.",
             icon=":material/info:",

@@ -48,12 +48,13 @@ def race_button(
 
 
 def show(
-    space: Workspace, project: Project, job: str, runs: Sequence[Run[Any]], columns: list[str]
+    space: Workspace, project: Project, job: str, planned: Sequence[Run[Any]], columns: list[str]
 ) -> None:
     with st.container():
         by = switch(project, "Against", "clock", _CLOCKS) if space.busy(job) else "iteration"
         running = live.watch(space, job, partial(live.live_trace, by=by, named=True))
-    runs = tuple(run for run in runs if run.kind == job.removeprefix("idr_"))
+    kept = project.idr_runs if job.startswith("idr_") else project.runs
+    runs: tuple[Run[Any], ...] = tuple(run for run in kept if run.kind == job.removeprefix("idr_"))
     if running or not runs:
         return
     shown = project.shown if isinstance(runs[0].model, GMCM) else None
@@ -65,6 +66,7 @@ def show(
     race = _Race(project, job, compared, runs[0].features)
     with st.container():
         results.stale(runs[0], columns)
+        results.outdated(runs, planned)
         race.solutions()
         parts = {
             "Side by side": race.side_by_side,

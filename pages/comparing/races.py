@@ -69,7 +69,7 @@ def starts(space: Workspace, project: Project) -> None:
         runs.append(Run(f"Random {i}", "starts", model))
     with row:
         outcomes.race_button(space, project, "starts", runs, project.features, objection)
-    outcomes.show(space, project, "starts", project.runs, project.features)
+    outcomes.show(space, project, "starts", runs, project.features)
 
 
 def methods(space: Workspace, project: Project) -> None:
@@ -90,7 +90,7 @@ def methods(space: Workspace, project: Project) -> None:
             for method, name in METHODS.items()
         ]
         outcomes.race_button(space, project, "methods", runs, project.features)
-    outcomes.show(space, project, "methods", project.runs, project.features)
+    outcomes.show(space, project, "methods", runs, project.features)
 
 
 def _clusters(project: Project) -> int:

@@ -92,8 +92,7 @@ def _pictures(project: Project, run: Run[Reproducibility], threshold: float, rat
         f"{captions.CALLS} The curve shows how many rows each threshold would call. "
         f"{captions.sampled(len(drawn.rows), len(project.frame))}"
     )
-    if model.verdict_ == "signal":  # otherwise the parameters are not identified
-        parameters = descriptions.signal_parameters(model)
+    if parameters := descriptions.signal_parameters(model):
         for (name, value, meaning), column in zip(
             parameters, st.columns(4, border=True), strict=True
         ):

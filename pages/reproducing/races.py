@@ -31,4 +31,4 @@ def draw(space: Workspace, project: Project, columns: list[str], evidence: str) 
         runs = [Run(name, kind, model) for name, model in models.items()]
         objection = "Choose at least two columns." * (len(columns) < 2)
         outcomes.race_button(space, project, f"idr_{kind}", runs, columns, objection)
-    outcomes.show(space, project, f"idr_{kind}", project.idr_runs, columns)
+    outcomes.show(space, project, f"idr_{kind}", runs, columns)

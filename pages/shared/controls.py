@@ -10,7 +10,8 @@ from gmcm_core.io.project import Project
 
 def kept(project: Project, key: str, default: Any, options: Sequence[Any] | None = None) -> Any:
     """The arguments that tie a widget to a setting. A value not on offer gives the default."""
-    value = project.settings.get(key, default)
+    value = project.settings.get(key)
+    value = default if value is None else value
     if options is not None:
         chosen = value if isinstance(value, list) else [value]
         value = value if all(item is None or item in options for item in chosen) else default

@@ -67,23 +67,16 @@ def _take_turns(job: Job, streams: dict[Run[Any], Generator[Step, None, Any]]) -
 
 
 def _keep(project: Project, new: list[Run[Any]]) -> None:
-    """A race replaces the last of its kind, but never takes away the run that is on show."""
+    """A race replaces the last of its kind, but never takes away a run that the user chose."""
     clustering, kind = isinstance(new[0].model, GMCM), new[0].kind
     field, setting = ("runs", "shown") if clustering else ("idr_runs", "idr_shown")
     with _keeping:
-        shown, runs = getattr(project, setting), list(getattr(project, field))
+        name, runs = project.settings.get(setting), list(getattr(project, field))
+        dropped = [run for run in runs if run.kind == kind]
         if kind == "fit":
-            dropped, shown = [run for run in runs if run.kind == kind][: 1 - KEPT_FITS], new[0]
-        else:
-            dropped = [run for run in runs if run.kind == kind]
-            if shown in dropped:
-                shown = replace(shown, kind="fit", name=f"{next_name(project)} ({shown.name})")
-                runs.append(shown)
+            dropped, name = dropped[: 1 - KEPT_FITS], new[0].name
+        elif chosen := next((run for run in dropped if run.name == name), None):
+            name = f"{next_name(project)} ({name})"
+            runs.append(replace(chosen, kind="fit", name=name))
         setattr(project, field, tuple(run for run in runs + new if run not in dropped))
-        project.settings[setting] = (shown or max(new, key=_merit)).name
-
-
-def _merit(run: Run[Any]) -> tuple[bool, float]:
-    return not (
-        isinstance(run.model, GMCM) and run.model.solution_.flaws
-    ), run.model.log_likelihood_
+        project.settings[setting] = name

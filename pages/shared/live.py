@@ -47,6 +47,10 @@ def watch(space: Workspace, kind: str, draw: Callable[[Job], None] | None = None
     return True
 
 
+def failed(space: Workspace, kind: str) -> bool:
+    return kind in space.jobs and bool(space.jobs[kind].error)
+
+
 def live_trace(job: Job, by: str = "iteration", named: bool = False) -> None:
     """Every run as a line. With `named` they have a legend; without, the leader stands out.
 

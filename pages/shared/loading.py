@@ -35,13 +35,11 @@ def request(name: str, make: Callable[[], Project], source: bytes | None = None)
     st.session_state["request"] = Request(name, make, source)
 
 
-def request_file(name: str, source: bytes, credit: str = "", **overrides: Any) -> None:
+def request_file(name: str, source: bytes, **overrides: Any) -> None:
     if name.lower().endswith(".gmcm") or source[30:44] == b"workspace.json":  # its first member
         request(name, partial(_open_workspace, source))
     else:
-        request(
-            name, lambda: Project.begin(Dataset.read(source, name, credit, **overrides)), source
-        )
+        request(name, lambda: Project.begin(Dataset.read(source, name, **overrides)), source)
 
 
 def request_example(key: str) -> None:
@@ -110,8 +108,9 @@ def sources() -> None:
                 st.caption(example.summary, text_alignment="center")
 
 
-def reading_options(title: str, name: str, source: bytes, dataset: Dataset | None) -> None:
+def reading_options(title: str, name: str, source: bytes, project: Project | None) -> None:
     """A form that reads the file again. Whatever is left empty is detected."""
+    dataset = project.dataset if project else None
     given = dataset.overrides if dataset else {}
     table: Table | None = dataset.table if dataset else None
     prefix, options = f"read_{id(dataset)}", {}
@@ -163,7 +162,10 @@ def reading_options(title: str, name: str, source: bytes, dataset: Dataset | Non
             )
         if st.form_submit_button("Read again", key=f"{prefix}_again"):
             overrides = {k: v for k, v in options.items() if v is not None and v != []}
-            request_file(name, source, dataset.credit if dataset else "", **overrides)
+            if not project:
+                request_file(name, source, **overrides)
+            elif overrides != given:
+                request(name, partial(project.read_again, **overrides), source)
             st.rerun()
 
 

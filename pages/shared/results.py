@@ -1,5 +1,6 @@
 """What every page says about a finished run, and the views that are derived from it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,19 @@ def stale(run: Run[Any], columns: list[str]) -> None:
             "The chosen columns have changed since this result was made. Fit again to use them.",
             icon=":material/history:",
         )
+
+
+def outdated(runs: Sequence[Run[Any]], planned: Sequence[Run[Any]]) -> bool:
+    """Say so if the controls no longer describe these runs."""
+    settings = [[run.model.get_params() for run in group] for group in (runs, planned)]
+    same = len(runs) == len(planned) and all(
+        np.array_equal(made[name], asked[name])
+        for made, asked in zip(*settings, strict=True)
+        for name in made
+    )
+    if not same:
+        st.info("Below is an earlier result, made with other settings.", icon=":material/history:")
+    return not same
 
 
 def provenance(project: Project, run: Run[Any], omit: tuple[str, ...] = ()) -> None:

@@ -4,6 +4,7 @@ import io
 
 import streamlit as st
 
+from gmcm_core.analysis.descriptions import out_of_range
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import View
 from gmcm_core.estimators.model_file import load
@@ -12,6 +13,8 @@ from gmcm_core.io.project import Project
 from pages.shared.downloads import table_downloads
 from pages.shared.text import listed, named, safe
 from pages.shared.workspace import current
+
+TITLE = "Assign these rows with a saved model instead"
 
 
 def assign(project: Project) -> None:
@@ -27,6 +30,8 @@ def assign(project: Project) -> None:
     except ValueError as error:
         st.error(safe(str(error)), icon=":material/error:")
         return
+    for warning in out_of_range(view):
+        st.warning(safe(warning), icon=":material/warning:")
     st.caption(
         f"Assigned by {named(file.name)} from {listed(view.features)}, ranked against the model's "
         f"own table. Rows with gaps: {view.gaps.sum():,}."

@@ -29,10 +29,13 @@ class Workspace:
     _memory: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
 
     def open(self, project: Project) -> None:
-        """Replace the project. The old one is kept, so that a slip loses nothing."""
+        """Replace the project. The last one with results is kept, so that a slip loses nothing."""
         for job in self.jobs.values():
             job.stop()
-        self.previous, self.project = self.project, project
+        worth_more = self.previous and self.previous.has_results and self.previous is not project
+        if self.project and (self.project.has_results or not worth_more):
+            self.previous = self.project
+        self.project = project
         self.jobs, self._memory = {}, {}
 
     def remember(self, slot: str, key: Hashable, compute: Callable[[], T]) -> T:

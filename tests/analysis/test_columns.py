@@ -17,6 +17,9 @@ def test_only_continuous_columns_are_proposed_and_the_rest_say_why():
             "mass in grams": 1000 * mass,
             "width": rng.normal(size=60),
             "number of visits": rng.integers(0, 200, 60),
+            "NO2": rng.integers(0, 200, 60),
+            "Copy number": rng.integers(0, 200, 60),
+            "sample": np.cumsum(rng.integers(1, 9, 60)),
             "constant": 1.0,
             "grade": rng.integers(1, 4, 60),
             "year": rng.integers(1950, 2020, 60),
@@ -25,11 +28,18 @@ def test_only_continuous_columns_are_proposed_and_the_rest_say_why():
         }
     )
     described = columns.describe_columns(frame)
-    assert columns.propose_features(described) == ["mass", "width", "number of visits"]
+    assert columns.propose_features(described) == [
+        "mass",
+        "width",
+        "number of visits",
+        "NO2",
+        "Copy number",
+    ]
     assert {c.name: c.objection for c in described if c.objection} == {
         "n": "looks like an ID",
         "patientID": "looks like an ID",
         "mass in grams": "same order as mass",
+        "sample": "looks like an ID",
         "constant": "constant",
         "grade": "only 3 values",
         "year": "a year",

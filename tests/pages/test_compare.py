@@ -13,8 +13,11 @@ def test_one_button_races_the_starts_and_any_run_can_be_explored(fitted):
     assert fitted.project.shown.name == "Random 2"
 
 
-def test_a_new_race_keeps_the_run_on_show(iris):
+def test_a_new_race_replaces_the_run_on_show_unless_it_was_chosen(iris):
     iris.go("compare").set("race_seeds", 0).press("Race").finish()
+    assert "other settings" in iris.set("race_clusters", 4).text
+    assert iris.press("Race").finish().project.shown.model.n_components_ == 4
+    iris.press("Explore this run").go("compare")
     model = iris.project.shown.model
     iris.set("race_clusters", 2).press("Race").finish()
     assert iris.project.shown.model is model

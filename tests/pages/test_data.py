@@ -68,3 +68,16 @@ def test_features_are_proposed_with_reasons_and_gaps_are_counted(session, flower
     ]
     assert "2 of 150 rows have gaps" in session.text
     assert "Only one feature" in session.set("features", ["petal_width"]).go("fit").text
+
+
+def test_results_outlast_any_number_of_slips(fitted):
+    before = fitted.go("data").press("Read again").project
+    assert before.runs
+    assert fitted.press("Wine").press("Iris").press("Go back").project is before
+
+
+def test_known_groups_are_not_proposed_as_a_feature(session, flowers):
+    table = flowers.drop(columns="species").assign(label=[row % 12 for row in range(150)])
+    session.upload("flowers.csv", table.to_csv(index=False).encode())
+    assert session.project.groups == "label" and "label" not in session.project.features
+    assert "also a feature" in session.go("features").set("features", ["label"]).text

@@ -68,3 +68,15 @@ def test_every_section_draws_in_every_colouring(iris, clusters):
             assert len(iris.set("colour", colouring).app.get("plotly_chart")) == charts
     assert len(iris.set("explore", "Profiles").app.table[0].value) == clusters
     assert f"n_components={clusters}" in iris.set("explore", "Export").app.code[0].value
+
+
+def test_an_old_result_does_not_pose_as_the_new_settings(fitted):
+    assert "earlier result" in fitted.set("clusters", 2).text
+    assert not fitted.app.success
+
+
+def test_one_row_in_other_units_is_assigned_with_a_warning(session, project):
+    row = project.frame.head(1).assign(petal_width=20.0)
+    session.upload("one.csv", row.to_csv(index=False).encode()).go("fit")
+    session.upload("model.json", model_json(project.shown.model))
+    assert "“petal_width” lies outside" in session.app.warning[0].value
