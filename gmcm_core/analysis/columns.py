@@ -56,18 +56,6 @@ def propose_row_id(columns: list[Column]) -> str | None:
     return best.name if best else None
 
 
-def propose_replicates(frame: pd.DataFrame, columns: list[Column], evidence: str) -> list[str]:
-    """Columns of one kind: p-values for "low" evidence and other scores if not, given two."""
-    scores = [c.name for c in columns if not c.objection or c.objection.startswith("same order")]
-    alike = [name for name in scores if looks_like_p_values(frame[name]) == (evidence == "low")]
-    return alike if len(alike) >= 2 else scores
-
-
-def looks_like_p_values(series: pd.Series) -> bool:
-    """Between 0 and 1, and not piled up near 1 as a probability of being real would be."""
-    return bool(series.min() >= 0 and series.max() <= 1 and series.median() < 0.6)
-
-
 def _describe(name: str, series: pd.Series, orders: dict[int, str]) -> Column:
     """`orders` collects the features proposed so far, by a hash of how they order the rows."""
     present, numeric = series.dropna(), series.dtype.kind in "iuf"

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from gmcm_core.analysis import descriptions
-from gmcm_core.analysis.columns import propose_replicates
+from gmcm_core.analysis.experiments import propose_replicates
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import View, pick_columns
 from gmcm_core.estimators.gmcm import GMCM

@@ -39,6 +39,18 @@ def agreement(u: np.ndarray) -> tuple[float, float, float]:
     return r, float(log_likelihood), float(products.sum() / (np.sqrt(n) * products.std() + 1e-300))
 
 
+def odd_one_out(u: np.ndarray) -> int | None:
+    """An experiment that agrees less than half as well with the others as they do among them."""
+    n, p = u.shape
+    if p < 3 or n < 30:
+        return None
+    correlations = np.corrcoef(ndtri(u.T)) - np.eye(p)
+    totals = correlations.sum(axis=1)
+    worst = int(totals.argmin())
+    own, others = totals[worst] / (p - 1), (totals.sum() - 2 * totals[worst]) / ((p - 1) * (p - 2))
+    return worst if own < others / 2 and (others - own) * np.sqrt(n) > 4 else None
+
+
 def verdict(signal: Signal, log_likelihood: float, gain: float, r: float, n: int) -> str:
     """Test the fit against independence (by BIC), then against one correlation `r` for all rows.
 
@@ -71,7 +83,8 @@ def rates(u: np.ndarray, mixture: Mixture, outcome: str) -> tuple[np.ndarray, np
         found = floor = np.ones(len(rows))
     last = np.nanmax(ranks, axis=0) <= max(0.01, np.nanmin(ranks[0]))
     floor = np.where(last, 1.0, floor)
-    floor[found > floor] = 0  # the model itself doubts these rows, so they keep its rates
+    # Rows that the model itself doubts keep its rates, unless they are near the bottom throughout.
+    floor[(found > floor) & (np.nanmax(ranks, axis=0) > 0.1)] = 0
     local[rows] = np.maximum(found, floor)
     adjusted[rows] = np.maximum(_running_mean(local[rows]), floor)
     return local, adjusted

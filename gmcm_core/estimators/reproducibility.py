@@ -17,6 +17,7 @@ from gmcm_core.fitting.driver import Course, Step, Stopped, StopSignal, drain
 from gmcm_core.fitting.options import SAMPLE_ROWS, RunOptions, check_choice, check_number
 from gmcm_core.fitting.replicates import DEFAULT_STARTS, Signal, fit_signal
 
+_FAINT = 0.1  # standard deviations of the noise
 _MUCH_BETTER = 10.0  # log-likelihood units
 
 
@@ -78,23 +79,7 @@ class Reproducibility(SteppedFit, BaseEstimator):
         evidence = self._evidence(X)
         u = evidence.fitted
         course = yield from fit_signal(u, self._starts(u.shape[1]), options, stop)
-        r, uniform, tilt = idr.agreement(u)
-        signal, gain = Signal.of(course.mixture.components), course.log_likelihood - uniform
-        verdict = idr.verdict(signal, course.log_likelihood, gain, r, len(u))
-        notes = [idr.VERDICTS[verdict]] * (verdict != "signal") + list(evidence.warnings)
-        if verdict == "signal" or course.status == "stopped":
-            notes += convergence_warnings(course)
-        if verdict == "signal" and 2 * gain < 3 * np.log(len(u)):
-            notes.append("Signal and noise are poorly told apart here, so the rates are rough.")
-        if r * np.sqrt(len(u)) < -4:
-            notes.append("The experiments rank the rows in opposite orders. Is a sign reversed?")
-        elif tilt < 0 and _opposite_fits_better(u, course, stop):
-            other = "high" if self.evidence == "low" else "low"
-            notes.append(
-                "The opposite direction fits much better: the experiments agree on the rows that "
-                f'count as weakest. Check what strong evidence is; try evidence="{other}".'
-            )
-        self._adopt(evidence, course, verdict, notes)
+        self._adopt(evidence, course, *self._judge(evidence, course, stop))
         return self
 
     def reproducible(self, threshold: float = 0.05, rate: str = "adjusted") -> np.ndarray:
@@ -109,6 +94,39 @@ class Reproducibility(SteppedFit, BaseEstimator):
         return Evidence.of(
             values, feature_labels(self), self.evidence, seed_from(self.random_state)
         )
+
+    def _judge(
+        self, evidence: Evidence, course: Course, stop: StopSignal | None
+    ) -> tuple[str, list[str]]:
+        """The verdict, and every reason to doubt it."""
+        u, complete = evidence.fitted, ~np.isnan(evidence.ranks).any(axis=1)
+        r, uniform, tilt = idr.agreement(u)
+        signal, gain = Signal.of(course.mixture.components), course.log_likelihood - uniform
+        verdict = idr.verdict(signal, course.log_likelihood, gain, r, len(u))
+        notes = [idr.VERDICTS[verdict]] * (verdict != "signal") + list(evidence.warnings)
+        if verdict == "signal" or course.status == "stopped":
+            notes += convergence_warnings(course)
+        if verdict == "signal" and 2 * gain < 3 * np.log(len(u)):
+            notes.append("Signal and noise are poorly told apart here, so the rates are rough.")
+        if verdict == "signal" and signal.mean < _FAINT:
+            notes.append(
+                "The rows that agree are no stronger than the noise, so the calls say little about "
+                'significance. If the scores have signs, try evidence="absolute".'
+            )
+        if (odd := idr.odd_one_out(evidence.ranks[complete])) is not None:
+            notes.append(
+                f"“{feature_labels(self)[odd]}” agrees far less with the other experiments than "
+                "they do with each other, which distorts the rates. Is it really a replicate?"
+            )
+        if r * np.sqrt(len(u)) < -4:
+            notes.append("The experiments rank the rows in opposite orders. Is a sign reversed?")
+        elif tilt < 0 and _opposite_fits_better(u, course, stop):
+            other = "high" if self.evidence == "low" else "low"
+            notes.append(
+                "The opposite direction fits much better: the experiments agree on the rows that "
+                f'count as weakest. Check what strong evidence is; try evidence="{other}".'
+            )
+        return verdict, notes
 
     def _adopt(self, evidence: Evidence, course: Course, verdict: str, notes: list[str]) -> None:
         self._keep(course)

@@ -5,8 +5,8 @@ from typing import NoReturn
 
 import streamlit as st
 
-from gmcm_core.analysis.columns import looks_like_p_values, propose_replicates
 from gmcm_core.analysis.descriptions import EVIDENCE
+from gmcm_core.analysis.experiments import looks_like_p_values, propose_replicates
 from gmcm_core.io.project import Project
 from pages.shared import loading
 from pages.shared.controls import choose, kept
