@@ -83,4 +83,4 @@ def two_components(distance: float, correlations: tuple[float, float]) -> Mixtur
     The paper uses these to test the recovery of parameters, and to show what is not identified.
     """
     covariances = [[[1, r], [r, 1]] for r in correlations]
-    return Mixture([0.5, 0.5], [[0, 0], [distance, distance]], covariances)
+    return Mixture([0.5, 0.5], [[0.0, 0.0], [distance, distance]], covariances)
