@@ -1,3 +1,5 @@
 import streamlit as st
 
-app = st.App("pages/main.py")
+from pages.shared.startup import lifespan
+
+app = st.App("pages/main.py", lifespan=lifespan)

@@ -40,8 +40,8 @@ def first_visit(browser: Browser, title: str) -> None:
     visitor = Visitor(browser, "")
     began = time.perf_counter()
     with dashboard() as visitor.address:
-        visitor.page.goto(visitor.address)
-        visitor.button("Iris").wait_for()
+        visitor.page.goto(visitor.address, wait_until="commit")
+        visitor.page.wait_for_selector(".st-key-iris button")
         print_row(f"`gmcm` to a usable first page, {title}", f"{time.perf_counter() - began:.2f}")
         visitor.press("Iris")
         visitor.press("Find clusters")
@@ -80,18 +80,19 @@ def long_table(visitor: Visitor, folder: Path) -> None:
     print_row("Stop, 100,000 rows", f"{median(stops):.2f}")
 
     visitor.go("Explore")
-    visitor.chart("latent")
-    every = "() => [...document.querySelectorAll('.js-plotly-plot')].filter(c => {}).length == 3"
+    visitor.chart("observed_ranks_latent")
+    chart = "() => [...document.querySelectorAll('.js-plotly-plot')].some(c => {})"
     axes, colours = [], []
     for name, colouring in zip("abcde", ["Certainty", "Cluster"] * 3, strict=False):
         visitor.page.get_by_role("combobox", name="Across").click()
-        option = visitor.page.get_by_role("option", name=name, exact=True)
+        option = visitor.page.get_by_role("option", name=name, exact=True).element_handle()
         titled = f"c.querySelector('.xtitle')?.textContent.endsWith('{name}')"
-        axes.append(seconds(visitor, option.click, every.format(titled)))
+        axes.append(seconds(visitor, option.click, chart.format(titled)))
         visitor.settle()
-        button = visitor.page.get_by_text(colouring, exact=True).first
-        barred = f"{'!!' if colouring == 'Certainty' else '!'}c.querySelector('.colorbar')"
-        colours.append(seconds(visitor, button.click, every.format(barred)))
+        button = visitor.page.get_by_text(colouring, exact=True).first.element_handle()
+        cue = "%" if colouring == "Certainty" else "Cluster"
+        marked = f"c.querySelector('.legend')?.textContent.includes('{cue}')"
+        colours.append(seconds(visitor, button.click, chart.format(marked)))
         visitor.settle()
     print_row("Changing an axis in Explore, 100,000 rows", f"{median(axes):.2f}")
     print_row("Changing the colouring, 100,000 rows", f"{median(colours):.2f}")

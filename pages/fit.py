@@ -30,8 +30,7 @@ if top.button("Fit", type="primary", icon=":material/play_arrow:", disabled=spac
     )
     st.rerun()
 
-with st.container():
-    running = live.watch(space, "fit", live.live_trace)
+running = live.watch(space, "fit", live.live_trace)
 with st.container():
     if not running and (run := project.shown):
         view, profiles = results.view_of(project, run)

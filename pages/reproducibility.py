@@ -24,8 +24,7 @@ if asked or (st.session_state.pop("analyse_at_once", False) and not blocked):
     st.rerun()
 st.caption(hint)
 
-with st.container():
-    running = live.watch(space, "idr", live.live_trace)
+running = live.watch(space, "idr", live.live_trace)
 if not running and (shown := project.idr_shown):
     section = sections(
         project, "idr_section", ["Calls", "Rows", "Convergence", "Compare", "Export"]

@@ -12,7 +12,7 @@ from gmcm_core.estimators.features import quoted
 from gmcm_core.estimators.gmcm import GMCM, labels_of
 
 SPACES = {"observed": "Observed", "ranks": "Scaled ranks", "latent": "Latent"}
-DRAWN_ROWS = 5000
+DRAWN_ROWS = 3000
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,7 @@ from gmcm_core.io.project import Project
 from gmcm_core.plots import captions, profiles, progress, reproducibility
 from gmcm_core.plots.scatter import Colouring, Drawn, pair_view
 
-_DRAWN_ROWS, _DRAWN_FEATURES = 3000, 12
+_DRAWN_FEATURES = 12
 
 
 class Section(NamedTuple):
@@ -89,7 +89,7 @@ def idr_report(project: Project, model: Reproducibility, threshold: float, rate:
 
 
 def _drawn(project: Project, colouring: Colouring) -> Drawn:
-    rows = sample_rows(len(project.frame), _DRAWN_ROWS)
+    rows = sample_rows(len(project.frame))
     return Drawn(rows, row_names(project.frame, project.row_id, rows), colouring)
 
 

@@ -16,11 +16,11 @@ _AXIS = {"observed": "{}", "ranks": "Rank of {}", "latent": "Latent {}"}
 
 @dataclass(frozen=True, eq=False)
 class Colouring:
-    """Either a class for each row, with -1 for none, or with no `names` a number from 0 to 1."""
+    """A class for each row. Class -1 is the rest, in grey."""
 
     values: np.ndarray
-    names: Sequence[str] = ()
-    looks: Sequence[int] = ()  # the cluster whose colour and symbol each class borrows
+    names: Sequence[str]
+    looks: Sequence[int]  # the cluster whose colour and symbol each class borrows
     rest: str = "None"
     title: str = ""
 
@@ -30,7 +30,8 @@ class Colouring:
 
     @classmethod
     def by_certainty(cls, view: View) -> "Colouring":
-        return cls(view.probabilities.max(axis=1))
+        bands = np.digitize(view.probabilities.max(axis=1), [0.7, 0.95])
+        return cls(np.array([1, 0, -1])[bands], ["70–95%", "<70%"], [9, 4], ">95%")
 
     @classmethod
     def by_call(cls, called: np.ndarray) -> "Colouring":
@@ -39,23 +40,13 @@ class Colouring:
     def classes(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
         """Which of the rows each trace draws, and its properties."""
         values = self.values[rows]
-        if not self.names:
-            bar: dict[str, Any] = {"title": {"text": "Certainty", "side": "top"}, "thickness": 8}
-            bar |= {"orientation": "h", "y": 1, "ypad": 0, "tickvals": [0.5, 0.75, 1]}
-            marker = {"color": values, "colorscale": style.CERTAINTY, "colorbar": bar}
-            marker |= {"cmin": 0.5, "cmax": 1}
-            yield (
-                np.ones(len(rows), dtype=bool),
-                {"marker": marker, "showlegend": False, "name": ""},
-            )
-            return
         for code in range(-1, len(self.names)):
             name, look = (self.rest, -1) if code < 0 else (self.names[code], self.looks[code])
             marker = {"color": style.colour(look), "symbol": style.symbol(look)}
             if look < 0 and len(rows) > 1000:
                 marker["opacity"] = 0.3
             if (values == code).any():
-                yield values == code, {"marker": marker, "name": style.wrapped(name, 32, 2)}
+                yield values == code, {"marker": marker, "name": style.wrapped(name, 42, 2)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +67,7 @@ class Drawn:
         places, names = np.flatnonzero(present), np.array(list(map(style.literal, self.names)))
         for inside, properties in self.colouring.classes(self.rows[places]):
             at = places[inside]
-            properties |= {"customdata": self.rows[at].tolist(), "text": names[at]}
+            properties |= {"customdata": self.rows[at].astype(object), "text": names[at]}
             if self.selected is not None:
                 chosen = np.flatnonzero(np.isin(self.rows[at], self.selected))
                 properties["selectedpoints"] = chosen.tolist()
@@ -92,10 +83,13 @@ def scatter(xy: np.ndarray, drawn: Drawn, x: str, y: str) -> go.Figure:
         for at, properties in drawn.traces(np.isfinite(xy).all(axis=1))
     ]
     figure = style.finish(go.Figure(traces, drawn.layout), x, y)
+    # Fixed margins, because Plotly draws every point again each time that it fits one.
+    left, bottom = (52 + 17 * style.wrapped(title, 42).count("<br>") for title in (y, x))
+    figure.update_layout(margin={"l": left + 12, "b": bottom, "autoexpand": False})
     names = drawn.colouring.names
     if len(names) > 4 or sum(map(len, names)) > 24:  # too long for a line above the chart
         below = {"y": 0, "yref": "container", "yanchor": "bottom", "maxheight": 80}
-        figure.update_layout(legend=below, height=460)
+        figure.update_layout(legend=below, height=460, margin_b=bottom + 85)
     return figure
 
 
@@ -124,6 +118,32 @@ def ellipses(mixture: Mixture, pair: tuple[int, int], looks: Sequence[int]) -> l
         )
         for k, (x, y) in zip(looks, outlines, strict=False)
     ]
+
+
+def joined(figures: Sequence[go.Figure]) -> go.Figure:
+    """Titled scatter plots as the panels of one figure, under the first one's legend."""
+    first = figures[0].layout
+    layout = {name: first[name] for name in ("height", "dragmode", "legend", "margin")}
+    traces, titles, step = [], [], 1.09 / len(figures)
+    for i, figure in enumerate(figures):
+        n, own = str(i + 1) * bool(i), figure.layout
+        domain = [i * step, min((i + 1) * step - 0.09, 1)]
+        layout[f"xaxis{n}"] = own.xaxis.to_plotly_json() | {"domain": domain, "anchor": f"y{n}"}
+        layout[f"yaxis{n}"] = own.yaxis.to_plotly_json() | {"anchor": f"x{n}"}
+        place = {"x": domain[0], "xref": "paper", "xanchor": "left", "y": 1, "yref": "paper"}
+        titles.append(
+            place
+            | {
+                "text": f"<b>{own.title.text}</b>",
+                "yshift": 56,
+                "font": {"size": 15},
+                "showarrow": False,
+            }
+        )
+        for trace in [part.to_plotly_json() for part in figure.data]:
+            trace |= {"xaxis": f"x{n}", "yaxis": f"y{n}", "legendgroup": trace.get("name")}
+            traces.append(trace | {"showlegend": i == 0 and trace.get("showlegend", True)})
+    return go.Figure(traces, layout | {"annotations": titles})
 
 
 def matrix_view(view: View, space: str, features: Sequence[int], drawn: Drawn) -> go.Figure:

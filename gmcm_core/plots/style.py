@@ -14,10 +14,9 @@ PALETTE = (
 )  # fmt: skip
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "triangle-down")
 GREY = "#8b949e"
-CERTAINTY = ((0, "#d81b60"), (0.75, "#f2a65a"), (1, "#9aa3ad"))
 DIVERGING = ((0, "#d55e00"), (0.5, "#f2f2f2"), (1, "#1f83c4"))
 
-_WEBGL_FROM = 3000  # points; below it, SVG is as quick, and downloads as true vectors
+WEBGL_FROM = 1000  # points; below it, SVG is as quick, and downloads as true vectors
 
 
 def colour(cluster: int) -> str:
@@ -49,7 +48,7 @@ def points(x: np.ndarray, y: np.ndarray, total: int, **properties: Any) -> go.Sc
     """A trace of markers, in a figure that draws `total` points in all."""
     marker = {"size": 7 if total <= 500 else 5 if total <= 5000 else 3, "opacity": 0.8}
     marker |= properties.pop("marker", {})
-    kind = go.Scattergl if total > _WEBGL_FROM else go.Scatter
+    kind = go.Scattergl if total > WEBGL_FROM else go.Scatter
     return kind(x=x, y=y, mode="markers", marker=marker, **properties)
 
 

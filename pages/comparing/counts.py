@@ -28,8 +28,7 @@ def draw(space: Workspace, project: Project) -> None:
                 space, project, "counts", [Run("Search over K", "counts", model)], project.features
             )
             st.rerun()
-    with st.container():
-        running = live.watch(space, "counts", live.live_trace)
+    running = live.watch(space, "counts", live.live_trace)
     search = next((run for run in project.runs if run.kind == "counts"), None)
     if search and not running:
         results.stale(search, project.features)

@@ -45,13 +45,14 @@ def draw(scene: Scene) -> None:
             st.rerun()
         if wanted:
             live.watch(space, "maps")
-    with st.container(horizontal=True):
-        for name, title in SPACES.items():
-            if name in stores[name]:
-                figure = scatter(stores[name][name], drawn, "t-SNE 1", "t-SNE 2")
-                scene.linked_chart(
-                    style.titled(figure, title), f"tsne_{name}", f"t-SNE map: {title}"
-                )
+    figures = {
+        f"tsne_{name}": style.titled(
+            scatter(stores[name][name], drawn, "t-SNE 1", "t-SNE 2"), title
+        )
+        for name, title in SPACES.items()
+        if name in stores[name]
+    }
+    scene.linked_charts(figures, len(drawn.rows))
     st.caption(
         "Each map puts rows that are alike in all features close together. The sizes of islands "
         f"and the gaps between them mean little. Rows with gaps are not drawn. {LASSO} "

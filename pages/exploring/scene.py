@@ -1,5 +1,6 @@
 """The run on show, and what its linked charts share: the colouring and the selected rows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +14,8 @@ from gmcm_core.analysis.views import View, inside_outline
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.io.labelled import clustered_table
 from gmcm_core.io.project import Project, Run
-from gmcm_core.plots.scatter import Colouring
+from gmcm_core.plots.scatter import Colouring, joined
+from gmcm_core.plots.style import WEBGL_FROM
 from pages.shared.charts import chart
 from pages.shared.controls import switch
 from pages.shared.downloads import listed_rows
@@ -50,18 +52,33 @@ class Scene:
             else Colouring.by_certainty(self.view)
         )
 
-    def linked_chart(
-        self, figure: go.Figure, key: str, alt: str, xy: np.ndarray | None = None
+    def linked_charts(
+        self, figures: dict[str, go.Figure], rows: int, places: Sequence[np.ndarray | None] = ()
     ) -> None:
-        """A chart whose lasso selects rows. Given every row's `xy`, it selects undrawn ones too."""
+        """Charts of `rows` points, in which a lasso selects rows.
 
+        Given the place (n, 2) of every row in a chart, it selects the undrawn ones too.
+        """
+        if len(figures) > 1 and rows > WEBGL_FROM:  # WebGL is slow to start, so start it once
+            alt = ", ".join(figure.layout.title.text for figure in figures.values())
+            self._linked(joined(list(figures.values())), "_".join(figures), alt, places)
+            return
+        with st.container(horizontal=True):
+            for i, (key, figure) in enumerate(figures.items()):
+                self._linked(figure, key, figure.layout.title.text or key, places[i : i + 1])
+
+    def _linked(
+        self, figure: go.Figure, key: str, alt: str, places: Sequence[np.ndarray | None]
+    ) -> None:
         def select(selection: dict[str, Any]) -> None:
             rows = [point["customdata"] for point in selection["points"] if "customdata" in point]
             if rows:  # redrawing a chart empties its own selection, which must not clear ours
                 found = np.ravel(rows).astype(int)
-                if xy is not None:
-                    for outline in _outlines(selection):
-                        found = np.append(found, inside_outline(xy[:, 0], xy[:, 1], outline))
+                for shape in [*selection["lasso"], *selection["box"]] if places else ():
+                    if (xy := places[int(shape["xref"][1:] or 1) - 1]) is not None:
+                        found = np.append(
+                            found, inside_outline(xy[:, 0], xy[:, 1], _outline(shape))
+                        )
                 self._selection["rows"] = np.unique(found)
 
         chart(figure, key, alt, on_select=select, selection_mode=("lasso", "box"))
@@ -78,9 +95,6 @@ class Scene:
         listed_rows(self.project, "selected", table.iloc[rows])
 
 
-def _outlines(selection: dict[str, Any]) -> list[np.ndarray]:
-    lassos = [np.column_stack([shape["x"], shape["y"]]) for shape in selection["lasso"]]
-    boxes = [
-        np.column_stack([np.repeat(b["x"], 2), [*b["y"], *b["y"][::-1]]]) for b in selection["box"]
-    ]
-    return lassos + boxes
+def _outline(shape: dict[str, Any]) -> np.ndarray:
+    x, y = shape["x"], shape["y"]
+    return np.column_stack([np.repeat(x, 2), [*y, *y[::-1]]] if len(x) == 2 else [x, y])

@@ -23,12 +23,10 @@ def pairs(scene: Scene) -> None:
         drawn = drawn_rows(project, scene.colouring(), scene.selected)
         tailed = set(pair) & set(view.long_tailed)
         log = tailed and st.toggle("Log axes", **kept(project, "log_axes", False))
-    with st.container(horizontal=True):
-        for space, title in SPACES.items():
-            figure = pair_view(view, space, pair, drawn, view.long_tailed if log else ())
-            # An outline that is straight on log axes is not straight in the values.
-            xy = None if log and space == "observed" else view.spaces[space][:, pair]
-            scene.linked_chart(figure, space, f"{title} view", xy)
+    figures = {s: pair_view(view, s, pair, drawn, view.long_tailed if log else ()) for s in SPACES}
+    # An outline that is straight on log axes is not straight in the values.
+    places = [None if log and s == "observed" else view.spaces[s][:, pair] for s in SPACES]
+    scene.linked_charts(figures, len(drawn.rows), places)
     st.caption(f"{captions.VIEWS} {LASSO} {captions.sampled(len(drawn.rows), len(view.labels))}")
     scene.list_selection()
     if project.groups:
@@ -53,7 +51,7 @@ def matrix(scene: Scene) -> None:
         st.info("Choose at least two features.", icon=":material/info:")
         return
     figure = matrix_view(view, space, [view.features.index(name) for name in names], drawn)
-    scene.linked_chart(figure, "matrix", "Every pair of the chosen features")
+    scene.linked_charts({"matrix": figure}, len(drawn.rows))
     sampled = captions.sampled(len(drawn.rows), len(view.labels))
     st.caption(f"Each panel shows one pair of features. {LASSO} {sampled}")
     scene.list_selection()

@@ -5,14 +5,13 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
-
-from streamlit import runtime
 
 WORKERS = int(os.environ.get("GMCM_WORKERS", 0)) or min(4, os.cpu_count() or 1)
 ABANDONED_SECONDS = 300.0
 
+closing = threading.Event()
 _pool = ThreadPoolExecutor(WORKERS, thread_name_prefix="gmcm-job")
 _waiting: list["Job"] = []
 
@@ -40,6 +39,14 @@ class Job:
         waiting = list(_waiting)
         return waiting.index(self) + 1 if self in waiting else 0
 
+    def linger(self, seconds: float) -> None:
+        """Wait a moment if news is due, which is quicker than the page's next poll."""
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline and not (self.done or self.place):
+            if self.steps and not self._stop.is_set():
+                break
+            wait([self._future], 0.01)
+
     def stop(self) -> None:
         self._stop.set()
         if not self.done and self._future.cancel():
@@ -49,7 +56,7 @@ class Job:
     def is_set(self) -> bool:
         """Whether to stop: on request, when nobody has looked for minutes, or at shutdown."""
         owner = self._owner()
-        if owner is None or time.monotonic() - owner.seen > ABANDONED_SECONDS or _closing():
+        if owner is None or time.monotonic() - owner.seen > ABANDONED_SECONDS or closing.is_set():
             self._stop.set()
         return self._stop.is_set()
 
@@ -67,8 +74,3 @@ class Job:
                 self.error = f"This failed unexpectedly ({type(error).__name__}: {error})."
         finally:
             self.steps = []
-
-
-def _closing() -> bool:
-    ending = runtime.RuntimeState.STOPPING, runtime.RuntimeState.STOPPED
-    return runtime.exists() and getattr(runtime.get_instance(), "state", None) in ending

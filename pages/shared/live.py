@@ -19,31 +19,33 @@ _DASHES = ("solid", "dashed", "dotted")
 
 def watch(space: Workspace, kind: str, draw: Callable[[Job], None] | None = None) -> bool:
     """Show the latest job of this kind while it runs, or why it failed. Say whether it runs."""
-    job = space.jobs.get(kind)
+    job, place = space.jobs.get(kind), st.empty()  # emptied at once, while the result is prepared
     if job is None:
         return False
     if job.done:
         if job.error.startswith("Stopped"):
-            st.info(job.error, icon=":material/stop:")
+            place.info(job.error, icon=":material/stop:")
         elif job.error:
-            st.error(safe(job.error), icon=":material/error:")
+            place.error(safe(job.error), icon=":material/error:")
         return False
 
     @st.fragment(run_every=0.25)
     def poll() -> None:
         space.touch()
+        job.linger(0.25 if draw else 0)
         if job.done:
             st.rerun()
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button("Stop", f"stop_{kind}", icon=":material/stop:", on_click=job.stop)
             waiting = f"Waiting for the server: number {job.place} in the queue"
-            st.text(waiting if job.place else job.activity)
+            st.text(waiting if job.place else "Stopping" if job.is_set() else job.activity)
         if draw:
             draw(job)
         else:
             st.progress(job.share)
 
-    poll()
+    with place.container():
+        poll()
     return True
 
 

@@ -6,6 +6,8 @@ import pandas as pd
 from playwright.sync_api import expect
 from sklearn.metrics import adjusted_rand_score
 
+from gmcm_core.analysis.simulation import skewed_clusters
+
 
 def iterations_seen(visitor):
     """The counts under the live trace, until it has grown or gone."""
@@ -16,17 +18,17 @@ def iterations_seen(visitor):
     return counts - {0}
 
 
-def lasso(visitor, key):
+def lasso(visitor, key, panel="xy"):
     chart = visitor.chart(key)
     chart.scroll_into_view_if_needed()
-    box, mouse = chart.locator(".nsewdrag").bounding_box(), visitor.page.mouse
+    box, mouse = chart.locator(f".{panel} .nsewdrag").bounding_box(), visitor.page.mouse
     corners = [(0.05, 0.05), (0.6, 0.05), (0.6, 0.5), (0.05, 0.5), (0.05, 0.1)]
     for i, (x, y) in enumerate(corners):
         mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"], steps=4)
         if i == 0:
             mouse.down()
     mouse.up()
-    return int(visitor.page.get_by_text("rows selected").inner_text().split()[0])
+    return int(visitor.page.get_by_text("rows selected").inner_text().split()[0].replace(",", ""))
 
 
 def highlighted(visitor, key):
@@ -60,6 +62,19 @@ def test_penguins_from_upload_to_three_species(visitor, reference_data):
     assert len(labelled) == 344
     labelled = labelled.dropna(subset="cluster")
     assert adjusted_rand_score(labelled["species"], labelled["cluster"]) > 0.9
+
+
+def test_a_lasso_on_a_sample_takes_every_row_inside_it(visitor, tmp_path):
+    pd.DataFrame(skewed_clusters(9000)[0][:, :2], columns=["a", "b"]).to_csv(tmp_path / "long.csv")
+    visitor.open()
+    visitor.upload(tmp_path / "long.csv")
+    visitor.fit()
+    visitor.go("Explore")
+    visitor.see("a sample of 3,000")
+    selected = lasso(visitor, "observed_ranks_latent", "x2y2")
+    visitor.settle()
+    drawn = len(set(highlighted(visitor, "observed_ranks_latent")))
+    assert 2.5 < selected / drawn < 3.5
 
 
 def test_a_fit_survives_other_pages_and_a_reload_and_stays_private(visitor, new_visitor):

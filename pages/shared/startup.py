@@ -1,0 +1,18 @@
+"""The server's start and end."""
+
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib import import_module
+
+from gmcm_core.runtime import prepare_process
+from pages.shared import jobs
+
+
+@asynccontextmanager
+async def lifespan(_app: object) -> AsyncIterator[None]:
+    """Import what the first page needs while the browser loads, and end all jobs on the way out."""
+    prepare_process()
+    threading.Thread(target=import_module, args=["gmcm_core.io.examples"], daemon=True).start()
+    yield
+    jobs.closing.set()
