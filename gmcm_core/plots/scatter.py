@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ class Colouring:
         values = self.values[rows]
         for code in range(-1, len(self.names)):
             name, look = (self.rest, -1) if code < 0 else (self.names[code], self.looks[code])
-            marker = {"color": style.colour(look), "symbol": style.symbol(look)}
+            marker: dict[str, Any] = {"color": style.colour(look), "symbol": style.symbol(look)}
             if look < 0 and len(rows) > 1000:
                 marker["opacity"] = 0.3
             if (values == code).any():
@@ -58,16 +59,20 @@ class Drawn:
     colouring: Colouring
     selected: np.ndarray | None = None
 
+    @cached_property
+    def _labels(self) -> np.ndarray:
+        return np.array([style.literal(name) for name in self.names], dtype=object)
+
     @property
     def layout(self) -> dict[str, Any]:
         title = {"text": self.colouring.title, "side": "left"}
         return {"dragmode": "lasso", "showlegend": True, "legend": {"title": title}}
 
     def traces(self, present: np.ndarray) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
-        places, names = np.flatnonzero(present), np.array(list(map(style.literal, self.names)))
+        places = np.flatnonzero(present)
         for inside, properties in self.colouring.classes(self.rows[places]):
             at = places[inside]
-            properties |= {"customdata": self.rows[at].astype(object), "text": names[at]}
+            properties |= {"customdata": self.rows[at].astype(np.int32), "text": self._labels[at]}
             if self.selected is not None:
                 chosen = np.flatnonzero(np.isin(self.rows[at], self.selected))
                 properties["selectedpoints"] = chosen.tolist()

@@ -32,7 +32,7 @@ def lasso(visitor, key, panel="xy"):
 
 
 def highlighted(visitor, key):
-    rows = "c => c.data.flatMap(t => (t.selectedpoints ?? []).map(i => t.customdata[i]))"
+    rows = "c => c._fullData.flatMap(t => (t.selectedpoints ?? []).map(i => t.customdata[i]))"
     return sorted(visitor.chart(key).evaluate(rows))
 
 
