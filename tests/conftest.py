@@ -44,3 +44,13 @@ def project(flowers):
     model = GMCM(3, init="kmeans", covariance_type="tied").fit(project.frame[project.features])
     project.runs = (Run("Fit 1", "fit", model),)
     return project
+
+
+@pytest.fixture
+def cluster():
+    """A Dask scheduler on a local port, with a worker in this process."""
+    from distributed import LocalCluster
+
+    options = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=1, threads_per_worker=2, processes=False, **options) as running:
+        yield running

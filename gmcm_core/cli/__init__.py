@@ -29,9 +29,7 @@ def gmcm(context: click.Context, port: int | None, host: str, no_browser: bool) 
     if context.invoked_subcommand:
         return
     package = Path(__file__).resolve().parents[1]
-    home = (
-        package.parent if (package.parent / "pages" / "main.py").exists() else package / "dashboard"
-    )
+    home = package / "dashboard" if (package / "dashboard").is_dir() else package.parent
     command = [sys.executable, "-m", "streamlit", "run", "app.py", f"--server.address={host}"]
     command += [f"--server.port={port}"] * bool(port) + ["--server.headless=true"] * no_browser
     os.environ["GMCM_CACHE"] = str(cache_folder())  # absolute, since the folder changes

@@ -33,6 +33,7 @@ class Signal(NamedTuple):
         covariance = components.covariances[1] + np.outer(offsets, offsets)
         p, variance = len(covariance), covariance.diagonal().mean()
         correlation = (covariance.sum() / (p * variance) - 1) / (p - 1)
+        correlation = np.clip(correlation, _EDGE - 1 / (p - 1), 1 - _EDGE)
         parts = components.weights[0], components.means[1].mean(), np.sqrt(variance), correlation
         return cls(*map(float, parts))
 

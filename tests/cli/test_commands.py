@@ -5,7 +5,6 @@ from itertools import count
 
 import pandas as pd
 import pytest
-from distributed import LocalCluster
 
 from gmcm_core.cli import main
 from gmcm_core.io.examples import EXAMPLES
@@ -68,18 +67,10 @@ def test_long_work_reports_progress_on_standard_error(gmcm, monkeypatch):
     assert json.loads(out)["converged"]
 
 
-def test_a_dask_scheduler_gives_the_same_result(gmcm):
+def test_a_dask_scheduler_gives_the_same_result(gmcm, cluster):
     line = "fit flowers.csv -k 3 --init kmeans --json"
-    options = {
-        "processes": False,
-        "protocol": "tcp",
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
-    with LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster:
-        remote = gmcm(f"{line} --scheduler {cluster.scheduler_address}")[1]
-        assert cluster.scheduler.n_tasks >= 5
-    assert remote == gmcm(line)[1]
+    assert gmcm(f"{line} --scheduler {cluster.scheduler_address}")[1] == gmcm(line)[1]
+    assert cluster.scheduler.n_tasks >= 5
 
 
 @pytest.mark.parametrize(

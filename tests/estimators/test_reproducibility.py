@@ -216,3 +216,10 @@ def test_a_row_with_gaps_is_judged_if_two_scores_remain():
 def test_bad_input_is_refused_with_the_cause(settings, scores, message):
     with pytest.raises(ValueError, match=message):
         Reproducibility(**settings).fit(scores)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::gmcm_core.FitWarning")
+@pytest.mark.parametrize("sign", [1, -1])
+def test_pseudo_em_keeps_the_correlation_inside_its_limits(sign):
+    scores = np.random.default_rng(0).normal(size=(200, 1)) * [1, sign]
+    assert abs(Reproducibility(method="pem").fit(scores).correlation_) <= 1 - 1e-6 + 1e-12

@@ -80,3 +80,11 @@ def test_one_row_in_other_units_is_assigned_with_a_warning(session, project):
     session.upload("one.csv", row.to_csv(index=False).encode()).go("fit")
     session.upload("model.json", model_json(project.shown.model))
     assert "“petal_width” lies outside" in session.app.warning[0].value
+
+
+def test_a_configured_dask_cluster_takes_the_search(iris, cluster, monkeypatch):
+    local = iris.go("fit").set("init", "kmeans").press("Fit").finish().project.shown
+    monkeypatch.setenv("GMCM_SCHEDULER", cluster.scheduler_address)
+    remote = iris.press("Fit").finish().project.shown
+    assert remote is not local and remote.model.mixture_ == local.model.mixture_
+    assert cluster.scheduler.n_tasks >= 5
