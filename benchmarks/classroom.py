@@ -4,6 +4,7 @@ Twenty browser sessions fit their own tables at once. Then 200 fits of differing
 the dashboard's jobs, to see whether memory levels off.
 """
 
+import argparse
 import tempfile
 import time
 from pathlib import Path
@@ -31,12 +32,14 @@ def table(n_rows: int, n_features: int, seed: int) -> bytes:
 def classroom(folder: Path) -> None:
     with sync_playwright() as playwright, dashboard() as address:
         browser = launch(playwright)
-        *students, onlooker = visitors = [Visitor(browser, address) for _ in range(SESSIONS + 1)]
-        for i, visitor in enumerate(visitors):
+        students = [Visitor(browser, address) for _ in range(SESSIONS)]
+        onlooker = Visitor(launch(playwright), address)  # not behind the others' drawing
+        for i, visitor in enumerate([*students, onlooker]):
             (path := folder / f"student{i}.csv").write_bytes(table(300 + i, 3 + i % 3, i))
             visitor.open()
             visitor.upload(path)
             visitor.press("Find clusters")
+        onlooker.go("Data")
         began, waited = time.perf_counter(), set()
         answers: list[float] = []
         for button in [student.button("Fit").element_handle() for student in students]:
@@ -45,12 +48,13 @@ def classroom(folder: Path) -> None:
         while pending:
             asked = time.perf_counter()
             page = ("Features", "Data")[len(answers) % 2]
-            onlooker.page.get_by_role("link", name=page).first.dispatch_event("click")
-            onlooker.page.get_by_role("heading", name=page, level=1).wait_for()
+            onlooker.page.locator("a", has_text=page).first.dispatch_event("click")
+            onlooker.page.wait_for_selector(f"h1:has-text('{page}')")
             answers.append(time.perf_counter() - asked)
             texts = {student: student.page.inner_text("body") for student in pending}
             waited |= {student for student, text in texts.items() if "in the queue" in text}
             pending = [student for student, text in texts.items() if "The fit " not in text]
+            time.sleep(1)
             if time.perf_counter() - began > 600:
                 raise TimeoutError(f"{len(pending)} sessions have no result.")
         total, own = time.perf_counter() - began, 0
@@ -91,7 +95,12 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=["sessions", "memory"])
+    only = parser.parse_args().only
     prepare_process()
-    with tempfile.TemporaryDirectory() as scratch:
-        classroom(Path(scratch))
-    memory()
+    if only != "memory":
+        with tempfile.TemporaryDirectory() as scratch:
+            classroom(Path(scratch))
+    if only != "sessions":
+        memory()

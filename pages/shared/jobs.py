@@ -8,7 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
-WORKERS = int(os.environ.get("GMCM_WORKERS", 0)) or min(4, os.cpu_count() or 1)
+WORKERS = int(os.environ.get("GMCM_WORKERS", 0)) or max(2, min(4, (os.cpu_count() or 1) // 2))
 ABANDONED_SECONDS = 300.0
 
 closing = threading.Event()
@@ -38,6 +38,11 @@ class Job:
         """Its place in the queue, from 1, or 0 once it has begun."""
         waiting = list(_waiting)
         return waiting.index(self) + 1 if self in waiting else 0
+
+    @property
+    def poll_seconds(self) -> float:
+        """How often its page should look. While others queue, polling must not starve the work."""
+        return 0.25 if len(_waiting) <= 1 else 2.0
 
     def linger(self, seconds: float) -> None:
         """Wait a moment if news is due, which is quicker than the page's next poll."""

@@ -29,16 +29,20 @@ def watch(space: Workspace, kind: str, draw: Callable[[Job], None] | None = None
             place.error(safe(job.error), icon=":material/error:")
         return False
 
-    @st.fragment(run_every=0.25)
+    interval = job.poll_seconds
+
+    @st.fragment(run_every=interval)
     def poll() -> None:
         space.touch()
         job.linger(0.25 if draw else 0)
-        if job.done:
+        if job.done or job.poll_seconds < interval:
             st.rerun()
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button("Stop", f"stop_{kind}", icon=":material/stop:", on_click=job.stop)
-            waiting = f"Waiting for the server: number {job.place} in the queue"
-            st.text(waiting if job.place else "Stopping" if job.is_set() else job.activity)
+            if job.place:
+                st.text(f"Waiting for the server: number {job.place} in the queue")
+                return
+            st.text("Stopping" if job.is_set() else job.activity)
         if draw:
             draw(job)
         else:

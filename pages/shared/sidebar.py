@@ -33,7 +33,7 @@ def draw(space: Workspace) -> None:
         )
         if running := [job for job in space.jobs.values() if not job.done]:
 
-            @st.fragment(run_every=1.0)
+            @st.fragment(run_every=4 * min(job.poll_seconds for job in running))
             def jobs() -> None:
                 space.touch()
                 if any(job.done for job in running):

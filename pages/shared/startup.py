@@ -1,5 +1,6 @@
 """The server's start and end."""
 
+import sys
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -13,6 +14,7 @@ from pages.shared import jobs
 async def lifespan(_app: object) -> AsyncIterator[None]:
     """Import what the first page needs while the browser loads, and end all jobs on the way out."""
     prepare_process()
+    sys.setswitchinterval(0.001)  # pages need the interpreter often, and fits hold it long
     threading.Thread(target=import_module, args=["gmcm_core.io.examples"], daemon=True).start()
     yield
     jobs.closing.set()
