@@ -5,6 +5,7 @@ the dashboard's jobs, to see whether memory levels off.
 """
 
 import argparse
+import re
 import tempfile
 import time
 from pathlib import Path
@@ -57,14 +58,15 @@ def classroom(folder: Path) -> None:
             time.sleep(1)
             if time.perf_counter() - began > 600:
                 raise TimeoutError(f"{len(pending)} sessions have no result.")
-        total, own = time.perf_counter() - began, 0
+        total, own = time.perf_counter() - began, set()
         for i, student in enumerate(students):
-            student.go("Explore")
-            student.switch("Export")
-            own += len(pd.read_csv(student.download("CSV"))) == 300 + i
+            student.page.wait_for_selector(f"p:has-text('From student{i}.csv')")
+            own |= set(
+                re.findall(r"converged: log-likelihood (\S+)", student.page.inner_text("body"))
+            )
     print_header("Sessions", "With their own result", "Seen waiting", "All done", "Page change")
     changes = f"median {median(answers):.1f} s, slowest {max(answers):.1f} s"
-    print_row(SESSIONS, own, len(waited), f"{total:.0f} s", changes)
+    print_row(SESSIONS, len(own), len(waited), f"{total:.0f} s", changes)
 
 
 def memory() -> None:
