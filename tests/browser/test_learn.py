@@ -58,6 +58,7 @@ def test_a_click_moves_the_nearest_centre(visitor):
     leftmost = min(boxes, key=lambda box: box["x"])
     visitor.page.mouse.move(leftmost["x"] + 3, leftmost["y"] + 3, steps=3)
     visitor.page.locator(".hovertext").wait_for()
+    visitor.page.wait_for_timeout(500)  # a click acts on the hovered point, which Plotly throttles
     visitor.page.mouse.click(leftmost["x"] + 3, leftmost["y"] + 3, delay=50)
     visitor.page.wait_for_url("**x1=0**")
     visitor.settle()
