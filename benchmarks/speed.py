@@ -118,7 +118,7 @@ def peers(slow: bool) -> None:
 
 def measured_fit(n: int, p: int, K: int) -> tuple[float, int, str, float]:
     """Seconds, iterations, status, and the process's peak memory in GB (on Linux)."""
-    warm_up(n, p, K)
+    warm_up(K)
     model = one_start(K)
     seconds = seconds_of(partial(model.fit, simulated(n, p, K)))
     peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
@@ -158,7 +158,7 @@ def responsiveness() -> None:
         "100,000 x 5, K = 4": (simulated(100_000, 5, 4), 4),
     }
     for name, (values, K) in tables.items():
-        warm_up(len(values), values.shape[1], K)
+        warm_up(K)
         whole = seconds_of(partial(GMCM(K).fit, values), 3 if len(values) < 1000 else 1)
         cold = in_new_process(first_step, values, K)
         times = whole, first_step(values, K), cold, slowest_stop(values, K)

@@ -47,4 +47,4 @@ def _warm(n_components: int) -> None:
     load()
     from gmcm_core.fitting.warm_up import warm_up
 
-    warm_up(64, 2, n_components)
+    warm_up(n_components)
