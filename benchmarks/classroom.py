@@ -71,7 +71,7 @@ def classroom(folder: Path) -> None:
 
 def memory() -> None:
     from gmcm_core import GMCM
-    from gmcm_core.io.project import Dataset, Project, Run
+    from gmcm_core.saving.project import Dataset, Project, Run
     from pages.shared import fits
     from pages.shared.workspace import Workspace
 

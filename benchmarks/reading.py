@@ -19,7 +19,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from gmcm_core.io.reading import read_table
+from gmcm_core.reading import read_table
 
 MAX_EXCEL_ROWS = 100_000  # writing a larger workbook takes minutes
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from gmcm_core.estimators.gmcm import GMCM
     from gmcm_core.estimators.model_file import load
     from gmcm_core.estimators.reproducibility import Reproducibility
-    from gmcm_core.io.reading import read_table
+    from gmcm_core.reading import read_table
 
 __version__ = "1.0.0"
 __all__ = [
@@ -33,7 +33,7 @@ _HOMES = {
     "Reproducibility": "estimators.reproducibility",
     "copula_log_density": "copula.density",
     "load": "estimators.model_file",
-    "read_table": "io.reading",
+    "read_table": "reading",
     "scaled_ranks": "copula.ranks",
 }
 

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from gmcm_core.analysis.descriptions import count, outcome
-from gmcm_core.io.project import Run
 from gmcm_core.plots import captions, progress
 from gmcm_core.plots.scatter import Colouring, pair_view
+from gmcm_core.saving.project import Run
 from pages.shared import fit_settings, fits, live, results, saved_model
 from pages.shared.charts import chart
 from pages.shared.guards import features_objection, need_features, need_table

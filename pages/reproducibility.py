@@ -3,7 +3,7 @@
 import streamlit as st
 
 from gmcm_core.estimators.reproducibility import Reproducibility
-from gmcm_core.io.project import Run
+from gmcm_core.saving.project import Run
 from pages.reproducing import calls, inputs, races
 from pages.shared import fits, live, loading
 from pages.shared.controls import sections

@@ -9,7 +9,7 @@ import pytest
 
 import gmcm_core
 from gmcm_core.cli import gmcm, main
-from gmcm_core.io.examples import EXAMPLES
+from gmcm_core.examples import EXAMPLES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

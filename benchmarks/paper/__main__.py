@@ -14,7 +14,7 @@ from benchmarks.paper.real_tables import CLEVELAND, GENES, cleveland_trials, gen
 from benchmarks.paper.report import report
 from benchmarks.paper.results import collect
 from benchmarks.paper.simulations import Trial, simulated_trials
-from gmcm_core.io.examples import download
+from gmcm_core.examples import download
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -18,12 +18,12 @@ from gmcm_core.analysis.views import View, pick_columns
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.model_file import load, model_json
 from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.exporting.labelled import called_table, clustered_table
+from gmcm_core.exporting.spreadsheets import csv_bytes, excel_bytes
 from gmcm_core.fitting.driver import Step, drain
-from gmcm_core.io.labelled import called_table, clustered_table
-from gmcm_core.io.project import Dataset, Project
-from gmcm_core.io.reading import ReadOptions, read_table
-from gmcm_core.io.spreadsheets import csv_bytes, excel_bytes
+from gmcm_core.reading import ReadOptions, read_table
 from gmcm_core.runtime import cluster_executor
+from gmcm_core.saving.project import Dataset, Project
 from gmcm_core.storage import write_together
 
 _NOT_WRITTEN = (".parquet", ".xls", ".ods", ".gz", ".zip", ".rds", ".rdata")
@@ -51,7 +51,7 @@ def fit(
     if save:
         files[save] = model_json(model)
     if report:
-        from gmcm_core.io.report import clustering_report
+        from gmcm_core.exporting.report import clustering_report
 
         files[report] = clustering_report(project, model, view)
     write_together(files)
@@ -99,7 +99,7 @@ def idr(
     if output:
         files[output] = _table_bytes(called_table(project.table, model, threshold, rate), output)
     if report:
-        from gmcm_core.io.report import idr_report
+        from gmcm_core.exporting.report import idr_report
 
         files[report] = idr_report(project, model, threshold, rate)
     write_together(files)

@@ -8,9 +8,9 @@ from gmcm_core.analysis.agreement import adjusted_rand, group_codes, matching
 from gmcm_core.analysis.baselines import BASELINE_ROWS, BASELINES, SPECTRAL_ROWS, baseline_labels
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import checkpoint_for
-from gmcm_core.io.project import Project, Run
 from gmcm_core.plots import captions, style
 from gmcm_core.plots.scatter import Colouring, scatter
+from gmcm_core.saving.project import Project, Run
 from pages.shared import live, results
 from pages.shared.charts import chart
 from pages.shared.controls import axes

@@ -6,8 +6,8 @@ import streamlit as st
 from gmcm_core.analysis.descriptions import count
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.search import MAX_CLUSTERS
-from gmcm_core.io.project import Project, Run
 from gmcm_core.plots import progress
+from gmcm_core.saving.project import Project, Run
 from pages.shared import fit_settings, fits, live, results
 from pages.shared.charts import chart
 from pages.shared.controls import choose

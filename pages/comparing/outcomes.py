@@ -12,9 +12,9 @@ from gmcm_core.analysis.comparison import Comparison
 from gmcm_core.analysis.descriptions import count
 from gmcm_core.analysis.views import sample_rows
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.io.project import Project, Run
 from gmcm_core.plots import captions, comparison, profiles, progress
 from gmcm_core.plots.scatter import Colouring, scatter
+from gmcm_core.saving.project import Project, Run
 from pages.shared import fits, live, results
 from pages.shared.charts import chart
 from pages.shared.controls import axes, choose, sections, switch

@@ -12,8 +12,8 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.methods import METHODS
 from gmcm_core.fitting.search import MAX_CLUSTERS
 from gmcm_core.fitting.starts import from_labels, nearest_centre
-from gmcm_core.io.project import Project, Run
 from gmcm_core.plots.scatter import Colouring, scatter
+from gmcm_core.saving.project import Project, Run
 from pages.comparing import outcomes
 from pages.shared import fit_settings
 from pages.shared.charts import chart

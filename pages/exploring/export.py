@@ -3,9 +3,9 @@
 import streamlit as st
 
 from gmcm_core.estimators.model_file import model_json
-from gmcm_core.io.labelled import clustered_table
-from gmcm_core.io.report import clustering_report
-from gmcm_core.io.script import clustering_script
+from gmcm_core.exporting.labelled import clustered_table
+from gmcm_core.exporting.report import clustering_report
+from gmcm_core.exporting.script import clustering_script
 from pages.exploring.scene import Scene
 from pages.shared.controls import kept
 from pages.shared.downloads import download, show_code, table_downloads

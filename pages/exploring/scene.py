@@ -12,10 +12,10 @@ from gmcm_core.analysis.agreement import group_codes, matching
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import View, inside_outline
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.io.labelled import clustered_table
-from gmcm_core.io.project import Project, Run
+from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.plots.scatter import Colouring, joined
 from gmcm_core.plots.style import WEBGL_FROM
+from gmcm_core.saving.project import Project, Run
 from pages.shared.charts import chart
 from pages.shared.controls import switch
 from pages.shared.downloads import listed_rows

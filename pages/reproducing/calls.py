@@ -7,12 +7,12 @@ import streamlit as st
 from gmcm_core.analysis import descriptions
 from gmcm_core.analysis.views import row_names
 from gmcm_core.estimators.reproducibility import Reproducibility
-from gmcm_core.io.labelled import called_table
-from gmcm_core.io.project import Project, Run
-from gmcm_core.io.report import idr_report
-from gmcm_core.io.script import idr_script
+from gmcm_core.exporting.labelled import called_table
+from gmcm_core.exporting.report import idr_report
+from gmcm_core.exporting.script import idr_script
 from gmcm_core.plots import captions, progress, reproducibility
 from gmcm_core.plots.scatter import Colouring
+from gmcm_core.saving.project import Project, Run
 from pages.shared import results
 from pages.shared.charts import chart
 from pages.shared.controls import axes, kept, switch

@@ -7,7 +7,7 @@ import streamlit as st
 
 from gmcm_core.analysis.descriptions import EVIDENCE
 from gmcm_core.analysis.experiments import looks_like_p_values, propose_replicates
-from gmcm_core.io.project import Project
+from gmcm_core.saving.project import Project
 from pages.shared import loading
 from pages.shared.controls import choose, kept
 from pages.shared.workspace import current

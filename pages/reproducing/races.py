@@ -5,7 +5,7 @@ import streamlit as st
 from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.fitting.methods import METHODS
 from gmcm_core.fitting.replicates import DEFAULT_STARTS
-from gmcm_core.io.project import Project, Run
+from gmcm_core.saving.project import Project, Run
 from pages.comparing import outcomes
 from pages.shared.controls import switch
 from pages.shared.workspace import Workspace

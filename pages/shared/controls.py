@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from gmcm_core.io.project import Project
+from gmcm_core.saving.project import Project
 
 
 def kept(project: Project, key: str, default: Any, options: Sequence[Any] | None = None) -> Any:

@@ -6,8 +6,8 @@ from pathlib import PurePath
 import pandas as pd
 import streamlit as st
 
-from gmcm_core.io.project import Project
-from gmcm_core.io.spreadsheets import csv_bytes, excel_bytes, excel_objection
+from gmcm_core.exporting.spreadsheets import csv_bytes, excel_bytes, excel_objection
+from gmcm_core.saving.project import Project
 from pages.shared.tables import numbered_rows
 
 

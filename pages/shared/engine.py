@@ -7,9 +7,9 @@ from importlib import import_module
 
 import streamlit as st
 
-from gmcm_core.io.project import Project
+from gmcm_core.saving.project import Project
 
-_MODULES = ("gmcm_core.io.workspace_file", "gmcm_core.io.report", "sklearn.datasets")
+_MODULES = ("gmcm_core.saving.workspace_file", "gmcm_core.exporting.report", "sklearn.datasets")
 
 # Threads that enter a package's circular imports at different points can see it half made, so
 # one thread imports at a time, and pages wait for it.

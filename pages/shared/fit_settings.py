@@ -8,7 +8,7 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.methods import METHODS
 from gmcm_core.fitting.search import MAX_CLUSTERS
-from gmcm_core.io.project import Project
+from gmcm_core.saving.project import Project
 from pages.shared.controls import choose, kept
 
 SHAPES = {name: f"{name}: {family.description}" for name, family in FAMILIES.items()}

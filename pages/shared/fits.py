@@ -8,8 +8,8 @@ from typing import Any
 
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step, Stopped
-from gmcm_core.io.project import Project, Run
 from gmcm_core.runtime import cluster_executor
+from gmcm_core.saving.project import Project, Run
 from pages.shared.jobs import Job
 from pages.shared.workspace import Workspace
 

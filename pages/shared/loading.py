@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from gmcm_core.io.examples import EXAMPLES
-from gmcm_core.io.project import Dataset, Project
-from gmcm_core.io.reading import Table
+from gmcm_core.examples import EXAMPLES
+from gmcm_core.reading import Table
+from gmcm_core.saving.project import Dataset, Project
 from pages.shared import engine
 from pages.shared.text import named, safe
 from pages.shared.workspace import Workspace
@@ -171,6 +171,6 @@ def reading_options(title: str, name: str, source: bytes, project: Project | Non
 
 def _open_workspace(source: bytes) -> Project:
     engine.load()
-    from gmcm_core.io.workspace_file import open_workspace
+    from gmcm_core.saving.workspace_file import open_workspace
 
     return open_workspace(source)

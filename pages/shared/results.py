@@ -10,8 +10,8 @@ from gmcm_core.analysis import descriptions
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import DRAWN_ROWS, View, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.io.project import Project, Run
 from gmcm_core.plots.scatter import Colouring, Drawn
+from gmcm_core.saving.project import Project, Run
 from pages.shared.text import listed, named, safe
 from pages.shared.workspace import current
 

@@ -8,8 +8,8 @@ from gmcm_core.analysis.descriptions import out_of_range
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import View
 from gmcm_core.estimators.model_file import load
-from gmcm_core.io.labelled import clustered_table
-from gmcm_core.io.project import Project
+from gmcm_core.exporting.labelled import clustered_table
+from gmcm_core.saving.project import Project
 from pages.shared.downloads import table_downloads
 from pages.shared.text import listed, named, safe
 from pages.shared.workspace import current

@@ -4,7 +4,7 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from gmcm_core.io.project import Project
+from gmcm_core.saving.project import Project
 from pages.shared import engine
 from pages.shared.text import named
 from pages.shared.workspace import Workspace
@@ -48,6 +48,6 @@ def draw(space: Workspace) -> None:
 
 def _workspace_bytes(project: Project) -> bytes:
     engine.load()
-    from gmcm_core.io.workspace_file import workspace_bytes
+    from gmcm_core.saving.workspace_file import workspace_bytes
 
     return workspace_bytes(project)

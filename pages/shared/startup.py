@@ -15,6 +15,6 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
     """Import what the first page needs while the browser loads, and end all jobs on the way out."""
     prepare_process()
     sys.setswitchinterval(0.001)  # pages need the interpreter often, and fits hold it long
-    threading.Thread(target=import_module, args=["gmcm_core.io.examples"], daemon=True).start()
+    threading.Thread(target=import_module, args=["gmcm_core.examples"], daemon=True).start()
     yield
     jobs.closing.set()

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from gmcm_core.io.project import Project
+from gmcm_core.saving.project import Project
 from pages.shared.jobs import Job
 
 T = TypeVar("T")

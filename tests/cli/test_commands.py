@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from gmcm_core.cli import main
-from gmcm_core.io.examples import EXAMPLES
+from gmcm_core.examples import EXAMPLES
 
 QUICK = "-k 3 --init kmeans --covariance-type tied"
 

@@ -1,6 +1,6 @@
 import pytest
 
-from gmcm_core.io.workspace_file import workspace_bytes
+from gmcm_core.saving.workspace_file import workspace_bytes
 
 
 @pytest.mark.parametrize("page", ["features", "fit", "explore", "compare"])

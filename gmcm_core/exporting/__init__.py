@@ -1,0 +1,1 @@
+"""Results for use elsewhere: labelled tables, spreadsheets, reports and scripts."""

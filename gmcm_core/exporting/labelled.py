@@ -1,0 +1,55 @@
+"""The user's table, whole and in order, with the results as further columns."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gmcm_core.analysis.views import View
+from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.reading import Table
+
+
+def clustered_table(table: Table, view: View, with_spaces: bool = False) -> pd.DataFrame:
+    """Add `cluster` (from 1), the probabilities, and optionally the ranks and latent values."""
+    assigned = view.labels >= 0
+    added: dict[str, Any] = {"cluster": pd.arrays.IntegerArray(view.labels + 1, ~assigned)}
+    for k, column in enumerate(view.probabilities.T):
+        added[f"probability_{k + 1}"] = np.where(assigned, column, np.nan)
+    added |= _gap_notes(view.spaces["observed"], assigned)
+    if with_spaces:
+        for space, prefix in (("ranks", "rank"), ("latent", "latent")):
+            names = (f"{prefix}_{name}" for name in view.features)
+            added |= dict(zip(names, view.spaces[space].T, strict=True))
+    return _beside(table, added)
+
+
+def called_table(table: Table, model: Reproducibility, threshold: float, rate: str) -> pd.DataFrame:
+    added = {
+        "local_idr": model.local_idr_,
+        "adjusted_idr": model.adjusted_idr_,
+        "reproducible": model.reproducible(threshold, rate),
+    }
+    return _beside(table, added | _gap_notes(model.ranks_, ~np.isnan(model.local_idr_)))
+
+
+def _gap_notes(values: np.ndarray, judged: np.ndarray) -> dict[str, np.ndarray]:
+    present, p = (~np.isnan(values)).sum(axis=1), values.shape[1]
+    if (present == p).all():
+        return {}
+    notes = [f"left out of the fit; judged from {m} of {p} values" for m in range(p)]
+    notes += ["", "left out of the fit; too few values to judge"]
+    return {"gaps": np.array(notes, dtype=object)[np.where(judged, present, -1)]}
+
+
+def _beside(table: Table, added: dict[str, Any]) -> pd.DataFrame:
+    """Stray words go back into their cells. A result never replaces a column of the same name."""
+    frame = table.frame.copy(deep=False)
+    for name, cells in table.strays.items():
+        column = frame[name].to_numpy(dtype=object, copy=True)
+        column[list(cells)] = list(cells.values())
+        frame[name] = column
+    prefix = ""
+    while any(prefix + name in frame.columns for name in added):
+        prefix += "gmcm_"
+    return pd.concat([frame, pd.DataFrame(added).add_prefix(prefix)], axis=1)

@@ -1,0 +1,125 @@
+"""One HTML file that tells the whole analysis, and needs no network to open."""
+
+import json
+import platform
+from datetime import date
+from importlib.metadata import version
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+import jinja2
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from gmcm_core import __version__
+from gmcm_core.analysis import descriptions
+from gmcm_core.analysis.agreement import known_groups
+from gmcm_core.analysis.profiles import Profiles
+from gmcm_core.analysis.views import SPACES, View, row_names, sample_rows
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.plots import captions, profiles, progress, reproducibility
+from gmcm_core.plots.scatter import Colouring, Drawn, pair_view
+from gmcm_core.saving.project import Project
+
+_DRAWN_FEATURES = 12
+
+
+class Section(NamedTuple):
+    title: str
+    text: str = ""
+    table: pd.DataFrame | None = None
+    figures: tuple[go.Figure, ...] = ()
+
+
+def clustering_report(
+    project: Project, model: GMCM, view: View, pair: tuple[int, int] | None = None
+) -> bytes:
+    found, drawn = (
+        Profiles.of(view),
+        _drawn(project, Colouring.by_cluster(view.labels, len(view.sizes))),
+    )
+    pair, features = pair or found.telling_pair(), found.telling_features()[:_DRAWN_FEATURES]
+    sections = [
+        Section("Clusters", table=found.summary()),
+        Section(
+            "Views",
+            f"{captions.VIEWS} {captions.sampled(len(drawn.rows), len(view.labels))}",
+            figures=tuple(pair_view(view, space, pair, drawn) for space in SPACES),
+        ),
+        Section("Profiles", captions.BOXES, figures=(profiles.distributions(found, features),)),
+        Section(
+            "What sets each cluster apart",
+            captions.CONTRASTS,
+            figures=(profiles.contrasts(found, features),),
+        ),
+    ]
+    if project.groups:
+        counts, index = known_groups(project.frame[project.groups], view.labels)
+        text = f"Against “{project.groups}”, the adjusted Rand index is {index:.2f}. {captions.ARI}"
+        sections.append(Section("Known groups", text, counts))
+    gaps = descriptions.gaps_sentence(view.gaps, int((view.labels < 0).sum()))
+    return _render("Clusters", project, model, gaps, sections)
+
+
+def idr_report(project: Project, model: Reproducibility, threshold: float, rate: str) -> bytes:
+    called = model.reproducible(threshold, rate)
+    drawn = _drawn(project, Colouring.by_call(called))
+    parameters = descriptions.signal_parameters(model)
+    sections = [
+        Section(
+            "Calls",
+            f"{called.sum():,} of {len(called):,} rows have {rate} IDR below {threshold:g}.",
+            pd.DataFrame(parameters, columns=["Parameter", "Value", "Meaning"])
+            if parameters
+            else None,
+            (reproducibility.calls_curve(model, threshold, rate),),
+        ),
+        Section(
+            "Views",
+            f"{captions.CALLS} {captions.sampled(len(drawn.rows), len(called))}",
+            figures=tuple(
+                reproducibility.calls_view(model, space, (0, 1), drawn)
+                for space in ("ranks", "latent")
+            ),
+        ),
+    ]
+    return _render("Reproducibility", project, model, descriptions.idr_gaps(model), sections)
+
+
+def _drawn(project: Project, colouring: Colouring) -> Drawn:
+    rows = sample_rows(len(project.frame))
+    return Drawn(rows, row_names(project.frame, project.row_id, rows), colouring)
+
+
+def _render(
+    subject: str, project: Project, model: GMCM | Reproducibility, gaps: str, parts: list[Section]
+) -> bytes:
+    trace = progress.traces({"Fit": model.trace_})
+    convergence = Section(
+        "Convergence", f"{descriptions.outcome(model)} {captions.TRACE}", None, (trace,)
+    )
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.filters["figure"] = _figure
+    template = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
+    versions = {"GMCM Explorer": __version__, "Python": platform.python_version()}
+    versions |= {name: version(name) for name in ("jax", "numpy", "scipy", "scikit-learn")}
+    page = environment.from_string(template).render(
+        subject=subject,
+        table=project.table,
+        credit=project.dataset.credit,
+        gaps=gaps,
+        features=list(model.feature_names_in_),
+        settings=descriptions.settings(model),
+        warnings=[*project.table.warnings, *model.warnings_],
+        sections=[*parts, convergence],
+        versions=versions,
+        today=date.today(),
+        plotly=get_plotlyjs(),
+    )
+    return page.encode()
+
+
+def _figure(figure: go.Figure) -> Any:
+    return json.loads(figure.update_layout(template="plotly_white").to_json())

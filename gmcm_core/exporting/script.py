@@ -1,0 +1,71 @@
+"""A short Python script that repeats an analysis. Users' text enters it only through `repr`."""
+
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from gmcm_core.copula.mixture import Mixture
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.saving.project import Dataset, Run
+
+
+def clustering_script(dataset: Dataset, run: Run[GMCM]) -> str:
+    arguments = _arguments(run.model, "n_components")
+    if run.start_column is not None:
+        arguments["init"] = f"table[{run.start_column!r}]"
+    imports = "GMCM, Mixture" if isinstance(run.model.init, Mixture) else "GMCM"
+    return (
+        f"{_opening(imports, dataset, run.features)}"
+        f"model = {_call('GMCM', arguments)}.fit(table[columns])\n"
+        f"{_caveat(run.model)}\n"
+        "clusters = model.labels_ + 1  # numbered as in the dashboard; 0 for a row with no values\n"
+        "probabilities = model.predict_proba(table[columns])\n"
+        "print(model.log_likelihood_, clusters)\n"
+    )
+
+
+def idr_script(dataset: Dataset, run: Run[Reproducibility], threshold: float, rate: str) -> str:
+    return (
+        f"{_opening('Reproducibility', dataset, run.features)}"
+        f"idr = {_call('Reproducibility', _arguments(run.model, 'evidence'))}.fit(table[columns])\n"
+        f"{_caveat(run.model)}\n"
+        f"called = idr.reproducible(threshold={threshold!r}, rate={rate!r})\n"
+        'print(called.sum(), "reproducible rows")\n'
+    )
+
+
+def _opening(imports: str, dataset: Dataset, features: list[str]) -> str:
+    options = "".join(f", {name}={value!r}" for name, value in dataset.overrides.items())
+    return (
+        f"from gmcm_core import {imports}, read_table\n\n"
+        f"table = read_table({PurePath(dataset.table.name).name!r}{options}).frame\n"
+        f"columns = {features!r}\n\n"
+    )
+
+
+def _arguments(model: GMCM | Reproducibility, always: str) -> dict[str, str]:
+    """The settings that differ from the defaults, as source code."""
+    defaults = {name: _source(value) for name, value in type(model)().get_params().items()}
+    given = {name: _source(value) for name, value in model.get_params().items()}
+    return {always: given[always]} | {k: v for k, v in given.items() if v != defaults[k]}
+
+
+def _source(value: Any) -> str:
+    if isinstance(value, Mixture):
+        parts = (f"        {part.tolist()!r},\n" for part in value.components)
+        return f"Mixture(\n{''.join(parts)}    )"
+    return repr(np.asarray(value).tolist())
+
+
+def _call(name: str, arguments: dict[str, str]) -> str:
+    parts = [f"{argument}={source}" for argument, source in arguments.items()]
+    if len(", ".join(parts)) < 50:
+        return f"{name}({', '.join(parts)})"
+    return f"{name}(\n" + "".join(f"    {part},\n" for part in parts) + ")"
+
+
+def _caveat(model: GMCM | Reproducibility) -> str:
+    stopped = "# The fit in the dashboard was stopped early. This one runs on, so it may differ.\n"
+    return stopped * (model.status_ == "stopped")

@@ -1,1 +1,0 @@
-"""Tables in; labelled tables, models, workspaces and reports out; example data."""

@@ -1,0 +1,139 @@
+"""Tell the rows of data from the comments, units, totals and footers around them."""
+
+import re
+
+import numpy as np
+
+from gmcm_core.reading.grid import Grid, Indices, matches
+from gmcm_core.reading.notes import Notes, counted
+from gmcm_core.reading.numbers import rough_values
+from gmcm_core.reading.survey import Survey, cite_rows, survey_rows
+
+_SUMMARY = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|mean|average|median):?")
+_BRACKETED = re.compile(r"\(.*\)|\[.*\]")
+_DASHES = re.compile(r":?[-=]+:?")
+_SENTENCE = re.compile(r":\s|\s=\s|(\S+\s+){3}\S|^(```|\*|\(\d+ rows?)")
+
+
+def data_rows(grid: Grid, start: int, has_header: bool, notes: Notes) -> Indices:
+    """The rows that hold observations, given the first row of the table."""
+    rows = np.flatnonzero(grid.filled)
+    rows = rows[rows >= start + has_header]
+    if len(rows):
+        rows = _without_comments(grid, rows, notes)
+    if len(rows) > 1:
+        rows = _without_footer(grid, rows, notes)
+    if len(rows) > 2:
+        rows = _without_total(grid, rows, notes)
+    if len(rows) > 2 and has_header:
+        rows = _without_units(grid, rows, notes)
+    if len(rows) == 0:
+        return rows
+    first = start + 1 if has_header else rows[0]
+    blank = first + np.flatnonzero(grid.filled[first : rows[-1]] == 0)
+    if len(blank) == 0:
+        return rows
+    # In a table of one column, a blank row is how a missing value looks.
+    if grid.widths[[start, *rows[:1000]]].max() == 1 and len(blank) < len(rows) - 1:
+        notes.add(f"Read {counted(len(blank), 'blank row')} in the single column as missing.")
+        return np.union1d(rows, blank)
+    notes.add(f"Skipped {counted(len(blank), 'blank row')} inside the table.")
+    return rows
+
+
+def _without_comments(grid: Grid, rows: Indices, notes: Notes) -> Indices:
+    """A row that begins with # is data if it has the shape of the other rows."""
+    first_cells = grid.column(rows, 0).texts
+    comment = matches(first_cells, r"^\s*#")
+    if not comment.any() or comment.all():
+        return rows
+    alone = grid.filled[rows] == 1
+    misshapen = grid.widths[rows] != grid.usual_width(rows[~comment])
+    comment &= misshapen | (alone & matches(first_cells, r"^\s*#+\s"))
+    if comment.any():
+        notes.add(
+            f"Skipped as comments: {cite_rows(grid, rows[comment])}.",
+            doubtful=bool((comment & ~matches(first_cells, r"^\s*#+(\s|$)")).any()),
+        )
+    return rows[~comment]
+
+
+def _without_footer(grid: Grid, rows: Indices, notes: Notes) -> Indices:
+    tail = survey_rows(grid, rows, from_end=True)
+    numeric = tail.numbers.sum(axis=0) * 2 >= np.maximum(tail.words.sum(axis=0), 1)
+    width = grid.usual_width(rows[: (len(rows) + 1) // 2])
+    alone = grid.filled[tail.rows] == 1
+    if numeric.any():
+        no_data = ~(tail.numbers & numeric).any(axis=1) & tail.words.any(axis=1)
+        # Split at its spaces or commas, a remark may put a year in a numeric column.
+        no_data |= (
+            (grid.widths[tail.rows] != width)
+            & (tail.words & numeric).any(axis=1)
+            & ((tail.words & numeric).sum(axis=1) > (tail.numbers & numeric).sum(axis=1))
+        )
+    else:
+        no_data = alone & (np.median(grid.filled[tail.rows]) > 1)
+
+    stop, doubtful = len(tail.rows), False
+    for position in range(stop - 1, 0, -1):
+        if not no_data[position]:
+            break
+        row = tail.rows[position]
+        is_remark = alone[position] and _SENTENCE.search("".join(tail.texts[position]))
+        if is_remark or not grid.filled[row - 1]:
+            doubtful |= not alone[position:stop].all()
+            stop = position
+        elif grid.widths[row] != width and position == stop - 1:
+            stop, doubtful = position, True
+    footer = tail.rows[stop:]
+    if len(footer):
+        # Right below the data and as wide, it could be an observation that has only a label.
+        doubtful |= bool(grid.filled[footer[0] - 1] and grid.widths[footer[0]] == width)
+        notes.add(f"Skipped below the table: {cite_rows(grid, footer)}.", doubtful=doubtful)
+    return rows[: len(rows) - len(footer)]
+
+
+def _without_total(grid: Grid, rows: Indices, notes: Notes) -> Indices:
+    """Leave out a last row that calls itself a total, but only if the numbers bear that out."""
+    last = survey_rows(grid, rows[-1:])
+    labels = last.texts[0, last.words[0]]
+    if not any(_SUMMARY.fullmatch(label) for label in labels):
+        return rows
+    if _adds_up(grid, rows, last):
+        notes.warn(f"Skipped as the total of the rows above it: {cite_rows(grid, rows[-1:])}.")
+        return rows[:-1]
+    notes.warn(
+        f"The last row may be a summary, but was kept as data: {cite_rows(grid, rows[-1:])}. "
+        "If it is not an observation, delete it from the file."
+    )
+    return rows
+
+
+def _adds_up(grid: Grid, rows: Indices, last: Survey) -> bool:
+    agrees = []
+    for position in np.flatnonzero(last.numbers[0])[:10]:
+        texts = grid.column(rows, position).texts
+        with np.errstate(invalid="ignore", over="ignore"):
+            readings = [rough_values(texts, decimal) for decimal in ".,"]
+            agrees.append(any(np.isclose(np.nansum(v[:-1]), v[-1], rtol=0.01) for v in readings))
+    return bool(agrees) and 2 * sum(agrees) >= len(agrees)
+
+
+def _without_units(grid: Grid, rows: Indices, notes: Notes) -> Indices:
+    """Leave out a row of units below the header. A row that could be data stays."""
+    head = survey_rows(grid, rows)
+    numeric, cells = head.numeric_columns, head.texts[0]
+    # A rule below the names, or "-" for "no unit" with the columns of text left empty.
+    dashed = all(_DASHES.fullmatch(cell) for cell in cells if cell)
+    if dashed and (min(map(len, cells)) > 2 or "" in cells[~numeric]):
+        notes.warn(f"Skipped as a row of dashes: {cite_rows(grid, rows[:1])}.")
+        return rows[1:]
+    units = cells[head.words[0] & numeric]
+    if head.numbers[0].any() or len(units) == 0 or np.isin(head.texts[1:], units).any():
+        return rows
+    bracketed = all(_BRACKETED.fullmatch(cell) for cell in cells[head.words[0]])
+    unlabelled = not (head.words[0] & ~numeric).any()
+    if not (bracketed or (unlabelled and (len(set(units)) > 1 or not numeric.all()))):
+        return rows
+    notes.warn(f"Skipped as a row of units: {cite_rows(grid, rows[:1])}.")
+    return rows[1:]

@@ -1,0 +1,97 @@
+"""Decide whether the point or the comma is the decimal mark."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gmcm_core.reading.grid import Cells, Stored, all_match, as_mask, matches
+from gmcm_core.reading.notes import Notes, quoted
+from gmcm_core.reading.numbers import (
+    MISSING_IN_NUMBERS,
+    NUMBER,
+    OTHER_MARK,
+    is_among,
+    is_plain,
+    tidy,
+)
+from gmcm_core.reading.table import ReadOptions
+
+MARK_NAMES = {".": "point", ",": "comma"}
+
+
+@dataclass(frozen=True)
+class DecimalMark:
+    """The file's decimal mark, and what it rests on."""
+
+    mark: str
+    chosen: bool
+    evident: bool
+    delimiter: str | None
+
+
+def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Notes) -> DecimalMark:
+    """Let the columns vote whose numbers make sense with only one of the two marks."""
+    if options.decimal is not None:
+        return DecimalMark(options.decimal, True, True, options.delimiter)
+    votes, has_commas = dict.fromkeys(OTHER_MARK, 0), False
+    for cells in samples:
+        texts = tidy(cells.texts.filter(cells.stored == Stored.TEXT))
+        texts = texts.filter(
+            as_mask(texts.is_valid()) & ~is_among(texts, ("", *MISSING_IN_NUMBERS))
+        )
+        # The full patterns are slow to compile, which adds up over thousands of columns.
+        if is_plain(texts):
+            marked = texts.filter(pc.match_substring(texts, "."))
+            votes["."] += not all_match(marked, r"^[-+]?[1-9]\d{0,2}\.\d{3}$")
+            continue
+        # Several points alone are no evidence: 192.168.100.200 is no number.
+        marked = texts.filter(matches(texts, r",|^[^.]*\.[^.]*$"))
+        if len(marked) == 0:
+            continue
+        fits = {mark: int(matches(marked, NUMBER[mark]).sum()) for mark in OTHER_MARK}
+        best = max(fits, key=lambda mark: fits[mark])
+        if 2 * matches(texts, NUMBER[best]).sum() > len(texts):
+            rescued = fits[best] - fits[OTHER_MARK[best]]
+            changed = int(matches(marked, f"[{OTHER_MARK[best]}]").sum())
+            votes[best] += outweighs(rescued, changed)
+            has_commas |= bool(matches(marked, ",").any())
+    evident = votes["."] != votes[","]
+    use_comma = votes[","] > votes["."] if evident else has_commas and options.delimiter == ";"
+    if use_comma:
+        notes.add("The decimal mark is a comma.")
+    return DecimalMark("," if use_comma else ".", False, evident, options.delimiter)
+
+
+def outweighs(rescued: int, changed: int) -> bool:
+    """Whether a decimal mark makes numbers of enough cells to change the meaning of others.
+
+    One slip such as 1,5 among 1.234 and 2.345 must not turn those into thousands.
+    """
+    return 5 * rescued > changed
+
+
+def report_ambiguity(name: str, numbers: pa.Array, decimal: DecimalMark, notes: Notes) -> None:
+    """Warn about a column, read with the file's mark, that the other mark would fit as well."""
+    other = OTHER_MARK[decimal.mark]
+    if decimal.chosen or not all_match(numbers, r"^[^.,]*([.,]\d{3}[^\d.,]*)?$"):
+        return
+    marked = matches(numbers, "[.,]")
+    if not marked.any() or not all_match(numbers, NUMBER[other]):
+        return
+    example = pc.drop_null(numbers.filter(marked))[0].as_py()
+    as_decimal = decimal.mark in example
+    # 1.234 is an ordinary number, except after semicolons or mixed with whole numbers such as 980.
+    ordinary = decimal.mark == "." and (
+        decimal.delimiter == "," or (decimal.delimiter != ";" and marked.all())
+    )
+    if as_decimal and (decimal.evident or ordinary):
+        return
+    mark = decimal.mark if as_decimal else other
+    notes.warn(
+        f"Column {quoted(name)} is ambiguous: the {MARK_NAMES[mark]} in {quoted(example)} could "
+        "be a decimal mark or a thousands separator, and was read as "
+        f"{'a decimal mark' if as_decimal else 'a thousands separator'}. "
+        f"If that is wrong, set the decimal mark to a {MARK_NAMES[other]}."
+    )

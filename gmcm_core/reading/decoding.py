@@ -1,0 +1,144 @@
+"""Turn the bytes of a text file into UTF-8."""
+
+import codecs
+import re
+
+from gmcm_core.reading.notes import Notes, quoted
+from gmcm_core.reading.table import TableError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = [*(f"cp125{i}" for i in range(8)), "cp932", "gb18030", "cp949", "cp950", "mac_roman"]
+_SAMPLE_BYTES = 2**16
+_CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_FOREIGN_WORD = re.compile(rb"[A-Za-z ]{0,20}[\x80-\xff][A-Za-z \x80-\xff]{0,60}")
+_OTHER_FORMATS = {
+    "a PDF document": rb"%PDF-",
+    "a web page or XML": rb"(?i)\s*<(\?xml|!doctype|html|table)[\s>]",
+    "JSON": rb'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[\s*[-\d"]',
+}
+
+
+def to_utf8(content: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str | None]:
+    """The text as valid UTF-8 without a byte-order mark, and its encoding if it had just one."""
+    if encoding is None:
+        encoding = _marked_encoding(content)
+        if encoding not in (None, "utf-8"):
+            notes.add(f"The text is encoded as {encoding}.")
+    if encoding is None:
+        _refuse_binary(content)
+        if _is_utf8(content):
+            encoding = "utf-8"
+        elif _is_mostly_utf8(content):
+            content = _mend(content, notes)
+        else:
+            encoding = _guess_code_page(content, notes)
+    if encoding is not None and not (encoding == "utf-8" and content.isascii()):
+        content = _recode(content, encoding)
+    content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+    _refuse_binary(content)
+    for description, signature in _OTHER_FORMATS.items():
+        if re.match(signature, content[:_SAMPLE_BYTES]):
+            raise TableError(f"The file is {description}, not a table. Save the table as CSV.")
+    if b"\x00" in content:
+        notes.warn("The text holds NUL characters, which were removed. The file may be damaged.")
+        content = content.replace(b"\x00", b"")
+    return content, encoding
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    """The encoding shown by a byte-order mark, or by UTF-16's zero in every other byte."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    sample = content[:_SAMPLE_BYTES]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _refuse_binary(content: bytes) -> None:
+    sample = content[:_SAMPLE_BYTES]
+    if len(_CONTROLS.findall(sample)) > max(2, len(sample) / 30):
+        raise TableError(
+            "The file is not text, a workbook, Parquet or R data. Save the table as CSV; "
+            "if it is text already, choose its encoding."
+        )
+
+
+def _is_utf8(content: bytes) -> bool:
+    try:
+        return content.isascii() or bool(content.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Whether far more of the bytes outside ASCII form UTF-8 letters than chance would give."""
+    valid = content.decode(errors="ignore").encode()
+    in_letters = len(valid.translate(None, bytes(range(128))))
+    return in_letters >= 4 * (len(content) - len(valid))
+
+
+def _mend(content: bytes, notes: Notes) -> bytes:
+    """Read stray bytes as cp1252, as when rows from two programs were joined."""
+    notes.warn(
+        "The file is UTF-8 except for a few bytes, which were read as cp1252. "
+        "If letters look wrong, choose another encoding."
+    )
+    letters = {0xDC00 + i: bytes([i]).decode("cp1252", "replace") for i in range(128, 256)}
+    text = content.decode(errors="surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda found: letters[ord(found[0])], text).encode()
+
+
+def _recode(content: bytes, encoding: str) -> bytes:
+    try:
+        return content.decode(encoding).encode()
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise TableError(
+            f"Line {line:,} is not valid {encoding} text. "
+            "Choose another encoding, or save the file as UTF-8."
+        ) from error
+    except (LookupError, ValueError) as error:
+        raise TableError(
+            f"{quoted(encoding)} is not a known text encoding. Try utf-8, utf-16 or cp1252."
+        ) from error
+
+
+def _guess_code_page(content: bytes, notes: Notes) -> str:
+    # Digits say nothing about a code page, so only the words with other letters are examined.
+    first = re.search(rb"[\x80-\xff]", content)
+    start = max(first.start() - 20, 0) if first else 0
+    words = list(dict.fromkeys(_FOREIGN_WORD.findall(content[start : start + 16 * _SAMPLE_BYTES])))
+    sample = b" ".join(words[:1000])
+    for encoding in [*_likely_code_pages(sample), "cp1252", "latin-1"]:
+        try:
+            content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        break
+    notes.warn(
+        f"The file is not UTF-8, so its encoding was guessed to be {encoding}, which gives "
+        f"{quoted(sample.decode(encoding, 'replace'))}. "
+        "If letters look wrong, choose another encoding."
+    )
+    return encoding
+
+
+def _likely_code_pages(sample: bytes) -> list[str]:
+    """Code pages by likelihood. Statistics fail on a few accents, so those mean Western text."""
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    is_latin = sum(len(run) > 2 for run in runs) * 5 <= len(runs)
+    odd_inside_a_word = rb"[A-Za-z][\x80-\x90\x9f\xa1-\xac\xaf\xb3\xb9\xbc-\xbf][a-z]"
+    if is_latin and not re.search(odd_inside_a_word + rb"|[\x81-\x83].[\x81-\x83]", sample):
+        return ["cp1252"]
+    from charset_normalizer import from_bytes
+
+    return [match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES)]

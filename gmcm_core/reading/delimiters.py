@@ -1,0 +1,192 @@
+"""Find what separates the cells of a text, and split it."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+import pyarrow.compute as pc
+
+from gmcm_core.reading.grid import Grid, Indices, Mask, as_mask
+from gmcm_core.reading.notes import Notes, quoted
+from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
+from gmcm_core.reading.splitting import LINE_END, WHITESPACE, split_text
+from gmcm_core.reading.survey import cite_rows
+from gmcm_core.reading.table import ReadOptions
+
+# Among equally good delimiters the first wins: commas and spaces also occur inside cells.
+_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", WHITESPACE: "spaces"}
+_UNUSED = "\x1f"
+_DECLARATION = re.compile(rb'(?i)"?sep=([^\r\n"a-z0-9\x80-\xff])"?[,;\t ]*(?=[\r\n])')
+_SAMPLE_LINES = 200
+_SAMPLE_BYTES = 2**18
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """A sample as one delimiter splits it: for each row, its cells and how many are numbers."""
+
+    delimiter: str
+    widths: Indices
+    numbers: Indices
+    usual_width: int
+    numeric_share: float
+
+    @property
+    def score(self) -> float:
+        split, regular = self.widths > 1, self.widths == self.usual_width
+        handicap = 0.1 if self.delimiter == WHITESPACE else 0.0
+        return float(split.mean() + (split & regular).mean()) + self.numeric_share - handicap
+
+
+def read_grid(text: bytes, options: ReadOptions, notes: Notes) -> tuple[Grid, str]:
+    """The rows below those that the options skip, and the delimiter that split them."""
+    delimiter, skip = options.delimiter, options.skip_rows or 0
+    if declaration := _DECLARATION.match(text):
+        skip = max(skip, 1)
+        if delimiter is None:
+            delimiter = declaration[1].decode()
+            notes.add(f"The first line declares that cells are separated by {_name(delimiter)}.")
+    if skip:
+        last = next(islice(LINE_END.finditer(text), min(skip, len(text) + 1) - 1, None), None)
+        text = text[last.end() :] if last else b""
+    if delimiter is None:
+        delimiter = _detect(text, options, notes)
+    grid = split_text(text, delimiter, notes, first_line=skip + 1)
+    _report_joined_rows(grid, delimiter, notes)
+    return _without_padding(grid, notes), delimiter
+
+
+def _name(delimiter: str) -> str:
+    return _NAMES.get(delimiter, quoted(delimiter))
+
+
+def _sample(text: bytes) -> bytes:
+    """The first lines with content, leaving out comments unless there is little else."""
+    lines, size = [], 0
+    comments: list[bytes] = []
+    for found in islice(re.finditer(rb"[^\r\n]+", text), 100 * _SAMPLE_LINES):
+        line = text[found.start() : min(found.end(), found.start() + _SAMPLE_BYTES)]
+        if line.startswith(b"#"):
+            comments = [*comments[-_SAMPLE_LINES:], line]
+        elif line.strip():
+            lines.append(line)
+            size += len(line)
+        if len(lines) >= _SAMPLE_LINES or (size > _SAMPLE_BYTES and len(lines) > 4):
+            break
+    return b"\n".join(lines or comments).decode(errors="ignore").encode()
+
+
+def _try(sample: bytes, delimiter: str) -> _Trial:
+    if delimiter == WHITESPACE:
+        # Long prose must not trip the limit on columns while it is only being tried.
+        sample = b"\n".join(line[:10_000] for line in sample.split(b"\n"))
+        sample = sample.decode(errors="ignore").encode()
+    grid = split_text(sample, delimiter, Notes())
+    texts = tidy(grid.texts)
+    numeric, lengths = is_number(texts), pc.utf8_length(texts).to_numpy()
+    return _Trial(
+        delimiter,
+        grid.widths,
+        np.add.reduceat(numeric, grid.starts[:-1], dtype=np.int64),
+        grid.usual_width(np.arange(len(grid.lines))),
+        float(lengths[numeric].sum() / max(lengths.sum(), 1)),
+    )
+
+
+def _detect(text: bytes, options: ReadOptions, notes: Notes) -> str:
+    sample = _sample(text)
+    trials = [_try(sample, delimiter) for delimiter in _NAMES]
+    plausible = [trial for trial in trials if _is_plausible(trial, sample)]
+    if plausible:
+        best = max(plausible, key=lambda trial: round(trial.score, 6))
+        if not _is_one_number_a_line(sample, best, options, notes):
+            notes.add(f"Cells are separated by {_name(best.delimiter)}.")
+            for rival in plausible:
+                if rival is not best and rival.score > best.score - 0.05:
+                    notes.warn(
+                        f"The delimiter is ambiguous: {_name(rival.delimiter)} would split the "
+                        "rows just as well. If the columns look wrong, choose the delimiter."
+                    )
+            return best.delimiter
+    notes.add(
+        "The file was read as a single column. If it has more, choose the delimiter.",
+        doubtful=re.search(rb"(?m)^.*\S[ \t:;,|~^]+\S.*\n.*\S[ \t:;,|~^]+\S", sample) is not None,
+    )
+    return next((mark for mark in ",;\t|" if mark.encode() not in text), _UNUSED)
+
+
+def _is_plausible(trial: _Trial, sample: bytes) -> bool:
+    """Whether a delimiter makes a table, rather than cutting up one column of phrases."""
+    split = trial.widths > 1
+    if not split.any():
+        return False
+    first = int(split.argmax())
+    regular = trial.widths[first:] == trial.usual_width
+    if trial.delimiter != WHITESPACE:
+        if trial.numeric_share > 0 and split[first:].mean() > 0.5:
+            return True
+        return bool(split.mean() >= 0.5 if first == 0 else regular.all() and len(regular) > 1)
+    if trial.usual_width == 1 or regular.mean() < 0.5:
+        return False
+    if re.search(rb'(?m)(^| )"[^"\n]*" +\S', sample):
+        return True
+    # "weight" above "12 kg" is one column, but a title above names or bare numbers is not.
+    under_one_name = first == 1 and 0 < trial.numbers[first] < trial.widths[first]
+    return trial.numeric_share > 0 and not under_one_name
+
+
+def _is_one_number_a_line(sample: bytes, best: _Trial, options: ReadOptions, notes: Notes) -> bool:
+    """Whether the would-be delimiter is the decimal mark or thousands separator of one column."""
+    lines = tidy(split_text(sample, _UNUSED, Notes()).texts)
+    numeric: Mask = is_number(lines)
+    # ",0" is how pandas heads an unnamed series.
+    if len(lines) != len(best.widths) or not numeric.any() or sample.startswith(b",0\n"):
+        return False
+    first = int(numeric.argmax())
+    if (numeric | is_among(lines, MISSING_IN_NUMBERS))[first:].mean() < 0.8:
+        return False
+    widths = best.widths[numeric]
+    if first > 0 and best.widths[first - 1] >= widths.max() > 1:
+        return False
+    if (widths != widths[0]).any():
+        return True
+    if first > 0 and best.delimiter == WHITESPACE and sample.startswith(b'"'):
+        return False
+    single = first > 0 or options.decimal == best.delimiter
+    if options.decimal != best.delimiter:
+        notes.warn(
+            f"A line such as {quoted(lines[first].as_py())} is ambiguous: it could be one number "
+            f"or several, and was read as {'one' if single else 'several'}. If that is wrong, "
+            f"choose {_name(best.delimiter if single else ';')} as the delimiter."
+        )
+    return single
+
+
+def _report_joined_rows(grid: Grid, delimiter: str, notes: Notes) -> None:
+    """Warn where two stray quotation marks, such as ditto marks, may have made one row of many."""
+    if delimiter == WHITESPACE:
+        return
+    spanning = np.flatnonzero(np.diff(grid.lines, append=np.inf) > 1)
+    joined = []
+    for row in spanning[grid.widths[spanning] > 1][:_SAMPLE_LINES]:
+        text = "".join(grid.row(row))
+        breaks = len(LINE_END.findall(text.encode()))
+        if breaks and text.count(delimiter) == breaks * (grid.widths[row] - 1):
+            joined.append(row)
+    if joined:
+        notes.warn(
+            f"A quoted cell seems to hold several rows: {cite_rows(grid, np.array(joined))}. "
+            "If it does, remove the quotation marks from the file."
+        )
+
+
+def _without_padding(grid: Grid, notes: Notes) -> Grid:
+    """Remove the space after each delimiter, if most delimiters have one."""
+    follows = grid.has_content.copy()
+    follows[grid.starts[:-1]] = False
+    padded = as_mask(pc.starts_with(grid.texts, " "))
+    if 2 * np.count_nonzero(padded & follows) <= np.count_nonzero(follows):
+        return grid
+    notes.add("The space after each delimiter is not part of the cell.")
+    return replace(grid, texts=pc.if_else(follows, pc.utf8_ltrim(grid.texts, " "), grid.texts))

@@ -1,0 +1,52 @@
+"""Give every column a name of its own."""
+
+from collections.abc import Sequence
+
+from gmcm_core.reading.notes import Notes, quoted, quoted_list
+from gmcm_core.reading.table import TableError
+
+ROW_NAMES = "row"
+
+
+def unique_names(written: Sequence[str], notes: Notes) -> list[str]:
+    """Trim names, fill in empty ones, and number repeats without taking another column's name."""
+    trimmed = [name.strip() for name in written]
+    if trimmed != list(written):
+        notes.add("Spaces around column names were removed.")
+    reserved, names = set(trimmed), []
+    last_number: dict[str, int] = {}
+    repeats: list[str] = []
+    unnamed: list[str] = []
+    for position, given in enumerate(trimmed):
+        name = stem = given or (f"column_{position + 1}" if position else ROW_NAMES)
+        if stem in last_number or not given:
+            while name in reserved:
+                last_number[stem] = last_number.get(stem, 1) + 1
+                name = f"{stem}_{last_number[stem]}"
+            (repeats if given else unnamed).append(name)
+        if given:
+            last_number.setdefault(stem, 1)
+        reserved.add(name)
+        names.append(name)
+    if unnamed:
+        notes.add(f"Columns without a name are called {quoted_list(unnamed)}.")
+    if repeats:
+        notes.add(f"Repeated column names were numbered: {quoted_list(repeats)}.")
+    return names
+
+
+def check_text_columns(wanted: Sequence[str], names: Sequence[str]) -> None:
+    """Refuse a request to keep as text a column that the table does not have."""
+    for name in wanted:
+        if name not in names:
+            raise TableError(
+                f"There is no column {quoted(name)} to keep as text. "
+                f"Choose from {quoted_list(names)}."
+            )
+
+
+def check_sheet(wanted: str, sheets: Sequence[str], noun: str) -> None:
+    """Refuse a sheet or R object that the file does not have."""
+    if wanted not in sheets:
+        offer = quoted_list(sheets)
+        raise TableError(f"The file has no {noun} called {quoted(wanted)}. Choose from {offer}.")

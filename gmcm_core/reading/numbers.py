@@ -1,0 +1,110 @@
+"""The ways people spell numbers and missing values."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gmcm_core.reading.grid import Mask, as_mask, matches
+
+# Among words, only markers that are hardly ever a value in their own right mean "missing".
+MISSING_IN_TEXT = ("NA", "N/A", "n/a", "#N/A", "NaN", "<NA>", "NULL", "?")
+MISSING_IN_NUMBERS = (
+    *MISSING_IN_TEXT,
+    *("na", "Na", "n.a.", "N.A.", "nan", "NAN", "-nan", "null", "Null", "None", "none", "\\N"),
+    *("#NA", "#NV", "-", "--", "---", "–", "—", "−", ".", "..", "..."),
+)
+
+OTHER_MARK = {".": ",", ",": "."}
+CURRENCY = r"(?:(?:US|[RAC])?\p{Sc}|USD|EUR|GBP|CHF)"
+_SPACES = r" \x{a0}\x{202f}\x{2009}"
+_INVISIBLE = "\u200b\u200e\u200f\ufeff"
+_MINUS = r"\-−–‐‑"
+_FULL_WIDTH = r"^[\x{ff01}-\x{ff5e} -~]*[\x{ff10}-\x{ff19}][\x{ff01}-\x{ff5e} -~]*$"
+
+
+def _pattern(decimal: str) -> str:
+    mark, other = f"[{decimal}]", f"[{OTHER_MARK[decimal]}]"
+    gap, sign = f"[{_SPACES}]?", f"[+{_MINUS}]"
+    grouped = (
+        rf"[1-9]\d{{0,2}}(?:(?:{other}\d{{3}})+|(?:['’{_SPACES}]\d{{3}})+)"
+        + (r"|[1-9]\d?(?:,\d\d)+,\d{3}" if decimal == "." else "")  # as in India
+    )
+    ungrouped = rf"(?:\d+{mark}?\d*|{mark}\d+)"
+    digits = rf"(?:{ungrouped}|(?:{grouped})(?:{mark}\d*)?)"
+    amount = f"(?:{CURRENCY}{gap}{digits}|{digits}(?:{gap}(?:%|{CURRENCY}))?)"
+    forms = [
+        rf"{sign}?(?:{ungrouped}[eE]{sign}?\d+|{amount}|(?i:inf|infinity)|∞)",
+        rf"{CURRENCY}{gap}(?:{sign}{digits}|\({digits}\))",
+        rf"\({amount}\)|{digits}[{_MINUS}]",
+    ]
+    return f"^(?:{'|'.join(forms)})$"
+
+
+NUMBER = {decimal: _pattern(decimal) for decimal in OTHER_MARK}
+
+
+def tidy(texts: pa.Array) -> pa.Array:
+    """The texts without padding, and with full-width digits as ordinary ones."""
+    texts = pc.utf8_trim_whitespace(texts)
+    if pc.all(pc.string_is_ascii(texts)).as_py() is not False:
+        return texts
+    texts = pc.utf8_trim(texts, _INVISIBLE)
+    wide = matches(texts, _FULL_WIDTH)
+    return pc.if_else(wide, pc.utf8_normalize(texts, "NFKC"), texts) if wide.any() else texts
+
+
+def is_among(texts: pa.Array, choices: tuple[str, ...]) -> Mask:
+    """Which texts equal one of the choices."""
+    return as_mask(pc.is_in(texts, pa.array(choices, texts.type)))
+
+
+def is_number(texts: pa.Array) -> Mask:
+    """Which tidy texts are numbers, with either decimal mark."""
+    return matches(texts, "|".join(NUMBER.values()))
+
+
+def is_plain(texts: pa.Array) -> bool:
+    """Whether Arrow reads every text as a number, as it does in files written by programs."""
+    try:
+        # A failing cast is slow, so a few cells go first.
+        return not any(
+            pc.any(pc.is_nan(pc.cast(part, pa.float64()))).as_py() for part in (texts[:64], texts)
+        )
+    except pa.ArrowInvalid:
+        return False
+
+
+def to_plain(texts: pa.Array, decimal: str) -> pa.Array:
+    """Respell texts that match `NUMBER[decimal]` so that Arrow reads them.
+
+    No arithmetic is done, not even for percentages, so each number is rounded only once.
+    """
+    texts = pc.replace_substring(texts, OTHER_MARK[decimal], "")
+    texts = pc.replace_substring(texts, decimal, ".")
+    if not matches(texts, r"[^-+.\deE]|-$").any():
+        return texts
+    for pattern, replacement in [
+        (f"{CURRENCY}|['’{_SPACES})]", ""),
+        (f"[({_MINUS}]", "-"),
+        (r"^(.*)-$", r"-\1"),
+        ("%", "e-2"),
+        ("∞", "inf"),
+    ]:
+        texts = pc.replace_substring_regex(texts, pattern, replacement)
+    return texts
+
+
+def rough_values(texts: pa.Array, decimal: str = ".") -> np.ndarray:
+    """The texts as floats, and NaN for those that are not numbers with this decimal mark."""
+    texts = tidy(texts)
+    numbers = pc.if_else(matches(texts, NUMBER[decimal]), texts, None)
+    floats = pc.cast(to_plain(numbers, decimal), pa.float64())
+    return np.asarray(floats.to_numpy(zero_copy_only=False))
+
+
+def without_markers(values: pa.Array, markers: tuple[str, ...], decimal: str = ".") -> pa.Array:
+    """Numbers with null for those that equal a marker, so that "-999" also covers -999.0."""
+    if not markers:
+        return values
+    codes = rough_values(pa.array(markers, pa.large_string()), decimal)
+    return pc.if_else(np.isin(values.to_numpy(zero_copy_only=False), codes), None, values)

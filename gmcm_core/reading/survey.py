@@ -1,0 +1,60 @@
+"""A first look at some rows: which cells are numbers, which are words, and which are neither."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from gmcm_core.reading.grid import Grid, Indices, Mask
+from gmcm_core.reading.notes import listed, quoted
+from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
+
+_MAX_ROWS = 500
+_MAX_CELLS = 200_000
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Rows of a grid, padded to one width. Each other field has the shape (rows, width)."""
+
+    rows: Indices
+    texts: np.ndarray
+    numbers: Mask
+    words: Mask
+
+    @cached_property
+    def numeric_columns(self) -> Mask:
+        """The columns that hold mostly numbers, judged by the lower half, far from any title."""
+        half = len(self.rows) // 2
+        return np.asarray(self.numbers[half:].sum(axis=0) > self.words[half:].sum(axis=0))
+
+    def since(self, position: int) -> "Survey":
+        """The same survey without the rows before a position."""
+        part = slice(position, None)
+        return Survey(self.rows[part], self.texts[part], self.numbers[part], self.words[part])
+
+
+def survey_rows(grid: Grid, rows: Indices, *, from_end: bool = False) -> Survey:
+    """Survey as many of the first (or last) rows as is quick."""
+    rows = rows[-_MAX_ROWS:] if from_end else rows[:_MAX_ROWS]
+    width = int(grid.widths[rows].max())
+    count = max(_MAX_CELLS // width, 20)
+    rows = rows[-count:] if from_end else rows[:count]
+    present = np.arange(width) < grid.widths[rows, None]
+    index = grid.starts[rows, None] + np.arange(width)
+    texts = tidy(grid.texts.take(pa.array(index.ravel(), mask=~present.ravel())).fill_null(""))
+    numbers = is_number(texts)
+    words = ~numbers & ~is_among(texts, ("", *MISSING_IN_NUMBERS))
+    cells = texts.to_numpy(zero_copy_only=False)
+    return Survey(rows, *(part.reshape(present.shape) for part in (cells, numbers, words)))
+
+
+def cite_rows(grid: Grid, rows: Indices) -> str:
+    """Where some rows are and what they say, as in: line 1 ("Results") and 7 more."""
+    unit = "line" if grid.stored is None else "sheet row"
+    citations = (
+        f"{unit} {grid.lines[row]:,} ({quoted(' '.join(filter(None, grid.row(row))))})"
+        for row in rows
+    )
+    return listed(citations, len(rows))

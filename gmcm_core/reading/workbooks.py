@@ -1,0 +1,115 @@
+"""Read one sheet of an Excel or ODS workbook into a grid."""
+
+import datetime
+import io
+import zipfile
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from python_calamine import (
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
+
+from gmcm_core.reading import limits
+from gmcm_core.reading.grid import Grid, Stored
+from gmcm_core.reading.names import check_sheet
+from gmcm_core.reading.notes import Notes, quoted, quoted_list
+from gmcm_core.reading.sheet_sizes import check_sheet_shape, inspect_ods, inspect_xlsx_sheet
+from gmcm_core.reading.table import TableError
+
+_BATCH_CELLS = 100_000
+_MAX_COVER_ROWS = 50
+_STORED = {
+    int: Stored.NUMBER,
+    float: Stored.NUMBER,
+    datetime.date: Stored.DATE,
+    datetime.datetime: Stored.DATE,
+}
+
+
+def read_sheet(
+    content: bytes, archive: zipfile.ZipFile | None, wanted: str | None, notes: Notes
+) -> tuple[Grid, str, tuple[str, ...]]:
+    """The grid, the name of its sheet and the names of all. An .xls file has no archive."""
+    try:
+        return _read_sheet(content, archive, wanted, notes)
+    except (TableError, KeyboardInterrupt, SystemExit):
+        raise
+    except PasswordError as error:
+        raise TableError("The workbook has a password. Save a copy without one.") from error
+    except BaseException as error:  # a panic in the library's Rust code is not an Exception
+        raise TableError(
+            "The workbook is damaged or has a password. Save it again as .xlsx or CSV."
+        ) from error
+
+
+def _read_sheet(
+    content: bytes, archive: zipfile.ZipFile | None, wanted: str | None, notes: Notes
+) -> tuple[Grid, str, tuple[str, ...]]:
+    is_xlsx = archive is not None and "xl/workbook.xml" in archive.namelist()
+    if archive is not None and not is_xlsx:
+        inspect_ods(archive)
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    entries = [entry for entry in workbook.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
+    sheets = tuple(entry.name for entry in entries)
+    if wanted is not None:
+        check_sheet(wanted, sheets, "sheet")
+    entries.sort(key=lambda entry: entry.visible != SheetVisibleEnum.Visible)
+
+    filled = []
+    for name in [entry.name for entry in entries] if wanted is None else [wanted]:
+        losses = inspect_xlsx_sheet(archive, name) if archive is not None and is_xlsx else []
+        sheet = workbook.get_sheet_by_name(name)
+        if sheet.height and sheet.width:
+            filled.append((sheet, losses))
+            if not _is_cover(sheet):
+                break
+    if not filled and wanted is None:
+        raise TableError("The workbook is empty. Choose a file that holds a table.")
+    if not filled:
+        raise TableError(f"The sheet {quoted(name)} is empty. Choose from {quoted_list(sheets)}.")
+
+    sheet, losses = filled[0] if _is_cover(filled[-1][0]) else filled[-1]
+    if wanted is None and len(sheets) > 1:
+        others = quoted_list(other for other in sheets if other != sheet.name)
+        notes.add(
+            f"Read the sheet {quoted(sheet.name)}. The workbook also has {others}.",
+            doubtful=len(filled) > 1,
+        )
+    for loss in losses:
+        notes.warn(loss)
+    return _to_grid(sheet), sheet.name, sheets
+
+
+def _is_cover(sheet: CalamineSheet) -> bool:
+    """Whether a sheet looks like a page of remarks: one row, or a short single column."""
+    return sheet.height == 1 or (sheet.width == 1 and sheet.height <= _MAX_COVER_ROWS)
+
+
+def _to_grid(sheet: CalamineSheet) -> Grid:
+    check_sheet_shape(sheet.height, sheet.width)
+    rows, texts, stored, size = sheet.iter_rows(), [], [], 0
+    widths: list[int] = []
+    while batch := list(islice(rows, _BATCH_CELLS // sheet.width + 1)):
+        cells = [cell for row in batch for cell in row]
+        texts.append(pa.array(map(_as_text, cells), pa.large_string()))
+        stored.append(np.array([_STORED.get(type(cell), Stored.TEXT) for cell in cells], np.uint8))
+        widths += map(len, batch)
+        size += texts[-1].nbytes
+        limits.check_unpacked_size(size)
+    last_line = (sheet.end or (0, 0))[0] + 1
+    lines = np.arange(last_line - len(widths), last_line) + 1
+    return Grid(pa.concat_arrays(texts), np.cumsum([0, *widths]), lines, np.concatenate(stored))
+
+
+def _as_text(cell: Any) -> str:
+    """A cell as text that loses nothing. Workbooks store whole numbers as floats."""
+    if type(cell) is float:
+        return repr(cell).removesuffix(".0")
+    return str(cell).upper() if type(cell) is bool else str(cell)

@@ -1,0 +1,116 @@
+"""One person's work on one table: what the dashboard shows, and what a workspace file holds."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import pandas as pd
+
+from gmcm_core.analysis import columns
+from gmcm_core.reading import Table, read_table
+
+if TYPE_CHECKING:  # the first page must not wait for JAX
+    from gmcm_core.estimators.gmcm import GMCM
+    from gmcm_core.estimators.reproducibility import Reproducibility
+
+Model = TypeVar("Model", "GMCM", "Reproducibility")
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    table: Table
+    source: bytes  # the file as it came, so that it can be read again with other options
+    overrides: dict[str, Any] = field(default_factory=dict)  # the user's options to `read_table`
+    credit: str = ""
+
+    @classmethod
+    def read(cls, source: bytes, name: str, credit: str = "", **overrides: Any) -> "Dataset":
+        return cls(read_table(source, name=name, **overrides), source, overrides, credit)
+
+    @cached_property
+    def columns(self) -> list[columns.Column]:
+        return columns.describe_columns(self.table.frame)
+
+
+@dataclass(frozen=True, eq=False)
+class Run(Generic[Model]):
+    name: str
+    kind: str  # what made it: "fit", or a race of "starts" or "methods", or "counts"
+    model: Model
+    start_column: str | None = None  # the known groups, if the run started from them
+
+    @property
+    def features(self) -> list[str]:
+        return list(self.model.feature_names_in_)
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """A sort key, best first."""
+        solution = getattr(self.model, "solution_", None)
+        return solution.rank("bic") if solution else (False, -self.model.log_likelihood_)
+
+
+@dataclass(eq=False)
+class Project:
+    """Background jobs replace the tuples of runs whole, so a page never sees half a change."""
+
+    dataset: Dataset
+    settings: dict[str, Any]  # the value of each control, by its key; all plain JSON
+    runs: tuple["Run[GMCM]", ...] = ()
+    idr_runs: tuple["Run[Reproducibility]", ...] = ()
+
+    @classmethod
+    def begin(cls, dataset: Dataset, **settings: Any) -> "Project":
+        groups = columns.propose_groups(dataset.columns)
+        proposed = {
+            "features": [n for n in columns.propose_features(dataset.columns) if n != groups],
+            "groups": groups,
+            "row_id": columns.propose_row_id(dataset.columns),
+        }
+        return cls(dataset, proposed | settings)
+
+    def read_again(self, **overrides: Any) -> "Project":
+        """The same file with other options. The user's choices stay if its columns do."""
+        old = self.dataset
+        new = Dataset.read(old.source, old.table.name, old.credit, **overrides)
+        before, after = ([(c.name, c.numeric) for c in dataset.columns] for dataset in (old, new))
+        return Project.begin(new, **(self.settings if before == after else {}))
+
+    @property
+    def has_results(self) -> bool:
+        return bool(self.runs or self.idr_runs)
+
+    @property
+    def table(self) -> Table:
+        return self.dataset.table
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        return self.dataset.table.frame
+
+    @property
+    def features(self) -> list[str]:
+        return self.settings["features"]
+
+    @property
+    def groups(self) -> str | None:
+        return self.settings["groups"]
+
+    @property
+    def row_id(self) -> str | None:
+        return self.settings["row_id"]
+
+    @property
+    def shown(self) -> "Run[GMCM] | None":
+        """The run that the user chose to explore, or else the best of the latest race."""
+        return _named(self.runs, self.settings.get("shown"))
+
+    @property
+    def idr_shown(self) -> "Run[Reproducibility] | None":
+        return _named(self.idr_runs, self.settings.get("idr_shown"))
+
+
+def _named(runs: tuple[Run[Model], ...], name: str | None) -> Run[Model] | None:
+    latest = [run for run in runs if run.kind == runs[-1].kind]
+    best = min(latest, key=lambda run: run.rank, default=None)
+    return next((run for run in runs if run.name == name), best)

@@ -1,0 +1,91 @@
+"""A project as one versioned zip file. docs/file-formats.md describes its members."""
+
+import io
+import zipfile
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+import pyarrow.parquet as pq
+
+from gmcm_core.estimators.model_file import describe, restore
+from gmcm_core.reading import MAX_UNPACKED_BYTES, ReadOptions, Table
+from gmcm_core.reading.limits import check_shape
+from gmcm_core.saving.project import Dataset, Project, Run
+from gmcm_core.storage import Format, FormatError
+
+WORKSPACE = Format("gmcm-workspace", 1, "workspace")
+
+
+def workspace_bytes(project: Project) -> bytes:
+    table = project.table
+    manifest = {
+        "table": {
+            "name": table.name,
+            "notes": table.notes,
+            "warnings": table.warnings,
+            "sheets": table.sheets,
+            "options": asdict(table.options),
+            "strays": {name: list(cells.items()) for name, cells in table.strays.items()},
+        },
+        "overrides": project.dataset.overrides,
+        "credit": project.dataset.credit,
+        "settings": dict(project.settings),
+        "runs": [_describe(run) for run in project.runs],
+        "idr_runs": [_describe(run) for run in project.idr_runs],
+    }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("workspace.json", WORKSPACE.encode(manifest))
+        archive.writestr("table.parquet", table.frame.to_parquet(index=False))
+        archive.writestr("source", project.dataset.source)
+    return buffer.getvalue()
+
+
+def open_workspace(data: bytes) -> Project:
+    with WORKSPACE.reading(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > 2 * MAX_UNPACKED_BYTES:
+            raise FormatError("Unpacked, this workspace is larger than the limit of 2 GB.")
+        manifest = WORKSPACE.decode(archive.read("workspace.json"))
+        # The parsed table is kept, so that no later reader changes what the runs were fitted to.
+        stored = pq.ParquetFile(io.BytesIO(archive.read("table.parquet")))
+        check_shape(stored.metadata.num_rows, stored.metadata.num_columns)
+        frame, about = stored.read().to_pandas(), manifest["table"]
+        options: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in about["options"].items()
+        }
+        table = Table(
+            frame,
+            tuple(about["notes"]),
+            tuple(about["warnings"]),
+            str(about["name"]),
+            tuple(about["sheets"]),
+            ReadOptions(**options),
+            {name: dict(cells) for name, cells in about["strays"].items()},
+        )
+        dataset = Dataset(table, archive.read("source"), manifest["overrides"], manifest["credit"])
+        project = Project(
+            dataset,
+            manifest["settings"],
+            tuple(_restore(run, frame) for run in manifest["runs"]),
+            tuple(_restore(run, frame) for run in manifest["idr_runs"]),
+        )
+        for name in [*project.features, project.groups, project.row_id]:
+            if name is not None and name not in frame.columns:
+                raise KeyError(name)
+        return project
+
+
+def _describe(run: Run[Any]) -> dict[str, Any]:
+    return {
+        "name": run.name,
+        "kind": run.kind,
+        "start_column": run.start_column,
+        "features": run.features,
+        "model": describe(run.model),
+    }
+
+
+def _restore(fields: dict[str, Any], frame: pd.DataFrame) -> Run[Any]:
+    model: Any = restore(fields["model"], frame[fields["features"]])
+    return Run(fields["name"], fields["kind"], model, fields["start_column"])

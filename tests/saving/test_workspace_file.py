@@ -1,0 +1,65 @@
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gmcm_core import Reproducibility
+from gmcm_core.saving.project import Run
+from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+
+
+@pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
+def test_a_workspace_reopens_whole(project):
+    idr = Reproducibility(init=(0.5, 1, 1, 0.5)).fit(
+        project.frame[["petal_length", "sepal_length"]]
+    )
+    project.idr_runs, project.settings["threshold"] = (Run("Fit 2", "fit", idr),), 0.1
+    back = open_workspace(workspace_bytes(project))
+    pd.testing.assert_frame_equal(back.frame, project.frame)
+    assert (back.settings, back.dataset.source) == (project.settings, project.dataset.source)
+    assert (back.table.notes, back.table.options) == (project.table.notes, project.table.options)
+    model, before = back.shown.model, project.shown.model
+    assert (model.mixture_, model.get_params()) == (before.mixture_, before.get_params())
+    assert list(model.course_.path) == list(before.course_.path)
+    np.testing.assert_array_equal(model.labels_, before.labels_)
+    np.testing.assert_array_equal(back.idr_shown.model.adjusted_idr_, idr.adjusted_idr_)
+
+
+def test_the_frozen_version_1_workspace_still_opens():
+    project = open_workspace((SAMPLES / "workspace-1.gmcm").read_bytes())
+    expected = pd.read_csv(SAMPLES / "model-1-labelled.csv")
+    assert [run.kind for run in project.runs] == ["fit", "starts", "starts"]
+    assert (project.shown.model.labels_ + 1).tolist() == expected["cluster"].fillna(0).tolist()
+    assert project.table.strays == {"b": {2: "<0.1"}}
+    np.testing.assert_allclose(project.idr_shown.model.local_idr_, expected["local_idr"], atol=1e-9)
+
+
+def rewritten(data, **change):
+    old, buffer = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as new:
+        new.writestr("workspace.json", json.dumps(json.loads(old.read("workspace.json")) | change))
+        for name in ("table.parquet", "source"):
+            new.writestr(name, old.read(name))
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda data: b"", "damaged"),
+        (lambda data: data[: len(data) // 2], "damaged"),
+        (lambda data: data[:200] + bytes(50) + data[250:], "damaged"),
+        (lambda data: rewritten(data, runs=[{}]), "damaged"),
+        (lambda data: rewritten(data, settings={}), "damaged"),
+        (lambda data: rewritten(data, version=2), "newer release"),
+    ],
+)
+def test_a_damaged_or_newer_workspace_is_refused(project, damage, message):
+    with pytest.raises(ValueError, match=message):
+        open_workspace(damage(workspace_bytes(project)))
