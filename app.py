@@ -1,5 +1,5 @@
 import streamlit as st
 
-from pages.shared.startup import lifespan
+from pages.shared.state.startup import lifespan
 
 app = st.App("pages/main.py", lifespan=lifespan)

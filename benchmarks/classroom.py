@@ -72,8 +72,8 @@ def classroom(folder: Path) -> None:
 def memory() -> None:
     from gmcm_core import GMCM
     from gmcm_core.saving.project import Dataset, Project, Run
-    from pages.shared import fits
-    from pages.shared.workspace import Workspace
+    from pages.shared.state import fits
+    from pages.shared.state.workspace import Workspace
 
     rng, space = np.random.default_rng(0), Workspace()
     print_header("Fits", "Resident memory")

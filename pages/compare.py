@@ -3,9 +3,9 @@
 import streamlit as st
 
 from pages.comparing import baselines, counts, races
-from pages.shared.controls import sections
-from pages.shared.guards import need_features
-from pages.shared.workspace import current
+from pages.shared.state.workspace import current
+from pages.shared.widgets.controls import sections
+from pages.shared.widgets.guards import need_features
 
 QUESTIONS = {
     "Starts": races.starts,

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from pages.shared import loading
-from pages.shared.guards import features_objection
-from pages.shared.tables import numbered_rows
-from pages.shared.text import listed, named, safe
-from pages.shared.workspace import current
+from pages.shared.state.workspace import current
+from pages.shared.widgets.guards import features_objection
+from pages.shared.widgets.tables import numbered_rows
+from pages.shared.widgets.text import listed, named, safe
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 1000, 200
 

@@ -5,10 +5,10 @@ import streamlit as st
 from gmcm_core.analysis.descriptions import count
 from pages.exploring import export, maps, profiles, views
 from pages.exploring.scene import Scene
-from pages.shared import results
-from pages.shared.controls import choose, sections
-from pages.shared.guards import missing, need_table
-from pages.shared.workspace import current
+from pages.shared.state.workspace import current
+from pages.shared.widgets import results
+from pages.shared.widgets.controls import choose, sections
+from pages.shared.widgets.guards import missing, need_table
 
 SECTIONS = {
     "Views": views.pairs,

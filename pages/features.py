@@ -4,9 +4,9 @@ import pandas as pd
 import streamlit as st
 
 from gmcm_core.analysis.columns import MAX_GROUPS
-from pages.shared.controls import kept
-from pages.shared.guards import features_objection, need_table
-from pages.shared.tables import grid
+from pages.shared.widgets.controls import kept
+from pages.shared.widgets.guards import features_objection, need_table
+from pages.shared.widgets.tables import grid
 
 st.title("Features")
 project = need_table()

@@ -6,11 +6,12 @@ from gmcm_core.analysis.descriptions import count, outcome
 from gmcm_core.plots import captions, progress
 from gmcm_core.plots.scatter import Colouring, pair_view
 from gmcm_core.saving.project import Run
-from pages.shared import fit_settings, fits, live, results, saved_model
-from pages.shared.charts import chart
-from pages.shared.guards import features_objection, need_features, need_table
-from pages.shared.text import listed
-from pages.shared.workspace import current
+from pages.shared.state import fits
+from pages.shared.state.workspace import current
+from pages.shared.widgets import fit_settings, live, results, saved_model
+from pages.shared.widgets.charts import chart
+from pages.shared.widgets.guards import features_objection, need_features, need_table
+from pages.shared.widgets.text import listed
 
 st.title("Fit")
 space, project = current(), need_table()

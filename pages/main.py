@@ -8,7 +8,11 @@ from gmcm_core.runtime import prepare_process
 
 prepare_process()
 
-from pages.shared import engine, sidebar, workspace  # noqa: E402
+from pages.shared import sidebar  # noqa: E402
+from pages.shared.state import (
+    engine,  # noqa: E402
+    workspace,  # noqa: E402
+)
 
 # Without an icon of its own, the browser tab would fetch each page's from a font server.
 st.set_page_config(
@@ -26,9 +30,12 @@ heavy = [
     st.Page("learn.py", title="Learn", icon=":material/school:"),
 ]
 page = st.navigation(light + heavy)
+if workspace.has_expired():
+    st.toast("The earlier work at this address has expired.", icon=":material/info:")
 space = workspace.attach()
 sidebar.draw(space)
-if page.title in [other.title for other in heavy]:
-    engine.wait()
+if page.title in [other.title for other in heavy] and not engine.is_loaded():
+    with st.spinner("Loading the numerical libraries"):
+        engine.load()
 page.run()
 engine.warm(space.project)

@@ -5,9 +5,11 @@ import streamlit as st
 from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.saving.project import Run
 from pages.reproducing import calls, inputs, races
-from pages.shared import fits, live, loading
-from pages.shared.controls import sections
-from pages.shared.workspace import current
+from pages.shared import loading
+from pages.shared.state import fits
+from pages.shared.state.workspace import current
+from pages.shared.widgets import live
+from pages.shared.widgets.controls import sections
 
 st.title("Reproducibility")
 space = current()

@@ -12,6 +12,7 @@ from gmcm_core.estimators.model_file import describe, restore
 from gmcm_core.reading import MAX_UNPACKED_BYTES, ReadOptions, Table
 from gmcm_core.reading.limits import check_shape
 from gmcm_core.saving.project import Dataset, Project, Run
+from gmcm_core.saving.recognition import MANIFEST
 from gmcm_core.storage import Format, FormatError
 
 WORKSPACE = Format("gmcm-workspace", 1, "workspace")
@@ -36,7 +37,7 @@ def workspace_bytes(project: Project) -> bytes:
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("workspace.json", WORKSPACE.encode(manifest))
+        archive.writestr(MANIFEST, WORKSPACE.encode(manifest))
         archive.writestr("table.parquet", table.frame.to_parquet(index=False))
         archive.writestr("source", project.dataset.source)
     return buffer.getvalue()
@@ -46,7 +47,7 @@ def open_workspace(data: bytes) -> Project:
     with WORKSPACE.reading(), zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > 2 * MAX_UNPACKED_BYTES:
             raise FormatError("Unpacked, this workspace is larger than the limit of 2 GB.")
-        manifest = WORKSPACE.decode(archive.read("workspace.json"))
+        manifest = WORKSPACE.decode(archive.read(MANIFEST))
         # The parsed table is kept, so that no later reader changes what the runs were fitted to.
         stored = pq.ParquetFile(io.BytesIO(archive.read("table.parquet")))
         check_shape(stored.metadata.num_rows, stored.metadata.num_columns)

@@ -11,12 +11,12 @@ from gmcm_core.fitting.driver import checkpoint_for
 from gmcm_core.plots import captions, style
 from gmcm_core.plots.scatter import Colouring, scatter
 from gmcm_core.saving.project import Project, Run
-from pages.shared import live, results
-from pages.shared.charts import chart
-from pages.shared.controls import axes
-from pages.shared.guards import missing
-from pages.shared.jobs import Job
-from pages.shared.workspace import Workspace
+from pages.shared.state.jobs import Job
+from pages.shared.state.workspace import Workspace
+from pages.shared.widgets import live, results
+from pages.shared.widgets.charts import chart
+from pages.shared.widgets.controls import axes
+from pages.shared.widgets.guards import missing
 
 
 def draw(space: Workspace, project: Project) -> None:

@@ -8,10 +8,11 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.search import MAX_CLUSTERS
 from gmcm_core.plots import progress
 from gmcm_core.saving.project import Project, Run
-from pages.shared import fit_settings, fits, live, results
-from pages.shared.charts import chart
-from pages.shared.controls import choose
-from pages.shared.workspace import Workspace
+from pages.shared.state import fits
+from pages.shared.state.workspace import Workspace
+from pages.shared.widgets import fit_settings, live, results
+from pages.shared.widgets.charts import chart
+from pages.shared.widgets.controls import choose
 
 
 def draw(space: Workspace, project: Project) -> None:

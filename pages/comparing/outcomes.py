@@ -15,13 +15,14 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots import captions, comparison, profiles, progress
 from gmcm_core.plots.scatter import Colouring, scatter
 from gmcm_core.saving.project import Project, Run
-from pages.shared import fits, live, results
-from pages.shared.charts import chart
-from pages.shared.controls import axes, choose, sections, switch
-from pages.shared.downloads import listed_rows
-from pages.shared.tables import grid
-from pages.shared.text import safe
-from pages.shared.workspace import Workspace
+from pages.shared.state import fits
+from pages.shared.state.workspace import Workspace
+from pages.shared.widgets import live, results
+from pages.shared.widgets.charts import chart
+from pages.shared.widgets.controls import axes, choose, sections, switch
+from pages.shared.widgets.downloads import listed_rows
+from pages.shared.widgets.tables import grid
+from pages.shared.widgets.text import safe
 
 _POINTS = 4000  # in all the small multiples together
 _REPLAYED_ROWS = 600

@@ -15,11 +15,11 @@ from gmcm_core.fitting.starts import from_labels, nearest_centre
 from gmcm_core.plots.scatter import Colouring, scatter
 from gmcm_core.saving.project import Project, Run
 from pages.comparing import outcomes
-from pages.shared import fit_settings
-from pages.shared.charts import chart
-from pages.shared.controls import axes, choose, kept
-from pages.shared.results import drawn_rows
-from pages.shared.workspace import Workspace
+from pages.shared.state.workspace import Workspace
+from pages.shared.widgets import fit_settings
+from pages.shared.widgets.charts import chart
+from pages.shared.widgets.controls import axes, choose, kept
+from pages.shared.widgets.results import drawn_rows
 
 _GROUPS, _PICKED = "Known groups", "Picked centres"
 _NAMED = {"k-means": "kmeans", "Gaussian mixture": "gmm"}

@@ -7,8 +7,8 @@ from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.exporting.report import clustering_report
 from gmcm_core.exporting.script import clustering_script
 from pages.exploring.scene import Scene
-from pages.shared.controls import kept
-from pages.shared.downloads import download, show_code, table_downloads
+from pages.shared.widgets.controls import kept
+from pages.shared.widgets.downloads import download, show_code, table_downloads
 
 
 def draw(scene: Scene) -> None:

@@ -10,9 +10,9 @@ from gmcm_core.plots import captions, style
 from gmcm_core.plots.scatter import scatter
 from pages.exploring.scene import Scene
 from pages.exploring.views import LASSO
-from pages.shared import live
-from pages.shared.jobs import Job
-from pages.shared.results import drawn_rows
+from pages.shared.state.jobs import Job
+from pages.shared.widgets import live
+from pages.shared.widgets.results import drawn_rows
 
 
 def draw(scene: Scene) -> None:

@@ -4,9 +4,9 @@ import streamlit as st
 
 from gmcm_core.plots import captions, profiles, style
 from pages.exploring.scene import Scene
-from pages.shared.charts import chart
-from pages.shared.controls import choose, kept
-from pages.shared.text import safe
+from pages.shared.widgets.charts import chart
+from pages.shared.widgets.controls import choose, kept
+from pages.shared.widgets.text import safe
 
 _SHOWN = 8
 

@@ -16,10 +16,10 @@ from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.plots.scatter import Colouring, joined
 from gmcm_core.plots.style import WEBGL_FROM
 from gmcm_core.saving.project import Project, Run
-from pages.shared.charts import chart
-from pages.shared.controls import switch
-from pages.shared.downloads import listed_rows
-from pages.shared.workspace import Workspace
+from pages.shared.state.workspace import Workspace
+from pages.shared.widgets.charts import chart
+from pages.shared.widgets.controls import switch
+from pages.shared.widgets.downloads import listed_rows
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ from gmcm_core.analysis.views import SPACES
 from gmcm_core.plots import captions
 from gmcm_core.plots.scatter import matrix_view, pair_view
 from pages.exploring.scene import Scene
-from pages.shared.controls import axes, kept, switch
-from pages.shared.results import drawn_rows
-from pages.shared.text import named
+from pages.shared.widgets.controls import axes, kept, switch
+from pages.shared.widgets.results import drawn_rows
+from pages.shared.widgets.text import named
 
 LASSO = "Drag around points to find the same rows in every view."
 

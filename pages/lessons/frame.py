@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from pages.lessons.controls import Controls
-from pages.shared.charts import chart
+from pages.shared.widgets.charts import chart
 
 LESSON_KEY = "lesson"
 

@@ -13,10 +13,10 @@ from gmcm_core.exporting.script import idr_script
 from gmcm_core.plots import captions, progress, reproducibility
 from gmcm_core.plots.scatter import Colouring
 from gmcm_core.saving.project import Project, Run
-from pages.shared import results
-from pages.shared.charts import chart
-from pages.shared.controls import axes, kept, switch
-from pages.shared.downloads import download, show_code, table_downloads
+from pages.shared.widgets import results
+from pages.shared.widgets.charts import chart
+from pages.shared.widgets.controls import axes, kept, switch
+from pages.shared.widgets.downloads import download, show_code, table_downloads
 
 _LISTED_ROWS = 50_000
 _RATES = (

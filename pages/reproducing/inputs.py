@@ -8,9 +8,9 @@ import streamlit as st
 from gmcm_core.analysis.descriptions import EVIDENCE
 from gmcm_core.analysis.experiments import looks_like_p_values, propose_replicates
 from gmcm_core.saving.project import Project
-from pages.shared import loading
-from pages.shared.controls import choose, kept
-from pages.shared.workspace import current
+from pages.shared.state import opening
+from pages.shared.state.workspace import current
+from pages.shared.widgets.controls import choose, kept
 
 _STATISTIC = re.compile(r"(?<![a-z])[tz]([\W_]?(stat|score|value)|(?![a-z]))", re.I)
 
@@ -28,7 +28,7 @@ def offer_example() -> NoReturn:
 
 def example_button() -> None:
     def load() -> None:
-        loading.request_example("replicates")
+        opening.request_example("replicates")
         st.session_state["analyse_at_once"] = True
 
     if current().project:

@@ -7,8 +7,8 @@ from gmcm_core.fitting.methods import METHODS
 from gmcm_core.fitting.replicates import DEFAULT_STARTS
 from gmcm_core.saving.project import Project, Run
 from pages.comparing import outcomes
-from pages.shared.controls import switch
-from pages.shared.workspace import Workspace
+from pages.shared.state.workspace import Workspace
+from pages.shared.widgets.controls import switch
 
 _STARTS = {name.capitalize(): tuple(start) for name, start in DEFAULT_STARTS.items()} | {
     "Faint signal": (0.32, 0.5, 1.0, 0.25),

@@ -1,17 +1,16 @@
 """The ways in for a table: upload, paste, example or saved workspace, and the reader's options."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import streamlit as st
 
 from gmcm_core.examples import EXAMPLES
 from gmcm_core.reading import Table
-from gmcm_core.saving.project import Dataset, Project
-from pages.shared import engine
-from pages.shared.text import named, safe
-from pages.shared.workspace import Workspace
+from gmcm_core.saving.project import Project
+from pages.shared.state import opening
+from pages.shared.state.workspace import Workspace
+from pages.shared.widgets.text import named, safe
 
 _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "delimiter": (
@@ -24,49 +23,15 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "shift_jis", "gb18030")
 
 
-class Request(NamedTuple):
-    name: str
-    make: Callable[[], Project]
-    source: bytes | None = None  # of a table, so that other options can be tried if it fails
-
-
-def request(name: str, make: Callable[[], Project], source: bytes | None = None) -> None:
-    """Callbacks only ask. The page does the reading, where a spinner can show."""
-    st.session_state["request"] = Request(name, make, source)
-
-
-def request_file(name: str, source: bytes, **overrides: Any) -> None:
-    if name.lower().endswith(".gmcm") or source[30:44] == b"workspace.json":  # its first member
-        request(name, partial(_open_workspace, source))
-    else:
-        request(name, lambda: Project.begin(Dataset.read(source, name, **overrides)), source)
-
-
-def request_example(key: str) -> None:
-    def make() -> Project:
-        engine.load()
-        return EXAMPLES[key].project(key)
-
-    request(EXAMPLES[key].title, make)
-
-
 def serve_request(space: Workspace) -> None:
-    """Open what was asked for. If that fails, say why, and leave the current work alone."""
-    if asked := st.session_state.get("request"):
-        try:
-            with st.spinner("Reading", show_time=True):
-                project = asked.make()
-        except ValueError as error:
-            st.session_state["refusal"] = asked, str(error)
-        else:
-            space.open(project)
-            st.session_state.pop("refusal", None)
-        del st.session_state["request"]
+    if opening.is_requested():
+        with st.spinner("Reading", show_time=True):
+            opening.serve(space)
         st.rerun()
 
 
 def show_refusal() -> None:
-    if refusal := st.session_state.get("refusal"):
+    if refusal := opening.refusal():
         asked, message = refusal
         st.error(f"Could not open {named(asked.name)}. {safe(message)}", icon=":material/error:")
         if asked.source:
@@ -80,7 +45,7 @@ def sources() -> None:
 
     def uploaded() -> None:
         if file := st.session_state[key]:
-            request_file(file.name, file.getvalue())
+            opening.request_file(file.name, file.getvalue())
             st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
 
     label = "CSV or other text, Excel, ODS, Parquet or R, or a saved workspace"
@@ -88,7 +53,10 @@ def sources() -> None:
     with paste.form("paste", border=False):
         st.text_area("Cells copied from a spreadsheet, or any delimited text", key="pasted")
         st.form_submit_button(
-            "Read", on_click=lambda: request_file("pasted.txt", st.session_state["pasted"].encode())
+            "Read",
+            on_click=lambda: opening.request_file(
+                "pasted.txt", st.session_state["pasted"].encode()
+            ),
         )
     st.subheader("Or try an example")
     keys = list(EXAMPLES)
@@ -100,7 +68,7 @@ def sources() -> None:
                 st.button(
                     example.title,
                     name,
-                    on_click=request_example,
+                    on_click=opening.request_example,
                     args=(name,),
                     icon=icon,
                     width="stretch",
@@ -163,14 +131,7 @@ def reading_options(title: str, name: str, source: bytes, project: Project | Non
         if st.form_submit_button("Read again", key=f"{prefix}_again"):
             overrides = {k: v for k, v in options.items() if v is not None and v != []}
             if not project:
-                request_file(name, source, **overrides)
+                opening.request_file(name, source, **overrides)
             elif overrides != given:
-                request(name, partial(project.read_again, **overrides), source)
+                opening.request(name, partial(project.read_again, **overrides), source)
             st.rerun()
-
-
-def _open_workspace(source: bytes) -> Project:
-    engine.load()
-    from gmcm_core.saving.workspace_file import open_workspace
-
-    return open_workspace(source)

@@ -5,9 +5,9 @@ from pathlib import PurePath
 import streamlit as st
 
 from gmcm_core.saving.project import Project
-from pages.shared import engine
-from pages.shared.text import named
-from pages.shared.workspace import Workspace
+from pages.shared.state import engine
+from pages.shared.state.workspace import Workspace
+from pages.shared.widgets.text import named
 
 
 def draw(space: Workspace) -> None:

@@ -10,8 +10,8 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step, Stopped
 from gmcm_core.runtime import cluster_executor
 from gmcm_core.saving.project import Project, Run
-from pages.shared.jobs import Job
-from pages.shared.workspace import Workspace
+from pages.shared.state.jobs import Job
+from pages.shared.state.workspace import Workspace
 
 KEPT_FITS = 12
 

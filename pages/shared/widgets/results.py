@@ -12,8 +12,8 @@ from gmcm_core.analysis.views import DRAWN_ROWS, View, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots.scatter import Colouring, Drawn
 from gmcm_core.saving.project import Project, Run
-from pages.shared.text import listed, named, safe
-from pages.shared.workspace import current
+from pages.shared.state.workspace import current
+from pages.shared.widgets.text import listed, named, safe
 
 
 def stale(run: Run[Any], columns: list[str]) -> None:

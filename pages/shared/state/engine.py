@@ -5,8 +5,6 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 
-import streamlit as st
-
 from gmcm_core.saving.project import Project
 
 _MODULES = ("gmcm_core.saving.workspace_file", "gmcm_core.exporting.report", "sklearn.datasets")
@@ -28,10 +26,8 @@ def load() -> None:
             _loaded.set()
 
 
-def wait() -> None:
-    if not _loaded.is_set():
-        with st.spinner("Loading the numerical libraries"):
-            load()
+def is_loaded() -> bool:
+    return _loaded.is_set()
 
 
 def warm(project: Project | None) -> None:

@@ -9,7 +9,7 @@ from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.methods import METHODS
 from gmcm_core.fitting.search import MAX_CLUSTERS
 from gmcm_core.saving.project import Project
-from pages.shared.controls import choose, kept
+from pages.shared.widgets.controls import choose, kept
 
 SHAPES = {name: f"{name}: {family.description}" for name, family in FAMILIES.items()}
 

@@ -8,7 +8,7 @@ import streamlit as st
 
 from gmcm_core.exporting.spreadsheets import csv_bytes, excel_bytes, excel_objection
 from gmcm_core.saving.project import Project
-from pages.shared.tables import numbered_rows
+from pages.shared.widgets.tables import numbered_rows
 
 
 def download(

@@ -3,7 +3,7 @@ import threading
 import time
 import weakref
 
-from pages.shared import jobs, workspace
+from pages.shared.state import jobs, workspace
 
 
 def wait(job):

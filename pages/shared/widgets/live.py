@@ -9,9 +9,9 @@ import streamlit as st
 from gmcm_core.fitting.driver import Step
 from gmcm_core.plots import style
 from gmcm_core.plots.progress import value_range
-from pages.shared.jobs import Job
-from pages.shared.text import safe
-from pages.shared.workspace import Workspace
+from pages.shared.state.jobs import Job
+from pages.shared.state.workspace import Workspace
+from pages.shared.widgets.text import safe
 
 _MAX_LINES, _MAX_POINTS = 48, 150
 _DASHES = ("solid", "dashed", "dotted")

@@ -5,7 +5,7 @@ from typing import NoReturn
 import streamlit as st
 
 from gmcm_core.saving.project import Project
-from pages.shared.workspace import current
+from pages.shared.state.workspace import current
 
 
 def missing(message: str, page: str, label: str) -> NoReturn:

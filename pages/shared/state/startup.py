@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager
 from importlib import import_module
 
 from gmcm_core.runtime import prepare_process
-from pages.shared import jobs
+from pages.shared.state import jobs
 
 
 @asynccontextmanager

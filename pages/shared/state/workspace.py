@@ -12,11 +12,12 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from gmcm_core.saving.project import Project
-from pages.shared.jobs import Job
+from pages.shared.state.jobs import Job
 
 T = TypeVar("T")
 
 IDLE_SECONDS = 60 * float(os.environ.get("GMCM_IDLE_MINUTES", 120))
+_RELEASE_SECONDS = 60  # between looks for idle workspaces, whose limit is set in minutes
 
 
 @dataclass(eq=False)
@@ -64,13 +65,16 @@ _recent: dict[str, Workspace] = {}
 _alive: weakref.WeakValueDictionary[str, Workspace] = weakref.WeakValueDictionary()
 
 
+def has_expired() -> bool:
+    """Whether a new session arrives at the address of a workspace that is gone."""
+    token = st.query_params.get("workspace", "")
+    return bool(token) and "workspace" not in st.session_state and token not in _alive
+
+
 def attach() -> Workspace:
     """Find or make this visitor's workspace, and put its token in the address."""
     if "workspace" not in st.session_state:
-        token = st.query_params.get("workspace", "")
-        found = _alive.get(token)
-        if token and not found:
-            st.toast("The earlier work at this address has expired.", icon=":material/info:")
+        found = _alive.get(st.query_params.get("workspace", ""))
         st.session_state["workspace"] = found or Workspace()
     space = current()
     _alive[space.token] = space
@@ -92,7 +96,7 @@ def release_idle() -> None:
 
 def _keep_releasing() -> None:
     while True:
-        time.sleep(60)
+        time.sleep(_RELEASE_SECONDS)
         release_idle()
 
 

@@ -10,9 +10,9 @@ from gmcm_core.analysis.views import View
 from gmcm_core.estimators.model_file import load
 from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.saving.project import Project
-from pages.shared.downloads import table_downloads
-from pages.shared.text import listed, named, safe
-from pages.shared.workspace import current
+from pages.shared.state.workspace import current
+from pages.shared.widgets.downloads import table_downloads
+from pages.shared.widgets.text import listed, named, safe
 
 TITLE = "Assign these rows with a saved model instead"
 

@@ -1,0 +1,1 @@
+"""What the server keeps and does for a visitor. Nothing here draws."""
