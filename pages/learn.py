@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.lessons import LESSONS
-from pages.lessons.frame import choose, offer_link, teach
+from pages.lessons.parts.frame import choose, offer_link, teach
 
 with st.container(horizontal=True, vertical_alignment="center"):
     heading = st.container(width="stretch")

@@ -1,23 +1,22 @@
-"""Each lesson's words and controls. Its numbers and its figure are in `gmcm_core.lessons`."""
+"""The lessons. Each is one file, with its numbers, its figure, its controls and its words.
 
-from pages.lessons import (
-    algorithms,
-    copula,
-    degeneracy,
-    identifiability,
-    plain_mixture,
-    reproducibility,
-    starts,
-    watching,
+Every lesson has two features and at most three clusters, so that they share compiled code.
+"""
+
+from importlib import import_module
+
+from pages.lessons.parts.frame import Lesson
+
+# Links name a lesson by its place here, so a new one goes at the end.
+_FILES = (
+    "copula",
+    "plain_mixture",
+    "watching",
+    "algorithms",
+    "starts",
+    "identifiability",
+    "degeneracy",
+    "reproducibility",
 )
 
-LESSONS = [
-    copula.LESSON,
-    plain_mixture.LESSON,
-    watching.LESSON,
-    algorithms.LESSON,
-    starts.LESSON,
-    identifiability.LESSON,
-    degeneracy.LESSON,
-    reproducibility.LESSON,
-]
+LESSONS: list[Lesson] = [import_module(f"{__name__}.{name}").LESSON for name in _FILES]

@@ -1,16 +1,117 @@
-from gmcm_core.lessons import degeneracy
-from pages.lessons.controls import Controls
-from pages.lessons.frame import Lesson, Scene
+"""Degeneracy: a cluster of one row collapses, and the likelihood may grow without bound."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import plotly.graph_objects as go
+from scipy.special import logsumexp, ndtri
+from scipy.stats import multivariate_normal
+
+from gmcm_core.copula.density import copula_log_density
+from gmcm_core.copula.mixture import Mixture
+from gmcm_core.copula.ranks import scaled_ranks
+from gmcm_core.fitting.prior import log_prior
+from gmcm_core.plots import progress
+from pages.lessons.parts import drawing
+from pages.lessons.parts.controls import Controls
+from pages.lessons.parts.examples import covariance
+from pages.lessons.parts.frame import Illustration, Lesson
+
+COLLAPSES = {"Variance to 0": "Variance", "Correlation to 1": "1 − correlation"}
+DEPTHS = np.linspace(0, 8, 33)  # what collapses is 10 to the minus this
+PRIOR_STRENGTHS = (0.0, 0.0001, 0.01, 1.0)
+CURVES = ("Gaussian mixture", "Copula", "Copula with the prior")
+
+_ROWS = 60
+_WEIGHT = 1 / (_ROWS + 1)  # one row's share of the ranks
 
 
-def scene(controls: Controls) -> Scene:
-    kind = controls.choice("What collapses", "collapse", list(degeneracy.COLLAPSES))
+class Collapse(NamedTuple):
+    kind: str
+    depth: float
+    gains: dict[str, np.ndarray]  # over DEPTHS, since the start of the collapse
+
+    @property
+    def here(self) -> dict[str, float]:
+        return {name: float(np.interp(self.depth, DEPTHS, g)) for name, g in self.gains.items()}
+
+
+def compute(kind: str, depth: float, prior_strength: float) -> Collapse:
+    plain, copula, prior = _along(kind)
+    curves = plain, copula, copula + prior_strength * prior
+    return Collapse(kind, depth, dict(zip(CURVES, curves, strict=True)))
+
+
+@cache
+def _table() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Scaled ranks, observed values, and the row on which the small cluster sits.
+
+    The values are placed so that this row is at the cluster's mean in both models.
+    """
+    u = scaled_ranks(np.random.default_rng(3).standard_normal((_ROWS, 2)))
+    values = ndtri((u - _WEIGHT / 2) / (1 - _WEIGHT))
+    return u, values, values[np.linalg.norm(values - [1.0, -1.0], axis=1).argmin()]
+
+
+def mixture_at(kind: str, depth: float) -> Mixture:
+    small = 10.0**-depth
+    shape = small * np.eye(2) if kind == "Variance to 0" else covariance(1, 1, 1 - small)
+    return Mixture([1 - _WEIGHT, _WEIGHT], [np.zeros(2), _table()[2]], [np.eye(2), shape])
+
+
+@cache
+def _along(kind: str) -> np.ndarray:
+    """The two log-likelihoods and the log-prior at each depth, less their first values."""
+    u, values, _ = _table()
+    rows = []
+    for depth in DEPTHS:
+        mixture = mixture_at(kind, depth)
+        copula, prior = copula_log_density(u, mixture).sum(), log_prior(mixture.components, 1)[0]
+        rows.append((_plain_log_likelihood(values, mixture), copula, prior))
+    return (np.array(rows) - rows[0]).T
+
+
+def _plain_log_likelihood(values: np.ndarray, mixture: Mixture) -> float:
+    terms = [
+        np.log(weight) + multivariate_normal.logpdf(values, mean, shape)
+        for weight, mean, shape in zip(*mixture.components, strict=True)
+    ]
+    return float(logsumexp(terms, axis=0).sum())
+
+
+def figure(collapse: Collapse) -> go.Figure:
+    _, values, centre = _table()
+    rows = [
+        drawing.dots(values, 0),
+        drawing.dots(centre[None], 1).update(marker_size=9),
+        *drawing.outlines(mixture_at(collapse.kind, collapse.depth)),
+    ]
+    curves = [
+        drawing.line(10**-DEPTHS, gains, look, name, dash)
+        for (name, gains), look, dash in zip(
+            collapse.gains.items(), (4, 9, 2), progress.DASHES, strict=True
+        )
+    ]
+    here = drawing.stars([10**-collapse.depth] * len(CURVES), list(collapse.here.values()))
+    axes = f"{COLLAPSES[collapse.kind]} of the small cluster", "Gain in log-likelihood"
+    picture = drawing.side_by_side(
+        drawing.Panel("A cluster of one row", drawing.OBSERVED, rows),
+        drawing.Panel("What the collapse earns", axes, [*curves, here]),
+    )
+    picture.update_xaxes(range=(-3, 3), col=1).update_yaxes(range=(-3, 3), col=1)
+    picture.update_xaxes(type="log", range=(0.3, -8.3), exponentformat="power", col=2)
+    return picture.update_yaxes(range=(-6, 16), col=2).update_layout(legend_itemwidth=50)
+
+
+def illustrate(controls: Controls) -> Illustration:
+    kind = controls.choice("What collapses", "collapse", list(COLLAPSES))
     depth = controls.slider("How far, in powers of ten", "depth", (0.0, 8.0, 0.5), 1.5)
-    strength = controls.steps("Strength of the prior", "prior", degeneracy.PRIOR_STRENGTHS, 0.01)
-    collapse = degeneracy.compute(kind, depth, strength)
+    strength = controls.steps("Strength of the prior", "prior", PRIOR_STRENGTHS, 0.01)
+    collapse = compute(kind, depth, strength)
     plain, copula, guarded = collapse.here.values()
-    return Scene(
-        degeneracy.figure(collapse),
+    return Illustration(
+        figure(collapse),
         f"Gain so far: Gaussian mixture **{plain:+z.1f}**, copula **{copula:+z.1f}**, copula with "
         f"the prior **{guarded:+z,.1f}**.",
     )
@@ -21,7 +122,7 @@ LESSON = Lesson(
     idea="A cluster can cheat by collapsing onto one row. As its **variance** goes to 0, a "
     "Gaussian mixture's likelihood grows without end, while the copula's levels off. As its "
     "**correlation** goes to 1, both grow without end. A weak prior makes either collapse a loss.",
-    scene=scene,
+    illustrate=illustrate,
     try_this="Take each collapse all the way, with the prior at 0. Then raise the prior: how weak "
     "can it be and still turn the curve down? Fits use a strength of 1 by default.",
     maths=r"""

@@ -1,16 +1,75 @@
-from gmcm_core.lessons import plain_mixture
-from pages.lessons.controls import Controls
-from pages.lessons.frame import Lesson, Scene
+"""Why not a plain Gaussian mixture: skew defeats it, but it sees what ranks can hide."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import plotly.graph_objects as go
+
+from gmcm_core.analysis.agreement import adjusted_rand, matching
+from gmcm_core.analysis.baselines import baseline_labels
+from gmcm_core.copula.mixture import Mixture
+from pages.lessons.parts import drawing
+from pages.lessons.parts.controls import Controls
+from pages.lessons.parts.examples import ROWS, THREE_CLUSTERS, fit
+from pages.lessons.parts.frame import Illustration, Lesson
+
+# Where clusters differ in one feature alone, the features are independent and the copula is flat.
+CASES = {
+    "Both features": THREE_CLUSTERS,
+    "Feature 1 only": Mixture([0.7, 0.3], [[0, 0], [6, 0]], [np.eye(2)] * 2),
+}
+SKEWS = (0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0)
 
 
-def scene(controls: Controls) -> Scene:
-    skew = controls.steps("Skew", "skew", plain_mixture.SKEWS, 0.0)
-    case = controls.choice("The clusters differ in", "case", list(plain_mixture.CASES))
-    contest = plain_mixture.compute(case, skew)
+class Contest(NamedTuple):
+    values: np.ndarray
+    unskewed: np.ndarray
+    truth: np.ndarray
+    labels: dict[str, np.ndarray]  # by model, numbered to match the truth
+
+    @property
+    def agreement(self) -> dict[str, float]:
+        """Each model's adjusted Rand index against the truth."""
+        return {name: adjusted_rand(labels, self.truth) for name, labels in self.labels.items()}
+
+
+@cache
+def compute(case: str, skew: float) -> Contest:
+    """Stretch both features by an increasing function, and fit both models to the result."""
+    K = CASES[case].n_components
+    latent, truth = CASES[case].sample(ROWS, 1)
+    unskewed = (latent - latent.mean(axis=0)) / latent.std(axis=0)
+    values = np.expm1(skew * unskewed) / skew if skew else unskewed
+    found = {
+        "Gaussian mixture": baseline_labels("Gaussian mixture", values, K, seed=0),
+        "GMCM": fit(values, K, init="kmeans").labels_,
+    }
+    labels = {name: matching(own, truth, K)[own] for name, own in found.items()}
+    return Contest(values, unskewed, truth, labels)
+
+
+def figure(contest: Contest) -> go.Figure:
+    """The answers are drawn with the skew undone, or their mistakes would hide in one corner."""
+    K, axes = contest.truth.max() + 1, ("Feature 1, skew undone", "Feature 2, skew undone")
+    given = drawing.clusters(contest.values, contest.truth, K)
+    return drawing.side_by_side(
+        drawing.Panel("Observed, with the truth", drawing.OBSERVED, given),
+        *(
+            drawing.Panel(f"{name} finds", axes, drawing.clusters(contest.unskewed, labels, K))
+            for name, labels in contest.labels.items()
+        ),
+    )
+
+
+def illustrate(controls: Controls) -> Illustration:
+    skew = controls.steps("Skew", "skew", SKEWS, 0.0)
+    case = controls.choice("The clusters differ in", "case", list(CASES))
+    contest = compute(case, skew)
     plain, copula = contest.agreement.values()
     luck = " (by luck)" if case == "Feature 1 only" else ""
-    return Scene(
-        plain_mixture.figure(contest),
+    return Illustration(
+        figure(contest),
         "Agreement with the truth (ARI, where 1 is perfect): Gaussian mixture "
         f"**{plain:.2f}**, GMCM **{copula:.2f}**{luck}.",
     )
@@ -21,7 +80,7 @@ LESSON = Lesson(
     idea="A plain Gaussian mixture expects ellipses in your units, so it spends clusters on long "
     "tails. The GMCM sees only ranks, which skew cannot change. But ranks also close the gaps "
     "within a feature, so the GMCM is blind to clusters that differ in one feature alone.",
-    scene=scene,
+    illustrate=illustrate,
     try_this="Turn up the skew until the plain mixture breaks. Then go back to no skew, let the "
     "clusters differ in feature 1 only, and see who wins.",
     maths=r"""

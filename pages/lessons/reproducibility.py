@@ -1,11 +1,74 @@
+"""Reproducibility: the calls that a fitted model makes, held against a known truth."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import plotly.graph_objects as go
+
+from gmcm_core.analysis.simulation import replicates
 from gmcm_core.estimators.idr import VERDICTS
+from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.fitting.driver import drain
 from gmcm_core.fitting.replicates import Signal
-from gmcm_core.lessons import reproducibility
-from pages.lessons.controls import Controls
-from pages.lessons.frame import Lesson, Scene
+from pages.lessons.parts import drawing
+from pages.lessons.parts.controls import Controls
+from pages.lessons.parts.frame import Illustration, Lesson
+
+ROWS = 1500
+THRESHOLDS = np.linspace(0.01, 0.3, 30)
 
 
-def scene(controls: Controls) -> Scene:
+class Study(NamedTuple):
+    model: Reproducibility
+    truth: np.ndarray  # which rows are signal
+
+    def outcomes(self, threshold: float) -> dict[str, np.ndarray]:
+        called = self.model.reproducible(threshold)
+        return {
+            "Noise, not called": ~called & ~self.truth,
+            "Missed signal": ~called & self.truth,
+            "True calls": called & self.truth,
+            "False calls": called & ~self.truth,
+        }
+
+    def false_share(self, threshold: float) -> float:
+        """The share of the calls that are noise, or 0 if there are none."""
+        called = self.model.reproducible(threshold)
+        return float((called & ~self.truth).sum() / max(called.sum(), 1))
+
+
+@lru_cache(maxsize=16)
+def compute(signal: Signal, seed: int = 2) -> Study:
+    """Simulate two experiments, and fit them without knowledge of the parameters."""
+    scores, truth = replicates(ROWS, 2, signal, seed)
+    return Study(drain(Reproducibility("high").fit_steps(scores)), truth)
+
+
+def figure(study: Study, threshold: float) -> go.Figure:
+    looks = (-1, 3), (1, 4), (0, 4), (4, 8)  # the cluster whose look is borrowed, and a size
+    rows = [
+        drawing.dots(study.model.ranks_[inside], look, name).update(marker_size=size)
+        for (name, inside), (look, size) in zip(
+            study.outcomes(threshold).items(), looks, strict=True
+        )
+    ]
+    shares = [
+        drawing.line(THRESHOLDS, THRESHOLDS, -1, "Promised", "dot"),
+        drawing.line(THRESHOLDS, [study.false_share(t) for t in THRESHOLDS], 9, "Actual"),
+        drawing.stars([threshold], [study.false_share(threshold)]),
+    ]
+    experiments = "Rank in experiment 1", "Rank in experiment 2"
+    picture = drawing.side_by_side(
+        drawing.Panel("Calls against the truth", experiments, rows),
+        drawing.Panel(
+            "Is the promise kept?", ("Threshold", "Share of calls that are false"), shares
+        ),
+    )
+    return picture.update_yaxes(tickformat=".0%", col=2)
+
+
+def illustrate(controls: Controls) -> Illustration:
     signal = Signal(
         controls.slider("Share of noise", "noise", (0.1, 0.95, 0.05), 0.7),
         controls.slider("Mean of the signal", "mean", (0.5, 4.0, 0.25), 2.0),
@@ -13,7 +76,7 @@ def scene(controls: Controls) -> Scene:
         controls.slider("Correlation of the signal", "correlation", (0.0, 0.95, 0.05), 0.7),
     )
     threshold = controls.slider("Threshold", "threshold", (0.01, 0.3, 0.01), 0.05)
-    study = reproducibility.compute(signal)
+    study = compute(signal)
     _, missed, true, false = (rows.sum() for rows in study.outcomes(threshold).values())
     finding = (
         f"**{true:,}** true calls and **{false:,}** false ones "
@@ -22,7 +85,7 @@ def scene(controls: Controls) -> Scene:
     )
     if study.model.verdict_ != "signal":
         finding += f" {VERDICTS[study.model.verdict_]}"
-    return Scene(reproducibility.figure(study, threshold), finding)
+    return Illustration(figure(study, threshold), finding)
 
 
 LESSON = Lesson(
@@ -31,7 +94,7 @@ LESSON = Lesson(
     "high in both. The fit is not told which is which. It calls as many rows as it can while it "
     "expects the share of false calls, the irreproducible discovery rate (IDR), to stay below the "
     "threshold.",
-    scene=scene,
+    illustrate=illustrate,
     try_this="Raise the threshold, and count what each extra true call costs. Then lower the mean "
     "and the correlation: when does the promise slip, and when does the fit refuse to call at all?",
     maths=r"""

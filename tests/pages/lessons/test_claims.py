@@ -10,7 +10,7 @@ from gmcm_core import copula_log_density
 from gmcm_core.analysis.agreement import adjusted_rand
 from gmcm_core.fitting.methods import METHODS
 from gmcm_core.fitting.replicates import Signal
-from gmcm_core.lessons import (
+from pages.lessons import (
     algorithms,
     copula,
     degeneracy,
@@ -20,7 +20,7 @@ from gmcm_core.lessons import (
     starts,
     watching,
 )
-from gmcm_core.lessons.examples import three_clusters
+from pages.lessons.parts.examples import three_clusters
 
 STARTS, OPENING_START = range(1, 7), 6
 CLEAR = Signal(0.7, 2.0, 1.0, 0.7)

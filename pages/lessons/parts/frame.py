@@ -8,14 +8,14 @@ from urllib.parse import urlencode
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.lessons.controls import Controls
+from pages.lessons.parts.controls import Controls
 from pages.shared.widgets.charts import chart
 
 LESSON_KEY = "lesson"
 
 
 @dataclass(frozen=True)
-class Scene:
+class Illustration:
     """What the present settings show."""
 
     figure: go.Figure | None
@@ -27,7 +27,7 @@ class Scene:
 class Lesson:
     title: str
     idea: str
-    scene: Callable[[Controls], Scene]  # draws the controls, and computes what they ask for
+    illustrate: Callable[[Controls], Illustration]  # draws the controls, and computes from them
     try_this: str
     maths: str
 
@@ -56,31 +56,31 @@ def teach(lesson: Lesson) -> Controls:
     side, main = st.columns([1, 3.7], gap="medium")
     controls = Controls()
     with side, st.container(gap="xsmall"):
-        scene = lesson.scene(controls)
+        illustration = lesson.illustrate(controls)
     with main, st.container(gap="xsmall"):
-        _draw(scene, lesson.title)
+        _draw(illustration, lesson.title)
     st.info(f"**Try this.** {lesson.try_this}", icon=":material/lightbulb:")
     st.expander("The maths", icon=":material/function:").markdown(lesson.maths)
     return controls
 
 
-def _draw(scene: Scene, title: str) -> None:
-    if scene.figure is None:
-        st.warning(scene.finding)
+def _draw(illustration: Illustration, title: str) -> None:
+    if illustration.figure is None:
+        st.warning(illustration.finding)
         return
 
     def clicked(selection: dict[str, Any]) -> None:
-        if scene.on_click and (points := selection["points"]):
-            scene.on_click(points[0]["x"], points[0]["y"])
+        if illustration.on_click and (points := selection["points"]):
+            illustration.on_click(points[0]["x"], points[0]["y"])
 
     chart(
-        scene.figure,
+        illustration.figure,
         f"lesson_{st.session_state[LESSON_KEY]}",
-        f"{title}. {scene.finding.replace('**', '')}",
-        clicked if scene.on_click else None,
+        f"{title}. {illustration.finding.replace('**', '')}",
+        clicked if illustration.on_click else None,
         selection_mode="points",
     )
-    st.markdown(scene.finding)
+    st.markdown(illustration.finding)
 
 
 def offer_link(controls: Controls) -> None:

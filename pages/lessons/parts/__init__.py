@@ -1,0 +1,1 @@
+"""What the lessons share: their layout, controls, drawing and example table."""
