@@ -21,6 +21,7 @@ from benchmarks.markdown import print_header, print_row
 from gmcm_core.runtime import prepare_process
 
 SESSIONS, FITS = 20, 200
+PATIENCE_SECONDS = 600
 
 
 def table(n_rows: int, n_features: int, seed: int) -> bytes:
@@ -56,7 +57,7 @@ def classroom(folder: Path) -> None:
             waited |= {student for student, text in texts.items() if "in the queue" in text}
             pending = [student for student, text in texts.items() if "The fit " not in text]
             time.sleep(1)
-            if time.perf_counter() - began > 600:
+            if time.perf_counter() - began > PATIENCE_SECONDS:
                 raise TimeoutError(f"{len(pending)} sessions have no result.")
         total, own = time.perf_counter() - began, set()
         for i, student in enumerate(students):
@@ -71,7 +72,7 @@ def classroom(folder: Path) -> None:
 
 def memory() -> None:
     from gmcm_core import GMCM
-    from gmcm_core.saving.project import Dataset, Project, Run
+    from gmcm_core.saving.project import Dataset, NamedRun, Project
     from pages.shared.state import fits
     from pages.shared.state.workspace import Workspace
 
@@ -87,7 +88,7 @@ def memory() -> None:
         space.open(project)
         space.touch()
         model = GMCM(K, init="kmeans", covariance_type="tied", max_iter=30)
-        fits.start(space, project, "fit", [Run("Fit", "fit", model)], project.features)
+        fits.start(space, project, "fit", [NamedRun("Fit", "fit", model)], project.features)
         while space.busy("fit"):
             time.sleep(0.01)
         if not project.runs:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from gmcm_core.wording import counted
 from pages.shared import loading
 from pages.shared.state.workspace import current
 from pages.shared.widgets.guards import features_objection
@@ -23,7 +24,7 @@ if not (project := space.project):
     loading.sources()
 else:
     table, (rows, columns) = project.table, project.frame.shape
-    size = f"{rows:,} row{'s' * (rows != 1)} and {columns:,} column{'s' * (columns != 1)}"
+    size = f"{counted(rows, 'row')} and {counted(columns, 'column')}"
     st.write(f"**{named(table.name)}** has {size}.")
     for warning in table.warnings:
         st.warning(safe(warning), icon=":material/warning:")
@@ -56,7 +57,7 @@ else:
     st.caption("\n".join(f"- {safe(note)}" for note in notes))
     loading.reading_options("Read it differently", table.name, project.dataset.source, project)
     if previous := space.previous:
-        label = (
-            f"Go back to {named(previous.table.name)}{' and its results' * previous.has_results}"
-        )
+        label = f"Go back to {named(previous.table.name)}"
+        if previous.has_results:
+            label += " and its results"
         st.button(label, icon=":material/undo:", on_click=space.open, args=(previous,), key="back")

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from gmcm_core.analysis.descriptions import count
+from gmcm_core.wording import counted
 from pages.exploring import export, maps, profiles, views
 from pages.exploring.scene import Scene
 from pages.shared.state.workspace import current
@@ -28,10 +28,10 @@ if not (run := project.shown):
 with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
     section = sections(project, "explore", list(SECTIONS))
     if len(project.runs) == 1:
-        st.text(f"{run.name}: {count(run.model.n_components_, 'cluster')}")
+        st.text(f"{run.name}: {counted(run.model.n_components_, 'cluster')}")
     else:
         runs = {
-            r.name: f"{r.name}: {count(r.model.n_components_, 'cluster')}" for r in project.runs
+            r.name: f"{r.name}: {counted(r.model.n_components_, 'cluster')}" for r in project.runs
         }
         choose(project, "Run", "shown", runs, run.name, width=260, label_visibility="collapsed")
 

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from gmcm_core.analysis.descriptions import count, outcome
+from gmcm_core.analysis.descriptions import outcome
 from gmcm_core.plots import captions, progress
 from gmcm_core.plots.scatter import Colouring, pair_view
-from gmcm_core.saving.project import Run
+from gmcm_core.saving.project import NamedRun
+from gmcm_core.wording import counted
 from pages.shared.state import fits
 from pages.shared.state.workspace import current
 from pages.shared.widgets import fit_settings, live, results, saved_model
@@ -27,7 +28,7 @@ with st.expander("Advanced"):
     model = fit_settings.advanced(project, clusters)
 if top.button("Fit", type="primary", icon=":material/play_arrow:", disabled=space.busy("fit")):
     fits.start(
-        space, project, "fit", [Run(fits.next_name(project), "fit", model)], project.features
+        space, project, "fit", [NamedRun(fits.next_name(project), "fit", model)], project.features
     )
     st.rerun()
 
@@ -36,11 +37,11 @@ with st.container():
     if not running and (run := project.shown):
         view, profiles = results.view_of(project, run)
         if top.button(
-            f"Explore {count(len(view.sizes), 'cluster')}", icon=":material/scatter_plot:"
+            f"Explore {counted(len(view.sizes), 'cluster')}", icon=":material/scatter_plot:"
         ):
             st.switch_page("explore.py")
         results.stale(run, project.features)
-        earlier = results.outdated([run], [Run("", "fit", model)])
+        earlier = results.outdated([run], [NamedRun("", "fit", model)])
         if run.model.converged_ and not earlier and not live.failed(space, "fit"):
             st.success(f"{run.name}. {outcome(run.model)}", icon=":material/check_circle:")
         results.warnings(run)
@@ -56,7 +57,7 @@ with st.container():
             st.caption(f"{run.name}, the winning run. {captions.TRACE}")
         with right:
             drawn = results.drawn_rows(project, Colouring.by_cluster(view.labels, len(view.sizes)))
-            figure = pair_view(view, "ranks", profiles.telling_pair(), drawn)
+            figure = pair_view(view, "ranks", profiles.discriminating_pair(), drawn)
             figure.update_layout(title_text="", margin_t=36)
             chart(figure, "clusters", "The clusters, on two features")
             sampled = captions.sampled(len(drawn.rows), len(view.labels))

@@ -9,10 +9,7 @@ from gmcm_core.runtime import prepare_process
 prepare_process()
 
 from pages.shared import sidebar  # noqa: E402
-from pages.shared.state import (
-    engine,  # noqa: E402
-    workspace,  # noqa: E402
-)
+from pages.shared.state import engine, workspace  # noqa: E402
 
 # Without an icon of its own, the browser tab would fetch each page's from a font server.
 st.set_page_config(

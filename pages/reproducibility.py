@@ -3,7 +3,7 @@
 import streamlit as st
 
 from gmcm_core.estimators.reproducibility import Reproducibility
-from gmcm_core.saving.project import Run
+from gmcm_core.saving.project import NamedRun
 from pages.reproducing import calls, inputs, races
 from pages.shared import loading
 from pages.shared.state import fits
@@ -21,7 +21,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     blocked = len(columns) < 2 or space.busy("idr")
     asked = st.button("Analyse", type="primary", icon=":material/play_arrow:", disabled=blocked)
 if asked or (st.session_state.pop("analyse_at_once", False) and not blocked):
-    run = Run(fits.next_name(project), "fit", Reproducibility(evidence))
+    run = NamedRun(fits.next_name(project), "fit", Reproducibility(evidence))
     fits.start(space, project, "idr", [run], columns)
     st.rerun()
 st.caption(hint)

@@ -38,11 +38,11 @@ def flowers():
 def project(flowers):
     """That table, with one quick clustering."""
     from gmcm_core import GMCM
-    from gmcm_core.saving.project import Dataset, Project, Run
+    from gmcm_core.saving.project import Dataset, NamedRun, Project
 
     project = Project.begin(Dataset.read(flowers.to_csv(index=False).encode(), "flowers.csv"))
     model = GMCM(3, init="kmeans", covariance_type="tied").fit(project.frame[project.features])
-    project.runs = (Run("Fit 1", "fit", model),)
+    project.runs = (NamedRun("Fit 1", "fit", model),)
     return project
 
 

@@ -25,6 +25,7 @@ class Budget(NamedTuple):
 FULL = Budget(replicates=30, max_iter=750, sizes=(2, 3, 4), gene_stride=1)
 QUICK = Budget(replicates=1, max_iter=30, sizes=(2,), gene_stride=20)
 _SIGNAL_RATE = 0.01  # AD-GMCM's learning rate for reproducibility
+_ROUNDING = 1e-9  # a smaller fall in the log-likelihood is no step downhill
 
 
 def kmeans_start(values: np.ndarray, K: int, ties: str) -> Mixture:
@@ -118,6 +119,6 @@ def describe(model: GMCM | Reproducibility) -> Record:
     return {
         "log_likelihood": model.log_likelihood_,
         "iterations": model.n_iter_,
-        "downhill": int((model.trace_["log_likelihood"].diff() < -1e-9).sum()),
+        "downhill": int((model.trace_["log_likelihood"].diff() < -_ROUNDING).sum()),
         "status": model.status_,
     }

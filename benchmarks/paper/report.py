@@ -35,8 +35,8 @@ def report(records: pd.DataFrame) -> str:
 
 def leads(records: pd.DataFrame) -> pd.Series:
     """For each data set, the exact method's log-likelihood less that of the better rival."""
-    heights = records.pivot(index=KEY, columns="method", values="log_likelihood")
-    return heights["exact"] - heights[RIVALS].max(axis=1)
+    log_likelihoods = records.pivot(index=KEY, columns="method", values="log_likelihood")
+    return log_likelihoods["exact"] - log_likelihoods[RIVALS].max(axis=1)
 
 
 def _studies(records: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -48,11 +48,11 @@ def _studies(records: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 def _standings(records: pd.DataFrame) -> Iterator[Row]:
     yield "Study", "Fits", "At or above both", "AD-GMCM", "Pseudo-EM", "Median lead"
     for title, rows in _studies(records):
-        heights, lead = (
+        log_likelihoods, lead = (
             rows.pivot(index=KEY, columns="method", values="log_likelihood"),
             leads(rows),
         )
-        margins = [lead, *(heights["exact"] - heights[rival] for rival in RIVALS)]
+        margins = [lead, *(log_likelihoods["exact"] - log_likelihoods[rival] for rival in RIVALS)]
         shares = [f"{(m >= -TIE).sum()} ({(m >= -TIE).mean():.1%})" for m in margins]
         yield title, len(lead), *shares, f"{lead.median():.2f}"
 
@@ -108,8 +108,8 @@ def _averages(records: pd.DataFrame) -> Iterator[Row]:
             means = rows.groupby("method")[measure].mean()
             printed = dict(zip(RIVALS, getattr(theirs, measure), strict=True))
             cells += [_beside(means[method], digits, printed.get(method)) for method in METHODS]
-        heights = rows.pivot(index=KEY, columns="method", values="log_likelihood")
-        ahead = (heights["ad-gmcm"] > heights["pem"] + TIE).sum()
+        log_likelihoods = rows.pivot(index=KEY, columns="method", values="log_likelihood")
+        ahead = (log_likelihoods["ad-gmcm"] > log_likelihoods["pem"] + TIE).sum()
         yield setting, *cells, _beside(ahead, 0, theirs.ahead)
 
 

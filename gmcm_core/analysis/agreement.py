@@ -25,9 +25,8 @@ def adjusted_rand(first: np.ndarray, second: np.ndarray) -> float:
         float(np.sum(part * (part - 1)))
         for part in (counts, counts.sum(axis=1), counts.sum(axis=0), counts.sum())
     )
-    chance = left * right / max(total, 1)
-    room = (left + right) / 2 - chance
-    return (both - chance) / room if room else 1.0
+    expected, maximum = left * right / max(total, 1), (left + right) / 2
+    return (both - expected) / (maximum - expected) if maximum != expected else 1.0
 
 
 def matching(labels: np.ndarray, reference: np.ndarray, n_clusters: int) -> np.ndarray:

@@ -10,6 +10,10 @@ from sklearn.neighbors import KNeighborsClassifier
 
 BASELINE_ROWS, SPECTRAL_ROWS = 20_000, 2_000
 
+_EM_ITERATIONS, _EM_TOLERANCE = 200, 1e-4  # the tolerance is on a responsibility
+_NOISE_FLOOR = 1e-4  # of a feature's variance; it keeps every covariance invertible
+_EMPTY_CLUSTER = 1e-9  # rows, so that a cluster that loses them all causes no division by zero
+
 Assigner = Callable[[np.ndarray], np.ndarray]
 
 
@@ -46,8 +50,8 @@ def _spectral(rows: np.ndarray, K: int, seed: int) -> Assigner:
 def _factor_analysers(rows: np.ndarray, K: int, seed: int) -> Assigner:
     """Gaussians with covariances W Wᵀ + diag(ψ), by alternating EM (McLachlan and Peel)."""
     n, p = rows.shape
-    q, floor = min(2, p - 1), 1e-4 * rows.var(axis=0)
-    shares = np.eye(K)[_kmeans(rows, K, seed)(rows)]
+    q, floor = min(2, p - 1), _NOISE_FLOOR * rows.var(axis=0)
+    responsibilities = np.eye(K)[_kmeans(rows, K, seed)(rows)]
     loadings, noise = np.zeros((K, p, q)), np.zeros((K, p))
 
     def log_terms(points: np.ndarray) -> np.ndarray:
@@ -55,15 +59,15 @@ def _factor_analysers(rows: np.ndarray, K: int, seed: int) -> Assigner:
         for k in range(K):
             factor = np.linalg.cholesky(loadings[k] @ loadings[k].T + np.diag(noise[k]))
             whitened = (points - means[k]) @ np.linalg.inv(factor).T
-            height = np.log(sizes[k] / n) - np.log(factor.diagonal()).sum()
-            terms[:, k] = height - 0.5 * (whitened**2).sum(axis=1)
+            log_scale = np.log(sizes[k] / n) - np.log(factor.diagonal()).sum()
+            terms[:, k] = log_scale - 0.5 * (whitened**2).sum(axis=1)
         return terms
 
-    for iteration in range(200):
-        sizes = shares.sum(axis=0) + 1e-9
-        means = shares.T @ rows / sizes[:, None]
+    for iteration in range(_EM_ITERATIONS):
+        sizes = responsibilities.sum(axis=0) + _EMPTY_CLUSTER
+        means = responsibilities.T @ rows / sizes[:, None]
         for k in range(K):
-            scatter = (shares[:, k] * (rows - means[k]).T) @ (rows - means[k]) / sizes[k]
+            scatter = (responsibilities[:, k] * (rows - means[k]).T) @ (rows - means[k]) / sizes[k]
             if iteration == 0:
                 variances, axes = np.linalg.eigh(scatter)
                 loadings[k] = axes[:, -q:] * np.sqrt(np.maximum(variances[-q:], 0) / 2)
@@ -72,8 +76,8 @@ def _factor_analysers(rows: np.ndarray, K: int, seed: int) -> Assigner:
             moment = np.eye(q) - scores.T @ loadings[k] + scores.T @ scatter @ scores
             loadings[k] = scatter @ scores @ np.linalg.inv(moment)
             noise[k] = np.maximum((scatter - loadings[k] @ scores.T @ scatter).diagonal(), floor)
-        shares, before = softmax(log_terms(rows), axis=1), shares
-        if np.abs(shares - before).max() < 1e-4:
+        responsibilities, before = softmax(log_terms(rows), axis=1), responsibilities
+        if np.abs(responsibilities - before).max() < _EM_TOLERANCE:
             break
     return lambda points: log_terms(points).argmax(axis=1)
 

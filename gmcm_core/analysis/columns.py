@@ -8,8 +8,16 @@ import pandas as pd
 
 MAX_GROUPS = 50
 
-_FEW_VALUES = 10
+# These limits are rules of thumb. They only shape a proposal, which the user can change.
+_FEW_VALUES = 10  # a code or a rating rather than a measurement
 _MAX_PROPOSED = 30
+_MAX_PROPOSED_GROUPS = 20  # as many as a fit can have clusters
+_MAX_MISSING_SHARE = 0.5
+_COUNTER_ROWS = 10  # fewer values may well rise by chance
+_COUNTER_STEP = 2  # the median step of a counter from which half the rows were removed
+_EARLIEST_YEAR = 1000  # smaller numbers of years are ages or durations
+_COMPARED_ROWS = 20_000
+_MIN_RANK_SPREAD = 3  # the standard deviation of about ten ranks; fewer may agree by chance
 _ID_WORDS = {"id", "ids", "row", "rownames", "key", "uid", "uuid", "zip", "barcode"}
 _COUNTER_WORDS = {"number", "no", "nr", "num", "code", "index", "sample"}
 _NUMBERED_THINGS = [
@@ -46,8 +54,8 @@ def propose_features(columns: list[Column]) -> list[str]:
 
 def propose_groups(columns: list[Column]) -> str | None:
     """A few-valued column whose name says that it holds known groups."""
-    named = (c.name for c in columns if 2 <= c.distinct <= 20 and _GROUP_WORDS & _words(c.name))
-    return next(named, None)
+    few_valued = (c.name for c in columns if 2 <= c.distinct <= _MAX_PROPOSED_GROUPS)
+    return next((name for name in few_valued if _GROUP_WORDS & _words(name)), None)
 
 
 def propose_row_id(columns: list[Column]) -> str | None:
@@ -67,8 +75,8 @@ def _describe(name: str, series: pd.Series, orders: dict[int, str]) -> Column:
     words, unique = _words(name), distinct == len(series) > 2
     if numeric:
         # Whole numbers that only ever rise are a counter, even with some skipped, unless they leap.
-        rising = unique and len(values) > 9 and bool((np.diff(values) > 0).all())
-        counts_up = rising and np.median(np.diff(values)) <= 2
+        rising = unique and len(values) >= _COUNTER_ROWS and bool((np.diff(values) > 0).all())
+        counts_up = rising and np.median(np.diff(values)) <= _COUNTER_STEP
         called_id = bool(_ID_WORDS & words) or (rising and bool(_COUNTER_WORDS & words))
         identifier = whole and bool(counts_up or called_id or words in _NUMBERED_THINGS)
     else:
@@ -83,17 +91,19 @@ def _describe(name: str, series: pd.Series, orders: dict[int, str]) -> Column:
         objection = {"M": "dates", "b": "yes or no"}.get(series.dtype.kind, "text")
     elif distinct <= _FEW_VALUES and distinct <= len(present) / 2:
         objection = f"only {distinct} values"
-    elif whole and "year" in words and values.min() > 1000:
+    elif whole and "year" in words and values.min() > _EARLIEST_YEAR:
         objection = "a year"
-    elif missing > 0.5:
+    elif missing > _MAX_MISSING_SHARE:
         objection = "mostly missing"
     elif np.isinf(values).any():
         objection = "holds infinity"
     elif len(orders) >= _MAX_PROPOSED:
         objection = f"beyond the first {_MAX_PROPOSED}"
     else:
-        ranks = series.head(20_000).rank().to_numpy(dtype=np.float64, na_value=0.0)
-        twin = orders.setdefault(hash(ranks.tobytes() if ranks.std() > 3 else name), name)
+        ranks = series.head(_COMPARED_ROWS).rank().to_numpy(dtype=np.float64, na_value=0.0)
+        twin = name
+        if ranks.std() > _MIN_RANK_SPREAD:
+            twin = orders.setdefault(hash(ranks.tobytes()), name)
         objection = f"same order as {twin}" if twin != name else ""
     return Column(name, numeric, distinct, missing, tied, _histogram(values), identifier, objection)
 

@@ -14,6 +14,8 @@ from gmcm_core.estimators.gmcm import GMCM, labels_of
 from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.fitting.solution import information_criterion
 
+_IDR_PARAMETERS = 4  # the null weight, and the signal's mean, spread and correlation
+
 
 @dataclass(frozen=True, eq=False)
 class Entry:
@@ -25,7 +27,7 @@ class Entry:
 
     @property
     def title(self) -> str:
-        return self.name + " (not converged)" * (not self.model.converged_)
+        return self.name if self.model.converged_ else f"{self.name} (not converged)"
 
     @property
     def labels(self) -> np.ndarray:
@@ -70,7 +72,8 @@ class Comparison:
     def letter(self, run: int) -> str:
         """The name of the solution that a run reached."""
         index = next(i for i, members in enumerate(self.solutions) if run in members)
-        return ascii_uppercase[index % 26] * (1 + index // 26)
+        laps, place = divmod(index, len(ascii_uppercase))
+        return ascii_uppercase[place] * (1 + laps)
 
     def table(self) -> pd.DataFrame:
         """A row for each distinct solution, described by its best run."""
@@ -93,11 +96,12 @@ class Comparison:
 def _own_labels(model: GMCM | Reproducibility) -> np.ndarray:
     if isinstance(model, GMCM):
         return model.labels_
-    return np.where(np.isnan(model.local_idr_), -1, model.local_idr_ < 0.5)
+    likelier = np.where(model.local_idr_ < 0.5, 1, 0)  # signal, unless noise is at least as likely
+    return np.where(np.isnan(model.local_idr_), -1, likelier)
 
 
 def _rank(model: GMCM | Reproducibility) -> tuple[bool, float]:
     if isinstance(model, GMCM):
         return model.solution_.rank("bic")
     fitted = int((~np.isnan(model.ranks_).any(axis=1)).sum())
-    return False, information_criterion(model.log_likelihood_, 4, fitted)
+    return False, information_criterion(model.log_likelihood_, _IDR_PARAMETERS, fitted)

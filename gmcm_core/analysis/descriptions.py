@@ -8,22 +8,22 @@ from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.fitting.driver import STATUSES
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.methods import METHODS
+from gmcm_core.wording import counted
 
 EVIDENCE = {
     "low": "Low values (p-values)",
     "high": "High values (scores)",
     "absolute": "Far from zero (t or z)",
 }
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+_LISTED_ROWS = 8
+# Of new rows like the n that were fitted, only 2 in n + 1 fall outside their range.
+_MAX_SHARE_BEYOND = 0.3
 
 
 def outcome(model: GMCM | Reproducibility) -> str:
     return (
         f"The fit {STATUSES[model.status_]}: log-likelihood {model.log_likelihood_:z,.2f} after "
-        f"{count(model.n_iter_, 'iteration')}."
+        f"{counted(model.n_iter_, 'iteration')}."
     )
 
 
@@ -37,15 +37,21 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
         start = "best of several" if isinstance(model.init, str) else str(tuple(model.init))
         return {"Strong evidence": EVIDENCE[model.evidence], "Method": method, "Start": start}
     chosen = f", chosen by {model.criterion.upper()}"
-    several = isinstance(model.init, str) and model.init == "auto"
-    family = model.covariance_type_
+    clusters = str(model.n_components_)
+    if not isinstance(model.n_components, int):
+        clusters += chosen
+    shape = f"{model.covariance_type_} ({FAMILIES[model.covariance_type_].description})"
+    if model.candidates_["covariance_type"].nunique() > 1:
+        shape += chosen
+    start = model.solution_.start
+    if isinstance(model.init, str) and model.init == "auto":
+        start += ", the best of several"
     return {
-        "Clusters": f"{model.n_components_}{chosen * (not isinstance(model.n_components, int))}",
-        "Shape": f"{family} ({FAMILIES[family].description})"
-        + chosen * (model.candidates_["covariance_type"].nunique() > 1),
+        "Clusters": clusters,
+        "Shape": shape,
         "Method": method,
-        "Start": model.solution_.start + ", the best of several" * several,
-        "Prior": f"{model.prior_strength * (model.method == 'exact'):g}",
+        "Start": start,
+        "Prior": f"{model.prior_strength:g}" if model.method == "exact" else "0",
         "Ties": model.ties,
         "Seed": str(model.random_state),
     }
@@ -56,11 +62,17 @@ def gaps_sentence(gaps: np.ndarray, unjudged: int) -> str:
     rows = np.flatnonzero(gaps) + 1
     if not len(rows):
         return ""
-    numbers = f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:8]))}{', …' * (len(rows) > 8)}"
-    judged = len(rows) - unjudged
-    parts = [f"{judged:,} judged afterwards from the values present"] * (judged > 0)
-    parts += [f"{unjudged:,} with too few values to judge"] * (unjudged > 0)
-    return f"The fit left out {count(len(rows), 'row')} with gaps ({numbers}): {'; '.join(parts)}."
+    numbers = ("row " if len(rows) == 1 else "rows ") + ", ".join(map(str, rows[:_LISTED_ROWS]))
+    if len(rows) > _LISTED_ROWS:
+        numbers += ", …"
+    parts = []
+    if len(rows) > unjudged:
+        parts.append(f"{len(rows) - unjudged:,} judged afterwards from the values present")
+    if unjudged:
+        parts.append(f"{unjudged:,} with too few values to judge")
+    return (
+        f"The fit left out {counted(len(rows), 'row')} with gaps ({numbers}): {'; '.join(parts)}."
+    )
 
 
 def out_of_range(view: View) -> list[str]:
@@ -68,7 +80,7 @@ def out_of_range(view: View) -> list[str]:
         f"{share:.0%} of “{name}” lies outside the range that the model was fitted to, so these "
         "clusters may be wrong. New rows must be in the same units as the old."
         for name, share in zip(view.features, view.beyond, strict=True)
-        if share > 0.3
+        if share > _MAX_SHARE_BEYOND
     ]
 
 

@@ -6,7 +6,9 @@ import numpy as np
 
 EMBEDDED_ROWS = 1500
 
-_EARLY, _LATE = 150, 350
+_EARLY, _LATE = 150, 350  # iterations with and without exaggeration
+_REPORT_EVERY = 10
+_MIN_ROWS = 5  # the fewest that give a perplexity above 1
 
 
 def embed(points: np.ndarray, on_progress: Callable[[float], None] | None = None) -> np.ndarray:
@@ -16,12 +18,12 @@ def embed(points: np.ndarray, on_progress: Callable[[float], None] | None = None
     """
     from openTSNE import TSNE
 
-    if len(points) < 5:
+    if len(points) < _MIN_ROWS:
         raise ValueError(
-            f"A t-SNE map needs at least 5 complete rows, and there are {len(points)}."
+            f"A t-SNE map needs at least {_MIN_ROWS} complete rows, and there are {len(points)}."
         )
     spread = points.std(axis=0)
-    steps = iter(range(10, _EARLY + _LATE + 1, 10))
+    steps = iter(range(_REPORT_EVERY, _EARLY + _LATE + 1, _REPORT_EVERY))
 
     def report(*_: object) -> bool:
         if on_progress:
@@ -35,7 +37,7 @@ def embed(points: np.ndarray, on_progress: Callable[[float], None] | None = None
         neighbors="exact",
         negative_gradient_method="bh",
         callbacks=report,
-        callbacks_every_iters=10,
+        callbacks_every_iters=_REPORT_EVERY,
         random_state=0,
     )
     return np.array(model.fit((points - points.mean(axis=0)) / np.where(spread > 0, spread, 1)))

@@ -9,6 +9,7 @@ from gmcm_core.estimators.idr import odd_one_out
 
 _EXAMINED_ROWS = 50_000
 _STILL_SCORES = ("", "same order", "holds infinity")  # objections to a feature, but not to a score
+_MAX_MEDIAN_P = 0.6  # pure noise has a median p-value of 0.5, and signal only lowers it
 
 
 def propose_replicates(frame: pd.DataFrame, columns: list[Column], evidence: str) -> list[str]:
@@ -28,4 +29,4 @@ def propose_replicates(frame: pd.DataFrame, columns: list[Column], evidence: str
 def looks_like_p_values(series: pd.Series) -> bool:
     """Between 0 and 1, and not piled up near 1 as a probability of being real would be."""
     values = series.astype(float)
-    return bool(values.min() >= 0 and values.max() <= 1 and values.median() < 0.6)
+    return bool(values.min() >= 0 and values.max() <= 1 and values.median() < _MAX_MEDIAN_P)

@@ -9,6 +9,9 @@ from gmcm_core.analysis.views import View
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
+_MEDIAN = QUANTILES.index(0.5)
+_TRAITS = 3
+_LEAST_DISTANCE = 0.05  # keeps the logarithm finite for a pair that no feature separates
 _NOTABLE = 0.3  # a contrast of 0.3: in 65% of pairs, the cluster's row is the higher
 
 
@@ -34,17 +37,18 @@ class Profiles:
         correlations = view.mixture.correlations
         return cls(view.features, view.sizes, quantiles.swapaxes(1, 2), contrasts, correlations)
 
-    def telling_features(self) -> list[int]:
+    def discriminating_features(self) -> list[int]:
         """All features, those that separate the clusters best first."""
         return np.argsort(-(self.sizes @ self.contrasts**2), kind="stable").tolist()
 
-    def telling_pair(self) -> tuple[int, int]:
+    def discriminating_pair(self) -> tuple[int, int]:
         """The best feature, and the one that best separates the clusters which it confuses."""
-        first, *others = self.telling_features()
+        first, *others = self.discriminating_features()
         gaps = np.abs(self.contrasts[:, None, :] - self.contrasts[None, :, :])
         distances = np.hypot(gaps[:, :, [first]], gaps[:, :, others])
         weights = np.outer(self.sizes, self.sizes)[:, :, None]
-        return first, others[int((weights * np.log(distances + 0.05)).sum(axis=(0, 1)).argmax())]
+        separation = (weights * np.log(distances + _LEAST_DISTANCE)).sum(axis=(0, 1))
+        return first, others[int(separation.argmax())]
 
     def summary(self) -> pd.DataFrame:
         return pd.DataFrame(
@@ -60,11 +64,11 @@ class Profiles:
         contrasts = self.contrasts[k]
         traits = [
             f"{'high' if contrasts[j] > 0 else 'low'} {self.features[j]} "
-            f"(median {self.quantiles[k, j, 2]:,.5g})"
-            for j in np.argsort(-np.abs(contrasts))[:3]
+            f"(median {self.quantiles[k, j, _MEDIAN]:,.5g})"
+            for j in np.argsort(-np.abs(contrasts))[:_TRAITS]
             if abs(contrasts[j]) >= _NOTABLE
         ]
         if traits or len(self.sizes) == 1 or not self.sizes[k]:
             return ", ".join(traits)
-        j = self.telling_features()[0]
-        return f"middling {self.features[j]} (median {self.quantiles[k, j, 2]:,.5g})"
+        j = self.discriminating_features()[0]
+        return f"middling {self.features[j]} (median {self.quantiles[k, j, _MEDIAN]:,.5g})"

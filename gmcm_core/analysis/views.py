@@ -13,6 +13,7 @@ from gmcm_core.estimators.gmcm import GMCM, labels_of
 
 SPACES = {"observed": "Observed", "ranks": "Scaled ranks", "latent": "Latent"}
 DRAWN_ROWS = 3000
+_LONG_TAIL = 20  # times the median: half the rows then lie in the first twentieth of the axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,8 @@ class View:
     def long_tailed(self) -> list[int]:
         """The positive features whose largest value squeezes the others into a corner."""
         frame = pd.DataFrame(self.spaces["observed"])
-        return np.flatnonzero((frame.min() > 0) & (frame.max() > 20 * frame.median())).tolist()
+        squeezed = frame.max() > _LONG_TAIL * frame.median()
+        return np.flatnonzero((frame.min() > 0) & squeezed).tolist()
 
     @cached_property
     def gaps(self) -> np.ndarray:

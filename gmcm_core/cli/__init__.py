@@ -31,7 +31,10 @@ def gmcm(context: click.Context, port: int | None, host: str, no_browser: bool) 
     package = Path(__file__).resolve().parents[1]
     home = package / "dashboard" if (package / "dashboard").is_dir() else package.parent
     command = [sys.executable, "-m", "streamlit", "run", "app.py", f"--server.address={host}"]
-    command += [f"--server.port={port}"] * bool(port) + ["--server.headless=true"] * no_browser
+    if port:
+        command.append(f"--server.port={port}")
+    if no_browser:
+        command.append("--server.headless=true")
     os.environ["GMCM_CACHE"] = str(cache_folder())  # absolute, since the folder changes
     os.chdir(home)
     if os.name == "nt":  # Windows cannot replace a process

@@ -25,8 +25,11 @@ from gmcm_core.reading import ReadOptions, read_table
 from gmcm_core.runtime import cluster_executor
 from gmcm_core.saving.project import Dataset, Project
 from gmcm_core.storage import write_together
+from gmcm_core.wording import counted
 
 _NOT_WRITTEN = (".parquet", ".xls", ".ods", ".gz", ".zip", ".rds", ".rdata")
+_LISTED_COLUMNS = 8
+_PROGRESS_SECONDS = 2  # long enough for quick work to stay quiet
 
 
 def fit(
@@ -60,12 +63,9 @@ def fit(
     summary |= {"covariance_type": model.covariance_type_}
     summary |= {"bic": model.solution_.bic, "icl": model.solution_.icl}
     lines = [*_fit_lines(model), gaps, *_cluster_lines(view)]
-    _finish(
-        project,
-        summary,
-        lines + _left_out(project, list(model.feature_names_in_)) * (not columns),
-        as_json,
-    )
+    if not columns:
+        lines.append(_left_out(project, list(model.feature_names_in_)))
+    _finish(project, summary, lines, as_json)
 
 
 def predict(
@@ -109,12 +109,9 @@ def idr(
     lines = [*_fit_lines(model), descriptions.idr_gaps(model)]
     lines += [f"{name}: {value}" for name, value, _ in descriptions.signal_parameters(model)]
     lines.append(f"{called:,} of {len(scores):,} rows have {rate} IDR below {threshold:g}.")
-    _finish(
-        project,
-        summary,
-        lines + _left_out(project, list(model.feature_names_in_)) * (not columns),
-        as_json,
-    )
+    if not columns:
+        lines.append(_left_out(project, list(model.feature_names_in_)))
+    _finish(project, summary, lines, as_json)
 
 
 def _check_paths(inputs: list[Path], outputs: list[Path | None]) -> None:
@@ -153,21 +150,27 @@ def _columns(project: Project, asked: list[str] | None, proposed: list[str]) -> 
     return pick_columns(project.frame, asked or proposed)
 
 
-def _left_out(project: Project, used: list[str]) -> list[str]:
+def _left_out(project: Project, used: list[str]) -> str:
     unused = [c for c in project.dataset.columns if c.numeric and c.name not in used]
-    reasons = [column.name + f" ({column.objection})" * bool(column.objection) for column in unused]
-    more = f" and {len(reasons) - 8} more" * (len(reasons) > 8)
-    return [f"Left out: {', '.join(reasons[:8])}{more}. --columns chooses others."] * bool(unused)
+    if not unused:
+        return ""
+    reasons = ", ".join(
+        f"{column.name} ({column.objection})" if column.objection else column.name
+        for column in unused[:_LISTED_COLUMNS]
+    )
+    if len(unused) > _LISTED_COLUMNS:
+        reasons += f" and {len(unused) - _LISTED_COLUMNS} more"
+    return f"Left out: {reasons}. --columns chooses others."
 
 
 def _progress() -> Callable[[Step], None]:
-    """A line every two seconds, so that quick work stays quiet."""
-    due = monotonic() + 2
+    """A line on standard error now and then."""
+    due = monotonic() + _PROGRESS_SECONDS
 
     def report(step: Step) -> None:
         nonlocal due
         if monotonic() >= due:
-            due = monotonic() + 2
+            due = monotonic() + _PROGRESS_SECONDS
             where = f"{step.run}: iteration {step.iteration} on {step.rows:,} rows"
             print(f"{where}, log-likelihood {step.log_likelihood:,.2f}", file=sys.stderr)
 
@@ -202,11 +205,11 @@ def _fit_lines(model: GMCM | Reproducibility) -> list[str]:
 
 
 def _cluster_lines(view: View) -> list[str]:
-    rows = Profiles.of(view).summary().itertuples(index=False)
-    return [
-        f"Cluster {k}: {descriptions.count(size, 'row')} ({share}){traits and '; '}{traits}"
-        for k, size, share, traits in rows
-    ]
+    lines = []
+    for k, size, share, traits in Profiles.of(view).summary().itertuples(index=False):
+        line = f"Cluster {k}: {counted(size, 'row')} ({share})"
+        lines.append(f"{line}; {traits}" if traits else line)
+    return lines
 
 
 def _finish(project: Project, summary: dict[str, Any], lines: list[str], as_json: bool) -> None:

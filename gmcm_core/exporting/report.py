@@ -40,7 +40,10 @@ def clustering_report(
         Profiles.of(view),
         _drawn(project, Colouring.by_cluster(view.labels, len(view.sizes))),
     )
-    pair, features = pair or found.telling_pair(), found.telling_features()[:_DRAWN_FEATURES]
+    pair, features = (
+        pair or found.discriminating_pair(),
+        found.discriminating_features()[:_DRAWN_FEATURES],
+    )
     sections = [
         Section("Clusters", table=found.summary()),
         Section(

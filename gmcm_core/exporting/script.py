@@ -8,10 +8,12 @@ import numpy as np
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reproducibility import Reproducibility
-from gmcm_core.saving.project import Dataset, Run
+from gmcm_core.saving.project import Dataset, NamedRun
+
+_ONE_LINE = 50  # characters of arguments that leave room on their line for the rest of the call
 
 
-def clustering_script(dataset: Dataset, run: Run[GMCM]) -> str:
+def clustering_script(dataset: Dataset, run: NamedRun[GMCM]) -> str:
     arguments = _arguments(run.model, "n_components")
     if run.start_column is not None:
         arguments["init"] = f"table[{run.start_column!r}]"
@@ -26,7 +28,9 @@ def clustering_script(dataset: Dataset, run: Run[GMCM]) -> str:
     )
 
 
-def idr_script(dataset: Dataset, run: Run[Reproducibility], threshold: float, rate: str) -> str:
+def idr_script(
+    dataset: Dataset, run: NamedRun[Reproducibility], threshold: float, rate: str
+) -> str:
     return (
         f"{_opening('Reproducibility', dataset, run.features)}"
         f"idr = {_call('Reproducibility', _arguments(run.model, 'evidence'))}.fit(table[columns])\n"
@@ -61,11 +65,12 @@ def _source(value: Any) -> str:
 
 def _call(name: str, arguments: dict[str, str]) -> str:
     parts = [f"{argument}={source}" for argument, source in arguments.items()]
-    if len(", ".join(parts)) < 50:
+    if len(", ".join(parts)) < _ONE_LINE:
         return f"{name}({', '.join(parts)})"
     return f"{name}(\n" + "".join(f"    {part},\n" for part in parts) + ")"
 
 
 def _caveat(model: GMCM | Reproducibility) -> str:
-    stopped = "# The fit in the dashboard was stopped early. This one runs on, so it may differ.\n"
-    return stopped * (model.status_ == "stopped")
+    if model.status_ != "stopped":
+        return ""
+    return "# The fit in the dashboard was stopped early. This one runs on, so it may differ.\n"

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_CHARACTERS = 1_048_575, 16_384, 32_767
+_EXCEL_DIGITS, _EXCEL_FIRST_YEAR = 15, 1900
 
 _FORMULA = r"\s*[=+\-@]|[\t\r]"
 _NUMBER = r"\s*[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?\s*"
@@ -61,11 +62,11 @@ def _defused(cell: Any) -> Any:
     return f"'{cell}" if risky else cell
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, *look: Any) -> int:
+def _write_text(sheet: Any, row: int, column: int, text: str, *cell_format: Any) -> int:
     """Never a formula or a link."""
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
         return sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
-    return sheet.write_string(row, column, text, *look) if text else 0
+    return sheet.write_string(row, column, text, *cell_format) if text else 0
 
 
 def _excel_cell(cell: Any) -> Any:
@@ -75,6 +76,9 @@ def _excel_cell(cell: Any) -> Any:
     if isinstance(cell, np.generic):
         cell = cell.item()
     if isinstance(cell, pd.Timestamp):
-        return cell.isoformat() if cell.tz or cell.year < 1900 else cell.to_pydatetime()
-    endless = isinstance(cell, float) and np.isinf(cell)
-    return str(cell) if endless or (isinstance(cell, int) and abs(cell) >= 10**15) else cell
+        return (
+            cell.isoformat() if cell.tz or cell.year < _EXCEL_FIRST_YEAR else cell.to_pydatetime()
+        )
+    infinite = isinstance(cell, float) and np.isinf(cell)
+    too_long = isinstance(cell, int) and abs(cell) >= 10**_EXCEL_DIGITS
+    return str(cell) if infinite or too_long else cell

@@ -13,4 +13,4 @@ CALLS = "Strong evidence lies to the top right. Reproducible rows gather along t
 
 
 def sampled(drawn: int, total: int) -> str:
-    return f"Drawn from a sample of {drawn:,} of the {total:,} rows." * (drawn < total)
+    return f"Drawn from a sample of {drawn:,} of the {total:,} rows." if drawn < total else ""

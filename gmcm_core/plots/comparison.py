@@ -1,5 +1,6 @@
 """Runs side by side, and one run replayed."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -19,7 +20,7 @@ _FRAMES = 50
 def group_name(entry: Entry, number: int) -> str:
     if isinstance(entry.model, GMCM) or number < 0:
         return style.cluster_name(number)
-    return ("Noise", "Signal")[number]
+    return "Signal" if number == 1 else "Noise"
 
 
 def small_multiples(
@@ -28,7 +29,7 @@ def small_multiples(
     """Every run on the same scaled ranks, with lines from its first centres to its last."""
     entries = comparison.entries
     columns = min(len(entries), _COLUMNS)
-    rows = -(-len(entries) // columns)
+    rows = math.ceil(len(entries) / columns)
     titles = [f"{comparison.letter(i)}: {style.literal(e.name)}" for i, e in enumerate(entries)]
     figure = make_subplots(
         rows, columns, subplot_titles=titles, horizontal_spacing=0.03, vertical_spacing=0.2 / rows
@@ -42,8 +43,8 @@ def small_multiples(
         dots = _dots(entry, u[:, pair], labels, size=4, opacity=0.7)
         traces += [trace.update(showlegend=place == 0, **axes) for trace in dots]
         ends = np.stack([mixture.marginal_cdf(mixture.means)[:, pair] for mixture in (first, last)])
-        for k, look in enumerate(_looks(entry)):
-            marker = {"color": ["white", style.colour(look)], "size": [9, 14]}
+        for k, palette_index in enumerate(_palette_indices(entry)):
+            marker = {"color": ["white", style.colour(palette_index)], "size": [9, 14]}
             marker |= {"line": {"color": "#333", "width": 2}, "opacity": 1}
             traces.append(
                 go.Scatter(
@@ -76,7 +77,9 @@ def replay(entry: Entry, u: np.ndarray, pair: tuple[int, int], names: Sequence[s
     frames, extent = [], []
     for iteration in iterations:
         mixture, latent, labels = entry.at(iteration, u)
-        right = _dots(entry, latent[:, pair], labels) + ellipses(mixture, pair, _looks(entry))
+        right = _dots(entry, latent[:, pair], labels) + ellipses(
+            mixture, pair, _palette_indices(entry)
+        )
         right = [trace.update(xaxis="x2", yaxis="y2", showlegend=False) for trace in right]
         frames.append(go.Frame(data=_dots(entry, u[:, pair], labels) + right, name=str(iteration)))
         extent += [np.nanmin(latent[:, pair], axis=0), np.nanmax(latent[:, pair], axis=0)]
@@ -113,7 +116,7 @@ def replay(entry: Entry, u: np.ndarray, pair: tuple[int, int], names: Sequence[s
     )
 
 
-def _looks(entry: Entry) -> list[int]:
+def _palette_indices(entry: Entry) -> list[int]:
     return entry.numbers[:-1].tolist() if isinstance(entry.model, GMCM) else [-1, 0]
 
 
@@ -127,7 +130,13 @@ def _dots(entry: Entry, xy: np.ndarray, labels: np.ndarray, **marker: float) -> 
             legendgroup=str(number),
             legendrank=number + 1,
             hoverinfo="skip",
-            marker={"color": style.colour(look), "symbol": style.symbol(look), **marker},
+            marker={
+                "color": style.colour(palette_index),
+                "symbol": style.symbol(palette_index),
+                **marker,
+            },
         )
-        for number, look in zip(entry.numbers.tolist(), _looks(entry), strict=False)
+        for number, palette_index in zip(
+            entry.numbers.tolist(), _palette_indices(entry), strict=False
+        )
     ]

@@ -1,5 +1,6 @@
 """Figures that describe clusters."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,11 +10,14 @@ from plotly.subplots import make_subplots
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.plots import style
 
+_MAX_WRITTEN_COLUMNS = 12  # of a heat map; narrower cells have no room for their numbers
+
 
 def distributions(profiles: Profiles, features: Sequence[int]) -> go.Figure:
     """A box for each cluster and feature: the median, the middle half and the middle 90%."""
+    # Four to a row, unless three fill the rows better.
     columns = 3 if len(features) in (5, 6, 9) else min(len(features), 4)
-    rows = -(-len(features) // columns)
+    rows = math.ceil(len(features) / columns)
     figure = make_subplots(rows, columns, horizontal_spacing=0.11, vertical_spacing=0.3 / rows)
     for place, j in enumerate(features):
         cell = {"row": place // columns + 1, "col": place % columns + 1}
@@ -57,7 +61,7 @@ def heat_map(
         colorscale=style.DIVERGING,
         textfont={"color": "#111"},
         colorbar={"thickness": 10},
-        texttemplate="%{z:.2f}" if len(columns) <= 12 else None,
+        texttemplate="%{z:.2f}" if len(columns) <= _MAX_WRITTEN_COLUMNS else None,
         text=[[f"{row}<br>{column}" for column in across] for row in down],
         hovertemplate="%{text}<br>%{z:.2f}<extra></extra>",
         xgap=2,

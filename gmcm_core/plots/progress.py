@@ -8,17 +8,19 @@ from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.plots import style
 
 DASHES = ("solid", "dash", "dot")
+_MARKED_POINTS, _MARKED_RUNS = 60, 3  # with more of either, markers would hide the lines
 
 
 def traces(runs: dict[str, pd.DataFrame], by: str = "iteration") -> go.Figure:
     """Each run's log-likelihood against its "iteration" or its "seconds"."""
     figure = go.Figure(layout={"showlegend": len(runs) > 1})
     for i, (name, trace) in enumerate(runs.items()):
+        marked = len(trace) < _MARKED_POINTS and len(runs) <= _MARKED_RUNS
         figure.add_scatter(
             x=trace[by],
             y=trace["log_likelihood"],
             name=style.literal(name),
-            mode="lines+markers" if len(trace) < 60 and len(runs) <= 3 else "lines",
+            mode="lines+markers" if marked else "lines",
             line={"color": style.colour(i), "dash": DASHES[i % len(DASHES)]},
             marker={"symbol": style.symbol(i), "size": 5},
         )
@@ -44,7 +46,8 @@ def criteria(candidates: pd.DataFrame, criterion: str) -> go.Figure:
     figure = go.Figure()
     for i, family in enumerate(FAMILIES):
         rows = candidates[candidates["covariance_type"] == family].sort_values("n_components")
-        symbols = [style.symbol(i) + "-open" * flawed for flawed in rows["degenerate"]]
+        symbol = style.symbol(i)
+        symbols = [f"{symbol}-open" if flawed else symbol for flawed in rows["degenerate"]]
         figure.add_scatter(
             x=rows["n_components"],
             y=rows[criterion],

@@ -13,6 +13,8 @@ from gmcm_core.copula.mixture import Mixture
 from gmcm_core.plots import style
 
 _AXIS = {"observed": "{}", "ranks": "Rank of {}", "latent": "Latent {}"}
+_CROWDED_ROWS = 1000  # among more, the grey rows are faded so that the coloured ones show
+_LEGEND_NAMES, _LEGEND_CHARACTERS = 4, 24  # what fits on one line above a chart
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +23,7 @@ class Colouring:
 
     values: np.ndarray
     names: Sequence[str]
-    looks: Sequence[int]  # the cluster whose colour and symbol each class borrows
+    palette_indices: Sequence[int]  # the cluster whose colour and symbol each class borrows
     rest: str = "None"
     title: str = ""
 
@@ -42,9 +44,14 @@ class Colouring:
         """Which of the rows each trace draws, and its properties."""
         values = self.values[rows]
         for code in range(-1, len(self.names)):
-            name, look = (self.rest, -1) if code < 0 else (self.names[code], self.looks[code])
-            marker: dict[str, Any] = {"color": style.colour(look), "symbol": style.symbol(look)}
-            if look < 0 and len(rows) > 1000:
+            name, palette_index = (
+                (self.rest, -1) if code < 0 else (self.names[code], self.palette_indices[code])
+            )
+            marker: dict[str, Any] = {
+                "color": style.colour(palette_index),
+                "symbol": style.symbol(palette_index),
+            }
+            if palette_index < 0 and len(rows) > _CROWDED_ROWS:
                 marker["opacity"] = 0.3
             if (values == code).any():
                 yield values == code, {"marker": marker, "name": style.wrapped(name, 42, 2)}
@@ -92,7 +99,7 @@ def scatter(xy: np.ndarray, drawn: Drawn, x: str, y: str) -> go.Figure:
     left, bottom = (52 + 17 * style.wrapped(title, 42).count("<br>") for title in (y, x))
     figure.update_layout(margin={"l": left + 12, "b": bottom, "autoexpand": False})
     names = drawn.colouring.names
-    if len(names) > 4 or sum(map(len, names)) > 24:  # too long for a line above the chart
+    if len(names) > _LEGEND_NAMES or sum(map(len, names)) > _LEGEND_CHARACTERS:
         below = {"y": 0, "yref": "container", "yanchor": "bottom", "maxheight": 80}
         figure.update_layout(legend=below, height=460, margin_b=bottom + 85)
     return figure
@@ -112,7 +119,9 @@ def pair_view(
     return style.titled(figure, SPACES[space])
 
 
-def ellipses(mixture: Mixture, pair: tuple[int, int], looks: Sequence[int]) -> list[go.Scatter]:
+def ellipses(
+    mixture: Mixture, pair: tuple[int, int], palette_indices: Sequence[int]
+) -> list[go.Scatter]:
     outlines = (
         style.ellipse(mean[list(pair)], covariance[np.ix_(pair, pair)])
         for mean, covariance in zip(mixture.means, mixture.covariances, strict=True)
@@ -121,7 +130,7 @@ def ellipses(mixture: Mixture, pair: tuple[int, int], looks: Sequence[int]) -> l
         go.Scatter(
             x=x, y=y, mode="lines", line_color=style.colour(k), hoverinfo="skip", showlegend=False
         )
-        for k, (x, y) in zip(looks, outlines, strict=False)
+        for k, (x, y) in zip(palette_indices, outlines, strict=False)
     ]
 
 
@@ -131,7 +140,7 @@ def joined(figures: Sequence[go.Figure]) -> go.Figure:
     layout = {name: first[name] for name in ("height", "dragmode", "legend", "margin")}
     traces, titles, step = [], [], 1.09 / len(figures)
     for i, figure in enumerate(figures):
-        n, own = str(i + 1) * bool(i), figure.layout
+        n, own = str(i + 1) if i else "", figure.layout  # Plotly's axes are x, x2, x3
         domain = [i * step, min((i + 1) * step - 0.09, 1)]
         layout[f"xaxis{n}"] = own.xaxis.to_plotly_json() | {"domain": domain, "anchor": f"y{n}"}
         layout[f"yaxis{n}"] = own.yaxis.to_plotly_json() | {"anchor": f"x{n}"}
@@ -156,7 +165,10 @@ def matrix_view(view: View, space: str, features: Sequence[int], drawn: Drawn) -
     labels = [style.wrapped(view.features[j], 24) for j in features]
     figure = go.Figure(layout=drawn.layout)
     for at, properties in drawn.traces(np.isfinite(values).any(axis=1)):
-        properties["marker"] |= {"size": 5 if len(values) <= 500 else 3, "opacity": 0.8}
+        properties["marker"] |= {
+            "size": 5 if len(values) <= style.FEW_POINTS else 3,
+            "opacity": 0.8,
+        }
         dimensions = [
             {"label": label, "values": values[at, j]}
             for label, j in zip(labels, features, strict=True)

@@ -17,6 +17,8 @@ GREY = "#8b949e"
 DIVERGING = ((0, "#d55e00"), (0.5, "#f2f2f2"), (1, "#1f83c4"))
 
 WEBGL_FROM = 1000  # points; below it, SVG is as quick, and downloads as true vectors
+FEW_POINTS, MANY_POINTS = 500, 5000  # markers shrink beyond each, so that they overlap less
+_ELLIPSE_SHARE = 0.9  # as the captions say
 
 
 def colour(cluster: int) -> str:
@@ -46,7 +48,8 @@ def wrapped(text: str, width: int, lines: int = 3) -> str:
 
 def points(x: np.ndarray, y: np.ndarray, total: int, **properties: Any) -> go.Scatter:
     """A trace of markers, in a figure that draws `total` points in all."""
-    marker = {"size": 7 if total <= 500 else 5 if total <= 5000 else 3, "opacity": 0.8}
+    size = 7 if total <= FEW_POINTS else 5 if total <= MANY_POINTS else 3
+    marker = {"size": size, "opacity": 0.8}
     marker |= properties.pop("marker", {})
     kind = go.Scattergl if total > WEBGL_FROM else go.Scatter
     return kind(x=x, y=y, mode="markers", marker=marker, **properties)
@@ -56,7 +59,7 @@ def ellipse(mean: np.ndarray, covariance: np.ndarray) -> tuple[np.ndarray, np.nd
     """The outline that holds 90% of a Gaussian in two dimensions."""
     angles = np.linspace(0, 2 * np.pi, 49)
     variances, axes = np.linalg.eigh(covariance)
-    radii = np.sqrt(-2 * np.log(0.1) * np.maximum(variances, 0))
+    radii = np.sqrt(-2 * np.log(1 - _ELLIPSE_SHARE) * np.maximum(variances, 0))
     x, y = mean[:, None] + (axes * radii) @ np.stack([np.cos(angles), np.sin(angles)])
     return x, y
 

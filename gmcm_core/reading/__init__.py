@@ -1,7 +1,7 @@
 """Read tables as people save them, and say what was assumed."""
 
 from gmcm_core.reading.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
-from gmcm_core.reading.reader import SUFFIXES, read_table
+from gmcm_core.reading.reader import read_table
 from gmcm_core.reading.table import ReadOptions, Table, TableError
 
 __all__ = [
@@ -9,7 +9,6 @@ __all__ = [
     "MAX_FILE_BYTES",
     "MAX_ROWS",
     "MAX_UNPACKED_BYTES",
-    "SUFFIXES",
     "ReadOptions",
     "Table",
     "TableError",

@@ -5,20 +5,25 @@ import re
 import numpy as np
 
 from gmcm_core.reading.grid import Grid, Indices, matches
-from gmcm_core.reading.notes import Notes, counted
+from gmcm_core.reading.notes import Notes
 from gmcm_core.reading.numbers import rough_values
 from gmcm_core.reading.survey import Survey, cite_rows, survey_rows
+from gmcm_core.wording import counted
 
 _SUMMARY = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|mean|average|median):?")
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 _DASHES = re.compile(r":?[-=]+:?")
 _SENTENCE = re.compile(r":\s|\s=\s|(\S+\s+){3}\S|^(```|\*|\(\d+ rows?)")
+_WIDTH_SAMPLE_ROWS = 1_000
+_CHECKED_TOTALS = 10  # columns
+_TOTAL_TOLERANCE = 0.01  # a total is often summed before its terms are rounded
+_RULE_LENGTH = 3  # dashes; one or two are a marker of a missing value
 
 
 def data_rows(grid: Grid, start: int, has_header: bool, notes: Notes) -> Indices:
     """The rows that hold observations, given the first row of the table."""
     rows = np.flatnonzero(grid.filled)
-    rows = rows[rows >= start + has_header]
+    rows = rows[rows > start] if has_header else rows[rows >= start]
     if len(rows):
         rows = _without_comments(grid, rows, notes)
     if len(rows) > 1:
@@ -34,7 +39,7 @@ def data_rows(grid: Grid, start: int, has_header: bool, notes: Notes) -> Indices
     if len(blank) == 0:
         return rows
     # In a table of one column, a blank row is how a missing value looks.
-    if grid.widths[[start, *rows[:1000]]].max() == 1 and len(blank) < len(rows) - 1:
+    if grid.widths[[start, *rows[:_WIDTH_SAMPLE_ROWS]]].max() == 1 and len(blank) < len(rows) - 1:
         notes.add(f"Read {counted(len(blank), 'blank row')} in the single column as missing.")
         return np.union1d(rows, blank)
     notes.add(f"Skipped {counted(len(blank), 'blank row')} inside the table.")
@@ -111,11 +116,12 @@ def _without_total(grid: Grid, rows: Indices, notes: Notes) -> Indices:
 
 def _adds_up(grid: Grid, rows: Indices, last: Survey) -> bool:
     agrees = []
-    for position in np.flatnonzero(last.numbers[0])[:10]:
+    for position in np.flatnonzero(last.numbers[0])[:_CHECKED_TOTALS]:
         texts = grid.column(rows, position).texts
         with np.errstate(invalid="ignore", over="ignore"):
             readings = [rough_values(texts, decimal) for decimal in ".,"]
-            agrees.append(any(np.isclose(np.nansum(v[:-1]), v[-1], rtol=0.01) for v in readings))
+            sums, totals = [np.nansum(v[:-1]) for v in readings], [v[-1] for v in readings]
+            agrees.append(bool(np.isclose(sums, totals, rtol=_TOTAL_TOLERANCE).any()))
     return bool(agrees) and 2 * sum(agrees) >= len(agrees)
 
 
@@ -125,7 +131,7 @@ def _without_units(grid: Grid, rows: Indices, notes: Notes) -> Indices:
     numeric, cells = head.numeric_columns, head.texts[0]
     # A rule below the names, or "-" for "no unit" with the columns of text left empty.
     dashed = all(_DASHES.fullmatch(cell) for cell in cells if cell)
-    if dashed and (min(map(len, cells)) > 2 or "" in cells[~numeric]):
+    if dashed and (min(map(len, cells)) >= _RULE_LENGTH or "" in cells[~numeric]):
         notes.warn(f"Skipped as a row of dashes: {cite_rows(grid, rows[:1])}.")
         return rows[1:]
     units = cells[head.words[0] & numeric]

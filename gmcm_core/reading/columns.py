@@ -10,12 +10,14 @@ import pyarrow.compute as pc
 
 from gmcm_core.reading import numbers
 from gmcm_core.reading.decimals import MARK_NAMES, DecimalMark, outweighs, report_ambiguity
-from gmcm_core.reading.grid import Cells, Mask, Stored, all_match, as_mask, matches
-from gmcm_core.reading.notes import Notes, counted, listed, quoted, quoted_list
+from gmcm_core.reading.grid import FIRST_LOOK, Cells, Mask, Stored, all_match, as_mask, matches
+from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes, listed
 from gmcm_core.reading.table import ReadOptions
 from gmcm_core.reading.typed import to_series
+from gmcm_core.wording import counted
 
-_MAX_STRAY_SHARE = 0.2
+_MAX_STRAY_SHARE = 0.2  # with more words than this, they are data rather than slips
+_EXAMINED_STRAYS = 100
 _BOUND = r"^[<>≤≥]=? ?[-+]?[\d.,]"
 _WITH_UNIT = r"^[-+]?\d[\d.,]*(?:\s[\pL°][\pL/²³]*|[a-zµ°][\pL/²³]+|[gms])$"
 
@@ -50,13 +52,13 @@ class ColumnReader:
             missing = absent | self._missing_among_words(name, texts, absent)
             values = pc.if_else(missing, None, cells.texts)
         for marker in pc.unique(texts.filter(missing & ~absent)).to_pylist():
-            self._remark(f"{quoted(marker)} was read as missing", name)
+            self._remark(f"{in_quotes(marker)} was read as missing", name)
         return to_series(values)
 
     def finish(self) -> None:
         """Write one note for each assumption, naming the columns that it applies to."""
         for remark, names in self._columns_by_remark.items():
-            self.notes.add(f"{remark} in {quoted_list(names)}.")
+            self.notes.add(f"{remark} in {list_in_quotes(names)}.")
 
     def _remark(self, remark: str, name: str) -> None:
         self._columns_by_remark[remark].append(name)
@@ -66,7 +68,7 @@ class ColumnReader:
         code = numbers.is_among(texts, ("NA",))
         if code.any() and matches(texts.filter(~missing & ~absent), "^[A-Z]{2}$").all():
             self.notes.warn(
-                f'Column {quoted(name)} holds two-letter codes, so "NA" was kept as a code. '
+                f'Column {in_quotes(name)} holds two-letter codes, so "NA" was kept as a code. '
                 "If it means missing, add it to the missing values."
             )
             return missing & ~code
@@ -101,17 +103,18 @@ class ColumnReader:
         total, words = int(is_present.sum()), int(stray.sum())
         if words <= max(1, _MAX_STRAY_SHARE * total) and 2 * words < total:
             return True
-        sample = numbers.tidy(cells.texts.filter(stray)[:100])
+        sample = numbers.tidy(cells.texts.filter(stray)[:_EXAMINED_STRAYS])
         if 2 * words <= total or matches(sample, _BOUND).all():
             self.notes.warn(
-                f"Column {quoted(name)} was kept as text, because {words:,} of its {total:,} "
+                f"Column {in_quotes(name)} was kept as text, because {words:,} of its {total:,} "
                 f"values are not numbers: {_cite_cells(cells, stray)}. "
                 "If they mean missing, add them to the missing values."
             )
         elif matches(sample, _WITH_UNIT).all():
             self.notes.warn(
-                f"Column {quoted(name)} was kept as text, because its numbers carry a unit, as in "
-                f"{quoted(sample[0].as_py())}. To use them, move the unit into the column name."
+                f"Column {in_quotes(name)} was kept as text, because its numbers carry a unit, "
+                f"as in {in_quotes(sample[0].as_py())}. "
+                "To use them, move the unit into the column name."
             )
         return False
 
@@ -122,15 +125,15 @@ class ColumnReader:
         currencies = pc.unique(found.field("sign")).to_pylist()
         if len(currencies) > 1:
             self.notes.warn(
-                f"Column {quoted(name)} was kept as text, because it mixes the currencies "
-                f"{quoted_list(currencies)}. Convert the amounts to one currency."
+                f"Column {in_quotes(name)} was kept as text, because it mixes the currencies "
+                f"{list_in_quotes(currencies)}. Convert the amounts to one currency."
             )
             return False
         if currencies:
-            self._remark(f"The currency sign {quoted(currencies[0])} was dropped", name)
+            self._remark(f"The currency sign {in_quotes(currencies[0])} was dropped", name)
         if mark != self.decimal.mark:
             self.notes.warn(
-                f"The numbers in column {quoted(name)} only make sense with a decimal "
+                f"The numbers in column {in_quotes(name)} only make sense with a decimal "
                 f"{MARK_NAMES[mark]}, unlike the rest of the file, and were read that way. "
                 "If they are codes or lists, keep the column as text."
             )
@@ -143,7 +146,7 @@ class ColumnReader:
                 self._remark(remark, name)
         if 0 < (percentages := int(matches(unusual, "%").sum())) < total:
             self.notes.warn(
-                f"Only {percentages:,} of the {total:,} values in column {quoted(name)} have a "
+                f"Only {percentages:,} of the {total:,} values in column {in_quotes(name)} have a "
                 "percent sign, and only those were divided by 100. Check that they share a scale."
             )
         return True
@@ -160,13 +163,13 @@ class ColumnReader:
             return None
         if all_match(spelled, r"^\d+E\d+$"):
             self.notes.warn(
-                f"Values such as {quoted(spelled[0].as_py())} in column {quoted(name)} were read "
-                "in scientific notation. If they are codes, keep the column as text."
+                f"Values such as {in_quotes(spelled[0].as_py())} in column {in_quotes(name)} were "
+                "read in scientific notation. If they are codes, keep the column as text."
             )
         if len(padded):
             self.notes.warn(
-                f"Leading zeros, as in {quoted(padded[0].as_py())}, were dropped in column "
-                f"{quoted(name)}. If the values are codes, keep the column as text."
+                f"Leading zeros, as in {in_quotes(padded[0].as_py())}, were dropped in column "
+                f"{in_quotes(name)}. If the values are codes, keep the column as text."
             )
         if pc.all(pc.ascii_is_decimal(pc.ascii_ltrim(plain, "+-"))).as_py():
             try:
@@ -178,8 +181,8 @@ class ColumnReader:
         extreme = plain.filter(pc.or_(pc.equal(values, 0.0), pc.is_inf(values)))
         if len(lost := extreme.filter(matches(extreme, "^[^eE]*[1-9]"))):
             self.notes.warn(
-                f"Column {quoted(name)} has {counted(len(lost), 'number')} too small or too large "
-                f"to store, such as {quoted(lost[0].as_py())}, read as zero or infinity. "
+                f"Column {in_quotes(name)} has {counted(len(lost), 'number')} too small or too "
+                f"large to store, such as {in_quotes(lost[0].as_py())}, read as zero or infinity. "
                 "To keep their order, save their logarithms instead."
             )
         return values
@@ -188,14 +191,14 @@ class ColumnReader:
         positions = np.flatnonzero(stray).tolist()
         self.strays[name] = dict(zip(positions, cells.texts.filter(stray).to_pylist(), strict=True))
         self.notes.warn(
-            f"Column {quoted(name)} holds numbers except for {counted(len(positions), 'cell')}, "
+            f"Column {in_quotes(name)} holds numbers except for {counted(len(positions), 'cell')}, "
             f"read as missing: {_cite_cells(cells, stray)}. "
             "Correct the file, or keep the column as text."
         )
 
 
 def _as_booleans(present: pa.Array) -> pa.Array | None:
-    for part in (present[:64], present):
+    for part in (present[:FIRST_LOOK], present):
         lower = pc.ascii_lower(part)
         if not numbers.is_among(lower.drop_null(), ("true", "false")).all():
             return None
@@ -216,5 +219,5 @@ def _best_mark(present: pa.Array, written: Mask, mark: str) -> tuple[str, Mask]:
 
 def _cite_cells(cells: Cells, chosen: Mask) -> str:
     positions = np.flatnonzero(chosen)
-    citations = (f"{quoted(cells.texts[int(i)].as_py())} in row {i + 1:,}" for i in positions)
+    citations = (f"{in_quotes(cells.texts[int(i)].as_py())} in row {i + 1:,}" for i in positions)
     return listed(citations, len(positions))

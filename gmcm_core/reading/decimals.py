@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gmcm_core.reading.grid import Cells, Stored, all_match, as_mask, matches
-from gmcm_core.reading.notes import Notes, quoted
+from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.numbers import (
     MISSING_IN_NUMBERS,
     NUMBER,
@@ -19,6 +19,7 @@ from gmcm_core.reading.numbers import (
 from gmcm_core.reading.table import ReadOptions
 
 MARK_NAMES = {".": "point", ",": "comma"}
+_CELLS_PER_SLIP = 5  # up to one cell for this many others may be a slip, as with stray words
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Not
         # The full patterns are slow to compile, which adds up over thousands of columns.
         if is_plain(texts):
             marked = texts.filter(pc.match_substring(texts, "."))
-            votes["."] += not all_match(marked, r"^[-+]?[1-9]\d{0,2}\.\d{3}$")
+            if not all_match(marked, r"^[-+]?[1-9]\d{0,2}\.\d{3}$"):
+                votes["."] += 1
             continue
         # Several points alone are no evidence: 192.168.100.200 is no number.
         marked = texts.filter(matches(texts, r",|^[^.]*\.[^.]*$"))
@@ -55,7 +57,8 @@ def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Not
         if 2 * matches(texts, NUMBER[best]).sum() > len(texts):
             rescued = fits[best] - fits[OTHER_MARK[best]]
             changed = int(matches(marked, f"[{OTHER_MARK[best]}]").sum())
-            votes[best] += outweighs(rescued, changed)
+            if outweighs(rescued, changed):
+                votes[best] += 1
             has_commas |= bool(matches(marked, ",").any())
     evident = votes["."] != votes[","]
     use_comma = votes[","] > votes["."] if evident else has_commas and options.delimiter == ";"
@@ -69,7 +72,7 @@ def outweighs(rescued: int, changed: int) -> bool:
 
     One slip such as 1,5 among 1.234 and 2.345 must not turn those into thousands.
     """
-    return 5 * rescued > changed
+    return _CELLS_PER_SLIP * rescued > changed
 
 
 def report_ambiguity(name: str, numbers: pa.Array, decimal: DecimalMark, notes: Notes) -> None:
@@ -90,8 +93,8 @@ def report_ambiguity(name: str, numbers: pa.Array, decimal: DecimalMark, notes: 
         return
     mark = decimal.mark if as_decimal else other
     notes.warn(
-        f"Column {quoted(name)} is ambiguous: the {MARK_NAMES[mark]} in {quoted(example)} could "
-        "be a decimal mark or a thousands separator, and was read as "
+        f"Column {in_quotes(name)} is ambiguous: the {MARK_NAMES[mark]} in {in_quotes(example)} "
+        "could be a decimal mark or a thousands separator, and was read as "
         f"{'a decimal mark' if as_decimal else 'a thousands separator'}. "
         f"If that is wrong, set the decimal mark to a {MARK_NAMES[other]}."
     )

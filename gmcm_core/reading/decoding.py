@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from gmcm_core.reading.notes import Notes, quoted
+from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.table import TableError
 
 _MARKS = (
@@ -22,6 +22,15 @@ _OTHER_FORMATS = {
     "a web page or XML": rb"(?i)\s*<(\?xml|!doctype|html|table)[\s>]",
     "JSON": rb'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[\s*[-\d"]',
 }
+_SEARCHED_BYTES, _EXAMINED_WORDS = 2**20, 1_000
+_WORD_START_BYTES = 20  # what `_FOREIGN_WORD` takes before the first letter outside ASCII
+# Shares of all bytes. In UTF-16, ASCII gives a half on one side and none on the other.
+_MANY_ZEROS, _FEW_ZEROS = 1 / 4, 1 / 20
+# Text has next to no control bytes, and random bytes have one in 12.
+_STRAY_CONTROLS, _BYTES_PER_CONTROL = 2, 30
+_LETTER_BYTES_PER_STRAY = 4
+# Latin scripts seldom have more accented letters in a row; others have whole words of them.
+_MAX_ACCENTS, _LONG_RUNS_SHARE = 2, 0.2
 
 
 def to_utf8(content: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str | None]:
@@ -58,14 +67,14 @@ def _marked_encoding(content: bytes) -> str | None:
             return encoding
     sample = content[:_SAMPLE_BYTES]
     even, odd = sample[0::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 20:
+    if max(even, odd) > len(sample) * _MANY_ZEROS and min(even, odd) < len(sample) * _FEW_ZEROS:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 
 
 def _refuse_binary(content: bytes) -> None:
     sample = content[:_SAMPLE_BYTES]
-    if len(_CONTROLS.findall(sample)) > max(2, len(sample) / 30):
+    if len(_CONTROLS.findall(sample)) > max(_STRAY_CONTROLS, len(sample) / _BYTES_PER_CONTROL):
         raise TableError(
             "The file is not text, a workbook, Parquet or R data. Save the table as CSV; "
             "if it is text already, choose its encoding."
@@ -83,7 +92,7 @@ def _is_mostly_utf8(content: bytes) -> bool:
     """Whether far more of the bytes outside ASCII form UTF-8 letters than chance would give."""
     valid = content.decode(errors="ignore").encode()
     in_letters = len(valid.translate(None, bytes(range(128))))
-    return in_letters >= 4 * (len(content) - len(valid))
+    return in_letters >= _LETTER_BYTES_PER_STRAY * (len(content) - len(valid))
 
 
 def _mend(content: bytes, notes: Notes) -> bytes:
@@ -108,16 +117,16 @@ def _recode(content: bytes, encoding: str) -> bytes:
         ) from error
     except (LookupError, ValueError) as error:
         raise TableError(
-            f"{quoted(encoding)} is not a known text encoding. Try utf-8, utf-16 or cp1252."
+            f"{in_quotes(encoding)} is not a known text encoding. Try utf-8, utf-16 or cp1252."
         ) from error
 
 
 def _guess_code_page(content: bytes, notes: Notes) -> str:
     # Digits say nothing about a code page, so only the words with other letters are examined.
     first = re.search(rb"[\x80-\xff]", content)
-    start = max(first.start() - 20, 0) if first else 0
-    words = list(dict.fromkeys(_FOREIGN_WORD.findall(content[start : start + 16 * _SAMPLE_BYTES])))
-    sample = b" ".join(words[:1000])
+    start = max(first.start() - _WORD_START_BYTES, 0) if first else 0
+    words = list(dict.fromkeys(_FOREIGN_WORD.findall(content[start : start + _SEARCHED_BYTES])))
+    sample = b" ".join(words[:_EXAMINED_WORDS])
     for encoding in [*_likely_code_pages(sample), "cp1252", "latin-1"]:
         try:
             content.decode(encoding)
@@ -126,7 +135,7 @@ def _guess_code_page(content: bytes, notes: Notes) -> str:
         break
     notes.warn(
         f"The file is not UTF-8, so its encoding was guessed to be {encoding}, which gives "
-        f"{quoted(sample.decode(encoding, 'replace'))}. "
+        f"{in_quotes(sample.decode(encoding, 'replace'))}. "
         "If letters look wrong, choose another encoding."
     )
     return encoding
@@ -135,7 +144,8 @@ def _guess_code_page(content: bytes, notes: Notes) -> str:
 def _likely_code_pages(sample: bytes) -> list[str]:
     """Code pages by likelihood. Statistics fail on a few accents, so those mean Western text."""
     runs = re.findall(rb"[\x80-\xff]+", sample)
-    is_latin = sum(len(run) > 2 for run in runs) * 5 <= len(runs)
+    long_runs = [run for run in runs if len(run) > _MAX_ACCENTS]
+    is_latin = len(long_runs) <= _LONG_RUNS_SHARE * len(runs)
     odd_inside_a_word = rb"[A-Za-z][\x80-\x90\x9f\xa1-\xac\xaf\xb3\xb9\xbc-\xbf][a-z]"
     if is_latin and not re.search(odd_inside_a_word + rb"|[\x81-\x83].[\x81-\x83]", sample):
         return ["cp1252"]

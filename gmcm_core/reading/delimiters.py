@@ -8,7 +8,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from gmcm_core.reading.grid import Grid, Indices, Mask, as_mask
-from gmcm_core.reading.notes import Notes, quoted
+from gmcm_core.reading.limits import MAX_COLUMNS
+from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
 from gmcm_core.reading.splitting import LINE_END, WHITESPACE, split_text
 from gmcm_core.reading.survey import cite_rows
@@ -20,6 +21,12 @@ _UNUSED = "\x1f"
 _DECLARATION = re.compile(rb'(?i)"?sep=([^\r\n"a-z0-9\x80-\xff])"?[,;\t ]*(?=[\r\n])')
 _SAMPLE_LINES = 200
 _SAMPLE_BYTES = 2**18
+_MIN_SAMPLE_LINES = 5  # however long they are
+_SEARCHED_LINES = 100 * _SAMPLE_LINES  # comments included
+# A score is the sum of three shares. Spaces must win clearly, since they also occur inside cells.
+_WHITESPACE_HANDICAP = 0.1
+_CLOSE_SCORE = 0.05  # less than the handicap, so that equally good spaces are no rival
+_NUMERIC_LINES_SHARE = 0.8  # as in any numeric column, a fifth may be stray words
 
 
 @dataclass(frozen=True)
@@ -35,7 +42,7 @@ class _Trial:
     @property
     def score(self) -> float:
         split, regular = self.widths > 1, self.widths == self.usual_width
-        handicap = 0.1 if self.delimiter == WHITESPACE else 0.0
+        handicap = _WHITESPACE_HANDICAP if self.delimiter == WHITESPACE else 0.0
         return float(split.mean() + (split & regular).mean()) + self.numeric_share - handicap
 
 
@@ -58,21 +65,23 @@ def read_grid(text: bytes, options: ReadOptions, notes: Notes) -> tuple[Grid, st
 
 
 def _name(delimiter: str) -> str:
-    return _NAMES.get(delimiter, quoted(delimiter))
+    return _NAMES.get(delimiter, in_quotes(delimiter))
 
 
 def _sample(text: bytes) -> bytes:
     """The first lines with content, leaving out comments unless there is little else."""
     lines, size = [], 0
     comments: list[bytes] = []
-    for found in islice(re.finditer(rb"[^\r\n]+", text), 100 * _SAMPLE_LINES):
+    for found in islice(re.finditer(rb"[^\r\n]+", text), _SEARCHED_LINES):
         line = text[found.start() : min(found.end(), found.start() + _SAMPLE_BYTES)]
         if line.startswith(b"#"):
             comments = [*comments[-_SAMPLE_LINES:], line]
         elif line.strip():
             lines.append(line)
             size += len(line)
-        if len(lines) >= _SAMPLE_LINES or (size > _SAMPLE_BYTES and len(lines) > 4):
+        if len(lines) >= _SAMPLE_LINES or (
+            size > _SAMPLE_BYTES and len(lines) >= _MIN_SAMPLE_LINES
+        ):
             break
     return b"\n".join(lines or comments).decode(errors="ignore").encode()
 
@@ -80,7 +89,7 @@ def _sample(text: bytes) -> bytes:
 def _try(sample: bytes, delimiter: str) -> _Trial:
     if delimiter == WHITESPACE:
         # Long prose must not trip the limit on columns while it is only being tried.
-        sample = b"\n".join(line[:10_000] for line in sample.split(b"\n"))
+        sample = b"\n".join(line[:MAX_COLUMNS] for line in sample.split(b"\n"))
         sample = sample.decode(errors="ignore").encode()
     grid = split_text(sample, delimiter, Notes())
     texts = tidy(grid.texts)
@@ -103,7 +112,7 @@ def _detect(text: bytes, options: ReadOptions, notes: Notes) -> str:
         if not _is_one_number_a_line(sample, best, options, notes):
             notes.add(f"Cells are separated by {_name(best.delimiter)}.")
             for rival in plausible:
-                if rival is not best and rival.score > best.score - 0.05:
+                if rival is not best and rival.score > best.score - _CLOSE_SCORE:
                     notes.warn(
                         f"The delimiter is ambiguous: {_name(rival.delimiter)} would split the "
                         "rows just as well. If the columns look wrong, choose the delimiter."
@@ -144,7 +153,7 @@ def _is_one_number_a_line(sample: bytes, best: _Trial, options: ReadOptions, not
     if len(lines) != len(best.widths) or not numeric.any() or sample.startswith(b",0\n"):
         return False
     first = int(numeric.argmax())
-    if (numeric | is_among(lines, MISSING_IN_NUMBERS))[first:].mean() < 0.8:
+    if (numeric | is_among(lines, MISSING_IN_NUMBERS))[first:].mean() < _NUMERIC_LINES_SHARE:
         return False
     widths = best.widths[numeric]
     if first > 0 and best.widths[first - 1] >= widths.max() > 1:
@@ -156,9 +165,9 @@ def _is_one_number_a_line(sample: bytes, best: _Trial, options: ReadOptions, not
     single = first > 0 or options.decimal == best.delimiter
     if options.decimal != best.delimiter:
         notes.warn(
-            f"A line such as {quoted(lines[first].as_py())} is ambiguous: it could be one number "
-            f"or several, and was read as {'one' if single else 'several'}. If that is wrong, "
-            f"choose {_name(best.delimiter if single else ';')} as the delimiter."
+            f"A line such as {in_quotes(lines[first].as_py())} is ambiguous: it could be one "
+            f"number or several, and was read as {'one' if single else 'several'}. If that is "
+            f"wrong, choose {_name(best.delimiter if single else ';')} as the delimiter."
         )
     return single
 

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
+FIRST_LOOK = 64  # cells that are tested before a whole column, since they usually settle it
+
 
 class Stored(IntEnum):
     """How a workbook stores a cell. Every cell of a text file is text."""
@@ -33,8 +35,8 @@ def matches(texts: pa.Array, pattern: str) -> Mask:
 
 
 def all_match(texts: pa.Array, pattern: str) -> bool:
-    """Whether every text holds a match. A few go first, since they usually settle it."""
-    return all(matches(part, pattern).all() for part in (texts[:64], texts))
+    """Whether every text holds a match."""
+    return all(matches(part, pattern).all() for part in (texts[:FIRST_LOOK], texts))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,14 @@ from gmcm_core.reading.numbers import rough_values
 from gmcm_core.reading.survey import Survey, cite_rows, survey_rows
 from gmcm_core.reading.table import ReadOptions
 
+# Rules of thumb. Where one decides the header, a note says so and a setting overrides it.
 _MAX_TITLE_ROWS = 50
+_MAX_COMMENT_ROWS = 20_000
+_MAX_NAME_WORDS = 3  # more make a title
+_FULL_ROW_QUANTILE = 0.75  # above the median, since titles and sparse rows may be half the sample
+_FIRST_YEAR, _LAST_YEAR = 1800, 2200
+_CHANCE_COUNT = 3  # a row of small whole numbers may well read 1, 2, 3, but seldom goes on
+_FAR_SHARE = 0.7  # of numbers that name columns, those that lie far from the values below them
 
 
 @dataclass(frozen=True)
@@ -63,7 +70,7 @@ def _may_be_data(grid: Grid, skipped: int, start: int, verdict: _Verdict) -> boo
 
 
 def _below_titles(grid: Grid, rows: Indices) -> tuple[int, _Verdict]:
-    first_cells = grid.column(rows[:20_000], 0).texts
+    first_cells = grid.column(rows[:_MAX_COMMENT_ROWS], 0).texts
     hashed = matches(first_cells, r"^\s*#")
     rows, all_rows = rows[: len(hashed)], rows
     width = grid.usual_width(rows[~hashed] if (~hashed).sum() > 1 else rows)
@@ -78,7 +85,9 @@ def _below_titles(grid: Grid, rows: Indices) -> tuple[int, _Verdict]:
     while not verdict.is_header and start > all_rows[0] and grid.filled[start - 1]:
         above = survey_rows(grid, np.array([start - 1]))
         is_comment = above.texts[0, 0].startswith("#")
-        extra = int(grid.widths[start - 1]) - width - (above.texts[0, 0] == "#")
+        extra = int(grid.widths[start - 1]) - width
+        if above.texts[0, 0] == "#":  # a comment mark in a cell of its own
+            extra -= 1
         if above.numbers.any() or not above.words.any():
             if extra or (is_comment and survey.numeric_columns[0]):
                 break
@@ -109,11 +118,12 @@ def _first_full_row(grid: Grid, survey: Survey) -> int:
     """The position of the row that ends the titles, metadata and group names."""
     rows, numeric = survey.rows, survey.numeric_columns
     filled = grid.filled[rows]
-    usual = np.quantile(filled, 0.75, method="higher")
+    usual = np.quantile(filled, _FULL_ROW_QUANTILE, method="higher")
     first = int(np.argmax(filled > usual / 2))
     after_gap = np.diff(rows, prepend=rows[0]) > 1
-    has_words, has_numbers = survey.words @ numeric, survey.numbers @ numeric
-    names = has_words & ~has_numbers
+    has_words = np.any(survey.words & numeric, axis=1)
+    has_numbers = np.any(survey.numbers & numeric, axis=1)
+    names = np.asarray(has_words & ~has_numbers)
 
     # Titles or "key, value" lines, a blank line, and then a row that is fuller or holds names.
     for position in np.flatnonzero(after_gap[: min(_MAX_TITLE_ROWS, len(rows) - 1)]):
@@ -129,15 +139,15 @@ def _first_full_row(grid: Grid, survey: Survey) -> int:
         stop += 1
     if stop - first < 2 or not numeric.any():
         return first
-    counts = (survey.texts[first:stop, 1:] != "").sum(axis=1) * names[first:stop]
+    counts = np.where(names[first:stop], (survey.texts[first:stop, 1:] != "").sum(axis=1), 0)
     counts[grid.widths[rows[first:stop]] > grid.usual_width(rows)] = 0
     if numeric.size == 1 and names[first:stop].all():
-        return first + int(np.argmin([_is_title(text) for text in survey.texts[first:stop, 0]]))
+        return next((i for i in range(first, stop) if not _is_title(survey.texts[i, 0])), first)
     return first + int(counts.argmax())
 
 
 def _is_title(text: str) -> bool:
-    return ":" in text or len(text.split()) > 3
+    return ":" in text or len(text.split()) > _MAX_NAME_WORDS
 
 
 def _judge(grid: Grid, survey: Survey) -> _Verdict:
@@ -190,11 +200,11 @@ def _are_labels(first: np.ndarray, below: np.ndarray) -> bool:
         far = (labels < lowest - margin) | (labels > highest + margin)
         fractional = (values % 1 > 0).any(axis=0)
     ordered = (steps > 0).all() or (steps < 0).all()
-    if whole and ordered and ((labels >= 1800) & (labels <= 2200)).all():
+    if whole and ordered and ((labels >= _FIRST_YEAR) & (labels <= _LAST_YEAR)).all():
         return bool(len(labels) > 2 or (far | fractional).all() or 1 in np.abs(steps))
     if whole and len(labels) > 1 and (steps == 1).all() and labels[0] in (0, 1):
-        return bool(fractional.all() or (len(labels) > 3 and len(values) > 1))
-    return bool(len(labels) > 2 and len(values) > 2 and ordered and far.mean() > 0.7)
+        return bool(fractional.all() or (len(labels) > _CHANCE_COUNT and len(values) > 1))
+    return bool(len(labels) > 2 and len(values) > 2 and ordered and far.mean() > _FAR_SHARE)
 
 
 def _values(texts: np.ndarray) -> np.ndarray:

@@ -10,10 +10,13 @@ from gmcm_core.reading.body import data_rows
 from gmcm_core.reading.grid import Grid, Indices
 from gmcm_core.reading.header import find_start
 from gmcm_core.reading.names import unique_names
-from gmcm_core.reading.notes import Notes, counted
+from gmcm_core.reading.notes import Notes
 from gmcm_core.reading.numbers import is_number
 from gmcm_core.reading.survey import cite_rows
 from gmcm_core.reading.table import ReadOptions, TableError
+from gmcm_core.wording import counted
+
+_EXAMINED_LABELS = 100
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,7 @@ def _header_cells(grid: Grid, start: int, rows: Indices, used: set[int], notes: 
     labels = grid.column(rows, 0).texts
     if (grid.widths[rows] < width).any() or pc.count_distinct(labels).as_py() < len(rows):
         return cells
-    first = labels[:100]
+    first = labels[:_EXAMINED_LABELS]
     numbered = first.to_pylist() == [str(i + 1) for i in range(len(first))]
     notes.add(
         "The header is one name short, so the first column was taken to hold row names, as R "

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gmcm_core.reading.notes import Notes, quoted, quoted_list
+from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
 from gmcm_core.reading.table import TableError
 
 ROW_NAMES = "row"
@@ -29,9 +29,9 @@ def unique_names(written: Sequence[str], notes: Notes) -> list[str]:
         reserved.add(name)
         names.append(name)
     if unnamed:
-        notes.add(f"Columns without a name are called {quoted_list(unnamed)}.")
+        notes.add(f"Columns without a name are called {list_in_quotes(unnamed)}.")
     if repeats:
-        notes.add(f"Repeated column names were numbered: {quoted_list(repeats)}.")
+        notes.add(f"Repeated column names were numbered: {list_in_quotes(repeats)}.")
     return names
 
 
@@ -40,13 +40,13 @@ def check_text_columns(wanted: Sequence[str], names: Sequence[str]) -> None:
     for name in wanted:
         if name not in names:
             raise TableError(
-                f"There is no column {quoted(name)} to keep as text. "
-                f"Choose from {quoted_list(names)}."
+                f"There is no column {in_quotes(name)} to keep as text. "
+                f"Choose from {list_in_quotes(names)}."
             )
 
 
 def check_sheet(wanted: str, sheets: Sequence[str], noun: str) -> None:
     """Refuse a sheet or R object that the file does not have."""
     if wanted not in sheets:
-        offer = quoted_list(sheets)
-        raise TableError(f"The file has no {noun} called {quoted(wanted)}. Choose from {offer}.")
+        offer = list_in_quotes(sheets)
+        raise TableError(f"The file has no {noun} called {in_quotes(wanted)}. Choose from {offer}.")

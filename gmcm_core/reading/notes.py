@@ -26,7 +26,7 @@ class Notes:
         self.add(sentence, doubtful=True)
 
 
-def quoted(text: str) -> str:
+def in_quotes(text: str) -> str:
     """The user's text in quotation marks, shortened and on one line."""
     shown = "".join(c if c.isprintable() else " " for c in text[:_QUOTED_LENGTH]).strip()
     return f'"{shown}..."' if len(text) > _QUOTED_LENGTH else f'"{shown}"'
@@ -40,12 +40,7 @@ def listed(items: Iterable[object], total: int) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
 
 
-def quoted_list(texts: Iterable[str]) -> str:
+def list_in_quotes(texts: Iterable[str]) -> str:
     """The first few texts, each in quotation marks."""
     texts = list(texts)
-    return listed(map(quoted, texts), len(texts))
-
-
-def counted(count: int, noun: str) -> str:
-    """A count with its noun, as in "1 row" and "2 rows"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return listed(map(in_quotes, texts), len(texts))

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gmcm_core.reading.grid import Mask, as_mask, matches
+from gmcm_core.reading.grid import FIRST_LOOK, Mask, as_mask, matches
 
 # Among words, only markers that are hardly ever a value in their own right mean "missing".
 MISSING_IN_TEXT = ("NA", "N/A", "n/a", "#N/A", "NaN", "<NA>", "NULL", "?")
@@ -67,9 +67,8 @@ def is_plain(texts: pa.Array) -> bool:
     """Whether Arrow reads every text as a number, as it does in files written by programs."""
     try:
         # A failing cast is slow, so a few cells go first.
-        return not any(
-            pc.any(pc.is_nan(pc.cast(part, pa.float64()))).as_py() for part in (texts[:64], texts)
-        )
+        parts = texts[:FIRST_LOOK], texts
+        return not any(pc.any(pc.is_nan(pc.cast(part, pa.float64()))).as_py() for part in parts)
     except pa.ArrowInvalid:
         return False
 

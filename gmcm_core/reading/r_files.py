@@ -10,12 +10,13 @@ from rdata.parser import RObject, RObjectType
 
 from gmcm_core.reading import limits
 from gmcm_core.reading.names import check_sheet
-from gmcm_core.reading.notes import Notes, quoted, quoted_list
+from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
 from gmcm_core.reading.r_parsing import parse_r
 from gmcm_core.reading.table import ReadOptions, Table, TableError
 from gmcm_core.reading.typed import TypedColumn, typed_frame
 
 _ATOMIC = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
+_SECONDS_A_DAY = 86_400
 
 
 def read_r(content: bytes, options: ReadOptions, notes: Notes) -> Table:
@@ -34,7 +35,9 @@ def read_r(content: bytes, options: ReadOptions, notes: Notes) -> Table:
         if options.sheet is not None and sheets:
             check_sheet(chosen := options.sheet, sheets, "data frame or matrix")
         elif len(sheets) > 1:
-            notes.add(f"Read {quoted(chosen)}. The file also holds {quoted_list(sheets[1:])}.")
+            notes.add(
+                f"Read {in_quotes(chosen)}. The file also holds {list_in_quotes(sheets[1:])}."
+            )
         columns = _columns(tables[chosen])
     except TableError:
         raise
@@ -163,7 +166,7 @@ def _values(vector: RObject) -> pa.Array | None:
         return labels.take(codes)
     if "Date" in classes or "POSIXct" in classes:
         missing = missing | ~np.isfinite(data)
-        seconds = np.where(missing, 0.0, data) * (86_400 if "Date" in classes else 1)
+        seconds = np.where(missing, 0.0, data) * (_SECONDS_A_DAY if "Date" in classes else 1)
         microseconds = pc.cast(pa.array(np.round(seconds * 1e6), mask=missing), pa.int64())
         return pc.cast(microseconds, pa.timestamp("us", None if "Date" in classes else "UTC"))
     # R's NA is a signalling NaN, which would make NumPy warn in later arithmetic.

@@ -16,6 +16,7 @@ from gmcm_core.reading.table import TableError
 _STRING_BYTES = 60
 _OBJECT_BYTES = 400
 _TWO_INTEGERS = struct.Struct(">ii")
+_TYPE_BITS = 0xFF  # of the flags that begin each object
 _LATIN1 = int(CharFlags.LATIN1) << 12
 
 
@@ -60,7 +61,7 @@ class _BudgetParser(ParserXDR):
     def _parse_vector_value(self, reference_list: Any, bytecode_rep_list: Any = None) -> list[Any]:
         start = self.file.tell()
         length, flags = _TWO_INTEGERS.unpack(self.file.read(8).ljust(8, b"\0"))
-        if length > 0 and flags & 0xFF == RObjectType.CHAR.value:
+        if length > 0 and flags & _TYPE_BITS == RObjectType.CHAR.value:
             self._charge(_STRING_BYTES * length)
             self.file.seek(start + 4)
             return [self._string() for _ in range(length)]

@@ -14,17 +14,12 @@ from gmcm_core.reading.delimiters import read_grid
 from gmcm_core.reading.grid import Grid
 from gmcm_core.reading.layout import find_layout
 from gmcm_core.reading.names import check_text_columns
-from gmcm_core.reading.notes import Notes, quoted
+from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.parquet import read_parquet
 from gmcm_core.reading.sources import Source, load_source, unpack
 from gmcm_core.reading.splitting import WHITESPACE
 from gmcm_core.reading.table import ReadOptions, Table, TableError
 from gmcm_core.reading.typed import typed_frame
-
-SUFFIXES = (
-    *(".csv", ".tsv", ".tab", ".txt", ".dat", ".data", ".gz", ".bz2", ".xz", ".zip"),
-    *(".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".pq", ".rds", ".rdata", ".rda"),
-)
 
 _XLS = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _PARQUET = re.compile(rb"PAR[1E][\x00-\x08\x15-\x19]")
@@ -99,12 +94,13 @@ def _check_options(options: ReadOptions) -> None:
         len(delimiter or "") != 1 or delimiter in set('"\r\n')
     ):
         raise TableError(
-            f"{quoted(str(delimiter))} cannot be the delimiter. "
+            f"{in_quotes(str(delimiter))} cannot be the delimiter. "
             f'Give one character other than a quotation mark or line end, or "{WHITESPACE}".'
         )
     if options.decimal not in (None, ".", ","):
         raise TableError(
-            f"{quoted(str(options.decimal))} cannot be the decimal mark. Give a point or a comma."
+            f"{in_quotes(str(options.decimal))} cannot be the decimal mark. "
+            "Give a point or a comma."
         )
     if options.header is not None and not isinstance(options.header, bool):
         raise TableError("The header setting is not a row number. Give True, False or None.")

@@ -12,10 +12,11 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 from gmcm_core.reading import limits
-from gmcm_core.reading.notes import counted
 from gmcm_core.reading.sources import CHUNK_BYTES
+from gmcm_core.wording import counted
 
 _CELL_BYTES = 32
+_MAX_LETTERS = 8  # of a column's name; that many are already far beyond the limit on columns
 _CELL = rb"<(?:\w+:)?c\s"
 _FILLED_CELL = re.compile(_CELL + rb"(?:[^>]*?\s)??r\s*=\s*[\"']([A-Za-z]+)(\d+)[^>]*(?<!/)>")
 _ROW = re.compile(rb"<(?:\w+:)?row\b[^>]*(?<!/)>")
@@ -74,7 +75,11 @@ def _chunks(archive: zipfile.ZipFile, path: str) -> Iterator[bytes]:
 
 
 def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**i for i, letter in enumerate(letters.upper()[:-9:-1]))
+    """A is 1, Z is 26 and AA is 27."""
+    number = 0
+    for letter in letters.upper()[-_MAX_LETTERS:]:
+        number = 26 * number + letter - ord("A") + 1
+    return number
 
 
 class _OdsExtent:

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from gmcm_core.reading import limits
-from gmcm_core.reading.notes import Notes, quoted
+from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.table import TableError
 
 Source = str | Path | bytes | IO[Any]
@@ -58,7 +58,7 @@ def _load_path(path: str) -> bytes:
     except (OSError, ValueError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise TableError(
-            f"The file {quoted(Path(path).name)} cannot be opened ({reason}). Check its path."
+            f"The file {in_quotes(Path(path).name)} cannot be opened ({reason}). Check its path."
         ) from error
     with stream:
         return _load_stream(stream)[0]
@@ -81,7 +81,7 @@ def _load_stream(stream: IO[Any]) -> tuple[bytes, bool]:
         raise
     except (OSError, EOFError, ValueError) as error:
         raise TableError(
-            f"The open file cannot be read ({quoted(str(error))}). "
+            f"The open file cannot be read ({in_quotes(str(error))}). "
             "Open it in binary mode, or give its path."
         ) from error
     return content.getvalue(), is_text
@@ -160,5 +160,5 @@ def _only_member(archive: zipfile.ZipFile, notes: Notes) -> bytes:
             f"The zip archive holds {len(names)} files and is not an Excel or ODS workbook. "
             "Unpack it and choose one table."
         )
-    notes.add(f"Read {quoted(names[0])} from the zip archive.")
+    notes.add(f"Read {in_quotes(names[0])} from the zip archive.")
     return archive.read(names[0])

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from gmcm_core.reading.grid import Grid, Indices, Mask
-from gmcm_core.reading.notes import listed, quoted
+from gmcm_core.reading.notes import in_quotes, listed
 from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
 
-_MAX_ROWS = 500
+_MIN_ROWS, _MAX_ROWS = 20, 500
 _MAX_CELLS = 200_000
 
 
@@ -39,7 +39,7 @@ def survey_rows(grid: Grid, rows: Indices, *, from_end: bool = False) -> Survey:
     """Survey as many of the first (or last) rows as is quick."""
     rows = rows[-_MAX_ROWS:] if from_end else rows[:_MAX_ROWS]
     width = int(grid.widths[rows].max())
-    count = max(_MAX_CELLS // width, 20)
+    count = max(_MAX_CELLS // width, _MIN_ROWS)
     rows = rows[-count:] if from_end else rows[:count]
     present = np.arange(width) < grid.widths[rows, None]
     index = grid.starts[rows, None] + np.arange(width)
@@ -54,7 +54,7 @@ def cite_rows(grid: Grid, rows: Indices) -> str:
     """Where some rows are and what they say, as in: line 1 ("Results") and 7 more."""
     unit = "line" if grid.stored is None else "sheet row"
     citations = (
-        f"{unit} {grid.lines[row]:,} ({quoted(' '.join(filter(None, grid.row(row))))})"
+        f"{unit} {grid.lines[row]:,} ({in_quotes(' '.join(filter(None, grid.row(row))))})"
         for row in rows
     )
     return listed(citations, len(rows))

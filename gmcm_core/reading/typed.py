@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from gmcm_core.reading.grid import as_mask
 from gmcm_core.reading.names import check_text_columns, unique_names
-from gmcm_core.reading.notes import Notes, quoted, quoted_list
+from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
 from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, without_markers
 from gmcm_core.reading.table import ReadOptions, TableError
 
@@ -18,6 +18,7 @@ from gmcm_core.reading.table import ReadOptions, TableError
 TypedColumn = tuple[str, pa.Array | None]
 
 _NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
+_EXAMINED_ROWS = 1_000
 
 
 def to_series(values: pa.Array) -> pd.Series:
@@ -44,10 +45,12 @@ def typed_frame(columns: Sequence[TypedColumn], options: ReadOptions, notes: Not
             numbers_as_text.append(name)
         series[name] = to_series(values)
     if left_out:
-        notes.warn(f"Left out, as they do not hold one plain value a row: {quoted_list(left_out)}.")
+        notes.warn(
+            f"Left out, as they do not hold one plain value a row: {list_in_quotes(left_out)}."
+        )
     if numbers_as_text:
         notes.add(
-            f"Stored as text in the file, and so kept as text: {quoted_list(numbers_as_text)}."
+            f"Stored as text in the file, and so kept as text: {list_in_quotes(numbers_as_text)}."
         )
     frame = pd.DataFrame(series, copy=False)
     if frame.empty:
@@ -64,7 +67,7 @@ def _simplified(name: str, values: pa.Array, notes: Notes) -> pa.Array | None:
     if pa.types.is_floating(kind) or pa.types.is_null(kind):
         return pc.cast(values, pa.float64())
     if pa.types.is_duration(kind):
-        notes.add(f"The durations in {quoted(name)} were read as seconds.")
+        notes.add(f"The durations in {in_quotes(name)} were read as seconds.")
         return pa.array(values.to_numpy(zero_copy_only=False) / np.timedelta64(1, "s"))
     if pa.types.is_decimal(kind) and kind.scale > 0:
         return pc.cast(pc.cast(values, pa.large_string()), pa.float64())
@@ -86,6 +89,6 @@ def _without_missing(values: pa.Array, missing: tuple[str, ...]) -> pa.Array:
 def _holds_numbers_as_text(values: pa.Array) -> bool:
     if values.type != pa.large_string():
         return False
-    sample = values[:1000]
+    sample = values[:_EXAMINED_ROWS]
     sample = sample.filter(as_mask(sample.is_valid()) & ~is_among(sample, MISSING_IN_NUMBERS))
     return bool(2 * is_number(sample).sum() > len(sample))

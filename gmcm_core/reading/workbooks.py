@@ -19,7 +19,7 @@ from python_calamine import (
 from gmcm_core.reading import limits
 from gmcm_core.reading.grid import Grid, Stored
 from gmcm_core.reading.names import check_sheet
-from gmcm_core.reading.notes import Notes, quoted, quoted_list
+from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
 from gmcm_core.reading.sheet_sizes import check_sheet_shape, inspect_ods, inspect_xlsx_sheet
 from gmcm_core.reading.table import TableError
 
@@ -73,13 +73,15 @@ def _read_sheet(
     if not filled and wanted is None:
         raise TableError("The workbook is empty. Choose a file that holds a table.")
     if not filled:
-        raise TableError(f"The sheet {quoted(name)} is empty. Choose from {quoted_list(sheets)}.")
+        raise TableError(
+            f"The sheet {in_quotes(name)} is empty. Choose from {list_in_quotes(sheets)}."
+        )
 
     sheet, losses = filled[0] if _is_cover(filled[-1][0]) else filled[-1]
     if wanted is None and len(sheets) > 1:
-        others = quoted_list(other for other in sheets if other != sheet.name)
+        others = list_in_quotes(other for other in sheets if other != sheet.name)
         notes.add(
-            f"Read the sheet {quoted(sheet.name)}. The workbook also has {others}.",
+            f"Read the sheet {in_quotes(sheet.name)}. The workbook also has {others}.",
             doubtful=len(filled) > 1,
         )
     for loss in losses:

@@ -33,7 +33,7 @@ class Dataset:
 
 
 @dataclass(frozen=True, eq=False)
-class Run(Generic[Model]):
+class NamedRun(Generic[Model]):
     name: str
     kind: str  # what made it: "fit", or a race of "starts" or "methods", or "counts"
     model: Model
@@ -56,8 +56,8 @@ class Project:
 
     dataset: Dataset
     settings: dict[str, Any]  # the value of each control, by its key; all plain JSON
-    runs: tuple["Run[GMCM]", ...] = ()
-    idr_runs: tuple["Run[Reproducibility]", ...] = ()
+    runs: tuple["NamedRun[GMCM]", ...] = ()
+    idr_runs: tuple["NamedRun[Reproducibility]", ...] = ()
 
     @classmethod
     def begin(cls, dataset: Dataset, **settings: Any) -> "Project":
@@ -101,16 +101,16 @@ class Project:
         return self.settings["row_id"]
 
     @property
-    def shown(self) -> "Run[GMCM] | None":
+    def shown(self) -> "NamedRun[GMCM] | None":
         """The run that the user chose to explore, or else the best of the latest race."""
         return _named(self.runs, self.settings.get("shown"))
 
     @property
-    def idr_shown(self) -> "Run[Reproducibility] | None":
+    def idr_shown(self) -> "NamedRun[Reproducibility] | None":
         return _named(self.idr_runs, self.settings.get("idr_shown"))
 
 
-def _named(runs: tuple[Run[Model], ...], name: str | None) -> Run[Model] | None:
+def _named(runs: tuple[NamedRun[Model], ...], name: str | None) -> NamedRun[Model] | None:
     latest = [run for run in runs if run.kind == runs[-1].kind]
     best = min(latest, key=lambda run: run.rank, default=None)
     return next((run for run in runs if run.name == name), best)

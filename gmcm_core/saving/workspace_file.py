@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from gmcm_core.estimators.model_file import describe, restore
 from gmcm_core.reading import MAX_UNPACKED_BYTES, ReadOptions, Table
 from gmcm_core.reading.limits import check_shape
-from gmcm_core.saving.project import Dataset, Project, Run
+from gmcm_core.saving.project import Dataset, NamedRun, Project
 from gmcm_core.saving.recognition import MANIFEST
 from gmcm_core.storage import Format, FormatError
 
@@ -77,7 +77,7 @@ def open_workspace(data: bytes) -> Project:
         return project
 
 
-def _describe(run: Run[Any]) -> dict[str, Any]:
+def _describe(run: NamedRun[Any]) -> dict[str, Any]:
     return {
         "name": run.name,
         "kind": run.kind,
@@ -87,6 +87,6 @@ def _describe(run: Run[Any]) -> dict[str, Any]:
     }
 
 
-def _restore(fields: dict[str, Any], frame: pd.DataFrame) -> Run[Any]:
+def _restore(fields: dict[str, Any], frame: pd.DataFrame) -> NamedRun[Any]:
     model: Any = restore(fields["model"], frame[fields["features"]])
-    return Run(fields["name"], fields["kind"], model, fields["start_column"])
+    return NamedRun(fields["name"], fields["kind"], model, fields["start_column"])

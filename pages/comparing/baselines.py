@@ -10,7 +10,7 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import checkpoint_for
 from gmcm_core.plots import captions, style
 from gmcm_core.plots.scatter import Colouring, scatter
-from gmcm_core.saving.project import Project, Run
+from gmcm_core.saving.project import NamedRun, Project
 from pages.shared.state.jobs import Job
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets import live, results
@@ -56,9 +56,8 @@ def draw(space: Workspace, project: Project) -> None:
 def _scores(project: Project, labelings: dict[str, np.ndarray]) -> None:
     references = {"Agreement with the GMCM": labelings["GMCM"]}
     if project.groups:
-        references["Agreement with the known groups"] = group_codes(project.frame[project.groups])[
-            0
-        ]
+        codes, _ = group_codes(project.frame[project.groups])
+        references["Agreement with the known groups"] = codes
     table = pd.DataFrame({"Algorithm": list(labelings)})
     for title, reference in references.items():
         table[title] = [adjusted_rand(labels, reference) for labels in labelings.values()]
@@ -66,26 +65,26 @@ def _scores(project: Project, labelings: dict[str, np.ndarray]) -> None:
     st.dataframe(
         table, hide_index=True, column_config=dict.fromkeys(references, bar), alt="Agreement"
     )
-    sampled = (
-        f" Spectral clustering is fitted to {SPECTRAL_ROWS:,} rows and the others to at most "
-        f"{BASELINE_ROWS:,}; then every complete row is labelled."
-    )
-    st.caption(
-        f"The adjusted Rand index. {captions.ARI}{sampled * (len(project.frame) > SPECTRAL_ROWS)}"
-    )
+    caption = f"The adjusted Rand index. {captions.ARI}"
+    if len(project.frame) > SPECTRAL_ROWS:
+        caption += (
+            f" Spectral clustering is fitted to {SPECTRAL_ROWS:,} rows and the others to at most "
+            f"{BASELINE_ROWS:,}; then every complete row is labelled."
+        )
+    st.caption(caption)
 
 
-def _pictures(project: Project, run: Run[GMCM], labelings: dict[str, np.ndarray]) -> None:
+def _pictures(project: Project, run: NamedRun[GMCM], labelings: dict[str, np.ndarray]) -> None:
     view, profiles = results.view_of(project, run)
     with st.container(horizontal=True):
-        pair = axes(project, "axis", view.features, profiles.telling_pair())
-    rows = st.container(horizontal=True), st.container(horizontal=True)
+        pair = axes(project, "axis", view.features, profiles.discriminating_pair())
+    upper, lower = st.container(horizontal=True), st.container(horizontal=True)
     for i, (name, labels) in enumerate(labelings.items()):
         colouring = Colouring.by_cluster(labels, len(view.sizes))
-        drawn = results.drawn_rows(project, colouring, limit=1000)
+        drawn = results.drawn_rows(project, colouring, limit=style.WEBGL_FROM)
         titles = (f"Rank of {view.features[j]}" for j in pair)
         figure = scatter(view.spaces["ranks"][drawn.rows][:, pair], drawn, *titles)
-        with rows[i >= 2]:
+        with upper if i < 2 else lower:
             chart(style.titled(figure, name), f"baseline_{name}", name)
     st.caption(
         f"Colours are matched to the GMCM's. {captions.sampled(len(drawn.rows), len(view.labels))}"

@@ -3,11 +3,11 @@
 import numpy as np
 import streamlit as st
 
-from gmcm_core.analysis.descriptions import count
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.search import MAX_CLUSTERS
 from gmcm_core.plots import progress
-from gmcm_core.saving.project import Project, Run
+from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.wording import counted
 from pages.shared.state import fits
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets import fit_settings, live, results
@@ -26,7 +26,11 @@ def draw(space: Workspace, project: Project) -> None:
         ):
             model = GMCM(list(range(1, most + 1)), **fit_settings.common(project))
             fits.start(
-                space, project, "counts", [Run("Search over K", "counts", model)], project.features
+                space,
+                project,
+                "counts",
+                [NamedRun("Search over K", "counts", model)],
+                project.features,
             )
             st.rerun()
     running = live.watch(space, "counts", live.live_trace)
@@ -38,10 +42,10 @@ def draw(space: Workspace, project: Project) -> None:
         results.provenance(project, search, omit=("Clusters", "Shape", "Start"))
 
 
-def _scores(search: Run[GMCM]) -> None:
+def _scores(search: NamedRun[GMCM]) -> None:
     model = search.model
     K = model.n_components_
-    found = count(K, "cluster") if K > 1 else "no clusters (K = 1)"
+    found = counted(K, "cluster") if K > 1 else "no clusters (K = 1)"
     tried = model.candidates_["n_components"].max()
     asked = np.max(model.get_params()["n_components"])
     if (model.candidates_["status"] == "stopped").any() or tried < asked:
@@ -65,7 +69,7 @@ def _scores(search: Run[GMCM]) -> None:
             st.caption(f"{reading} The ring marks its choice; hollow points are degenerate.")
 
 
-def _choice(space: Workspace, project: Project, search: Run[GMCM]) -> None:
+def _choice(space: Workspace, project: Project, search: NamedRun[GMCM]) -> None:
     """Take the recommendation, or override it. The same seed gives the charted solution again."""
     best, table = search.model, search.model.candidates_
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -83,7 +87,7 @@ def _choice(space: Workspace, project: Project, search: Run[GMCM]) -> None:
                     space,
                     project,
                     "fit",
-                    [Run(fits.next_name(project), "fit", model)],
+                    [NamedRun(fits.next_name(project), "fit", model)],
                     search.features,
                 )
             st.switch_page("fit.py" if space.busy("fit") else "explore.py")

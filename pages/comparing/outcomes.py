@@ -9,12 +9,12 @@ import numpy as np
 import streamlit as st
 
 from gmcm_core.analysis.comparison import Comparison
-from gmcm_core.analysis.descriptions import count
 from gmcm_core.analysis.views import sample_rows
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots import captions, comparison, profiles, progress
 from gmcm_core.plots.scatter import Colouring, scatter
-from gmcm_core.saving.project import Project, Run
+from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.wording import counted
 from pages.shared.state import fits
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets import live, results
@@ -25,6 +25,7 @@ from pages.shared.widgets.tables import grid
 from pages.shared.widgets.text import safe
 
 _POINTS = 4000  # in all the small multiples together
+_PANEL_POINTS = 200, 1000  # enough to show a shape, and few enough to need no WebGL
 _REPLAYED_ROWS = 600
 _CLOCKS = {"iteration": "Iteration", "seconds": "Seconds"}
 
@@ -33,12 +34,13 @@ def race_button(
     space: Workspace,
     project: Project,
     job: str,
-    runs: Sequence[Run[Any]],
+    runs: Sequence[NamedRun[Any]],
     columns: list[str],
     objection: str = "",
 ) -> None:
-    objection = objection or "Choose at least two runs." * (len(runs) < 2)
-    label, blocked = f"Race {count(len(runs), 'run')}", bool(objection) or space.busy(job)
+    if not objection and len(runs) < 2:
+        objection = "Choose at least two runs."
+    label, blocked = f"Race {counted(len(runs), 'run')}", bool(objection) or space.busy(job)
     if st.button(
         label, f"race_{job}_button", type="primary", icon=":material/play_arrow:", disabled=blocked
     ):
@@ -49,13 +51,19 @@ def race_button(
 
 
 def show(
-    space: Workspace, project: Project, job: str, planned: Sequence[Run[Any]], columns: list[str]
+    space: Workspace,
+    project: Project,
+    job: str,
+    planned: Sequence[NamedRun[Any]],
+    columns: list[str],
 ) -> None:
     with st.container():
         by = switch(project, "Against", "clock", _CLOCKS) if space.busy(job) else "iteration"
         running = live.watch(space, job, partial(live.live_trace, by=by, named=True))
     kept = project.idr_runs if job.startswith("idr_") else project.runs
-    runs: tuple[Run[Any], ...] = tuple(run for run in kept if run.kind == job.removeprefix("idr_"))
+    runs: tuple[NamedRun[Any], ...] = tuple(
+        run for run in kept if run.kind == job.removeprefix("idr_")
+    )
     if running or not runs:
         return
     shown = project.shown if isinstance(runs[0].model, GMCM) else None
@@ -94,7 +102,7 @@ class _Race:
     def solutions(self) -> None:
         found = len(self.compared.solutions)
         story = "the same solution" if found == 1 else f"{found} different solutions"
-        st.subheader(f"{count(len(self.names), 'run')} reached {story}")
+        st.subheader(f"{counted(len(self.names), 'run')} reached {story}")
         for warning in self.compared.common_warnings:
             st.caption(f":material/warning: {safe(warning)}")
         table = self.compared.table()
@@ -124,7 +132,7 @@ class _Race:
         with st.container(horizontal=True):
             pair = self._axes()
             start = switch(self.project, "Colour by", "race_stage", ["End", "Start"]) == "Start"
-        u = self._ranks(int(np.clip(_POINTS // len(self.names), 200, 1000)))
+        u = self._ranks(int(np.clip(_POINTS // len(self.names), *_PANEL_POINTS)))
         figure = comparison.small_multiples(self.compared, u, pair, self.features, start)
         chart(figure, "multiples", "Every run on the same axes")
         st.caption(
@@ -165,7 +173,7 @@ class _Race:
         if not changed.any():
             return
         drawn = results.drawn_rows(
-            self.project, Colouring(changed - 1, ["Changed"], [4], "The same")
+            self.project, Colouring(np.where(changed, 0, -1), ["Changed"], [4], "The same")
         )
         u = self._ranks(len(drawn.rows))
         figure = scatter(u[:, pair], drawn, *(f"Rank of {self.features[j]}" for j in pair))
@@ -190,7 +198,7 @@ class _Race:
             return 0, 1
         shown, default = self.project.shown, (0, 1)
         if shown and shown.features == self.features:
-            default = results.view_of(self.project, shown)[1].telling_pair()
+            default = results.view_of(self.project, shown)[1].discriminating_pair()
         return axes(self.project, "axis", self.features, default)
 
     def _ranks(self, limit: int) -> np.ndarray:

@@ -13,7 +13,7 @@ from gmcm_core.fitting.methods import METHODS
 from gmcm_core.fitting.search import MAX_CLUSTERS
 from gmcm_core.fitting.starts import from_labels, nearest_centre
 from gmcm_core.plots.scatter import Colouring, scatter
-from gmcm_core.saving.project import Project, Run
+from gmcm_core.saving.project import NamedRun, Project
 from pages.comparing import outcomes
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets import fit_settings
@@ -24,6 +24,7 @@ from pages.shared.widgets.results import drawn_rows
 _GROUPS, _PICKED = "Known groups", "Picked centres"
 _NAMED = {"k-means": "kmeans", "Gaussian mixture": "gmm"}
 _MAX_RANDOM = 50
+_CLICKABLE_ROWS = 1500  # few enough for the chart to redraw quickly after each click
 
 
 def starts(space: Workspace, project: Project) -> None:
@@ -33,7 +34,7 @@ def starts(space: Workspace, project: Project) -> None:
         K = _clusters(project)
     with st.expander("Choose the starts"):
         with st.container(horizontal=True):
-            offered = [*_NAMED, *[_GROUPS] * bool(project.groups), _PICKED]
+            offered = [*_NAMED, _GROUPS, _PICKED] if project.groups else [*_NAMED, _PICKED]
             tie = kept(project, "race_starts", list(_NAMED), offered)
             named = st.pills("Starts", offered, selection_mode="multi", **tie)
             seeds = st.number_input(
@@ -47,26 +48,26 @@ def starts(space: Workspace, project: Project) -> None:
 
     settings: dict[str, Any] = fit_settings.common(project) | {"covariance_type": shape}
     runs = [
-        Run(name, "starts", GMCM(K, init=_NAMED[name], **settings))
+        NamedRun(name, "starts", GMCM(K, init=_NAMED[name], **settings))
         for name in _NAMED
         if name in named
     ]
     objection = ""
     if _GROUPS in named:
         codes, groups = group_codes(project.frame[project.groups])
-        runs.append(Run(_GROUPS, "starts", GMCM(K, init=codes, **settings), project.groups))
+        runs.append(NamedRun(_GROUPS, "starts", GMCM(K, init=codes, **settings), project.groups))
         if len(groups) != K:
             objection = (
                 f"There are {len(groups)} known groups, so that start needs as many clusters."
             )
     if centres is not None:
-        runs.append(Run(_PICKED, "starts", GMCM(K, init=centres, **settings)))
+        runs.append(NamedRun(_PICKED, "starts", GMCM(K, init=centres, **settings)))
     elif _PICKED in named:
         objection = f"Pick {K} centres on the chart first."
     first_seed = settings.pop("random_state", 0)
     for i in range(1, seeds + 1):
         model = GMCM(K, init="random", random_state=first_seed + i, **settings)
-        runs.append(Run(f"Random {i}", "starts", model))
+        runs.append(NamedRun(f"Random {i}", "starts", model))
     with row:
         outcomes.race_button(space, project, "starts", runs, project.features, objection)
     outcomes.show(space, project, "starts", runs, project.features)
@@ -82,7 +83,7 @@ def methods(space: Workspace, project: Project) -> None:
         settings = fit_settings.common(project)
         settings.update(prior_strength=0.0, learning_rate=rate)
         runs = [
-            Run(
+            NamedRun(
                 name,
                 "methods",
                 GMCM(K, covariance_type="full", method=method, init=_NAMED[start], **settings),
@@ -125,7 +126,7 @@ def _pick_centres(space: Workspace, project: Project, K: int) -> Mixture | None:
     if picked:
         labels[complete] = nearest_centre(u[complete], u[picked])
     names = [f"Centre {k + 1}" for k in range(len(picked))]
-    drawn = drawn_rows(project, Colouring(labels, names, range(K), "Rows"), limit=1500)
+    drawn = drawn_rows(project, Colouring(labels, names, range(K), "Rows"), limit=_CLICKABLE_ROWS)
     xy = np.where(complete[drawn.rows, None], u[drawn.rows][:, pair], np.nan)
     figure = scatter(xy, drawn, *(f"Rank of {features[j]}" for j in pair))
     marker = {"symbol": "star", "size": 20, "color": "white", "line": {"color": "#333", "width": 2}}

@@ -24,7 +24,9 @@ def draw(scene: Scene) -> None:
         st.caption("Data, settings, charts and warnings in one page that opens offline.")
         across, up = (
             view.features.index(name) if (name := project.settings.get(key)) in view.features else j
-            for key, j in zip(("axis_x", "axis_y"), scene.profiles.telling_pair(), strict=True)
+            for key, j in zip(
+                ("axis_x", "axis_y"), scene.profiles.discriminating_pair(), strict=True
+            )
         )
         download(
             project,

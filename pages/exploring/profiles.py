@@ -16,7 +16,7 @@ def draw(scene: Scene) -> None:
     summary = found.summary()
     summary["What sets it apart"] = summary["What sets it apart"].map(safe)
     st.table(summary, hide_index=True, border="horizontal", alt="The clusters")
-    features = found.telling_features()[:_SHOWN]
+    features = found.discriminating_features()[:_SHOWN]
     if len(names) > _SHOWN:
         tie = kept(scene.project, "profile_features", [names[j] for j in features], names)
         chosen = st.multiselect("Features, the most telling first", names, max_selections=24, **tie)

@@ -15,7 +15,7 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.plots.scatter import Colouring, joined
 from gmcm_core.plots.style import WEBGL_FROM
-from gmcm_core.saving.project import Project, Run
+from gmcm_core.saving.project import NamedRun, Project
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets.charts import chart
 from pages.shared.widgets.controls import switch
@@ -26,7 +26,7 @@ from pages.shared.widgets.downloads import listed_rows
 class Scene:
     space: Workspace
     project: Project
-    run: Run[GMCM]
+    run: NamedRun[GMCM]
     view: View
     profiles: Profiles
 
@@ -39,13 +39,15 @@ class Scene:
         return self._selection.get("rows")
 
     def colouring(self) -> Colouring:
-        options = ["Cluster", "Certainty"] + ["Known group"] * bool(self.project.groups)
+        options = ["Cluster", "Certainty"]
+        if self.project.groups:
+            options.append("Known group")
         choice = switch(self.project, "Colour by", "colour", options)
         if choice == "Known group":
             codes, names = group_codes(self.project.frame[self.project.groups])
             # Each group wears the colour of the cluster that it overlaps most.
-            looks = matching(codes, self.view.labels, len(names)).tolist()
-            return Colouring(codes, names, looks, "Unknown")
+            palette_indices = matching(codes, self.view.labels, len(names)).tolist()
+            return Colouring(codes, names, palette_indices, "Unknown")
         return (
             Colouring.by_cluster(self.view.labels, len(self.view.sizes))
             if choice == "Cluster"

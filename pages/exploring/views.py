@@ -19,7 +19,7 @@ _MATRIX_ROWS, _MATRIX_FEATURES = 2000, 6
 def pairs(scene: Scene) -> None:
     project, view = scene.project, scene.view
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        pair = axes(project, "axis", view.features, scene.profiles.telling_pair())
+        pair = axes(project, "axis", view.features, scene.profiles.discriminating_pair())
         drawn = drawn_rows(project, scene.colouring(), scene.selected)
         tailed = set(pair) & set(view.long_tailed)
         log = tailed and st.toggle("Log axes", **kept(project, "log_axes", False))
@@ -41,8 +41,8 @@ def pairs(scene: Scene) -> None:
 
 def matrix(scene: Scene) -> None:
     project, view = scene.project, scene.view
-    telling = [view.features[j] for j in sorted(scene.profiles.telling_features()[:4])]
-    tie = kept(project, "matrix_features", telling, view.features)
+    best = [view.features[j] for j in sorted(scene.profiles.discriminating_features()[:4])]
+    tie = kept(project, "matrix_features", best, view.features)
     names = st.multiselect("Features", view.features, max_selections=_MATRIX_FEATURES, **tie)
     with st.container(horizontal=True):
         space = switch(project, "Space", "matrix_space", SPACES)

@@ -88,8 +88,8 @@ def figure(collapse: Collapse) -> go.Figure:
         *drawing.outlines(mixture_at(collapse.kind, collapse.depth)),
     ]
     curves = [
-        drawing.line(10**-DEPTHS, gains, look, name, dash)
-        for (name, gains), look, dash in zip(
+        drawing.line(10**-DEPTHS, gains, palette_index, name, dash)
+        for (name, gains), palette_index, dash in zip(
             collapse.gains.items(), (4, 9, 2), progress.DASHES, strict=True
         )
     ]

@@ -46,11 +46,11 @@ def compute(signal: Signal, seed: int = 2) -> Study:
 
 
 def figure(study: Study, threshold: float) -> go.Figure:
-    looks = (-1, 3), (1, 4), (0, 4), (4, 8)  # the cluster whose look is borrowed, and a size
+    markers = (-1, 3), (1, 4), (0, 4), (4, 8)  # a place in the palette, and a size
     rows = [
-        drawing.dots(study.model.ranks_[inside], look, name).update(marker_size=size)
-        for (name, inside), (look, size) in zip(
-            study.outcomes(threshold).items(), looks, strict=True
+        drawing.dots(study.model.ranks_[inside], palette_index, name).update(marker_size=size)
+        for (name, inside), (palette_index, size) in zip(
+            study.outcomes(threshold).items(), markers, strict=True
         )
     ]
     shares = [

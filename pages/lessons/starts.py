@@ -17,7 +17,7 @@ from pages.lessons.parts.frame import Illustration, Lesson
 
 Centres = tuple[tuple[float, float], tuple[float, float]]
 
-_SAME_OPTIMUM = 0.5  # objectives this close are one optimum; distinct ones are many times further
+_SAME_OPTIMUM = 0.5  # objectives this close count as one optimum
 _SURVEY_STARTS = 8
 _DEFAULTS = {1: (0.5, 0.2), 2: (0.5, 0.8)}
 _STEP = 0.05
@@ -44,7 +44,7 @@ def compute(centres: Centres) -> Ascent | None:
 
 @cache
 def optima() -> tuple[float, ...]:
-    """The distinct objectives, highest first, that are reached by cutting the rows at many angles."""
+    """The distinct objectives, highest first, reached by cutting the rows at many angles."""
     angles = np.linspace(0, np.pi, _SURVEY_STARTS, endpoint=False)
     offsets = 0.25 * np.column_stack([np.cos(angles), np.sin(angles)])
     ascents = (compute((tuple(0.5 + offset), tuple(0.5 - offset))) for offset in offsets)

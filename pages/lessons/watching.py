@@ -128,11 +128,11 @@ def illustrate(controls: Controls) -> Illustration:
     method = controls.choice("Method", "algorithm", list(_METHODS))
     start = controls.slider("Random start", "film", (1, 6, 1), 6)
     animation = compute(_METHODS[method], start)
-    log_likelihoods = animation.log_likelihoods
+    trace = animation.log_likelihoods
     return Illustration(
         figure(animation),
         f"Press Play, or drag through the iterations. The log-likelihood goes from "
-        f"**{log_likelihoods[0]:.1f}** to **{log_likelihoods[-1]:.1f}** in {len(log_likelihoods) - 1} of them.",
+        f"**{trace[0]:.1f}** to **{trace[-1]:.1f}** in {len(trace) - 1} of them.",
     )
 
 

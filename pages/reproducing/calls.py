@@ -12,7 +12,7 @@ from gmcm_core.exporting.report import idr_report
 from gmcm_core.exporting.script import idr_script
 from gmcm_core.plots import captions, progress, reproducibility
 from gmcm_core.plots.scatter import Colouring
-from gmcm_core.saving.project import Project, Run
+from gmcm_core.saving.project import NamedRun, Project
 from pages.shared.widgets import results
 from pages.shared.widgets.charts import chart
 from pages.shared.widgets.controls import axes, kept, switch
@@ -26,7 +26,11 @@ _RATES = (
 
 
 def draw(
-    project: Project, run: Run[Reproducibility], section: str, columns: list[str], evidence: str
+    project: Project,
+    run: NamedRun[Reproducibility],
+    section: str,
+    columns: list[str],
+    evidence: str,
 ) -> None:
     model = run.model
     with st.container():
@@ -75,7 +79,9 @@ def _threshold(project: Project, model: Reproducibility) -> tuple[float, str]:
     return threshold, rate
 
 
-def _pictures(project: Project, run: Run[Reproducibility], threshold: float, rate: str) -> None:
+def _pictures(
+    project: Project, run: NamedRun[Reproducibility], threshold: float, rate: str
+) -> None:
     model, pair = run.model, (0, 1)
     if len(run.features) > 2:
         with st.container(horizontal=True):
@@ -100,7 +106,7 @@ def _pictures(project: Project, run: Run[Reproducibility], threshold: float, rat
             column.caption(meaning)
 
 
-def _rows(project: Project, run: Run[Reproducibility], threshold: float, rate: str) -> None:
+def _rows(project: Project, run: NamedRun[Reproducibility], threshold: float, rate: str) -> None:
     model = run.model
     rows = np.argsort(model.local_idr_, kind="stable")[:_LISTED_ROWS]
     found = {
@@ -115,5 +121,7 @@ def _rows(project: Project, run: Run[Reproducibility], threshold: float, rate: s
     digits = st.column_config.NumberColumn(format="%.3g")
     config = dict.fromkeys(table.columns[2:], digits)
     st.dataframe(table, hide_index=True, column_config=config, placeholder="", alt="Rows by IDR")
-    cut = f" The list ends at {_LISTED_ROWS:,}; the export has every row."
-    st.caption(f"The best first. Click a heading to sort.{cut * (len(project.frame) > len(rows))}")
+    caption = "The best first. Click a heading to sort."
+    if len(project.frame) > len(rows):
+        caption += f" The list ends at {_LISTED_ROWS:,}; the export has every row."
+    st.caption(caption)

@@ -13,6 +13,7 @@ from pages.shared.state.workspace import current
 from pages.shared.widgets.controls import choose, kept
 
 _STATISTIC = re.compile(r"(?<![a-z])[tz]([\W_]?(stat|score|value)|(?![a-z]))", re.I)
+_MAX_PRESELECTED = 5  # more columns than this are seldom all replicates of one experiment
 
 
 def offer_example() -> NoReturn:
@@ -49,7 +50,9 @@ def choose_scores(project: Project) -> tuple[list[str], str, str]:
     proposed = current().remember(
         "replicates", project, lambda: propose_replicates(frame, described, "low")
     )
-    tie = kept(project, "experiments", proposed if len(proposed) <= 5 else proposed[:2], numeric)
+    if len(proposed) > _MAX_PRESELECTED:
+        proposed = proposed[:2]
+    tie = kept(project, "experiments", proposed, numeric)
     columns = st.multiselect("One column for each experiment", numeric, max_selections=100, **tie)
     guess, hint = "high", "Check the direction: it decides which rows can be called."
     if len(columns) < 2:

@@ -5,7 +5,7 @@ import streamlit as st
 from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.fitting.methods import METHODS
 from gmcm_core.fitting.replicates import DEFAULT_STARTS
-from gmcm_core.saving.project import Project, Run
+from gmcm_core.saving.project import NamedRun, Project
 from pages.comparing import outcomes
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets.controls import switch
@@ -28,7 +28,7 @@ def draw(space: Workspace, project: Project, columns: list[str], evidence: str) 
             models = {
                 name: Reproducibility(evidence, method=m, init=start) for m, name in METHODS.items()
             }
-        runs = [Run(name, kind, model) for name, model in models.items()]
-        objection = "Choose at least two columns." * (len(columns) < 2)
+        runs = [NamedRun(name, kind, model) for name, model in models.items()]
+        objection = "Choose at least two columns." if len(columns) < 2 else ""
         outcomes.race_button(space, project, f"idr_{kind}", runs, columns, objection)
     outcomes.show(space, project, f"idr_{kind}", runs, columns)

@@ -9,6 +9,8 @@ from pages.shared.state import engine
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets.text import named
 
+_PAGE_POLLS = 4  # between two of the sidebar's, which shows no trace and so can be slower
+
 
 def draw(space: Workspace) -> None:
     with st.sidebar:
@@ -33,15 +35,14 @@ def draw(space: Workspace) -> None:
         )
         if running := [job for job in space.jobs.values() if not job.done]:
 
-            @st.fragment(run_every=4 * min(job.poll_seconds for job in running))
+            @st.fragment(run_every=_PAGE_POLLS * min(job.poll_seconds for job in running))
             def jobs() -> None:
                 space.touch()
                 if any(job.done for job in running):
                     st.rerun()
                 for job in running:
-                    st.caption(
-                        f":material/hourglass_top: {job.title}{' (waiting)' * bool(job.place)}"
-                    )
+                    title = f"{job.title} (waiting)" if job.place else job.title
+                    st.caption(f":material/hourglass_top: {title}")
 
             jobs()
 

@@ -5,7 +5,7 @@ from gmcm_core import GMCM, Reproducibility
 from gmcm_core.analysis.agreement import group_codes
 from gmcm_core.examples import EXAMPLES
 from gmcm_core.exporting.script import clustering_script, idr_script
-from gmcm_core.saving.project import Dataset, Run
+from gmcm_core.saving.project import Dataset, NamedRun
 
 
 @pytest.fixture
@@ -30,7 +30,7 @@ def test_the_script_gives_the_same_labels(project, flowers, execute, start):
     model = GMCM(
         3, covariance_type="full", init=starts.get(start, start), ties="max", random_state=4
     )
-    run = Run("Fit", "fit", model.fit(frame.iloc[:, 1:5]), "s'" if start == "groups" else None)
+    run = NamedRun("Fit", "fit", model.fit(frame.iloc[:, 1:5]), "s'" if start == "groups" else None)
     names = execute(dataset, clustering_script(dataset, run))
     np.testing.assert_array_equal(names["clusters"], model.labels_ + 1)
     assert names["model"].log_likelihood_ == model.log_likelihood_
@@ -40,6 +40,6 @@ def test_the_script_gives_the_same_calls(execute):
     project = EXAMPLES["replicates"].project("replicates")
     model = Reproducibility("low").fit(project.frame[project.features])
     names = execute(
-        project.dataset, idr_script(project.dataset, Run("Fit", "fit", model), 0.1, "local")
+        project.dataset, idr_script(project.dataset, NamedRun("Fit", "fit", model), 0.1, "local")
     )
     np.testing.assert_array_equal(names["called"], model.reproducible(0.1, "local"))

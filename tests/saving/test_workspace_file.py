@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from gmcm_core import Reproducibility
-from gmcm_core.saving.project import Run
+from gmcm_core.saving.project import NamedRun
 from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -19,7 +19,7 @@ def test_a_workspace_reopens_whole(project):
     idr = Reproducibility(init=(0.5, 1, 1, 0.5)).fit(
         project.frame[["petal_length", "sepal_length"]]
     )
-    project.idr_runs, project.settings["threshold"] = (Run("Fit 2", "fit", idr),), 0.1
+    project.idr_runs, project.settings["threshold"] = (NamedRun("Fit 2", "fit", idr),), 0.1
     back = open_workspace(workspace_bytes(project))
     pd.testing.assert_frame_equal(back.frame, project.frame)
     assert (back.settings, back.dataset.source) == (project.settings, project.dataset.source)

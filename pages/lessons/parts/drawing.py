@@ -42,9 +42,13 @@ def side_by_side(*panels: Panel) -> go.Figure:
     return figure.update_layout(legend=legend, margin={"t": 30, "r": 28}, modebar_orientation="v")
 
 
-def dots(xy: np.ndarray, look: int, name: str | None = None) -> go.Scatter:
-    """Rows in the colour and symbol of the cluster `look`, which is -1 for grey rings."""
-    marker = {"color": style.colour(look), "symbol": style.symbol(look), "size": 6}
+def dots(xy: np.ndarray, palette_index: int, name: str | None = None) -> go.Scatter:
+    """Rows in the colour and symbol of a cluster, or as grey rings for -1."""
+    marker = {
+        "color": style.colour(palette_index),
+        "symbol": style.symbol(palette_index),
+        "size": 6,
+    }
     hover = "%{x:.3~g}, %{y:.3~g}<extra></extra>"
     return style.points(xy[:, 0], xy[:, 1], len(xy), marker=marker, name=name, hovertemplate=hover)
 
@@ -57,8 +61,10 @@ def outlines(mixture: Mixture) -> list[go.Scatter]:
     return scatter.ellipses(mixture, (0, 1), range(mixture.n_components))
 
 
-def line(x: Any, y: Any, look: int, name: str | None = None, dash: str = "solid") -> go.Scatter:
-    stroke = {"color": style.colour(look), "dash": dash, "width": 3}
+def line(
+    x: Any, y: Any, palette_index: int, name: str | None = None, dash: str = "solid"
+) -> go.Scatter:
+    stroke = {"color": style.colour(palette_index), "dash": dash, "width": 3}
     return go.Scatter(x=x, y=y, mode="lines", line=stroke, name=name)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step, Stopped
 from gmcm_core.runtime import cluster_executor
-from gmcm_core.saving.project import Project, Run
+from gmcm_core.saving.project import NamedRun, Project
 from pages.shared.state.jobs import Job
 from pages.shared.state.workspace import Workspace
 
@@ -19,7 +19,11 @@ _keeping = threading.Lock()
 
 
 def start(
-    space: Workspace, project: Project, job_kind: str, runs: Sequence[Run[Any]], columns: list[str]
+    space: Workspace,
+    project: Project,
+    job_kind: str,
+    runs: Sequence[NamedRun[Any]],
+    columns: list[str],
 ) -> None:
     """Fit the runs' models in turns, a step each, so that all their traces grow together."""
     table = project.frame[columns]
@@ -46,7 +50,9 @@ def next_name(project: Project) -> str:
     return f"Fit {project.settings['fits']}"
 
 
-def _take_turns(job: Job, streams: dict[Run[Any], Generator[Step, None, Any]]) -> list[Run[Any]]:
+def _take_turns(
+    job: Job, streams: dict[NamedRun[Any], Generator[Step, None, Any]]
+) -> list[NamedRun[Any]]:
     finished, total = [], len(streams)
     while streams:
         for run, stream in list(streams.items()):
@@ -56,6 +62,7 @@ def _take_turns(job: Job, streams: dict[Run[Any], Generator[Step, None, Any]]) -
                 finished.append(run)
             except (ValueError, Stopped) as error:  # the other runs of a race go on
                 job.error = f"{run.name}: {error}" if total > 1 else str(error)
+                job.stopped = isinstance(error, Stopped)
             else:
                 job.steps.append(step._replace(run=run.name) if total > 1 else step)
                 job.activity = (
@@ -66,7 +73,7 @@ def _take_turns(job: Job, streams: dict[Run[Any], Generator[Step, None, Any]]) -
     return finished
 
 
-def _keep(project: Project, new: list[Run[Any]]) -> None:
+def _keep(project: Project, new: list[NamedRun[Any]]) -> None:
     """A race replaces the last of its kind, but never takes away a run that the user chose."""
     clustering, kind = isinstance(new[0].model, GMCM), new[0].kind
     field, setting = ("runs", "shown") if clustering else ("idr_runs", "idr_shown")

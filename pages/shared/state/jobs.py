@@ -10,6 +10,7 @@ from typing import Any
 
 WORKERS = int(os.environ.get("GMCM_WORKERS", 0)) or max(2, min(4, (os.cpu_count() or 1) // 2))
 ABANDONED_SECONDS = 300.0
+POLL_SECONDS, _QUEUED_POLL_SECONDS = 0.25, 2.0  # the first is quick enough for a trace to look live
 
 closing = threading.Event()
 _pool = ThreadPoolExecutor(WORKERS, thread_name_prefix="gmcm-job")
@@ -24,6 +25,7 @@ class Job:
 
     def __init__(self, title: str, work: Callable[["Job"], None], owner: Callable[[], Any]) -> None:
         self.title, self.activity, self.share, self.error = title, "Starting", 0.0, ""
+        self.stopped = False  # whether `error` tells of a stop rather than a failure
         self.steps: list[Any] = []
         self._owner, self._stop = owner, threading.Event()
         _waiting.append(self)
@@ -42,7 +44,7 @@ class Job:
     @property
     def poll_seconds(self) -> float:
         """How often its page should look. While others queue, polling must not starve the work."""
-        return 0.25 if len(_waiting) <= 1 else 2.0
+        return POLL_SECONDS if len(_waiting) <= 1 else _QUEUED_POLL_SECONDS
 
     def linger(self, seconds: float) -> None:
         """Wait a moment if news is due, which is quicker than the page's next poll."""
@@ -56,7 +58,7 @@ class Job:
         self._stop.set()
         if not self.done and self._future.cancel():
             _waiting.remove(self)
-            self.error = "Stopped before it began."
+            self.error, self.stopped = "Stopped before it began.", True
 
     def is_set(self) -> bool:
         """Whether to stop: on request, when nobody has looked for minutes, or at shutdown."""
@@ -70,12 +72,13 @@ class Job:
         try:
             work(self)
         except ValueError as error:
-            self.error = str(error)
+            self.error, self.stopped = str(error), False
         except Exception as error:
             if self._stop.is_set():
-                self.error = "Stopped before there was a result."
+                self.error, self.stopped = "Stopped before there was a result.", True
             else:
                 logging.getLogger(__name__).exception("A job failed")
+                self.stopped = False
                 self.error = f"This failed unexpectedly ({type(error).__name__}: {error})."
         finally:
             self.steps = []

@@ -9,12 +9,13 @@ import streamlit as st
 from gmcm_core.fitting.driver import Step
 from gmcm_core.plots import style
 from gmcm_core.plots.progress import value_range
-from pages.shared.state.jobs import Job
+from pages.shared.state.jobs import POLL_SECONDS, Job
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets.text import safe
 
 _MAX_LINES, _MAX_POINTS = 48, 150
 _DASHES = ("solid", "dashed", "dotted")
+_FAINT = {"color": style.GREY, "lineStyle": {"width": 1, "opacity": 0.5}, "z": 2}
 
 
 def watch(space: Workspace, kind: str, draw: Callable[[Job], None] | None = None) -> bool:
@@ -23,8 +24,8 @@ def watch(space: Workspace, kind: str, draw: Callable[[Job], None] | None = None
     if job is None:
         return False
     if job.done:
-        if job.error.startswith("Stopped"):
-            place.info(job.error, icon=":material/stop:")
+        if job.stopped:
+            place.info(safe(job.error), icon=":material/stop:")
         elif job.error:
             place.error(safe(job.error), icon=":material/error:")
         return False
@@ -34,7 +35,7 @@ def watch(space: Workspace, kind: str, draw: Callable[[Job], None] | None = None
     @st.fragment(run_every=interval)
     def poll() -> None:
         space.touch()
-        job.linger(0.25 if draw else 0)
+        job.linger(POLL_SECONDS if draw else 0)
         if job.done or job.poll_seconds < interval:
             st.rerun()
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -71,7 +72,14 @@ def live_trace(job: Job, by: str = "iteration", named: bool = False) -> None:
     lines = [run for run in runs.values() if run[0].rows == rows or not rows][-_MAX_LINES:]
     values = [np.array([step.log_likelihood for step in run]) for run in lines]
     leader = int(np.argmax([run[-1] for run in values])) if lines else 0
-    series = [_line(run, by, i if named else -(i != leader)) for i, run in enumerate(lines)]
+    if named:
+        series = [_line(run, by) | _coloured(i) for i, run in enumerate(lines)]
+    else:
+        series = [
+            _line(run, by) | (_coloured(0) if i == leader else _FAINT)
+            for i, run in enumerate(lines)
+        ]
+    least_tick = 1 if by == "iteration" else 0
     axis = {"type": "value", "nameLocation": "middle"}
     y_axis = axis | {"name": "Log-likelihood", "nameGap": 55, "scale": True}
     if len(lines) > 1:
@@ -83,26 +91,28 @@ def live_trace(job: Job, by: str = "iteration", named: bool = False) -> None:
         "animation": False,
         "legend": {"show": named, "top": 0, "type": "scroll"},
         "grid": {"left": 10, "right": 20, "top": 40 if named else 15, "bottom": 10},
-        "xAxis": axis | {"name": by.capitalize(), "nameGap": 28, "minInterval": by == "iteration"},
+        "xAxis": axis | {"name": by.capitalize(), "nameGap": 28, "minInterval": least_tick},
         "yAxis": y_axis,
         "series": series,
     }
     st.echarts_chart(spec, height=340, key="live_trace", alt="Log-likelihood of each run so far")
+    stage = f", on {rows:,} rows" if rows else ""
     st.caption(
-        f"{len(steps):,} iterations so far{f', on {rows:,} rows' * bool(rows)}. Each line is one "
+        f"{len(steps):,} iterations so far{stage}. Each line is one "
         "run, and higher is a better fit. Stop keeps the best so far."
     )
 
 
-def _line(run: list[Step], by: str, look: int) -> dict[str, Any]:
+def _line(run: list[Step], by: str) -> dict[str, Any]:
     shown = [*run[: -1 : 1 + len(run) // _MAX_POINTS], run[-1]]
-    stroke = {"width": 1, "opacity": 0.5} if look < 0 else {"width": 2.5, "type": _DASHES[look % 3]}
     return {
         "type": "line",
         "name": run[0].run,
         "data": [[round(getattr(step, by), 4), round(step.log_likelihood, 3)] for step in shown],
         "showSymbol": len(run) == 1,
-        "color": style.colour(look),
-        "lineStyle": stroke,
-        "z": 2 if look < 0 else 3,
     }
+
+
+def _coloured(palette_index: int) -> dict[str, Any]:
+    stroke = {"width": 2.5, "type": _DASHES[palette_index % len(_DASHES)]}
+    return {"color": style.colour(palette_index), "lineStyle": stroke, "z": 3}

@@ -11,12 +11,12 @@ from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import DRAWN_ROWS, View, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots.scatter import Colouring, Drawn
-from gmcm_core.saving.project import Project, Run
+from gmcm_core.saving.project import NamedRun, Project
 from pages.shared.state.workspace import current
 from pages.shared.widgets.text import listed, named, safe
 
 
-def stale(run: Run[Any], columns: list[str]) -> None:
+def stale(run: NamedRun[Any], columns: list[str]) -> None:
     if set(run.features) != set(columns):
         st.warning(
             "The chosen columns have changed since this result was made. Fit again to use them.",
@@ -24,7 +24,7 @@ def stale(run: Run[Any], columns: list[str]) -> None:
         )
 
 
-def outdated(runs: Sequence[Run[Any]], planned: Sequence[Run[Any]]) -> bool:
+def outdated(runs: Sequence[NamedRun[Any]], planned: Sequence[NamedRun[Any]]) -> bool:
     """Say so if the controls no longer describe these runs."""
     settings = [[run.model.get_params() for run in group] for group in (runs, planned)]
     same = len(runs) == len(planned) and all(
@@ -37,19 +37,19 @@ def outdated(runs: Sequence[Run[Any]], planned: Sequence[Run[Any]]) -> bool:
     return not same
 
 
-def provenance(project: Project, run: Run[Any], omit: tuple[str, ...] = ()) -> None:
+def provenance(project: Project, run: NamedRun[Any], omit: tuple[str, ...] = ()) -> None:
     """Say which table, columns and settings made the run."""
     settings = descriptions.settings(run.model).items()
     made = "; ".join(f"{name}: {value}" for name, value in settings if name not in omit)
     st.caption(f"From {named(project.table.name)}, on {listed(run.features)}. {made}.")
 
 
-def warnings(run: Run[Any]) -> None:
+def warnings(run: NamedRun[Any]) -> None:
     for warning in run.model.warnings_:
         st.warning(safe(warning), icon=":material/warning:")
 
 
-def view_of(project: Project, run: Run[GMCM]) -> tuple[View, Profiles]:
+def view_of(project: Project, run: NamedRun[GMCM]) -> tuple[View, Profiles]:
     def compute() -> tuple[View, Profiles]:
         with st.spinner("Placing every row"):
             view = View.of(run.model, project.frame)

@@ -26,7 +26,8 @@ def named(text: str) -> str:
 
 def listed(names: Iterable[str], limit: int = 8) -> str:
     shown = [named(name) for name in names]
-    return ", ".join(shown[:limit]) + f" and {len(shown) - limit} more" * (len(shown) > limit)
+    first = ", ".join(shown[:limit])
+    return f"{first} and {len(shown) - limit} more" if len(shown) > limit else first
 
 
 def safe(sentence: str) -> str:

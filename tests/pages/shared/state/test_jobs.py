@@ -3,6 +3,7 @@ import threading
 import time
 import weakref
 
+from gmcm_core.fitting.driver import Stopped
 from pages.shared.state import jobs, workspace
 
 
@@ -34,6 +35,26 @@ def test_jobs_beyond_the_pool_wait_in_order_and_can_be_withdrawn():
         job.stop()
     wait(second)
     assert ran == [second]
+
+
+def test_a_stop_is_told_from_a_failure_whatever_the_message_says():
+    def fail(job):
+        raise ValueError("Stopped clocks are not a numeric column.")
+
+    def interrupted(job):
+        begun.set()
+        until_stopped(job)
+        raise Stopped
+
+    space, begun = workspace.Workspace(), threading.Event()
+    space.start("failing", "Failing", fail)
+    space.start("stopping", "Stopping", interrupted)
+    assert begun.wait(60)
+    space.jobs["stopping"].stop()
+    for job in space.jobs.values():
+        wait(job)
+    assert all(job.error for job in space.jobs.values())
+    assert [job.stopped for job in space.jobs.values()] == [False, True]
 
 
 def test_a_second_click_does_not_start_a_second_job():
