@@ -29,7 +29,13 @@ from benchmarks.labelled_tables import penguins, reference_folder
 from benchmarks.markdown import print_header, print_row
 from benchmarks.peers import encode_idr, has_r_package, run_r
 from gmcm_core import GMCM, Mixture, Reproducibility, copula_log_density, scaled_ranks
+from gmcm_core.copula.blocks import carry_on
+from gmcm_core.copula.density import prepared
+from gmcm_core.copula.likelihood import Likelihood, PlainLikelihood
+from gmcm_core.copula.model import Model
+from gmcm_core.copula.panels import PanelLikelihood
 from gmcm_core.fitting.driver import Stopped, drain
+from gmcm_core.fitting.problem import PANEL_ROWS
 from gmcm_core.fitting.replicates import Signal
 from gmcm_core.fitting.warm_up import warm_up
 
@@ -118,7 +124,7 @@ def peers(slow: bool) -> None:
 
 def measured_fit(n: int, p: int, K: int) -> tuple[float, int, str, float]:
     """Seconds, iterations, status, and the process's peak memory in GB (on Linux)."""
-    warm_up(K)
+    warm_up(K, p, n)
     model = one_start(K)
     seconds = seconds_of(partial(model.fit, simulated(n, p, K)))
     peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
@@ -132,6 +138,26 @@ def growth() -> None:
     for n, p, K in [*shapes, (10_000, 100, 20)]:
         seconds, iterations, status, peak = in_new_process(measured_fit, n, p, K)
         print_row(f"{n:,}", p, K, f"{seconds:.2f}", iterations, status, f"{peak:.2f}")
+
+
+def panels() -> None:
+    """One value and gradient, with every cell solved and on panels."""
+    print_header("Rows", "Features", "Clusters", "Plain, ms", "Panels, ms", "Ratio")
+    shapes = [(n, 5, 4) for n in (1500, PANEL_ROWS, 100_000)]
+    for n, p, K in [*shapes, (PANEL_ROWS, 2, 2), (20_000, 2, 2), (PANEL_ROWS, 20, 4)]:
+        values = simulated(n, p, K)
+        u, model = scaled_ranks(values), prepared(one_start(K).fit(values).mixture_.components)
+        plain, quick = (
+            seconds_of(partial(_value, kind(u, carry_on), model), 20)
+            for kind in (PlainLikelihood, PanelLikelihood)
+        )
+        print_row(
+            f"{n:,}", p, K, f"{1e3 * plain:.1f}", f"{1e3 * quick:.1f}", f"{plain / quick:.1f}"
+        )
+
+
+def _value(likelihood: Likelihood, model: Model) -> float:
+    return float(likelihood.at(model).log_likelihood)
 
 
 def first_step(values: np.ndarray, K: int) -> float:
@@ -158,7 +184,7 @@ def responsiveness() -> None:
         "100,000 x 5, K = 4": (simulated(100_000, 5, 4), 4),
     }
     for name, (values, K) in tables.items():
-        warm_up(K)
+        warm_up(K, *values.shape[::-1])
         whole = seconds_of(partial(GMCM(K).fit, values), 3 if len(values) < 1000 else 1)
         cold = in_new_process(first_step, values, K)
         times = whole, first_step(values, K), cold, slowest_stop(values, K)
@@ -166,7 +192,7 @@ def responsiveness() -> None:
 
 
 def main() -> None:
-    parts = ["peers", "growth", "responsiveness"]
+    parts = ["peers", "growth", "panels", "responsiveness"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--slow-peers", action="store_true", help="run R on 100,000 rows too")
@@ -176,6 +202,8 @@ def main() -> None:
         peers(arguments.slow_peers)
     if "growth" in arguments.only:
         growth()
+    if "panels" in arguments.only:
+        panels()
     if "responsiveness" in arguments.only:
         responsiveness()
 

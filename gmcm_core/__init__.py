@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gmcm_core.copula.density import copula_log_density
     from gmcm_core.copula.mixture import Mixture
+    from gmcm_core.copula.model import jax_log_density
     from gmcm_core.copula.ranks import scaled_ranks
     from gmcm_core.estimators.features import FitWarning
-    from gmcm_core.estimators.gmcm import GMCM
-    from gmcm_core.estimators.model_file import load
+    from gmcm_core.estimators.gmcm import GMCM, load
     from gmcm_core.estimators.reproducibility import Reproducibility
     from gmcm_core.reading import read_table
 
@@ -20,6 +20,7 @@ __all__ = [
     "Mixture",
     "Reproducibility",
     "copula_log_density",
+    "jax_log_density",
     "load",
     "read_table",
     "scaled_ranks",
@@ -32,7 +33,8 @@ _HOMES = {
     "Mixture": "copula.mixture",
     "Reproducibility": "estimators.reproducibility",
     "copula_log_density": "copula.density",
-    "load": "estimators.model_file",
+    "jax_log_density": "copula.model",
+    "load": "estimators.gmcm",
     "read_table": "reading",
     "scaled_ranks": "copula.ranks",
 }

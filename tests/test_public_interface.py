@@ -14,6 +14,7 @@ SIGNATURES = {
     "Reproducibility": "evidence method init max_iter tol learning_rate inverse random_state",
     "Mixture": "weights means covariances",
     "copula_log_density": "u mixture",
+    "jax_log_density": "u weights means covariances",
     "load": "source",
     "read_table": f"source name {READING}",
     "scaled_ranks": "X ties random_state",

@@ -59,7 +59,7 @@ def cluster_contest(
             ties="max",
             max_iter=budget.max_iter,
             learning_rate=budget.learning_rate,
-            inverse="exact" if method == "exact" else inverse,
+            inverse=inverse if "inverse" in METHODS[method].settings else "exact",
         )
         return drain(model.fit_steps(values))
 

@@ -35,7 +35,7 @@ class Entry:
 
     def at(self, iteration: int, u: np.ndarray) -> tuple[Mixture, np.ndarray, np.ndarray]:
         """The mixture at an iteration of the path, and the latent values and labels of rows u."""
-        mixture = Mixture(*self.model.course_.path[iteration])
+        mixture = Mixture(*self.model.result_.path[iteration])
         rows = posterior(u, mixture)
         return mixture, rows.latent, self.numbers[labels_of(rows)]
 

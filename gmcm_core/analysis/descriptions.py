@@ -28,8 +28,8 @@ def outcome(model: GMCM | Reproducibility) -> str:
 
 
 def settings(model: GMCM | Reproducibility) -> dict[str, str]:
-    method = METHODS[model.method]
-    if model.method == "ad-gmcm":
+    method, own = METHODS[model.method].title, METHODS[model.method].settings
+    if "learning_rate" in own:
         method += f" at learning rate {model.learning_rate:g}"
     if model.inverse == "grid":
         method += " with the grid inverse"
@@ -51,7 +51,7 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
         "Shape": shape,
         "Method": method,
         "Start": start,
-        "Prior": f"{model.prior_strength:g}" if model.method == "exact" else "0",
+        "Prior": f"{model.prior_strength:g}" if "prior_strength" in own else "0",
         "Ties": model.ties,
         "Seed": str(model.random_state),
     }

@@ -15,8 +15,7 @@ from gmcm_core.analysis import descriptions
 from gmcm_core.analysis.experiments import propose_replicates
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import View, pick_columns
-from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.estimators.model_file import load, model_json
+from gmcm_core.estimators.gmcm import GMCM, load, model_json
 from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.exporting.labelled import called_table, clustered_table
 from gmcm_core.exporting.spreadsheets import csv_bytes, excel_bytes

@@ -7,6 +7,10 @@ from typing import Any
 
 import click
 
+from gmcm_core.fitting.families import FAMILIES
+from gmcm_core.fitting.methods import METHODS
+from gmcm_core.fitting.starts import STARTS
+
 Command = Callable[..., None]
 
 _EXISTING = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -49,7 +53,7 @@ _table = _together(
 )
 _fitting = _together(
     click.option("--columns", callback=_names, help="As A,B,C.  [default: the continuous ones]"),
-    click.option("--method", type=click.Choice(["exact", "ad-gmcm", "pem"]), default="exact"),
+    click.option("--method", type=click.Choice(list(METHODS)), default="exact"),
     click.option("--seed", "random_state", type=click.IntRange(0), default=0),
     click.option("--report", type=_NEW, help="Write a self-contained HTML report."),
 )
@@ -66,10 +70,8 @@ _spaces = click.option("--latent", is_flag=True, help="Add scaled ranks and late
     help="A number, or auto.",
 )
 @_fitting
-@click.option(
-    "--covariance-type", default="auto", help="Or full, tied, proportional, diag, tied_diag."
-)
-@click.option("--init", type=click.Choice(["auto", "kmeans", "gmm", "random"]), default="auto")
+@click.option("--covariance-type", default="auto", help=f"Or {', '.join(FAMILIES)}.")
+@click.option("--init", type=click.Choice(["auto", *STARTS]), default="auto")
 @click.option("--prior-strength", default=1.0, help="0 is plain maximum likelihood.")
 @click.option("--ties", type=click.Choice(["average", "max", "random"]), default="average")
 @click.option("--scheduler", envvar="GMCM_SCHEDULER", help="The address of a Dask scheduler.")

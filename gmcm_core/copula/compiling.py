@@ -1,5 +1,6 @@
 """How the package compiles and calls JAX code, without touching JAX's global settings."""
 
+import contextlib
 import functools
 import threading
 from collections import OrderedDict
@@ -12,6 +13,15 @@ import jax
 # Each compiled function holds megabytes of code. Keeping only the recent ones lets a server's
 # memory level off, however many shapes of table it meets.
 MAX_COMPILED = 96
+
+# For arrays that fit in the cache, waking other threads costs more than it saves, and XLA's older
+# code generator compiles in 60% of the time. No option changes what is computed.
+_CPU_OPTIONS: dict[str, Any] = {
+    "xla_cpu_multi_thread_eigen": False,
+    "xla_cpu_use_fusion_emitters": False,
+    "xla_cpu_experimental_ynn_fusion_type": "",
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+}
 
 _compiled: OrderedDict[Hashable, Future[Any]] = OrderedDict()
 _lock = threading.Lock()
@@ -30,7 +40,8 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _executable(function: Callable[..., Any], args: tuple[Any, ...]) -> Any:
-    key = (function, *(getattr(leaf, "shape", ()) for leaf in jax.tree.leaves(args)))
+    leaves, structure = jax.tree.flatten(args)
+    key = (function, structure, *(getattr(leaf, "shape", ()) for leaf in leaves))
     with _lock:
         first = key not in _compiled
         future = _compiled.setdefault(key, Future()) if first else _compiled[key]
@@ -41,9 +52,26 @@ def _executable(function: Callable[..., Any], args: tuple[Any, ...]) -> Any:
         try:
             # JAX's own caches are keyed weakly on the function, so they go with this wrapper.
             wrapper = functools.partial(function)
-            future.set_result(jax.jit(wrapper).lower(*args).compile())
+            future.set_result(jax.jit(wrapper).lower(*args).compile(_known_options()))
         except BaseException as error:
             with _lock:
                 _compiled.pop(key, None)
             future.set_exception(error)
     return future.result()
+
+
+@functools.cache
+def _known_options() -> dict[str, Any]:
+    """Those of the options that this release of XLA has."""
+    known = {}
+    for name, value in _CPU_OPTIONS.items():
+        with contextlib.suppress(jax.errors.JaxRuntimeError):
+            jax.jit(lambda: None).lower().compile({name: value})
+            known[name] = value
+    return known
+
+
+def on_device(arrays: Any) -> Any:
+    """Hand over arrays that many calls will use, so that they are copied only once."""
+    with jax.enable_x64(True):
+        return jax.device_put(arrays)

@@ -2,15 +2,19 @@
 
 from typing import NamedTuple
 
+import jax.numpy as jnp
 import numpy as np
+from jax import Array
 from numpy.typing import ArrayLike
 
-from gmcm_core.copula.likelihood import JointDensity, log_sum, row_blocks
-from gmcm_core.copula.mixture import Components, Mixture
-from gmcm_core.copula.panels import Cells
-from gmcm_core.copula.quantile import SMALLEST_U, Quantiles
+from gmcm_core.copula.blocks import Checkpoint, Chunk, carry_on, for_each_row, over_blocks
+from gmcm_core.copula.compiling import kernel
+from gmcm_core.copula.mixture import Components, Mixture, check_shapes
+from gmcm_core.copula.model import Model, latent_log_terms
+from gmcm_core.copula.quantile import SMALLEST_U, Marginals, log_sum_exp, quantile
 from gmcm_core.copula.ranks import as_numbers
-from gmcm_core.copula.threads import one_blas_thread
+
+prepared = kernel(Model.of)
 
 
 class Posterior(NamedTuple):
@@ -27,10 +31,7 @@ def copula_log_density(u: ArrayLike, mixture: Mixture) -> np.ndarray:
     values = as_numbers(u)
     if not isinstance(mixture, Mixture):
         raise ValueError("The mixture must be a Mixture(weights, means, covariances).")
-    if values.ndim != 2 or values.shape[1] != mixture.n_features:
-        raise ValueError(
-            f"u must have shape (n, {mixture.n_features}) to match the mixture, not {values.shape}."
-        )
+    check_shapes(mixture.components, values)
     if ((values <= 0) | (values >= 1)).any():
         raise ValueError("u must lie strictly between 0 and 1; make it with scaled_ranks.")
     return posterior(np.maximum(values, SMALLEST_U), mixture).log_density
@@ -38,33 +39,54 @@ def copula_log_density(u: ArrayLike, mixture: Mixture) -> np.ndarray:
 
 def latent_values(u: np.ndarray, mixture: Mixture) -> np.ndarray:
     """Ψ⁻¹(u), (n, p). NaN stays NaN."""
-    gaps, latent = np.isnan(u), np.empty(u.shape[::-1]).T
-    quantiles = Quantiles(mixture.components)
-    for rows in row_blocks(len(u), 2):
-        # Every cell is solved, so that a row's result does not depend on its company.
-        latent[rows] = Cells(np.where(gaps[rows], 0.5, u[rows])).solve(quantiles)[0].T
+    gaps = np.isnan(u)
+    latent = solve(np.where(gaps, 0.5, u).T, prepared(mixture.components).marginals).T
     latent[gaps] = np.nan
     return latent
 
 
-@one_blas_thread()
 def posterior(u: np.ndarray, mixture: Mixture) -> Posterior:
     """Judge each row by the features that it has: their copula is the sub-mixture's."""
     latent = latent_values(u, mixture)
-    log_density = np.empty(len(u))
-    responsibilities = np.empty((mixture.n_components, len(u)))
-    weights, means, covariances = mixture.components
+    log_density, responsibilities = np.empty(len(u)), np.empty((len(u), mixture.n_components))
     for rows, present in _patterns(~np.isnan(u)):
-        part = Components(weights, means[:, present], covariances[:, present][:, :, present])
-        joint, scales = JointDensity(part), mixture.scales[:, present, None]
-        log_heights = np.log(weights[:, None, None] / scales)
-        for block in row_blocks(len(rows), means.size):
-            chosen = rows[block]
-            y = latent[chosen].T[present]
-            log_joint, responsibilities[:, chosen], _ = joint.at(y)
-            t = (y - part.means[:, :, None]) / scales
-            log_density[chosen] = log_joint - log_sum(log_heights - 0.5 * t * t)[0].sum(axis=0)
-    return Posterior(latent, log_density, responsibilities.T)
+        model = prepared(_without(mixture.components, ~present))
+        found = posterior_at(np.where(present, latent[rows], 0).T, model)
+        log_density[rows], responsibilities[rows] = found.log_density, found.responsibilities
+    return Posterior(latent, log_density, responsibilities)
+
+
+def solve(u: np.ndarray, marginals: Marginals, check: Checkpoint = carry_on) -> np.ndarray:
+    """The quantile of every cell of scaled ranks (p, n)."""
+    return for_each_row(_quantiles, marginals, u, len(u), check)
+
+
+def posterior_at(latent: np.ndarray, model: Model, check: Checkpoint = carry_on) -> Posterior:
+    """The posterior of rows whose latent values (p, n) are known."""
+    rows = for_each_row(_posterior, model, latent, 1 + len(model.log_heights), check)
+    return Posterior(latent.T, rows[0], rows[1:].T)
+
+
+@kernel
+def _quantiles(marginals: Marginals, chunk: Chunk) -> tuple:
+    return over_blocks(lambda cells, _: ((), quantile(cells[0], marginals)), chunk)
+
+
+@kernel
+def _posterior(model: Model, chunk: Chunk) -> tuple:
+    def block(cells: Array, _: Array) -> tuple:
+        terms = latent_log_terms(cells[0], model)
+        log_density = log_sum_exp(terms)
+        return (), jnp.vstack([log_density, jnp.exp(terms - log_density)])
+
+    return over_blocks(block, chunk)
+
+
+def _without(components: Components, absent: np.ndarray) -> Components:
+    """Make some features independent standard normals, which add nothing to the copula."""
+    weights, means, covariances = components
+    cut = np.where(absent | absent[:, None], np.eye(len(absent)), covariances)
+    return Components(weights, np.where(absent, 0, means), cut)
 
 
 def _patterns(present: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:

@@ -11,7 +11,7 @@ Seed = int | np.random.Generator | None
 
 
 class Components(NamedTuple):
-    """A mixture's arrays, unchecked, as NumPy or JAX arrays. Gradients have this form too."""
+    """A mixture's arrays, unchecked, as NumPy or JAX arrays."""
 
     weights: Any  # (K,)
     means: Any  # (K, p)
@@ -43,7 +43,7 @@ class Mixture:
                 raise ValueError(f"The {name} hold NaN or infinity; give finite numbers.")
             array.flags.writeable = False
             object.__setattr__(self, name, array)
-        _check(*self.components)
+        _check(self.components)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Mixture):
@@ -110,7 +110,9 @@ def scales_of(covariances: np.ndarray) -> np.ndarray:
     return np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))
 
 
-def _check(weights: np.ndarray, means: np.ndarray, covariances: np.ndarray) -> None:
+def check_shapes(components: Components, u: Any = None) -> None:
+    """Check that a mixture's arrays match each other, and the scaled ranks `u` if given."""
+    weights, means, covariances = components
     if (
         means.ndim != 2
         or means.size == 0
@@ -121,6 +123,15 @@ def _check(weights: np.ndarray, means: np.ndarray, covariances: np.ndarray) -> N
             "Weights, means and covariances must have shapes (K,), (K, p) and (K, p, p), not "
             f"{weights.shape}, {means.shape} and {covariances.shape}."
         )
+    if u is not None and u.shape[1:] != means.shape[1:]:
+        raise ValueError(
+            f"u must have shape (n, {means.shape[1]}) to match the mixture, not {u.shape}."
+        )
+
+
+def _check(components: Components) -> None:
+    check_shapes(components)
+    weights, _, covariances = components
     if (weights <= 0).any() or abs(weights.sum() - 1) > 1e-6:
         raise ValueError(f"The weights must be positive and sum to 1, not {weights.tolist()}.")
     for k, covariance in enumerate(covariances):

@@ -1,22 +1,37 @@
-"""The latent values of a long table, from the quantiles of a few of its cells.
+"""The likelihood of a long table, from the quantiles of a few of its cells.
 
 Within a column, y is a smooth function of u. So the sorted column is cut into panels, y is solved
 at eight Chebyshev nodes of each, and a polynomial gives the cells between. Panels whose last
 coefficients have not died away (the tails, and the gaps between clusters) are solved cell by cell,
-so the log-likelihood agrees with solving every cell to about ten digits.
+so the log-likelihood agrees with the plain one to about ten digits. A sum over the cells of
+anything as smooth, such as log ψ, is likewise a weighted sum over the solved points.
 
-A sum over cells of anything as smooth is likewise a weighted sum over the solved points, which is
-how the marginal densities and the implicit gradient are computed.
+JAX differentiates the joint and the marginal term. The only derivative written here is that of the
+interpolation, which is linear. `python -m benchmarks.speed --only panels` measures what it saves.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
+import jax
+import jax.numpy as jnp
 import numpy as np
+from jax import Array
 from numpy.polynomial import chebyshev, polynomial
 
-from gmcm_core.copula.quantile import Quantiles
-from gmcm_core.copula.strips import STRIP, Checkpoint, Strips
+from gmcm_core.copula.blocks import (
+    LONG_BLOCK_ROWS,
+    Checkpoint,
+    Chunk,
+    chunks_of,
+    over_blocks,
+    over_chunks,
+    rows_of,
+)
+from gmcm_core.copula.compiling import kernel
+from gmcm_core.copula.density import solve
+from gmcm_core.copula.likelihood import Assignments, Evaluation, sum_over_rows
+from gmcm_core.copula.model import Model, joint_log_terms
+from gmcm_core.copula.quantile import Marginals, as_quantile, marginal_log_density
 
 _ORDER = 8
 _NODES = chebyshev.chebpts2(_ORDER)  # these include both ends, so no jump can hide beyond them
@@ -26,133 +41,140 @@ _TOLERANCE = 1e-6  # of the last terms, relative to the panel's rise
 _CACHED_CELLS = 2**15
 
 
-class Points(NamedTuple):
-    """Solved points, (strips, STRIP), that stand for all cells in a sum."""
+class PanelLikelihood:
+    """Scaled ranks (n, p). Arrays over sorted cells are (p, panels, cells in a panel)."""
 
-    strips: Strips
-    latent: np.ndarray
-    counts: np.ndarray  # how many cells each stands for
-    pulls: np.ndarray  # its share of the cells' slopes
-
-
-class Cells:
-    """The cells of a short table, each of which is solved."""
-
-    def __init__(self, u: np.ndarray) -> None:
-        self._n, self._p = u.shape
-        rows = np.arange(self._n + -self._n % STRIP)
-        padded = u.T.take(rows, axis=1, mode="clip").reshape(-1, STRIP)
-        self._strips = Strips(np.repeat(np.arange(self._p), len(rows) // STRIP), padded)
-        self._counts = self.padded(np.ones(u.T.shape))
-
-    def solve(self, quantiles: Quantiles) -> tuple[np.ndarray, np.ndarray]:
-        """The latent table (p, n), and what `points` needs of the work."""
-        solved = quantiles.of(self._strips)
-        return solved.reshape(self._p, -1)[:, : self._n], solved
-
-    def points(self, solved: np.ndarray, slopes: np.ndarray) -> Points:
-        return Points(self._strips, solved, self._counts, self.padded(slopes))
-
-    def padded(self, values: np.ndarray) -> np.ndarray:
-        """A table (p, n) as strips."""
-        padded = np.zeros(self._strips.u.shape)
-        padded.reshape(self._p, -1)[:, : self._n] = values
-        return padded
-
-
-class _Solved(NamedTuple):
-    at_nodes: np.ndarray  # (panels, _ORDER)
-    rough: np.ndarray  # the panels that were solved cell by cell
-    strips: Strips  # their cells
-    in_strips: np.ndarray
-
-
-class Panels:
-    """The cells of a long table, with the same methods as `Cells`."""
-
-    def __init__(self, u: np.ndarray, checkpoint: Checkpoint | None = None) -> None:
-        self._n, self._p = n, p = u.shape
-        self._checkpoint = checkpoint or (lambda: None)
-        # Longer panels need fewer nodes, but leave more cells in the rough ones.
-        size = STRIP * max(1, round(1.3 * np.sqrt(n) / STRIP))
-        length = n + -n % (size * STRIP // _ORDER)  # so that each column's nodes fill whole strips
+    def __init__(self, u: np.ndarray, check: Checkpoint) -> None:
+        (n, p), self._check = u.shape, check
+        self.n_rows = n
+        size = round(np.sqrt(n))  # longer panels need fewer nodes, but make the rough ones dearer
         self._order, self._places = np.empty((2, p, n), dtype=np.intp)
-        ordered = np.empty((p, length))
+        ordered = np.empty((p, n + -n % size))
         for j in range(p):
-            self._checkpoint()
+            check()
             column = np.ascontiguousarray(u[:, j])
             self._order[j] = column.argsort()
             self._places[j, self._order[j]] = np.arange(n)
             ordered[j, :n], ordered[j, n:] = column.take(self._order[j]), column.max()
-        self._u = ordered.reshape(-1, size)
-        self._columns = np.repeat(np.arange(p), length // size)
-        self._filled = np.tile(np.clip(n - np.arange(0, length, size), 0, size), p)
-        low, width = self._u[:, :1], self._u[:, -1:] - self._u[:, :1]
-        self._x = (self._u - low) * (2 / np.maximum(width, 1e-300)) - 1
-        nodes = (low + width * (_NODES + 1) / 2).reshape(-1, STRIP)
-        self._nodes = Strips(self._columns[:: STRIP // _ORDER], nodes)
-        self._counts = self._onto_nodes(np.arange(size) < self._filled[:, None])
+        self._u = ordered.reshape(p, -1, size)
+        self._filled = (np.arange(ordered.shape[1]) < n).reshape(-1, size)
+        low, width = self._u[..., :1], self._u[..., -1:] - self._u[..., :1]
+        self._x = (self._u - low) * (2 / np.maximum(width, np.finfo(float).tiny * 2)) - 1
+        self._nodes = low + width * (_NODES + 1) / 2
+        self._counts = self._onto_nodes(np.broadcast_to(self._filled, self._u.shape))
 
-    def solve(self, quantiles: Quantiles) -> tuple[np.ndarray, _Solved]:
-        at_nodes = quantiles.of(self._nodes).reshape(-1, _ORDER)
-        rises, scales = at_nodes - at_nodes[:, :1], quantiles.smallest_scales[self._columns]
-        allowed = _TOLERANCE * np.clip(rises[:, -1], 1e-6 * scales, 0.1 * scales)
-        rough = np.flatnonzero(np.abs(rises @ _TO_LAST_TERMS.T).sum(axis=1) > allowed)
-        columns = np.repeat(self._columns[rough], self._u.shape[1] // STRIP)
-        strips = Strips(columns, self._u[rough].reshape(-1, STRIP))
-        in_strips = quantiles.of(strips) if len(rough) else strips.u
+    def at(self, model: Model) -> Evaluation:
+        n, p, check = self.n_rows, len(self._u), self._check
+        at_nodes = self._solve(self._nodes, model.marginals)
+        rough = np.arange(p)[:, None], _roughest(at_nodes, model.marginals)
+        ordered = self._interpolate(at_nodes)
+        ordered[rough] = in_rough = self._solve(self._u[rough], model.marginals)
+        latent = np.empty((p, n))
+        self._permute(ordered.reshape(p, -1), self._places, latent)
 
-        powers = (_TO_POWERS @ rises.T)[:, :, None]
+        (joint, gradient), results = over_chunks(_joint_term, model, chunks_of(latent), check)
+        rows = rows_of(results, n)
+        assignments = Assignments(rows[0].astype(np.int8), rows[1].copy())
+
+        slopes = ordered.reshape(p, -1)
+        slopes[:, n:] = 0
+        self._permute(rows[2:], self._order, slopes[:, :n])
+        node_counts, node_slopes = self._counts.copy(), self._onto_nodes(ordered)
+        node_counts[rough] = node_slopes[rough] = 0
+        points = (
+            np.hstack([of_nodes.reshape(p, -1), of_cells.reshape(p, -1)])
+            for of_nodes, of_cells in (
+                (self._nodes, self._u[rough]),
+                (at_nodes, in_rough),
+                (node_counts, self._filled[rough[1]]),
+                (node_slopes, ordered[rough]),
+            )
+        )
+        (marginal, rest), _ = over_chunks(
+            _marginal_term, model.marginals, chunks_of(*points), check
+        )
+        value = np.asarray(joint) + np.asarray(marginal)
+        return Evaluation(value, gradient._replace(marginals=rest), lambda: assignments)
+
+    def _solve(self, u: np.ndarray, marginals: Marginals) -> np.ndarray:
+        return solve(u.reshape(len(u), -1), marginals, self._check).reshape(u.shape)
+
+    def _interpolate(self, at_nodes: np.ndarray) -> np.ndarray:
+        at_nodes = at_nodes.reshape(-1, _ORDER)
+        powers = (_TO_POWERS @ (at_nodes - at_nodes[:, :1]).T)[:, :, None]
         powers[0] += at_nodes[:, :1]
-        ordered = np.empty_like(self._x)
-        for part in self._parts():
-            y, x = ordered[part], self._x[part]
+        values = np.empty((len(at_nodes), self._x.shape[2]))
+        for part, x in self._parts():
+            y = values[part]
             y[:] = powers[-1, part]
             for power in powers[-2::-1, part]:
                 y *= x
                 y += power
-        ordered[rough] = in_strips.reshape(-1, ordered.shape[1])
-        latent = np.empty((self._p, self._n))
-        self._permute(ordered.reshape(self._p, -1), self._places, latent)
-        return latent, _Solved(at_nodes, rough, strips, in_strips)
-
-    def points(self, solved: _Solved, slopes: np.ndarray) -> Points:
-        at_nodes, rough, strips, in_strips = solved
-        ordered = np.zeros_like(self._x)
-        self._permute(slopes, self._order, ordered.reshape(self._p, -1)[:, : self._n])
-        counts, pulls = self._counts.copy(), self._onto_nodes(ordered)
-        counts[rough] = pulls[rough] = 0
-        filled = np.arange(ordered.shape[1]) < self._filled[rough, None]
-
-        def joined(of_nodes: np.ndarray, of_cells: np.ndarray) -> np.ndarray:
-            return np.concatenate([of_nodes, of_cells], axis=None).reshape(-1, STRIP)
-
-        columns = np.concatenate([self._nodes.columns, strips.columns])
-        return Points(
-            Strips(columns, joined(self._nodes.u, strips.u)),
-            joined(at_nodes, in_strips),
-            joined(counts, filled),
-            joined(pulls, ordered[rough]),
-        )
+        return values.reshape(self._x.shape)
 
     def _onto_nodes(self, values: np.ndarray) -> np.ndarray:
         """The transpose of interpolation: share out each cell's value among its panel's nodes."""
+        values = values.reshape(-1, values.shape[2])
         sums = np.empty((len(values), _ORDER))
-        for part in self._parts():
-            terms, x = values[part].astype(np.float64), self._x[part]
+        for part, x in self._parts():
+            terms = values[part].astype(np.float64)
             sums[part, 0] = terms.sum(axis=1)
             for degree in range(1, _ORDER):
                 sums[part, degree] = np.vecdot(terms, x)
                 terms *= x
-        return sums @ _TO_POWERS
+        return (sums @ _TO_POWERS).reshape(self._nodes.shape)
 
-    def _parts(self) -> Iterator[slice]:
-        step = _CACHED_CELLS // self._x.shape[1]
-        for start in range(0, len(self._x), step):
-            self._checkpoint()
-            yield slice(start, start + step)
+    def _parts(self) -> Iterator[tuple[slice, np.ndarray]]:
+        """As many panels at a time as stay in the cache, with their cells' places in [-1, 1]."""
+        x = self._x.reshape(-1, self._x.shape[2])
+        step = _CACHED_CELLS // x.shape[1]
+        for start in range(0, len(x), step):
+            self._check()
+            yield slice(start, start + step), x[start : start + step]
 
     def _permute(self, source: np.ndarray, indices: np.ndarray, target: np.ndarray) -> None:
         for values, index, out in zip(source, indices, target, strict=True):
-            self._checkpoint()
+            self._check()
             values.take(index, out=out, mode="clip")  # the default mode would copy `out`
+
+
+def _roughest(at_nodes: np.ndarray, marginals: Marginals) -> np.ndarray:
+    """The panels to solve cell by cell: in each column, as many as the worst column needs."""
+    rises, scales = at_nodes - at_nodes[..., :1], np.asarray(marginals.scales).min(axis=0)
+    # A panel that spans a gap is judged by the clusters' scale, and a flat one by rounding.
+    allowed = _TOLERANCE * np.clip(rises[..., -1], 1e-6 * scales, 0.1 * scales)
+    roughness = np.abs(rises @ _TO_LAST_TERMS.T).sum(axis=2) / allowed
+    return np.argsort(-roughness, axis=1)[:, : (roughness > 1).sum(axis=1).max(initial=1)]
+
+
+@kernel
+def _joint_term(model: Model, chunk: Chunk) -> tuple:
+    """Each row's results are its `Assignments`, and then the term's slope against each cell."""
+
+    def block(cells: Array, filled: Array) -> tuple:
+        def term(model: Model, latent: Array) -> tuple[Array, Array]:
+            return sum_over_rows(joint_log_terms(latent, model), filled)
+
+        differentiated = jax.value_and_grad(term, argnums=(0, 1), has_aux=True)
+        (value, assignments), (gradient, slopes) = differentiated(model, cells[0])
+        return (value, gradient), jnp.vstack([assignments, slopes])
+
+    return over_blocks(block, chunk, LONG_BLOCK_ROWS)
+
+
+@kernel
+def _marginal_term(marginals: Marginals, chunk: Chunk) -> tuple:
+    """Its gradient includes the joint term's, as far as that acts through the latent values."""
+
+    def block(cells: Array, filled: Array) -> tuple:
+        u, roots, counts, slopes = cells
+
+        def terms(marginals: Marginals) -> tuple[Array, Array]:
+            latent = as_quantile(roots, u, marginals)
+            value = -(filled * counts * marginal_log_density(latent, marginals)).sum()
+            return value + (filled * slopes * latent).sum(), value
+
+        gradient, value = jax.grad(terms, has_aux=True)(marginals)
+        return (value, gradient), filled[None]
+
+    return over_blocks(block, chunk)

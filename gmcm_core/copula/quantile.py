@@ -1,120 +1,144 @@
-"""Latent values y = Ψ⁻¹(u): the quantiles of a mixture's marginal distributions.
+"""The marginal distributions Ψⱼ of the latent mixture, and their quantiles y = Ψⱼ⁻¹(u), in JAX.
 
-A table of Ψ gives every cell a bracket and a close first guess, and safeguarded Halley steps
-(Newton's, with curvature) take it to machine precision.
+Cells come as (p, n), a feature in each row, and components add a first axis.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from scipy.special import ndtr
+from jax import Array, lax
 
-from gmcm_core.copula.compiling import kernel
-from gmcm_core.copula.mixture import Components, scales_of
-from gmcm_core.copula.strips import Checkpoint, Strips, over_strips
+from gmcm_core.copula.mixture import Components
 
-SQRT_2PI = float(np.sqrt(2 * np.pi))
+LOG_SQRT_2PI = float(np.log(2 * np.pi) / 2)
 SMALLEST_U = 1e-300
 
-_TINY = 1e-307
-_TAIL = np.array([6.5, 8.0, 11.0, 18.0, 38.0])  # in scales; the last brackets SMALLEST_U
-_OFFSETS = np.concatenate([-_TAIL, np.linspace(-5.25, 5.25, 22), _TAIL])
-_LAST_STEP = 3e-5  # of the smallest scale; the error left after such a step is about its cube
-_MAX_STEPS = 200
+# Knots around each component, in its standard deviations. The last brackets SMALLEST_U.
+_TAIL = np.array([6.5, 8.0, 11.0, 18.0, 38.0])
+_KNOTS = np.concatenate([-_TAIL, np.linspace(-5.25, 5.25, 22), _TAIL])
+_MAX_STEPS = 200  # more than bisection alone needs
 
 
-class Quantiles:
-    """Tabulates Ψ on knots around each component, so that none is stepped over, and inverts it."""
+class Marginals(NamedTuple):
+    weights: Array  # (K, 1, 1)
+    means: Array  # (K, p, 1)
+    scales: Array  # (K, p, 1)
+    knots: Array  # (p, knots), increasing. With `logits`, the root finder's table of Ψ
+    logits: Array
 
-    def __init__(self, components: Components, checkpoint: Checkpoint | None = None) -> None:
-        self._components, self._checkpoint = components, checkpoint
+    @classmethod
+    def of(cls, components: Components) -> "Marginals":
         weights, means, covariances = components
-        scales = scales_of(covariances)
-        self.smallest_scales = scales.min(axis=0)
-        knots = (means.T[:, :, None] + scales.T[:, :, None] * _OFFSETS).reshape(len(means.T), -1)
-        knots.sort(axis=1)
-        t = ((knots - means[:, :, None]) / scales[:, :, None]).reshape(len(weights), -1)
-        tail, below = ndtr(-np.abs(t)), t < 0
-        lower = weights @ np.where(below, tail, 1 - tail) + _TINY
-        upper = weights @ np.where(below, 1 - tail, tail) + _TINY
-        self._knots = knots
-        self._logits = np.maximum.accumulate(np.log(lower / upper).reshape(knots.shape), axis=1)
-
-    def of(self, strips: Strips) -> np.ndarray:
-        """The latent value of every cell."""
-        guess, low, high = self._look_up(strips)
-        cells = strips.u, guess, low, high
-        return over_strips(_solve, self._components, strips.columns, cells, self._checkpoint)
-
-    def _look_up(self, strips: Strips) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Linear interpolation in the table: the guess, and the bracket around it."""
-        p, count = self._knots.shape
-        place, steps = np.log(strips.u / (1 - strips.u)), np.arange(count, dtype=np.float64)
-        edges = strips.columns.searchsorted(np.arange(p + 1)).tolist()
-        for logits, start, end in zip(self._logits, edges, edges[1:], strict=False):
-            place[start:end] = np.interp(place[start:end], logits, steps)
-        left = np.minimum(place.astype(np.intp), count - 2)
-        index = left + count * strips.columns[:, None]
-        low, high = self._knots.take(index), self._knots.take(index + 1)
-        return low + (place - left) * (high - low), low, high
+        scales = jnp.sqrt(jnp.diagonal(covariances, axis1=1, axis2=2))
+        parts = weights[:, None, None], means[:, :, None], scales[:, :, None]
+        return cls(*parts, *_tabulate(*lax.stop_gradient(parts)))
 
 
-@kernel
-def _solve(marginals: jax.Array, cells: jax.Array) -> jax.Array:
-    weights, means, scales = marginals
-    u, guess, low, high = cells
-    tolerance = _LAST_STEP * scales.min(axis=0)
-    inverse = 1 / scales
-
-    def improve(state: tuple[Any, ...]) -> tuple[Any, ...]:
-        y, low, high, previous, count = state
-        t = (y - means) * inverse
-        # Whole weights and tails are summed apart, so that the difference from u keeps its
-        # digits in the upper tail and in the flat stretch between distant components.
-        tail = 0.5 * weights * jax.lax.erfc(jnp.abs(t) * np.sqrt(0.5))
-        whole = jnp.where(u < 0.5, jnp.where(t > 0, weights, 0), jnp.where(t > 0, 0, -weights))
-        excess = total(whole) + jnp.where(u < 0.5, -u, 1 - u)
-        excess += total(jnp.where(t > 0, -tail, tail))
-        parts = weights * inverse / SQRT_2PI * jnp.exp(-0.5 * t * t)
-        density = total(parts) + _TINY
-        newton = excess / density
-        step = newton / jnp.maximum(1 + 0.5 * newton * total(parts * t * inverse) / density, 0.5)
-        low, high = jnp.where(excess < 0, y, low), jnp.where(excess > 0, y, high)
-        trusted = (y - step >= low) & (y - step <= high) & (jnp.abs(step) <= 0.5 * previous)
-        last = jnp.abs(newton) <= tolerance
-        moved = jnp.where(trusted | last, y - step, 0.5 * (low + high))
-        done = last | (high - low <= 1e-15 * jnp.abs(y))
-        return moved, low, high, jnp.where(done, 0.0, jnp.abs(moved - y)), count + 1
-
-    def unfinished(state: tuple[Any, ...]) -> jax.Array:
-        return (state[3].max() > 0) & (state[4] < _MAX_STEPS)
-
-    start = (guess, low, high, jnp.full_like(guess, jnp.inf), 0)
-    return jax.lax.while_loop(unfinished, improve, start)[0]
+def normal_cdf(t: Array) -> Array:
+    """Φ, accurate in the lower tail, and twice as quick as `jax.scipy.special.ndtr`."""
+    return 0.5 * lax.erfc(-t * 0.5**0.5)
 
 
-def total(terms: jax.Array) -> Any:
-    """Sum over components, written out so that the compiler fuses it with its terms."""
-    return sum(terms[1:], terms[0])
+def log_sum_exp(log_terms: Array) -> Array:
+    """The log of a sum over components."""
+    largest = lax.stop_gradient(log_terms).max(axis=0)
+    return largest + jnp.log(jnp.exp(log_terms - largest).sum(axis=0))
 
 
-def grid_quantile(components: Components, u: np.ndarray) -> np.ndarray:
-    """The approximate inverse that Kasa and Rajan took from Bilgrau et al., for u (p, rows).
+def marginal_log_density(latent: Array, marginals: Marginals) -> Array:
+    """log ψⱼ(y) for every cell."""
+    t = (latent - marginals.means) / marginals.scales
+    return log_sum_exp(jnp.log(marginals.weights / marginals.scales) - t * t / 2) - LOG_SQRT_2PI
 
-    Ψ is evaluated on 1,000 points, shared among the components by weight and spread over five
-    standard deviations each way, with the error function of Abramowitz and Stegun (7.1.25), and
-    inverted by linear interpolation.
-    """
-    weights, means, scales = components.weights, components.means, scales_of(components.covariances)
-    offsets = [np.linspace(-5, 5, max(round(1000 * weight), 2)) for weight in weights]
-    grid = np.hstack(
-        [m[:, None] + s[:, None] * t for m, s, t in zip(means, scales, offsets, strict=True)]
+
+def quantile(u: Array, marginals: Marginals) -> Array:
+    """y = Ψⱼ⁻¹(u) for every cell, differentiable any number of times in u and the mixture."""
+    return as_quantile(_solve(*lax.stop_gradient((u, marginals))), u, marginals)
+
+
+@jax.custom_jvp
+def as_quantile(root: Array, u: Array, marginals: Marginals) -> Array:
+    """Give a root of Ψⱼ(y) = u, however it was found, the derivative of the quantile."""
+    return root
+
+
+@as_quantile.defjvp
+def _implicit_derivative(primals: tuple, tangents: tuple) -> tuple[Array, Array]:
+    """Ψⱼ(y; θ) - u stays 0, so dy = -d(Ψⱼ - u) / ψⱼ(y), with y held fixed on the right."""
+    latent, (_, u, marginals) = as_quantile(*primals), primals
+    _, change = jax.jvp(lambda *at: _excess(latent, *at), (u, marginals), tangents[1:])
+    # Between distant components ψ underflows, and the derivative is capped rather than infinite.
+    smallest = 0.85 * float(np.log(jnp.finfo(latent.dtype).tiny))
+    return latent, -change * jnp.exp(
+        -jnp.maximum(marginal_log_density(latent, marginals), smallest)
     )
-    grid.sort(axis=1)
-    x = (grid - means[:, :, None]) / (scales[:, :, None] * np.sqrt(2))
-    t = 1 / (1 + 0.47047 * np.abs(x))
-    tail = 0.5 * t * (0.3480242 + t * (-0.0958798 + t * 0.7478556)) * np.exp(-x * x)
-    cdf = np.einsum("k,kjm->jm", weights, np.where(x < 0, tail, 1 - tail))
-    return np.stack([np.interp(*column) for column in zip(u, cdf, grid, strict=True)])
+
+
+def _excess(latent: Array, u: Array, marginals: Marginals) -> Array:
+    """Ψⱼ(y) - u, for weights that sum to 1.
+
+    Whole weights and tails are summed apart, so that the difference keeps its digits in the upper
+    tail and in the flat stretch between distant components.
+    """
+    weights, t = marginals.weights, (latent - marginals.means) / marginals.scales
+    passed, lower = t > 0, u < 0.5
+    whole = jnp.where(lower, jnp.where(passed, weights, 0), jnp.where(passed, 0, -weights))
+    tails = weights * normal_cdf(jnp.where(passed, -t, t))
+    rest = whole.sum(axis=0) + jnp.where(lower, -u, 1 - u)
+    return rest + jnp.where(passed, -tails, tails).sum(axis=0)
+
+
+def _tabulate(weights: Array, means: Array, scales: Array) -> tuple[Array, Array]:
+    """Knots around every component, so that none is stepped over, and the logit of Ψ there."""
+    knots = (means + scales * _KNOTS.astype(means.dtype)).swapaxes(0, 1)
+    knots = jnp.sort(knots.reshape(len(knots), -1), axis=1)
+    t, tiny = (knots - means) / scales, jnp.finfo(means.dtype).tiny
+    tail = normal_cdf(-jnp.abs(t))
+    below = (weights * jnp.where(t < 0, tail, 1 - tail)).sum(axis=0)
+    above = (weights * jnp.where(t < 0, 1 - tail, tail)).sum(axis=0)
+    return knots, jnp.log(below + tiny) - jnp.log(above + tiny)
+
+
+def _bracket(u: Array, marginals: Marginals) -> tuple[Array, Array, Array]:
+    """A first guess by linear interpolation in the table, and the knots on either side."""
+    knots, logits, target = marginals.knots, marginals.logits, jnp.log(u / (1 - u))
+    right = jnp.clip(jax.vmap(jnp.searchsorted)(logits, target), 1, knots.shape[1] - 1)
+    low, high, at_low, at_high = (
+        jnp.take_along_axis(table, index, axis=1, mode="promise_in_bounds")
+        for table in (knots, logits)
+        for index in (right - 1, right)
+    )
+    share = jnp.where(at_high > at_low, (target - at_low) / (at_high - at_low), 0.5)
+    return low + jnp.clip(share, 0, 1) * (high - low), low, high
+
+
+def _solve(u: Array, marginals: Marginals) -> Array:
+    """Halley's method (Newton's, with curvature), which falls back on bisection."""
+    precision = jnp.finfo(u.dtype)
+    # A step leaves an error of about its cube, so one this short is the last that is needed.
+    last_step = 5 * float(precision.eps) ** (1 / 3) * marginals.scales.min(axis=0)
+
+    def improve(state: tuple) -> tuple:
+        y, low, high, previous, count = state
+        t = (y - marginals.means) / marginals.scales
+        terms = marginals.weights / marginals.scales * jnp.exp(-t * t / 2 - LOG_SQRT_2PI)
+        excess, density = _excess(y, u, marginals), terms.sum(axis=0) + precision.tiny
+        newton, bend = excess / density, (terms * t / marginals.scales).sum(axis=0) / density
+        step = newton / jnp.maximum(1 + newton * bend / 2, 0.5)
+        low, high = jnp.where(excess < 0, y, low), jnp.where(excess > 0, y, high)
+        trusted = (y - step >= low) & (y - step <= high) & (jnp.abs(step) <= previous / 2)
+        last = jnp.abs(newton) <= last_step
+        moved = jnp.where(trusted | last, y - step, (low + high) / 2)
+        # A finished cell stays, so that its digits do not depend on the cells beside it.
+        moved = jnp.where(previous > 0, moved, y)
+        done = last | (high - low <= 4 * precision.eps * jnp.abs(y))
+        return moved, low, high, jnp.where(done, 0, jnp.abs(moved - y)), count + 1
+
+    def unfinished(state: tuple) -> Array:
+        *_, previous, count = state
+        return (previous > 0).any() & (count < _MAX_STEPS)
+
+    start = *_bracket(u, marginals), jnp.full_like(u, jnp.inf), 0
+    return lax.while_loop(unfinished, improve, start)[0]

@@ -1,12 +1,11 @@
 """Scores from several experiments as ranks, with the strongest evidence at the top."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gmcm_core.copula.ranks import canonical_order
-from gmcm_core.estimators.features import margins_of, quoted, require_rows
+from gmcm_core.copula.ranks import Margin, canonical_order
+from gmcm_core.estimators.features import Features, quoted
 from gmcm_core.fitting.options import check_choice
 from gmcm_core.fitting.search import MAX_FEATURES
 
@@ -22,23 +21,22 @@ class Evidence:
     warnings: tuple[str, ...]
 
     @classmethod
-    def of(cls, values: np.ndarray, names: Sequence[str], direction: str, seed: int) -> "Evidence":
+    def of(cls, scores: Features, direction: str, seed: int) -> "Evidence":
         check_choice("evidence", direction, DIRECTIONS)
+        names = scores.names
         if not 2 <= len(names) <= MAX_FEATURES:
             raise ValueError(
                 f"Reproducibility compares from two to {MAX_FEATURES} experiments, and "
                 f"{len(names)} was given. Choose one column of scores for each."
             )
-        require_rows(values, names, MIN_ROWS, "A reproducibility analysis")
-        strength = DIRECTIONS[direction](values)
-        complete = ~np.isnan(strength).any(axis=1)
-        margins, u = margins_of(strength.compress(complete, axis=0), names, "average")
+        scores.require_rows(MIN_ROWS, "A reproducibility analysis")
+        strength = DIRECTIONS[direction](scores.values)
+        margins, u = replace(scores, values=strength).ranked("average")
         ranks, n = u, len(u)
-        if n < len(values):
+        if n < len(strength):
             columns = zip(margins, strength.T, strict=True)
             ranks = np.column_stack([margin.rank(column, "average") for margin, column in columns])
-        # Ties wider than the ranks' sampling error line up on the diagonal, and pass for signal.
-        tied = [((m.counts - 1.0) * m.counts).sum() / n**2 > 0.25 / np.sqrt(n) for m in margins]
+        tied = list(map(_heavily_tied, margins))
         if not any(tied):
             u = np.sort(u, axis=1)
             return cls(ranks, u.take(canonical_order(u, seed), axis=0), ())
@@ -50,12 +48,21 @@ class Evidence:
         return cls(ranks, _spread(u, seed), (warning,))
 
 
+def _heavily_tied(margin: Margin) -> bool:
+    """Ties wider than the ranks' sampling error line up on the diagonal, and pass for signal."""
+    n = margin.counts.sum()
+    mean_width = ((margin.counts - 1.0) * margin.counts).sum() / n**2
+    standard_error = 0.5 / np.sqrt(n)  # of the median's scaled rank
+    return bool(mean_width > standard_error / 2)
+
+
 def _spread(u: np.ndarray, seed: int) -> np.ndarray:
     """Move each tied cell to a random place in the stretch of ranks that its tie covers."""
     widths = np.empty_like(u)
     for j, column in enumerate(u.T):
         _, position, counts = np.unique(column, return_inverse=True, return_counts=True)
         widths[:, j] = (counts[position] - 1) / (len(u) + 1)
-    cells = np.sort(u + 1j * widths, axis=1)  # complex numbers sort as pairs
-    cells = cells[canonical_order(np.hstack([cells.real, cells.imag]), seed)]
-    return cells.real + cells.imag * np.random.default_rng(seed).uniform(-0.5, 0.5, u.shape)
+    within_rows = np.lexsort((widths, u), axis=1)
+    u, widths = (np.take_along_axis(cells, within_rows, axis=1) for cells in (u, widths))
+    rows = canonical_order(np.hstack([u, widths]), seed)
+    return u[rows] + widths[rows] * np.random.default_rng(seed).uniform(-0.5, 0.5, u.shape)

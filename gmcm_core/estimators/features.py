@@ -1,16 +1,17 @@
-"""From a user's table to the ranks that are fitted, with an explanation of whatever is wrong."""
+"""A user's table as numbers, with an explanation of whatever is wrong."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.utils.validation import validate_data
 
-from gmcm_core.copula.ranks import Margin, canonical_order, check_tie_rule, scaled_ranks
+from gmcm_core.copula.ranks import Margin
 
-HEAVILY_TIED = 0.2
+_NAMES_SHOWN = 5
 
 
 class FitWarning(UserWarning):
@@ -18,14 +19,61 @@ class FitWarning(UserWarning):
 
 
 def quoted(names: Sequence[Any]) -> str:
-    shown = ", ".join(f"“{name}”" for name in names[:5])
-    return shown if len(names) <= 5 else f"{shown} and {len(names) - 5} more"
+    shown = ", ".join(f"“{name}”" for name in names[:_NAMES_SHOWN])
+    more = len(names) - _NAMES_SHOWN
+    return f"{shown} and {more} more" if more > 0 else shown
 
 
-def numeric_values(estimator: Any, X: Any, reset: bool) -> np.ndarray:
-    """The table as float64, checked against the estimator's features unless `reset`."""
-    X = _numeric_frame(X)
-    return validate_data(estimator, X, reset=reset, dtype=np.float64, ensure_all_finite=False)
+@dataclass(frozen=True, eq=False)
+class Features:
+    """A user's table as numbers, with a name for each column to use in messages."""
+
+    values: np.ndarray  # (n, p) float64, with NaN for a gap
+    names: list[str]
+
+    @classmethod
+    def of(cls, estimator: Any, X: Any, reset: bool) -> "Features":
+        """The columns are checked against the estimator's, or with `reset` become them."""
+        frame = _numeric_frame(X)
+        values = validate_data(estimator, frame, reset=reset, dtype=float, ensure_all_finite=False)
+        return cls(values, feature_labels(estimator))
+
+    @cached_property
+    def complete(self) -> np.ndarray:
+        """Whether each row is without gaps."""
+        return ~np.isnan(self.values).any(axis=1)
+
+    def require_finite(self) -> None:
+        if (infinite := np.isinf(self.values).any(axis=0)).any():
+            raise ValueError(
+                f"“{self.names[infinite.argmax()]}” holds infinity. Only the order of values "
+                "counts, so replace it with a number beyond the others, or with NaN if it means "
+                "missing."
+            )
+
+    def require_rows(self, needed: int, purpose: str) -> None:
+        complete = int(self.complete.sum())
+        if complete >= needed:
+            return
+        count = f"{purpose} needs at least {needed} rows, and"
+        if complete == len(self.values):
+            raise ValueError(f"{count} there are only {complete} (n_samples={complete}).")
+        worst = self.names[np.isnan(self.values).sum(axis=0).argmax()]
+        raise ValueError(
+            f"{count} only {complete} of the {len(self.values)} have no gaps. Leave out “{worst}”, "
+            "which has the most."
+        )
+
+    def ranked(self, ties: str) -> tuple[tuple[Margin, ...], np.ndarray]:
+        """The margins and the scaled ranks of the complete rows."""
+        rows = self.values if self.complete.all() else self.values[self.complete]
+        margins, columns = zip(*(Margin.of(column, ties) for column in rows.T), strict=True)
+        if constant := [n for n, m in zip(self.names, margins, strict=True) if len(m.values) == 1]:
+            raise ValueError(
+                f"Every complete row has the same value of {quoted(constant)}, so it cannot be "
+                "ranked. Leave it out."
+            )
+        return margins, np.column_stack(columns)
 
 
 def _numeric_frame(X: Any) -> Any:
@@ -52,77 +100,3 @@ def feature_labels(estimator: Any) -> list[str]:
     if names is None:
         return [f"column {j + 1}" for j in range(estimator.n_features_in_)]
     return list(names)
-
-
-@dataclass(frozen=True, eq=False)
-class Ranked:
-    """The complete rows of a table as scaled ranks, in an order that ignores the table's own."""
-
-    u: np.ndarray
-    rows: np.ndarray  # where each row of `u` is in the table
-    margins: tuple[Margin, ...]
-
-    @classmethod
-    def of(cls, values: np.ndarray, names: Sequence[str], ties: str, seed: int) -> "Ranked":
-        check_tie_rule(ties)
-        rows = np.flatnonzero(~np.isnan(values).any(axis=1))
-        complete = values if len(rows) == len(values) else values[rows]
-        margins, u = margins_of(complete, names, ties)
-        order = canonical_order(u, seed)
-        u = u.take(order, axis=0)
-        return cls(scaled_ranks(u, ties, seed) if ties == "random" else u, rows[order], margins)
-
-    def tie_warnings(self, names: Sequence[str], consequence: str) -> list[str]:
-        return [
-            f"“{name}” is heavily tied: {margin.tied_share:.0%} of its rows hold one value. "
-            f"{consequence}"
-            for name, margin in zip(names, self.margins, strict=True)
-            if margin.tied_share >= HEAVILY_TIED and margin.counts.max() >= 10
-        ]
-
-
-def margins_of(
-    complete: np.ndarray, names: Sequence[str], ties: str
-) -> tuple[tuple[Margin, ...], np.ndarray]:
-    """The margins and the scaled ranks of rows without gaps."""
-    margins, columns = zip(*(Margin.of(column, ties) for column in complete.T), strict=True)
-    if constant := [n for n, m in zip(names, margins, strict=True) if len(m.values) == 1]:
-        raise ValueError(
-            f"Every complete row has the same value of {quoted(constant)}, so it cannot be "
-            "ranked. Leave it out."
-        )
-    return margins, np.column_stack(columns)
-
-
-def require_rows(values: np.ndarray, names: Sequence[str], needed: int, purpose: str) -> None:
-    gaps = np.isnan(values)
-    complete = int((~gaps.any(axis=1)).sum())
-    if complete >= needed:
-        return
-    count = f"{purpose} needs at least {needed} rows, and"
-    if complete == len(values):
-        raise ValueError(f"{count} there are only {complete} (n_samples={complete}).")
-    worst = names[int(gaps.sum(axis=0).argmax())]
-    raise ValueError(
-        f"{count} only {complete} of the {len(values)} have no gaps. Leave out “{worst}”, which "
-        "has the most."
-    )
-
-
-def duplicate_pair(values: np.ndarray) -> tuple[int, int] | None:
-    """Two columns that put the rows in the same order, or in exactly the opposite one."""
-    for size in (200, 20_000, len(values)):  # most tables are cleared by their first rows
-        u = scaled_ranks(values[:size]) - 0.5
-        if size == 200:
-            suspects = [(i, j) for j in range(u.shape[1]) for i in range(j)]
-        products = u.T @ u
-        lengths = products.diagonal()
-        suspects = [
-            (i, j)
-            for i, j in suspects
-            if abs(products[i, j]) >= (1 - 1e-9) * max(lengths[i], lengths[j])
-            and np.allclose(u[:, i], np.sign(products[i, j]) * u[:, j], rtol=0, atol=1e-12)
-        ]
-        if not suspects:
-            return None
-    return suspects[0]

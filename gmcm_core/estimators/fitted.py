@@ -1,4 +1,4 @@
-"""What the two estimators share: a fit is a stream of steps that leaves a course behind."""
+"""What the two estimators share: a fit is a stream of steps that leaves a result behind."""
 
 import warnings
 from collections.abc import Generator
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gmcm_core.estimators.features import FitWarning
-from gmcm_core.fitting.driver import STATUSES, TRACE_COLUMNS, Course, Step, drain
+from gmcm_core.fitting.driver import STATUSES, TRACE_COLUMNS, RunResult, Step, drain
 
 
 def seed_from(random_state: Any) -> int:
@@ -31,17 +31,17 @@ class SteppedFit:
             warnings.warn(message, FitWarning, stacklevel=3)
         return self
 
-    def _keep(self, course: Course) -> None:
-        self.course_ = course
-        self.mixture_ = course.mixture
-        self.log_likelihood_ = course.log_likelihood
-        self.status_ = course.status
-        self.converged_ = course.status == "converged"
-        self.n_iter_ = len(course.trace) - 1
-        self.trace_ = pd.DataFrame(course.trace, columns=TRACE_COLUMNS).astype({"iteration": int})
+    def _keep(self, result: RunResult) -> None:
+        self.result_ = result
+        self.mixture_ = result.mixture
+        self.log_likelihood_ = result.log_likelihood
+        self.status_ = result.status
+        self.converged_ = result.status == "converged"
+        self.n_iter_ = len(result.trace) - 1
+        self.trace_ = pd.DataFrame(result.trace, columns=TRACE_COLUMNS).astype({"iteration": int})
 
     def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "course_")
+        return hasattr(self, "result_")
 
     def _forget(self) -> None:
         """A fit that fails must not leave the last one's results beside new feature names."""
@@ -49,7 +49,7 @@ class SteppedFit:
             delattr(self, name)
 
 
-def convergence_warnings(course: Course) -> list[str]:
-    if course.status == "converged":
+def convergence_warnings(result: RunResult) -> list[str]:
+    if result.status == "converged":
         return []
-    return [f"The fit {STATUSES[course.status]}. This is the best point that it had reached."]
+    return [f"The fit {STATUSES[result.status]}. This is the best point that it had reached."]

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import Any, Self
+from typing import IO, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,15 @@ from sklearn.utils.validation import check_is_fitted
 from gmcm_core.copula.density import Posterior, latent_values, posterior
 from gmcm_core.copula.mixture import Mixture, Seed
 from gmcm_core.copula.ranks import Margin
-from gmcm_core.estimators.features import Ranked, feature_labels, numeric_values
+from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.fitted import SteppedFit, convergence_warnings, seed_from
-from gmcm_core.estimators.gmcm_settings import check_table, cluster_counts, plan_search
+from gmcm_core.estimators.planning import cluster_counts, label_codes, plan_search
+from gmcm_core.estimators.ranked_table import RankedTable
+from gmcm_core.fitting.clustering import Clustering
 from gmcm_core.fitting.driver import Step, StopSignal
 from gmcm_core.fitting.solution import Solution, assignment_cost, information_criterion
+from gmcm_core.saving import model_file
+from gmcm_core.storage import write_atomically
 
 
 class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, BaseEstimator):
@@ -32,7 +36,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     n_components : the number of clusters; "auto"; or several numbers to choose among
     covariance_type : "full", "tied", "proportional", "diag", "tied_diag", or "auto" to choose
     method : "exact"; or "ad-gmcm" and "pem" as published, with full covariances and no prior
-    init : "auto" for several starts; "kmeans", "gmm" or "random"; a Mixture; or a label per row
+    init : "auto" for several starts; "kmeans", "gmm", "ward" or "random"; a Mixture; or labels
     prior_strength : the weight of the prior against tiny and flat clusters; 0 turns it off
     ties : tied values take their "average" rank, their "max" rank, or ranks in "random" order
     criterion : "bic" or "icl", which chooses among families and numbers of clusters
@@ -94,22 +98,21 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     ) -> Generator[Step, None, Self]:
         """Fit, yielding every iteration. Setting the event `stop` ends with the best so far."""
         self._forget()
-        values = self._values(X, reset=True)
-        names, seed = feature_labels(self), seed_from(self.random_state)
+        features, seed = self._features(X, reset=True), seed_from(self.random_state)
         counts = cluster_counts(self.n_components, self.init)
-        check_table(values, names, counts)
-        ranked = Ranked.of(values, names, self.ties, seed)
-        search = plan_search(self, ranked, len(values), counts, seed, stop, executor)
-        solutions = yield from search.steps()
+        table = RankedTable.of(features, self.ties, seed, max(counts or [1]))
+        solutions = yield from plan_search(self, table, counts, seed, stop, executor).steps()
         best = solutions[0]
-        notes = convergence_warnings(best.course) + [flaw.explain(names) for flaw in best.flaws]
-        notes += ranked.tie_warnings(names, "Another rule for ties may give other clusters.")
-        self._adopt(best, ranked.margins, _table_of(solutions), notes)
-        self.labels_ = np.empty(len(values), dtype=np.int64)
-        unassigned = np.ones(len(values), dtype=bool)
+        notes = convergence_warnings(best.result)
+        notes += [flaw.explain(features.names) for flaw in best.flaws] + table.tie_warnings()
+        names = features.names if hasattr(self, "feature_names_in_") else None
+        labels = np.empty(len(features.values), dtype=np.int64)
+        self._adopt(Clustering(best, _table_of(solutions), notes, names, table.margins, labels))
+        unassigned = np.ones(len(labels), dtype=bool)
         if self.ties != "random":  # the search has ranked these rows just as `predict` would
-            self.labels_[ranked.rows], unassigned[ranked.rows] = best.labels, False
-        self.labels_[unassigned] = labels_of(self._posterior(values[unassigned]))
+            labels[table.rows], unassigned[table.rows] = best.labels, False
+        if unassigned.any():
+            labels[unassigned] = labels_of(self._posterior(features.values[unassigned]))
         return self
 
     def fit_predict(self, X: ArrayLike, y: None = None) -> np.ndarray:
@@ -117,15 +120,15 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         """Each row's likeliest cluster. New rows are ranked against the training data."""
-        return labels_of(self._posterior(self._values(X)))
+        return labels_of(self._posterior(self._features(X).values))
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         """Each row's probability of each cluster, (n, K)."""
-        return self._posterior(self._values(X)).responsibilities
+        return self._posterior(self._features(X).values).responsibilities
 
     def scaled_ranks(self, X: ArrayLike) -> np.ndarray:
         """Each value's place in the training data, (n, p), between 0 and 1."""
-        return self._ranks(self._values(X))
+        return self._ranks(self._features(X).values)
 
     def transform(self, X: ArrayLike) -> np.ndarray:
         """Latent values, (n, p): the rows on the scale where the clusters are Gaussian."""
@@ -133,7 +136,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     def score_samples(self, X: ArrayLike) -> np.ndarray:
         """Each row's copula log-density. It is 0 where the features are independent."""
-        return self._posterior(self._values(X)).log_density
+        return self._posterior(self._features(X).values).log_density
 
     def score(self, X: ArrayLike, y: None = None) -> float:
         """The mean copula log-density."""
@@ -165,39 +168,35 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     def save(self, path: str | Path) -> None:
         """Write the fitted model as JSON, which `gmcm_core.load` reads."""
-        from gmcm_core.estimators.model_file import save
-
-        check_is_fitted(self)
-        save(self, path)
+        write_atomically(path, model_json(self))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
 
-    def _adopt(
-        self,
-        solution: Solution,
-        margins: tuple[Margin, ...],
-        candidates: pd.DataFrame,
-        notes: list[str],
-    ) -> None:
-        self._keep(solution.course)
-        self.solution_, self.margins_ = solution, margins
+    def _adopt(self, clustering: Clustering) -> Self:
+        solution = clustering.solution
+        self._keep(solution.result)
+        self.clustering_, self.solution_, self.margins_ = clustering, solution, clustering.margins
         self.n_components_, self.covariance_type_ = solution.n_components, solution.family
-        self.candidates_, self.warnings_ = candidates, notes
+        self.candidates_, self.warnings_ = clustering.candidates, clustering.warnings
+        self.n_features_in_, self.labels_ = len(clustering.margins), clustering.labels
+        if clustering.names is not None:
+            self.feature_names_in_ = np.array(clustering.names, dtype=object)
+        return self
 
-    def _values(self, X: ArrayLike, reset: bool = False) -> np.ndarray:
+    def _saved_settings(self) -> dict[str, Any]:
+        if isinstance(self.init, str | Mixture):
+            return self.get_params()
+        return self.get_params() | {"init": label_codes(self.init)}
+
+    def _features(self, X: ArrayLike, reset: bool = False) -> Features:
         if not reset:
             check_is_fitted(self)
-        values = numeric_values(self, X, reset)
-        if np.isinf(values).any():
-            name = feature_labels(self)[int(np.isinf(values).any(axis=0).argmax())]
-            raise ValueError(
-                f"“{name}” holds infinity. Only the order of values counts, so replace it with a "
-                "number beyond the others, or with NaN if it means missing."
-            )
-        return values
+        features = Features.of(self, X, reset)
+        features.require_finite()
+        return features
 
     def _ranks(self, values: np.ndarray) -> np.ndarray:
         columns = zip(self.margins_, values.T, strict=True)
@@ -207,15 +206,28 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         return posterior(self._ranks(values), self.mixture_)
 
     def _criteria(self, X: ArrayLike) -> dict[str, float]:
-        values = self._values(X)
-        values = values[~np.isnan(values).any(axis=1)]
+        features = self._features(X)
+        values = features.values[features.complete]
         if not len(values):
             raise ValueError("Every row has a gap, and the criteria need complete rows.")
         _, log_density, responsibilities = self._posterior(values)
         total, n_parameters = float(log_density.sum()), self.solution_.n_parameters
         bic = information_criterion(total, n_parameters, len(values))
-        icl = bic + assignment_cost(responsibilities)
+        icl = bic + assignment_cost(np.log(responsibilities.max(axis=1)))
         return {"bic": bic, "aic": 2 * (n_parameters - total), "icl": icl}
+
+
+def model_json(model: GMCM) -> bytes:
+    check_is_fitted(model)
+    return model_file.encode(model._saved_settings(), model.clustering_)
+
+
+def load(source: str | Path | IO[bytes]) -> GMCM:
+    """Read a model that `GMCM.save` wrote, from a path or an open file."""
+    data = Path(source).read_bytes() if isinstance(source, str | Path) else source.read()
+    with model_file.MODEL.reading():
+        settings, clustering = model_file.decode(data)
+        return GMCM(**settings)._adopt(clustering)
 
 
 def labels_of(rows: Posterior) -> np.ndarray:
@@ -228,11 +240,11 @@ def _table_of(solutions: list[Solution]) -> pd.DataFrame:
             "n_components": solution.n_components,
             "covariance_type": solution.family,
             "start": solution.start,
-            "log_likelihood": solution.course.log_likelihood,
+            "log_likelihood": solution.result.log_likelihood,
             "n_parameters": solution.n_parameters,
             "bic": solution.bic,
             "icl": solution.icl,
-            "status": solution.course.status,
+            "status": solution.result.status,
             "degenerate": bool(solution.flaws),
         }
         for solution in solutions

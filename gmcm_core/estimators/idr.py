@@ -1,11 +1,13 @@
 """From a fitted signal to irreproducible discovery rates, with guards against the model's traps."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import expit, logit, ndtri
 
 from gmcm_core.copula.density import latent_values
 from gmcm_core.copula.mixture import Mixture
-from gmcm_core.fitting.replicates import Signal
+from gmcm_core.fitting.replicates import Signal, correlation_limits
 
 VERDICTS = {
     "signal": "Some rows are reproducible, and the rest behave like noise.",
@@ -16,19 +18,34 @@ VERDICTS = {
     "throughout": "The experiments agree throughout: no rows behave like noise, so there is no "
     "error rate to estimate. Every row is called except the weakest 5%.",
 }
-_CHI_SQUARED_3 = 7.81  # the 95% point; the model has three parameters more than one correlation
+_PARAMETERS, _EXTRA_PARAMETERS = 4, 3  # of the model: in all, and beyond one correlation
+_CHI_SQUARED_3 = 7.81  # the 95% point, for those three
+CLEAR_Z = 4  # a z-score that chance gives once in 30,000 tries
+
+# The thresholds below are conventions, which docs/method.md lists.
+_NO_NOISE = 0.02  # a smaller share of noise cannot be told from none
+_MODERATE, _STRONG, _PERFECT = 0.5, 0.8, 0.9999  # correlations
+_LONG_TABLE = 1000  # rows, from which a mixture of moderate agreement shows its gain
+_UNCALLED = 0.05  # the weakest share of rows, where the experiments agree throughout
+_VERY_LAST, _NEAR_LAST = 0.01, 0.1  # scaled ranks
+_ROWS_FOR_CORRELATIONS = 30
+_TINY = 1e-300  # keeps a divisor off 0
 
 
-def agreement(u: np.ndarray) -> tuple[float, float, float]:
-    """Describe normal scores by one correlation: it, its copula's log-likelihood, and a tilt.
+class Agreement(NamedTuple):
+    """The rival model: one correlation between every two experiments, on all rows alike."""
 
-    The tilt is a z-score, positive when the experiments agree better on the strong rows.
-    """
+    correlation: float
+    log_likelihood: float
+    asymmetry: float  # a z-score, positive when the experiments agree better on the strong rows
+
+
+def agreement(u: np.ndarray) -> Agreement:
     (n, p), scores = u.shape, ndtri(u.T)
     level = scores.mean(axis=0)
     along, across = p * level**2, ((scores - level) ** 2).sum(axis=0)
-    ratio = along.sum() / max(across.sum() / (p - 1), 1e-300)
-    r = float(np.clip((ratio - 1) / (ratio + p - 1), 1e-6 - 1 / (p - 1), 1 - 1e-6))
+    ratio = along.sum() / max(across.sum() / (p - 1), _TINY)
+    r = float(np.clip((ratio - 1) / (ratio + p - 1), *correlation_limits(p)))
     wide, narrow = 1 + (p - 1) * r, 1 - r
     log_likelihood = -0.5 * (
         n * (np.log(wide) + (p - 1) * np.log(narrow))
@@ -36,19 +53,25 @@ def agreement(u: np.ndarray) -> tuple[float, float, float]:
         + across.sum() * (1 / narrow - 1)
     )
     products = level * (across.mean() - across)
-    return r, float(log_likelihood), float(products.sum() / (np.sqrt(n) * products.std() + 1e-300))
+    asymmetry = products.sum() / (np.sqrt(n) * products.std() + _TINY)
+    return Agreement(r, float(log_likelihood), float(asymmetry))
 
 
 def odd_one_out(u: np.ndarray) -> int | None:
     """An experiment that agrees less than half as well with the others as they do among them."""
     n, p = u.shape
-    if p < 3 or n < 30:
+    if p < 3 or n < _ROWS_FOR_CORRELATIONS:
         return None
     correlations = np.corrcoef(ndtri(u.T)) - np.eye(p)
     totals = correlations.sum(axis=1)
     worst = int(totals.argmin())
     own, others = totals[worst] / (p - 1), (totals.sum() - 2 * totals[worst]) / ((p - 1) * (p - 2))
-    return worst if own < others / 2 and (others - own) * np.sqrt(n) > 4 else None
+    return worst if own < others / 2 and (others - own) * np.sqrt(n) > CLEAR_Z else None
+
+
+def bic_prefers_mixture(gain: float, n: int) -> bool:
+    """Whether the log-likelihood gained over one correlation pays for the other parameters."""
+    return bool(2 * gain >= _EXTRA_PARAMETERS * np.log(n))
 
 
 def verdict(signal: Signal, log_likelihood: float, gain: float, r: float, n: int) -> str:
@@ -57,14 +80,14 @@ def verdict(signal: Signal, log_likelihood: float, gain: float, r: float, n: int
     `gain` is the log-likelihood won over the latter. In both cases the mixture is not identified,
     and its estimate may call any number of rows.
     """
-    if r <= 0 or 2 * log_likelihood <= 4 * np.log(n):
+    if r <= 0 or 2 * log_likelihood <= _PARAMETERS * np.log(n):
         return "none"
-    no_noise = signal.null_weight < 0.02
-    if r < 0.5:
+    no_noise = signal.null_weight < _NO_NOISE
+    if r < _MODERATE:
         return "diffuse" if no_noise or 2 * gain < _CHI_SQUARED_3 else "signal"
     # In a short table, a real mixture of moderate agreement may fail to show its gain.
-    uniform = 2 * gain < 3 * np.log(n) and (r >= 0.8 or n >= 1000)
-    return "throughout" if no_noise or uniform or r > 0.9999 else "signal"
+    uniform = not bic_prefers_mixture(gain, n) and (r >= _STRONG or n >= _LONG_TABLE)
+    return "throughout" if no_noise or uniform or r > _PERFECT else "signal"
 
 
 def rates(u: np.ndarray, mixture: Mixture, outcome: str) -> tuple[np.ndarray, np.ndarray]:
@@ -78,13 +101,13 @@ def rates(u: np.ndarray, mixture: Mixture, outcome: str) -> tuple[np.ndarray, np
         found, floor = _local_idr(latent_values(u, mixture).T, Signal.of(mixture.components))
     elif outcome == "throughout":
         level = np.nanmean(ranks, axis=0)
-        found = floor = (level <= np.quantile(level, 0.05)).astype(float)
+        found = floor = (level <= np.quantile(level, _UNCALLED)).astype(float)
     else:
         found = floor = np.ones(len(rows))
-    last = np.nanmax(ranks, axis=0) <= max(0.01, np.nanmin(ranks[0]))
+    last = np.nanmax(ranks, axis=0) <= max(_VERY_LAST, np.nanmin(ranks[0]))
     floor = np.where(last, 1.0, floor)
     # Rows that the model itself doubts keep its rates, unless they are near the bottom throughout.
-    floor[(found > floor) & (np.nanmax(ranks, axis=0) > 0.1)] = 0
+    floor[(found > floor) & (np.nanmax(ranks, axis=0) > _NEAR_LAST)] = 0
     local[rows] = np.maximum(found, floor)
     adjusted[rows] = np.maximum(_running_mean(local[rows]), floor)
     return local, adjusted
@@ -97,7 +120,7 @@ def _local_idr(latent: np.ndarray, signal: Signal) -> tuple[np.ndarray, np.ndarr
     wide = signal.sd**2 * (1 + (m - 1) * signal.correlation)
     narrow = signal.sd**2 * (1 - signal.correlation)
     # A signal narrower than the noise would leave the very strongest rows to the noise.
-    level = np.minimum(level, signal.mean / np.maximum(1 - wide, 1e-12))
+    level = np.minimum(level, signal.mean / np.maximum(1 - wide, _TINY))
     log_odds = logit(signal.null_weight) + 0.5 * (
         np.log(wide)
         + (m - 1) * np.log(narrow)

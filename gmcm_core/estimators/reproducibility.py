@@ -11,9 +11,9 @@ from sklearn.utils.validation import check_is_fitted
 from gmcm_core.copula.density import copula_log_density
 from gmcm_core.estimators import idr
 from gmcm_core.estimators.evidence import Evidence
-from gmcm_core.estimators.features import feature_labels, numeric_values
+from gmcm_core.estimators.features import Features, feature_labels
 from gmcm_core.estimators.fitted import SteppedFit, convergence_warnings, seed_from
-from gmcm_core.fitting.driver import Course, Step, Stopped, StopSignal, drain
+from gmcm_core.fitting.driver import RunResult, Step, Stopped, StopSignal, drain
 from gmcm_core.fitting.options import SAMPLE_ROWS, RunOptions, check_choice, check_number
 from gmcm_core.fitting.replicates import DEFAULT_STARTS, Signal, fit_signal
 
@@ -78,8 +78,8 @@ class Reproducibility(SteppedFit, BaseEstimator):
         options = RunOptions(self.method, self.max_iter, self.tol, self.learning_rate, self.inverse)
         evidence = self._evidence(X)
         u = evidence.fitted
-        course = yield from fit_signal(u, self._starts(u.shape[1]), options, stop)
-        self._adopt(evidence, course, *self._judge(evidence, course, stop))
+        result = yield from fit_signal(u, self._starts(u.shape[1]), options, stop)
+        self._adopt(evidence, result, *self._judge(evidence, result, stop))
         return self
 
     def reproducible(self, threshold: float = 0.05, rate: str = "adjusted") -> np.ndarray:
@@ -90,23 +90,22 @@ class Reproducibility(SteppedFit, BaseEstimator):
         return (self.adjusted_idr_ if rate == "adjusted" else self.local_idr_) < threshold
 
     def _evidence(self, X: ArrayLike) -> Evidence:
-        values = numeric_values(self, X, reset=True)
-        return Evidence.of(
-            values, feature_labels(self), self.evidence, seed_from(self.random_state)
-        )
+        scores = Features.of(self, X, reset=True)
+        return Evidence.of(scores, self.evidence, seed_from(self.random_state))
 
     def _judge(
-        self, evidence: Evidence, course: Course, stop: StopSignal | None
+        self, evidence: Evidence, result: RunResult, stop: StopSignal | None
     ) -> tuple[str, list[str]]:
         """The verdict, and every reason to doubt it."""
         u, complete = evidence.fitted, ~np.isnan(evidence.ranks).any(axis=1)
-        r, uniform, tilt = idr.agreement(u)
-        signal, gain = Signal.of(course.mixture.components), course.log_likelihood - uniform
-        verdict = idr.verdict(signal, course.log_likelihood, gain, r, len(u))
-        notes = [idr.VERDICTS[verdict]] * (verdict != "signal") + list(evidence.warnings)
-        if verdict == "signal" or course.status == "stopped":
-            notes += convergence_warnings(course)
-        if verdict == "signal" and 2 * gain < 3 * np.log(len(u)):
+        r, uniform, asymmetry = idr.agreement(u)
+        signal, gain = Signal.of(result.mixture.components), result.log_likelihood - uniform
+        verdict = idr.verdict(signal, result.log_likelihood, gain, r, len(u))
+        notes = [] if verdict == "signal" else [idr.VERDICTS[verdict]]
+        notes += evidence.warnings
+        if verdict == "signal" or result.status == "stopped":
+            notes += convergence_warnings(result)
+        if verdict == "signal" and not idr.bic_prefers_mixture(gain, len(u)):
             notes.append("Signal and noise are poorly told apart here, so the rates are rough.")
         if verdict == "signal" and signal.mean < _FAINT:
             notes.append(
@@ -118,9 +117,9 @@ class Reproducibility(SteppedFit, BaseEstimator):
                 f"“{feature_labels(self)[odd]}” agrees far less with the other experiments than "
                 "they do with each other, which distorts the rates. Is it really a replicate?"
             )
-        if r * np.sqrt(len(u)) < -4:
+        if r * np.sqrt(len(u)) < -idr.CLEAR_Z:
             notes.append("The experiments rank the rows in opposite orders. Is a sign reversed?")
-        elif tilt < 0 and _opposite_fits_better(u, course, stop):
+        elif asymmetry < 0 and _opposite_fits_better(u, result, stop):
             other = "high" if self.evidence == "low" else "low"
             notes.append(
                 "The opposite direction fits much better: the experiments agree on the rows that "
@@ -128,12 +127,12 @@ class Reproducibility(SteppedFit, BaseEstimator):
             )
         return verdict, notes
 
-    def _adopt(self, evidence: Evidence, course: Course, verdict: str, notes: list[str]) -> None:
-        self._keep(course)
-        signal = Signal.of(course.mixture.components)
+    def _adopt(self, evidence: Evidence, result: RunResult, verdict: str, notes: list[str]) -> None:
+        self._keep(result)
+        signal = Signal.of(result.mixture.components)
         self.null_weight_, self.mean_, self.sd_, self.correlation_ = signal
         self.ranks_, self.verdict_, self.warnings_ = evidence.ranks, verdict, notes
-        self.local_idr_, self.adjusted_idr_ = idr.rates(evidence.ranks, course.mixture, verdict)
+        self.local_idr_, self.adjusted_idr_ = idr.rates(evidence.ranks, result.mixture, verdict)
 
     def _starts(self, p: int) -> dict[str, Signal]:
         if isinstance(self.init, str) and self.init == "auto":
@@ -152,12 +151,14 @@ class Reproducibility(SteppedFit, BaseEstimator):
         return {"given": Signal(*map(float, self.init))}
 
 
-def _opposite_fits_better(u: np.ndarray, course: Course, stop: StopSignal | None) -> bool:
+def _opposite_fits_better(u: np.ndarray, result: RunResult, stop: StopSignal | None) -> bool:
     sample = u[:SAMPLE_ROWS]
     rough = RunOptions(max_iter=100, tol=0.01)
     try:
         opposite = drain(fit_signal(1 - sample, DEFAULT_STARTS, rough, stop))
     except Stopped:
         return False
-    ours = copula_log_density(sample, course.mixture).sum()
-    return bool(opposite.log_likelihood > max(ours, idr.agreement(sample)[1]) + _MUCH_BETTER)
+    ours = copula_log_density(sample, result.mixture).sum()
+    return bool(
+        opposite.log_likelihood > max(ours, idr.agreement(sample).log_likelihood) + _MUCH_BETTER
+    )

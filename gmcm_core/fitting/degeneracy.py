@@ -10,8 +10,11 @@ from scipy.special import ndtri
 from gmcm_core.copula.mixture import Mixture
 
 _FLAT = 3e-3  # a direction's variance in a cluster, relative to the same in the whole table
-_SINGULAR = 1e-5
-_ONE_VALUE = 0.97
+_SINGULAR = 1e-5  # the same on its own: a hundred times the floor under every variance
+_ONE_VALUE = 0.97  # the share of a cluster that is "almost wholly" one value
+_NEARLY_ALL = 0.9
+_HANDFUL_SHARE, _HANDFUL_LIMITS = 1 / 50, (5, 10)  # of the rows, and in rows
+_CHECKED_ROWS = 20_000
 
 
 class Flaw(NamedTuple):
@@ -41,8 +44,8 @@ def find_flaws(u: np.ndarray, labels: np.ndarray, mixture: Mixture) -> tuple[Fla
     """Check each cluster of the rows `u`, which are in random order."""
     K, p = mixture.means.shape
     sizes = np.bincount(labels, minlength=K)
-    handful = np.clip(len(u) // 50, 5, 10)
-    u, labels = u[:20_000], labels[:20_000]
+    handful = np.clip(int(_HANDFUL_SHARE * len(u)), *_HANDFUL_LIMITS)
+    u, labels = u[:_CHECKED_ROWS], labels[:_CHECKED_ROWS]
     overall = np.corrcoef(ndtri(u).T) + 1e-9 * np.eye(p)
     flaws = []
     for k, (size, correlation) in enumerate(zip(sizes.tolist(), mixture.correlations, strict=True)):
@@ -62,7 +65,7 @@ def _tied_feature(u: np.ndarray, inside: np.ndarray) -> int | None:
     within, everywhere = same[inside].sum(axis=0), same.sum(axis=0)
     # Where most of a column is one value, many sound clusters hold nothing else. Such a cluster
     # is that value only if it also takes nearly all the rows that have it.
-    telling = (everywhere < 0.5 * len(u)) | (within >= 0.9 * everywhere)
+    telling = (everywhere < 0.5 * len(u)) | (within >= _NEARLY_ALL * everywhere)
     tied = np.flatnonzero((within >= _ONE_VALUE * inside.sum()) & telling)
     return int(tied[0]) if len(tied) else None
 

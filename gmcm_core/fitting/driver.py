@@ -7,10 +7,12 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from gmcm_core.copula.blocks import Checkpoint
 from gmcm_core.copula.mixture import Components, Mixture
-from gmcm_core.copula.strips import Checkpoint
 from gmcm_core.copula.threads import one_blas_thread
-from gmcm_core.fitting.problem import Point
+from gmcm_core.fitting.methods import METHODS
+from gmcm_core.fitting.options import RunOptions
+from gmcm_core.fitting.problem import Parametrisation, Point, Problem
 
 T = TypeVar("T")
 
@@ -22,8 +24,8 @@ STATUSES = {
     "collapsed": "ended early because a cluster collapsed",
     "screened": "was set aside on a sample of the rows",
 }
-_CRAWL = 100
-_MAX_FRAMES, _MAX_FRAME_NUMBERS = 128, 500_000
+_CRAWL = 100  # times `tol`: a gain per step that is too small to change a cluster
+_MAX_FRAMES, _MAX_FRAME_NUMBERS = 128, 500_000  # of a path; the latter is 4 MB
 
 
 class Step(NamedTuple):
@@ -65,7 +67,7 @@ def drain(steps: Generator[Step, None, T], on_step: Callable[[Step], object] | N
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class RunResult:
     """How a run went, and the best point on it."""
 
     mixture: Mixture
@@ -99,6 +101,16 @@ class Run:
         self._path: dict[int, Components] = {}
         self._best_iteration, self._stride, self._calm = 0, 1, 0
 
+    @classmethod
+    def of(
+        cls, name: str, problem: Problem, parameters: Parametrisation, options: RunOptions
+    ) -> "Run":
+        """The published methods stop by their authors' rule, and the others by one per row."""
+        points, n = METHODS[options.method].climb(problem, parameters, options), len(problem.u)
+        if options.as_published:
+            return cls(name, points, n, options.max_iter, options.tol, patience=1)
+        return cls(name, points, n, options.max_iter, options.tol * max(1, n / 1000), patience=2)
+
     def steps(self, until: int | None = None) -> Iterator[Step]:
         """Go on to the end, or pause after iteration `until`."""
         while self.status is None and (until is None or len(self._trace) <= until):
@@ -121,7 +133,7 @@ class Run:
             if gain < _CRAWL * steps * self._tol:
                 self.status = "converged"
 
-    def course(self) -> Course:
+    def result(self) -> RunResult:
         if self.best is None:
             if self.status == "stopped":
                 raise Stopped("Stopped before there was a first result.")
@@ -129,11 +141,11 @@ class Run:
                 "The likelihood is not finite at this start: a weight or a variance is too close "
                 "to 0, or a correlation to 1. Choose another start."
             )
-        components, log_likelihood, objective, *_ = self.best
+        components, log_likelihood, objective, _ = self.best
         path = dict(sorted({**self._path, self._best_iteration: components}.items()))
         status = self.status or "stopped"
         trace = np.array(self._trace)
-        return Course(Mixture(*components), log_likelihood, objective, status, trace, path)
+        return RunResult(Mixture(*components), log_likelihood, objective, status, trace, path)
 
     def _record(self, point: Point, seconds: float) -> None:
         iteration = len(self._trace)

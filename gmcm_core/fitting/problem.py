@@ -1,14 +1,23 @@
 """What every method climbs: the likelihood of some rows, under a parametrisation and a prior."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
 
+import jax
 import numpy as np
+from jax import Array
 
-from gmcm_core.copula.likelihood import Blocks, evaluate
+from gmcm_core.copula.blocks import Checkpoint, carry_on
+from gmcm_core.copula.compiling import kernel
+from gmcm_core.copula.likelihood import Assignments, Likelihood, PlainLikelihood
 from gmcm_core.copula.mixture import Components, scales_of
-from gmcm_core.copula.strips import Checkpoint
+from gmcm_core.copula.model import Model
+from gmcm_core.copula.panels import PanelLikelihood
 from gmcm_core.fitting.prior import log_prior
+
+PANEL_ROWS = 3000  # from here, panels are at least 1.5 times as quick (docs/performance.md)
 
 # Beyond these, float64 no longer resolves a component from its neighbours.
 _SMALLEST_WEIGHT = 1e-12
@@ -16,14 +25,15 @@ _SMALLEST_RELATIVE_SCALE = 1e-9
 
 
 class Parametrisation(Protocol):
-    """A smooth map from unconstrained vectors onto a family of mixtures."""
+    """A smooth map from unconstrained vectors onto a family of mixtures, written in JAX.
 
-    start: np.ndarray
+    It is a named tuple of arrays, so that all maps of one class and size share compiled code.
+    """
 
-    def components(self, vector: np.ndarray) -> Components: ...
+    @property
+    def start(self) -> np.ndarray: ...
 
-    def pull_back(self, vector: np.ndarray, gradient: Components) -> np.ndarray:
-        """The chain rule: turn a gradient in the mixture's terms into one in the vector's."""
+    def components(self, vector: Array) -> Components: ...
 
 
 class Point(NamedTuple):
@@ -32,57 +42,64 @@ class Point(NamedTuple):
     components: Components
     log_likelihood: float
     objective: float  # the log-likelihood plus the log-prior
-    gradient: Components  # of the objective
-    moments: Components
-    latent: np.ndarray  # (p, n), kept so that a stopped run can label its rows at once
+    assignments: Callable[[], Assignments]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Problem:
-    blocks: Blocks
+    u: np.ndarray  # scaled ranks (n, p), with the rows in random order
     prior_strength: float = 0.0
-    checkpoint: Checkpoint | None = None
+    check: Checkpoint = carry_on
+    # For pseudo-EM: the mixture of a restricted model that best fits rows with the given moments.
+    constrain: Callable[[Components], Components] | None = None
+
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        kind = PanelLikelihood if len(self.u) >= PANEL_ROWS else PlainLikelihood
+        return kind(self.u, self.check)
 
     def at(
-        self, components: Components, *, implicit: bool = True, inverse: str = "exact"
-    ) -> Point | None:
-        """Evaluate a mixture, or return None if it has collapsed or its value is not finite."""
+        self, parameters: Parametrisation, vector: np.ndarray
+    ) -> tuple[Point, np.ndarray] | None:
+        """A point and the objective's gradient, or None if it has collapsed or is not finite."""
+        strength = np.float64(self.prior_strength)
+        (model, prior), components = unpack(parameters, vector)
         with np.errstate(all="ignore"):
-            if not _resolvable(components):
-                return None
-            try:
-                value, gradient, moments, latent = evaluate(
-                    components,
-                    self.blocks,
-                    implicit=implicit,
-                    inverse=inverse,
-                    checkpoint=self.checkpoint,
-                )
-                penalty = 0.0
-                if self.prior_strength:
-                    penalty, slope = log_prior(components, self.prior_strength)
-                    gradient = Components(*map(np.add, gradient, slope))
-            except np.linalg.LinAlgError:
-                return None
-        if not np.isfinite(value + penalty + sum(part.sum() for part in gradient)):
+            value, by_model, assignments = self.likelihood.at(model)
+            gradient = np.asarray(_gradient(parameters, vector, (by_model, strength)))
+        components, value = Components(*map(np.asarray, components)), float(value)
+        objective = value + self.prior_strength * float(prior)
+        if not (resolvable(components) and np.isfinite(objective) and np.isfinite(gradient).all()):
             return None
-        return Point(components, value, value + penalty, gradient, moments, latent)
+        return Point(components, value, objective, assignments), gradient
 
 
-def _resolvable(components: Components) -> bool:
-    scales = scales_of(components.covariances)
+def _unpack(parameters: Parametrisation, vector: Array) -> tuple[tuple[Model, Array], Components]:
+    components = parameters.components(vector)
+    model = Model.of(components)
+    return (model, log_prior(components, model)), components
+
+
+unpack = kernel(_unpack)
+
+
+@kernel
+def _gradient(parameters: Parametrisation, vector: Array, slopes: Any) -> Array:
+    """Carry the objective's slopes against the model and the log-prior back to the vector."""
+    _, pull_back, _ = jax.vjp(lambda at: _unpack(parameters, at), vector, has_aux=True)
+    return pull_back(slopes)[0]
+
+
+def components_at(parameters: Parametrisation, vector: np.ndarray) -> Components:
+    return Components(*map(np.asarray, unpack(parameters, vector)[1]))
+
+
+def resolvable(components: Components) -> bool:
+    with np.errstate(all="ignore"):
+        scales = scales_of(components.covariances)
     extent = (np.abs(components.means) + scales).max(axis=0)
     return bool(
         np.isfinite(extent).all()
         and components.weights.min() > _SMALLEST_WEIGHT
         and (scales > _SMALLEST_RELATIVE_SCALE * extent).all()
     )
-
-
-def softmax(logits: np.ndarray) -> np.ndarray:
-    terms = np.exp(logits - logits.max())
-    return terms / terms.sum()
-
-
-def pull_back_softmax(weights: np.ndarray, gradient: np.ndarray) -> np.ndarray:
-    return weights * (gradient - weights @ gradient)

@@ -5,14 +5,19 @@ deviation and one correlation between every two experiments.
 """
 
 from collections.abc import Generator
-from typing import NamedTuple
+from types import ModuleType
+from typing import Any, NamedTuple
 
+import jax.numpy as jnp
 import numpy as np
-from scipy.special import expit, logit
+from jax import Array
+from jax.nn import sigmoid, softplus
+from scipy.special import logit
 
 from gmcm_core.copula.mixture import Components
-from gmcm_core.fitting.driver import Course, Step, Stopped, StopSignal
+from gmcm_core.fitting.driver import Run, RunResult, Step, Stopped, StopSignal, checkpoint_for
 from gmcm_core.fitting.options import RunOptions, sample_size
+from gmcm_core.fitting.problem import Problem
 
 _EDGE = 1e-6  # keeps the correlation off its limits, where the likelihood can be infinite
 _SCREENING_STEPS = 12
@@ -20,11 +25,18 @@ _SCREENING_STEPS = 12
 _UNITS = np.array([4.0, 5.0, 3.0, 4.0])
 
 
+def correlation_limits(p: int) -> tuple[float, float]:
+    """Those of one correlation between every two of p experiments."""
+    return _EDGE - 1 / (p - 1), 1 - _EDGE
+
+
 class Signal(NamedTuple):
-    null_weight: float
-    mean: float
-    sd: float
-    correlation: float
+    """The four parameters, as floats or as JAX's scalars."""
+
+    null_weight: Any
+    mean: Any
+    sd: Any
+    correlation: Any
 
     @classmethod
     def of(cls, components: Components) -> "Signal":
@@ -33,16 +45,17 @@ class Signal(NamedTuple):
         covariance = components.covariances[1] + np.outer(offsets, offsets)
         p, variance = len(covariance), covariance.diagonal().mean()
         correlation = (covariance.sum() / (p * variance) - 1) / (p - 1)
-        correlation = np.clip(correlation, _EDGE - 1 / (p - 1), 1 - _EDGE)
+        correlation = np.clip(correlation, *correlation_limits(p))
         parts = components.weights[0], components.means[1].mean(), np.sqrt(variance), correlation
         return cls(*map(float, parts))
 
-    def components(self, p: int) -> Components:
-        shape = (1 - self.correlation) * np.eye(p) + self.correlation
+    def components(self, p: int, xp: ModuleType = np) -> Components:
+        """The mixture for p experiments, in arrays of `xp`: NumPy, or `jax.numpy`."""
+        shape = (1 - self.correlation) * xp.eye(p) + self.correlation
         return Components(
-            np.array([self.null_weight, 1 - self.null_weight]),
-            np.stack([np.zeros(p), np.full(p, self.mean)]),
-            np.stack([np.eye(p), self.sd**2 * shape]),
+            xp.array([self.null_weight, 1 - self.null_weight]),
+            xp.stack([xp.zeros(p), xp.full(p, self.mean)]),
+            xp.stack([xp.eye(p), self.sd**2 * shape]),
         )
 
 
@@ -53,69 +66,56 @@ DEFAULT_STARTS = {
 }
 
 
-class SignalParameters:
+class SignalParameters(NamedTuple):
     """Smooth maps onto (0, 1), (0, ∞), (0, ∞) and (-1 / (p - 1), 1), in place of penalties."""
 
-    def __init__(self, start: Signal, p: int, scaled: bool) -> None:
-        self._p, self._units = p, _UNITS if scaled else np.ones(4)
-        self._lowest = _EDGE - 1 / (p - 1)
-        self._span = 1 - _EDGE - self._lowest
-        share = np.clip((start.correlation - self._lowest) / self._span, 1e-12, 1 - 1e-12)
-        unsoftened = start.mean + np.log(-np.expm1(-start.mean))
-        free = [logit(start.null_weight), unsoftened, np.log(start.sd), logit(share)]
-        self.start = np.array(free) / self._units
+    start: np.ndarray
+    units: np.ndarray
+    experiments: np.ndarray  # (p,): its length tells compiled code their number
 
-    def components(self, vector: np.ndarray) -> Components:
-        return self._signal(vector).components(self._p)
+    @classmethod
+    def of(cls, start: Signal, p: int, scaled: bool) -> "SignalParameters":
+        units, (low, high) = _UNITS if scaled else np.ones(4), correlation_limits(p)
+        share = np.clip((start.correlation - low) / (high - low), _EDGE**2, 1 - _EDGE**2)
+        inverse_softplus = start.mean + np.log(-np.expm1(-start.mean))
+        free = [logit(start.null_weight), inverse_softplus, np.log(start.sd), logit(share)]
+        return cls(np.array(free) / units, units, np.arange(p))
 
-    def pull_back(self, vector: np.ndarray, gradient: Components) -> np.ndarray:
-        signal, slopes = self._signal(vector), expit(vector * self._units)
-        by_covariance = signal.sd**2 * gradient.covariances[1]
-        diagonal = by_covariance.trace()
-        rest = by_covariance.sum() - diagonal
-        return self._units * np.array(
-            [
-                (gradient.weights[0] - gradient.weights[1]) * slopes[0] * (1 - slopes[0]),
-                gradient.means[1].sum() * slopes[1],
-                2 * (diagonal + signal.correlation * rest),
-                rest * self._span * slopes[3] * (1 - slopes[3]),
-            ]
-        )
-
-    def _signal(self, vector: np.ndarray) -> Signal:
-        weight, mean, sd, correlation = vector * self._units
-        correlation = self._lowest + self._span * expit(correlation)
-        return Signal(expit(weight), np.logaddexp(0, mean), np.exp(sd), correlation)
+    def components(self, vector: Array) -> Components:
+        weight, mean, sd, share = vector * self.units
+        low, high = correlation_limits(p := len(self.experiments))
+        correlation = low + (high - low) * sigmoid(share)
+        return Signal(sigmoid(weight), softplus(mean), jnp.exp(sd), correlation).components(p, jnp)
 
 
 def fit_signal(
     u: np.ndarray, starts: dict[str, Signal], options: RunOptions, stop: StopSignal | None
-) -> Generator[Step, None, Course]:
+) -> Generator[Step, None, RunResult]:
     """Try the starts on a sample of the rows, which are in random order, and run the best."""
     p = u.shape[1]
 
     def constrain(free: Components) -> Components:
         return Signal.of(free).components(p)
 
-    def parameters(start: Signal) -> SignalParameters:
-        return SignalParameters(start, p, scaled=options.method == "exact")
+    def run_on(rows: np.ndarray, name: str, start: Signal, stop: StopSignal | None) -> Run:
+        problem = Problem(rows, check=checkpoint_for(stop), constrain=constrain)
+        parameters = SignalParameters.of(start, p, scaled=not options.as_published)
+        return Run.of(name, problem, parameters, options)
 
     size = sample_size(len(u), 2 * p) if len(starts) > 1 else len(u)
-    runs = [
-        options.run(name, u[:size], parameters(starts[name]), stop, constrain) for name in starts
-    ]
+    runs = [run_on(u[:size], name, start, stop) for name, start in starts.items()]
     for run in runs:
         yield from run.steps(until=_SCREENING_STEPS)
     winner = max(runs, key=lambda run: run.best.objective if run.best else -np.inf)
     if size == len(u):
         yield from winner.steps()
-        return winner.course()
-    rough = Signal.of(winner.course().mixture.components)
+        return winner.result()
+    rough = Signal.of(winner.result().mixture.components)
     try:
-        whole = options.run(winner.name, u, parameters(starts[winner.name]), stop, constrain)
+        whole = run_on(u, winner.name, starts[winner.name], stop)
         yield from whole.steps()
-        return whole.course()
+        return whole.result()
     except Stopped:  # keep the best of the sample, scored on every row
-        scoring = options.run(winner.name, u, parameters(rough))
+        scoring = run_on(u, winner.name, rough, None)
         yield from scoring.steps(until=0)
-        return scoring.course()
+        return scoring.result()

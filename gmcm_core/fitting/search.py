@@ -12,13 +12,16 @@ from gmcm_core.fitting.driver import Step, Stopped, StopSignal, checkpoint_for
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.options import RunOptions, sample_size
 from gmcm_core.fitting.solution import Solution
-from gmcm_core.fitting.starts import NAMED_STARTS, named_start, several_starts
+from gmcm_core.fitting.starts import STARTS
+from gmcm_core.fitting.starts.mixtures import named_start, several_starts
 from gmcm_core.fitting.tasks import Task, perform
 
 MAX_CLUSTERS, MAX_FEATURES = 20, 100
 
 # With n_components="auto", K grows until this many in a row have brought no improvement.
 _LOOK_AHEAD = 3
+_ROWS_PER_CLUSTER = 5  # the least on average, which is also the least that is not degenerate
+_SAFETY_FACTOR = 3
 
 Steps = Generator[Step, None, list[Solution]]
 
@@ -58,7 +61,7 @@ class Search:
         return self.stop is not None and self.stop.is_set()
 
     def _rank(self, solution: Solution) -> tuple[bool, bool, float]:
-        return solution.course.status == "screened", *solution.rank(self.criterion)
+        return solution.result.status == "screened", *solution.rank(self.criterion)
 
     def _next_counts(self, tried: int, solutions: list[Solution]) -> Sequence[int]:
         if self._stopped():
@@ -66,14 +69,14 @@ class Search:
         if self.counts is not None:
             return () if tried else self.counts
         best = min(solutions, key=self._rank).n_components if solutions else 1
-        last = min(best + _LOOK_AHEAD, MAX_CLUSTERS, max(1, len(self.u) // 5))
+        last = min(best + _LOOK_AHEAD, MAX_CLUSTERS, max(1, len(self.u) // _ROWS_PER_CLUSTER))
         return [K for K in range(tried + 1, last + 1) if K == 1 or self._families(K)]
 
     def _families(self, K: int) -> list[str]:
         n, p = self.u.shape
         names = list(FAMILIES) if self.family == "auto" else [self.family]
-        if K == 1 and self.family == "auto":
-            names = ["full", "diag"]  # with one cluster, the others are the same as these
+        if K == 1 and self.family == "auto":  # one cluster has nothing to share
+            names = [name for name in names if not FAMILIES[name].shared]
         return [name for name in names if FAMILIES[name].rows_needed(K, p) <= n]
 
     def _tasks(self, K: int) -> list[Task]:
@@ -96,7 +99,7 @@ class Search:
         elif self.init == "auto":
             yield from several_starts(sample, K, self.seed, check)
         else:
-            yield NAMED_STARTS[self.init], named_start(self.init, sample, K, self.seed, check)
+            yield STARTS[self.init].title, named_start(self.init, sample, K, self.seed, check)
 
     def _on_all_rows(self, tasks: list[Task]) -> Steps:
         """Solve the tasks. Of those solved on a sample, finish the ones that could still win."""
@@ -116,9 +119,9 @@ class Search:
         flawed, leader = min(s.rank(self.criterion) for s in scored)
         contenders = {}
         for rough, score in zip([first, *others], scored, strict=False):
-            # Fitting all rows should gain about n / sample for each parameter. Allow thrice that.
-            hope = 3 * rough.n_parameters * n / sum(rough.sizes)
-            if score.rank(self.criterion) <= (flawed, leader + hope):
+            # Fitting all rows should gain about n / sample for each parameter.
+            possible_gain = _SAFETY_FACTOR * rough.n_parameters * n / sum(rough.sizes)
+            if score.rank(self.criterion) <= (flawed, leader + possible_gain):
                 contenders[score] = self._finishing(rough)
         finished = yield from perform(list(contenders.values()), self.stop, self.executor)
         if self._stopped():
@@ -128,12 +131,12 @@ class Search:
         )
 
     def _scoring(self, rough: Solution) -> Task:
-        start = {f"{rough.start}, scored": rough.course.mixture.components}
+        start = {f"{rough.start}, scored": rough.result.mixture.components}
         return Task(self.u, rough.family, start, replace(self.options, max_iter=0))
 
     def _finishing(self, rough: Solution) -> Task:
         """Run the winning start again, so that its trace is of all rows from the beginning."""
-        return Task(self.u, rough.family, {rough.start: rough.course.path[0]}, self.options)
+        return Task(self.u, rough.family, {rough.start: rough.result.path[0]}, self.options)
 
 
 def _with_status(solution: Solution, status: str) -> Solution:
@@ -141,5 +144,5 @@ def _with_status(solution: Solution, status: str) -> Solution:
 
 
 def _best_of_each(solutions: list[Solution]) -> list[Solution]:
-    ordered = sorted(solutions, key=lambda s: s.course.objective)
+    ordered = sorted(solutions, key=lambda s: s.result.objective)
     return list({(s.n_components, s.family): s for s in ordered}.values())

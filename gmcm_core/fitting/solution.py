@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gmcm_core.copula.likelihood import JointDensity, row_blocks
 from gmcm_core.copula.mixture import Components
 from gmcm_core.copula.threads import one_blas_thread
 from gmcm_core.fitting.degeneracy import Flaw, find_flaws
-from gmcm_core.fitting.driver import Course, Run
+from gmcm_core.fitting.driver import Run, RunResult
 from gmcm_core.fitting.families import FAMILIES
 
 CRITERIA = ("bic", "icl")
@@ -19,14 +18,14 @@ def information_criterion(log_likelihood: float, n_parameters: int, n_rows: int)
     return float(n_parameters * np.log(n_rows) - 2 * log_likelihood)
 
 
-def assignment_cost(responsibilities: np.ndarray) -> float:
+def assignment_cost(log_probabilities: np.ndarray) -> float:
     """What ICL adds to BIC: -2 Σ log of each row's largest responsibility."""
-    return float(-2 * np.log(responsibilities.max(axis=1)).sum())
+    return float(-2 * log_probabilities.sum())
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    course: Course
+    result: RunResult
     family: str
     start: str
     sizes: tuple[int, ...]
@@ -38,23 +37,20 @@ class Solution:
     @one_blas_thread()
     def of(cls, run: Run, family: str, start: str, u: np.ndarray) -> "Solution":
         """Number the clusters by size, anchor the largest, and judge the run on its rows `u`."""
-        course = run.course()
+        result = run.result()
         assert run.best is not None
-        joint, latent = JointDensity(run.best.components), run.best.latent
-        blocks = row_blocks(len(u), course.mixture.means.size)
-        responsibilities = np.hstack([joint.at(latent[:, rows])[1] for rows in blocks]).T
-        labels = responsibilities.argmax(axis=1)
-        sizes = np.bincount(labels, minlength=course.mixture.n_components)
-        order = np.lexsort((-course.mixture.weights, -sizes))
-        mixture = course.mixture.reordered(order).anchored()
-        path = {i: Components(*(part[order] for part in at)) for i, at in course.path.items()}
+        labels, log_probabilities = run.best.assignments()
+        sizes = np.bincount(labels, minlength=result.mixture.n_components)
+        order = np.lexsort((-result.mixture.weights, -sizes))
+        mixture = result.mixture.reordered(order).anchored()
+        path = {i: Components(*(part[order] for part in at)) for i, at in result.path.items()}
         labels = np.argsort(order).astype(np.int8)[labels]
         return cls(
-            replace(course, mixture=mixture, path=path),
+            replace(result, mixture=mixture, path=path),
             family,
             start,
             tuple(sizes[order].tolist()),
-            assignment_cost(responsibilities),
+            assignment_cost(log_probabilities),
             find_flaws(u, labels, mixture),
             labels,
         )
@@ -65,18 +61,18 @@ class Solution:
 
     @property
     def n_parameters(self) -> int:
-        return FAMILIES[self.family].n_parameters(*self.course.mixture.means.shape)
+        return FAMILIES[self.family].n_parameters(*self.result.mixture.means.shape)
 
     @property
     def bic(self) -> float:
-        return information_criterion(self.course.log_likelihood, self.n_parameters, sum(self.sizes))
+        return information_criterion(self.result.log_likelihood, self.n_parameters, sum(self.sizes))
 
     @property
     def icl(self) -> float:
         return self.bic + self.assignment_cost
 
     def with_status(self, status: str) -> "Solution":
-        return replace(self, course=replace(self.course, status=status))
+        return replace(self, result=replace(self.result, status=status))
 
     def rank(self, criterion: str) -> tuple[bool, float]:
         """A sort key, best first. A degenerate solution never comes before a sound one."""

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from gmcm_core.copula.mixture import Components
-from gmcm_core.fitting.driver import Run, Step, Stopped, StopSignal, drain
-from gmcm_core.fitting.families import FAMILIES, FamilyParameters
-from gmcm_core.fitting.methods.ad_gmcm import FactorParameters
+from gmcm_core.fitting.driver import Run, Step, Stopped, StopSignal, checkpoint_for, drain
+from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.options import RunOptions
+from gmcm_core.fitting.parameters import FactorParameters, FamilyParameters
+from gmcm_core.fitting.problem import Problem
 from gmcm_core.fitting.solution import Solution
 
 _FIRST_ROUND, _SCREENING_STEPS = 4, 10  # iterations
@@ -29,7 +30,8 @@ class Task:
 
     def steps(self, stop: StopSignal | None = None) -> Generator[Step, None, Solution]:
         """Give every start a few steps, and finish the most promising until some end soundly."""
-        runs = {name: self._run(name, stop) for name in self.starts}
+        problem = Problem(self.u, self.options.prior_strength, checkpoint_for(stop))
+        runs = {name: self._run(name, problem) for name in self.starts}
         order = list(runs)
         for until, kept in (_FIRST_ROUND, len(runs)), (_SCREENING_STEPS, _SECOND_ROUND_STARTS):
             for name in order[:kept]:
@@ -41,7 +43,7 @@ class Task:
             solutions.append((yield from self._finish(name, runs[name])))
             if sum(not s.flaws for s in solutions) >= _FINALISTS or (stop and stop.is_set()):
                 break
-        return min(solutions, key=lambda s: (bool(s.flaws), -s.course.objective))
+        return min(solutions, key=lambda s: (bool(s.flaws), -s.result.objective))
 
     def _finish(self, name: str, run: Run) -> Generator[Step, None, Solution]:
         """Take a run to its end. A search among starts cuts short two kinds that have none.
@@ -49,7 +51,7 @@ class Task:
         Clusters that are already apart can drift further for next to no gain, and a degenerate
         one can shrink for ever.
         """
-        searching = len(self.starts) > 1 and self.options.method == "exact"
+        searching = len(self.starts) > 1 and not self.options.as_published
         until = _SCREENING_STEPS
         while searching and run.status is None:
             until += _LEG
@@ -63,13 +65,14 @@ class Task:
     def _of(self, name: str, run: Run) -> Solution:
         return Solution.of(run, self.family, name, self.u)
 
-    def _run(self, name: str, stop: StopSignal | None) -> Run:
+    def _run(self, name: str, problem: Problem) -> Run:
         start = self.starts[name]
         title = f"K = {len(start.weights)}, {self.family}, {name}"
-        if self.options.method == "exact":
-            parameters = FamilyParameters(FAMILIES[self.family], start)
-            return self.options.run(title, self.u, parameters, stop)
-        return self.options.run(title, self.u, FactorParameters(start), stop)
+        if self.options.as_published:
+            return Run.of(title, problem, FactorParameters.of(start), self.options)
+        return Run.of(
+            title, problem, FamilyParameters.of(FAMILIES[self.family], start), self.options
+        )
 
 
 def perform(

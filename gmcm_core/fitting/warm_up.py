@@ -2,18 +2,22 @@
 
 import numpy as np
 
+from gmcm_core.copula.density import posterior
 from gmcm_core.fitting.driver import drain
 from gmcm_core.fitting.options import RunOptions
-from gmcm_core.fitting.search import Search
+from gmcm_core.fitting.problem import PANEL_ROWS
+from gmcm_core.fitting.search import MAX_FEATURES, Search
 
-_SHAPE = 64, 2
 
+def warm_up(n_components: int, n_features: int, n_rows: int) -> None:
+    """Begin a fit to noise. It is safe to call from any thread.
 
-def warm_up(n_components: int) -> None:
-    """Begin a tiny fit. It is safe to call from any thread.
-
-    The compiled code serves every table with this number of clusters.
+    The compiled code serves every short table of this width, or every long one.
     """
-    u = np.random.default_rng(0).uniform(0.01, 0.99, _SHAPE)
+    if n_features > MAX_FEATURES:
+        return
+    shape = PANEL_ROWS if n_rows >= PANEL_ROWS else 5 * n_components, n_features
+    u = np.random.default_rng(0).uniform(0.01, 0.99, shape)
     options = RunOptions(max_iter=0)
-    drain(Search(u, [n_components], "tied_diag", "random", "bic", 0, options).steps())
+    (solution,) = drain(Search(u, [n_components], "tied_diag", "random", "bic", 0, options).steps())
+    posterior(u[:1], solution.result.mixture)

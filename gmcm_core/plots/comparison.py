@@ -70,7 +70,7 @@ def small_multiples(
 
 def replay(entry: Entry, u: np.ndarray, pair: tuple[int, int], names: Sequence[str]) -> go.Figure:
     """An animation of the scaled ranks and the latent rows, over the iterations of one run."""
-    kept = list(entry.model.course_.path)
+    kept = list(entry.model.result_.path)
     iterations = [
         kept[i] for i in np.unique(np.linspace(0, len(kept) - 1, _FRAMES).round().astype(int))
     ]

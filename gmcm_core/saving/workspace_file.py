@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 import pyarrow.parquet as pq
 
-from gmcm_core.estimators.model_file import describe, restore
 from gmcm_core.reading import MAX_UNPACKED_BYTES, ReadOptions, Table
 from gmcm_core.reading.limits import check_shape
 from gmcm_core.saving.project import Dataset, NamedRun, Project
 from gmcm_core.saving.recognition import MANIFEST
+from gmcm_core.saving.runs import describe, restore
 from gmcm_core.storage import Format, FormatError
 
 WORKSPACE = Format("gmcm-workspace", 1, "workspace")

@@ -9,9 +9,10 @@ from gmcm_core.analysis.agreement import group_codes
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.copula.ranks import scaled_ranks
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.fitting.methods import METHODS
+from gmcm_core.fitting.methods import TITLES
 from gmcm_core.fitting.search import MAX_CLUSTERS
-from gmcm_core.fitting.starts import from_labels, nearest_centre
+from gmcm_core.fitting.starts.kmeans import nearest
+from gmcm_core.fitting.starts.mixtures import from_labels
 from gmcm_core.plots.scatter import Colouring, scatter
 from gmcm_core.saving.project import NamedRun, Project
 from pages.comparing import outcomes
@@ -88,7 +89,7 @@ def methods(space: Workspace, project: Project) -> None:
                 "methods",
                 GMCM(K, covariance_type="full", method=method, init=_NAMED[start], **settings),
             )
-            for method, name in METHODS.items()
+            for method, name in TITLES.items()
         ]
         outcomes.race_button(space, project, "methods", runs, project.features)
     outcomes.show(space, project, "methods", runs, project.features)
@@ -124,7 +125,7 @@ def _pick_centres(space: Workspace, project: Project, K: int) -> Mixture | None:
         st.button("Clear the centres", on_click=project.settings.pop, args=("centres", None))
     labels = np.full(len(u), -1)
     if picked:
-        labels[complete] = nearest_centre(u[complete], u[picked])
+        labels[complete] = nearest(u[complete], u[picked])
     names = [f"Centre {k + 1}" for k in range(len(picked))]
     drawn = drawn_rows(project, Colouring(labels, names, range(K), "Rows"), limit=_CLICKABLE_ROWS)
     xy = np.where(complete[drawn.rows, None], u[drawn.rows][:, pair], np.nan)

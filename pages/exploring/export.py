@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from gmcm_core.estimators.model_file import model_json
+from gmcm_core.estimators.gmcm import model_json
 from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.exporting.report import clustering_report
 from gmcm_core.exporting.script import clustering_script

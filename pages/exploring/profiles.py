@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.plots import captions, profiles, style
 from pages.exploring.scene import Scene
 from pages.shared.widgets.charts import chart
@@ -38,9 +39,6 @@ def draw(scene: Scene) -> None:
         )
         with figure:
             chart(profiles.correlations(found, cluster, features), "correlations", "Correlations")
-        alike = (
-            ""
-            if scene.run.model.covariance_type_ == "full"
-            else " This fit gives all clusters the same."
-        )
+        family = FAMILIES[scene.run.model.covariance_type_]
+        alike = " This fit gives all clusters the same." if family.shared or family.diagonal else ""
         st.caption(captions.CORRELATIONS + alike)

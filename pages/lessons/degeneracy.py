@@ -11,7 +11,7 @@ from scipy.stats import multivariate_normal
 from gmcm_core.copula.density import copula_log_density
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.copula.ranks import scaled_ranks
-from gmcm_core.fitting.prior import log_prior
+from gmcm_core.fitting.prior import log_prior_of
 from gmcm_core.plots import progress
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
@@ -67,7 +67,10 @@ def _along(kind: str) -> np.ndarray:
     rows = []
     for depth in DEPTHS:
         mixture = mixture_at(kind, depth)
-        copula, prior = copula_log_density(u, mixture).sum(), log_prior(mixture.components, 1)[0]
+        copula, prior = (
+            copula_log_density(u, mixture).sum(),
+            float(log_prior_of(mixture.components)),
+        )
         rows.append((_plain_log_likelihood(values, mixture), copula, prior))
     return (np.array(rows) - rows[0]).T
 

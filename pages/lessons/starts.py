@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from gmcm_core.analysis.agreement import matching
-from gmcm_core.fitting.starts import nearest_centre
+from gmcm_core.fitting.starts.kmeans import nearest
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
 from pages.lessons.parts.examples import fit, three_clusters
@@ -34,7 +34,7 @@ class Ascent(NamedTuple):
 def compute(centres: Centres) -> Ascent | None:
     """Give each row to its nearest centre, and fit from there. None if one centre gets no rows."""
     u, _ = three_clusters()
-    before = nearest_centre(u, np.array(centres))
+    before = nearest(u, np.array(centres))
     if len(np.unique(before)) < 2:
         return None
     model = fit(u, 2, init=before)

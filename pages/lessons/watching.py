@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from gmcm_core.copula.density import posterior
 from gmcm_core.copula.mixture import Components, Mixture
-from gmcm_core.fitting.methods import METHODS
+from gmcm_core.fitting.methods import TITLES
 from gmcm_core.plots import style
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
@@ -18,7 +18,7 @@ from pages.lessons.parts.frame import Illustration, Lesson
 _K, _MAX_ITER, _LEARNING_RATE = 3, 100, 0.02
 _MAX_FRAMES = 24
 _EARLY = 10  # the frames are about evenly spaced up to this iteration, and geometrically beyond
-_METHODS = {name: method for method, name in METHODS.items()}
+_METHODS = {name: method for method, name in TITLES.items()}
 
 
 class Frame(NamedTuple):
@@ -39,12 +39,12 @@ def compute(method: str, start: int) -> Animation:
     u, _ = three_clusters()
     settings = {"max_iter": _MAX_ITER, "learning_rate": _LEARNING_RATE, "prior_strength": 0}
     model = fit(u, _K, method=method, init=random_start(u, _K, start), **settings)
-    kept = list(model.course_.path)
+    kept = list(model.result_.path)
     last = len(kept) - 1
     places = np.geomspace(_EARLY, _EARLY + last, _MAX_FRAMES).round().astype(int) - _EARLY
     frames = []
     for place in np.unique(places):
-        mixture = _standardised(model.course_.path[kept[place]])
+        mixture = _standardised(model.result_.path[kept[place]])
         latent, _, responsibilities = posterior(u, mixture)
         frames.append(Frame(kept[place], mixture, latent, responsibilities.argmax(axis=1)))
     return Animation(frames, model.trace_["log_likelihood"].to_numpy())

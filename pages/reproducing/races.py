@@ -3,7 +3,7 @@
 import streamlit as st
 
 from gmcm_core.estimators.reproducibility import Reproducibility
-from gmcm_core.fitting.methods import METHODS
+from gmcm_core.fitting.methods import TITLES
 from gmcm_core.fitting.replicates import DEFAULT_STARTS
 from gmcm_core.saving.project import NamedRun, Project
 from pages.comparing import outcomes
@@ -26,7 +26,7 @@ def draw(space: Workspace, project: Project, columns: list[str], evidence: str) 
         else:
             start = _STARTS["Some signal"]
             models = {
-                name: Reproducibility(evidence, method=m, init=start) for m, name in METHODS.items()
+                name: Reproducibility(evidence, method=m, init=start) for m, name in TITLES.items()
             }
         runs = [NamedRun(name, kind, model) for name, model in models.items()]
         objection = "Choose at least two columns." if len(columns) < 2 else ""

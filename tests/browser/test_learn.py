@@ -51,7 +51,7 @@ def test_play_runs_the_fit_to_its_last_iteration(visitor):
     )
 
 
-def test_a_click_moves_the_nearest_centre(visitor):
+def test_a_click_moves_the_nearest(visitor):
     visitor.open("learn?lesson=5")
     rows = visitor.chart("lesson_5").locator(".subplot.xy .trace").first.locator(".point")
     boxes = rows.evaluate_all("points => points.map(p => p.getBoundingClientRect().toJSON())")

@@ -1,6 +1,7 @@
 """Slow and obvious versions of the mathematics, and mixtures that are hard to get right."""
 
 import numpy as np
+import pytest
 from scipy.optimize import brentq
 from scipy.special import logsumexp, ndtr
 from scipy.stats import multivariate_normal, norm
@@ -60,3 +61,19 @@ def log_density_at(y, mixture):
 
 def log_density(u, mixture):
     return log_density_at(latent(u, mixture), mixture)
+
+
+def assert_is_gradient(gradient, function, mixture, step=1e-6):
+    """Compare with central differences along a random direction in each part of the mixture."""
+    rng = np.random.default_rng(1)
+    weights, means, covariances = (rng.normal(size=part.shape) for part in mixture.components)
+    directions = weights - weights.mean(), means, covariances + covariances.transpose(0, 2, 1)
+    for i, direction in enumerate(directions):
+        ends = []
+        for sign in 1, -1, 2, -2:
+            parts = list(mixture.components)
+            parts[i] = parts[i] + sign * step * direction
+            ends.append(function(Mixture(*parts)))
+        assert (gradient[i] * direction).sum() == pytest.approx(
+            np.dot(ends, [8, -8, -1, 1]) / (12 * step), rel=1e-5
+        )

@@ -6,7 +6,7 @@ from scipy.stats import multivariate_normal, norm
 
 from gmcm_core import Mixture, copula_log_density
 from gmcm_core.copula.density import latent_values, posterior
-from gmcm_core.copula.quantile import grid_quantile
+from gmcm_core.fitting.reset import grid_quantile
 from tests.copula import reference
 from tests.copula.reference import MIXTURES, random_mixture, ranks_from
 

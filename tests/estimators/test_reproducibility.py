@@ -75,7 +75,7 @@ def test_a_step_of_pseudo_em_is_the_m_step_of_li_et_al():
     variance = weights @ (centred**2).mean(axis=1)
     covariance = weights @ (centred * np.roll(centred, 1, axis=1)).mean(axis=1)
     expected = responsibilities[:, 0].mean(), mean, np.sqrt(variance), covariance / variance
-    assert_allclose(Signal.of(model.course_.path[1]), expected, rtol=1e-9)
+    assert_allclose(Signal.of(model.result_.path[1]), expected, rtol=1e-9)
 
 
 def test_the_parameters_of_a_long_simulation_are_recovered():

@@ -11,7 +11,7 @@ COMPONENTS = random_mixture(2, 2).components
 def run_through(values, max_iter=10_000, stopped=False):
     def points():
         for value in values:
-            yield Point(COMPONENTS, value, value, COMPONENTS, COMPONENTS, np.zeros((2, 10)))
+            yield Point(COMPONENTS, value, value, None)
         if stopped:
             raise Stopped
 
@@ -30,19 +30,19 @@ def run_through(values, max_iter=10_000, stopped=False):
 )
 def test_a_run_says_how_it_ended_and_keeps_its_best_point(values, settings, status, n_steps, best):
     run, steps = run_through(values, **settings)
-    course = run.course()
-    assert (course.status, course.objective) == (status, best)
-    assert [step.objective for step in steps] == values[:n_steps] == course.trace[:, 3].tolist()
-    assert (np.diff(course.trace[:, 1]) >= 0).all()
+    result = run.result()
+    assert (result.status, result.objective) == (status, best)
+    assert [step.objective for step in steps] == values[:n_steps] == result.trace[:, 3].tolist()
+    assert (np.diff(result.trace[:, 1]) >= 0).all()
 
 
 def test_a_long_path_is_thinned_but_keeps_the_start_and_the_best_point():
-    path = run_through(-np.abs(np.arange(2000) - 777.0))[0].course().path
+    path = run_through(-np.abs(np.arange(2000) - 777.0))[0].result().path
     assert {0, 777} <= set(path)
     assert 60 < len(path) < 131
 
 
 @pytest.mark.parametrize(("stopped", "error"), [(True, Stopped), (False, ValueError)])
-def test_a_run_without_a_point_has_no_course(stopped, error):
+def test_a_run_without_a_point_has_no_result(stopped, error):
     with pytest.raises(error):
-        run_through([], stopped=stopped)[0].course()
+        run_through([], stopped=stopped)[0].result()

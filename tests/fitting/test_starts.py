@@ -4,8 +4,9 @@ from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
 
 from gmcm_core import Mixture, scaled_ranks
-from gmcm_core.fitting import partitions
-from gmcm_core.fitting.starts import from_labels, several_starts
+from gmcm_core.fitting.starts.gaussian_mixture import refine
+from gmcm_core.fitting.starts.kmeans import kmeans
+from gmcm_core.fitting.starts.mixtures import from_labels, several_starts
 
 
 def go_on():
@@ -15,7 +16,7 @@ def go_on():
 def test_kmeans_is_as_tight_as_scikit_learns():
     rng = np.random.default_rng(0)
     points = rng.normal(size=(400, 4)) + 3 * rng.normal(size=(6, 4))[rng.integers(6, size=400)]
-    labels = partitions.kmeans(points, 6, rng, go_on)
+    labels = kmeans(points, 6, rng, go_on)
     inertia = sum(points[labels == k].var(axis=0).sum() * (labels == k).sum() for k in range(6))
     assert inertia <= 1.001 * KMeans(6, n_init=5, random_state=0).fit(points).inertia_
 
@@ -25,7 +26,7 @@ def test_em_separates_parallel_cigars_from_rough_labels(tied):
     shape = [[1, 0.98], [0.98, 1]]
     points, truth = Mixture([0.5, 0.5], [[0, 0], [1, -1]], [shape, shape]).sample(400, 0)
     rough = np.where(np.arange(400) % 4, truth, 1 - truth)
-    labels = partitions.gaussian_mixture(points, rough, 2, go_on, tied)[1]
+    labels = refine(points, rough, 2, go_on, tied)[1]
     assert adjusted_rand_score(truth, labels) == 1
 
 

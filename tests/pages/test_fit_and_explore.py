@@ -1,6 +1,6 @@
 import pytest
 
-from gmcm_core.estimators.model_file import model_json
+from gmcm_core.estimators.gmcm import model_json
 
 
 def test_a_fit_says_that_it_converged_and_what_made_it(fitted):

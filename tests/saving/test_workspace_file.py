@@ -26,7 +26,7 @@ def test_a_workspace_reopens_whole(project):
     assert (back.table.notes, back.table.options) == (project.table.notes, project.table.options)
     model, before = back.shown.model, project.shown.model
     assert (model.mixture_, model.get_params()) == (before.mixture_, before.get_params())
-    assert list(model.course_.path) == list(before.course_.path)
+    assert list(model.result_.path) == list(before.result_.path)
     np.testing.assert_array_equal(model.labels_, before.labels_)
     np.testing.assert_array_equal(back.idr_shown.model.adjusted_idr_, idr.adjusted_idr_)
 

@@ -1,6 +1,28 @@
-"""The fitting methods. Each is a generator of points, of which the first is its start.
+"""The fitting methods. Each is a module whose `climb` yields points, the first being its start.
 
 A method ends when it can go no further. Budgets, stopping and bookkeeping belong to the driver.
+This table imports none of them, so that the command's help can list them at once.
 """
 
-METHODS = {"exact": "Exact gradient", "ad-gmcm": "AD-GMCM", "pem": "Pseudo-EM"}
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, NamedTuple
+
+
+class Method(NamedTuple):
+    title: str
+    module: str
+    settings: tuple[str, ...]  # the estimators' arguments that act on this method alone
+    as_published: bool = False  # in the paper's parameters, and with its rule for stopping
+
+    @property
+    def climb(self) -> Callable[..., Any]:
+        return import_module(f"{__name__}.{self.module}").climb
+
+
+METHODS = {
+    "exact": Method("Exact gradient", "exact", ("covariance_type", "prior_strength")),
+    "ad-gmcm": Method("AD-GMCM", "ad_gmcm", ("inverse", "learning_rate"), as_published=True),
+    "pem": Method("Pseudo-EM", "pem", ("inverse",), as_published=True),
+}
+TITLES = {name: method.title for name, method in METHODS.items()}

@@ -7,69 +7,50 @@ parameters, so the step does not follow the likelihood's gradient, and it may go
 from collections.abc import Iterator
 from typing import Any
 
+import jax
 import numpy as np
+import optax
+from jax import Array
 
+from gmcm_core.copula.blocks import Chunk, chunks_of, over_blocks, over_chunks
 from gmcm_core.copula.compiling import kernel
-from gmcm_core.copula.mixture import Components
-from gmcm_core.fitting.problem import (
-    Parametrisation,
-    Point,
-    Problem,
-    pull_back_softmax,
-    softmax,
-)
+from gmcm_core.copula.model import Model, latent_log_terms
+from gmcm_core.copula.quantile import log_sum_exp
+from gmcm_core.fitting.options import RunOptions
+from gmcm_core.fitting.problem import Parametrisation, Point, Problem, components_at
+from gmcm_core.fitting.reset import reset
 
 
-class FactorParameters:
-    """The paper's parameters: softmax weights, free means, and covariances V Vᵀ."""
-
-    def __init__(self, start: Components) -> None:
-        self._shape = start.means.shape
-        parts = np.log(start.weights), start.means, np.linalg.cholesky(start.covariances)
-        self.start = np.concatenate([part.ravel() for part in parts])
-
-    def components(self, vector: np.ndarray) -> Components:
-        weights, means, factors = self._split(vector)
-        return Components(weights, means, factors @ factors.transpose(0, 2, 1))
-
-    def pull_back(self, vector: np.ndarray, gradient: Components) -> np.ndarray:
-        weights, _, factors = self._split(vector)
-        by_logit = pull_back_softmax(weights, gradient.weights)
-        by_factor = 2 * gradient.covariances @ factors
-        return np.concatenate([by_logit, gradient.means.ravel(), by_factor.ravel()])
-
-    def _split(self, vector: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        K, p = self._shape
-        logits, means, factors = np.split(vector, [K, K + K * p])
-        return softmax(logits), means.reshape(K, p), factors.reshape(K, p, p)
-
-
-def climb(
-    problem: Problem, parameters: Parametrisation, learning_rate: float, inverse: str
-) -> Iterator[Point]:
-    vector = parameters.start
-    state = _first_state(vector)
-    while point := problem.at(parameters.components(vector), implicit=False):
+def climb(problem: Problem, parameters: Parametrisation, options: RunOptions) -> Iterator[Point]:
+    vector, state = parameters.start, _first_state(parameters.start)
+    while found := reset(problem, components_at(parameters, vector), options.inverse):
+        point, rows = found
         yield point
-        guide = point
-        if inverse != "exact":
-            guide = problem.at(point.components, implicit=False, inverse=inverse) or point
-        slope = parameters.pull_back(vector, guide.gradient)
-        step, state = _adam_step(slope, state, np.float64(learning_rate))
-        vector = vector + np.asarray(step)
+        latent = chunks_of(rows.latent.T)
+        gradient, _ = over_chunks(_gradient, (parameters, vector), latent, problem.check)
+        vector, state = _adam_step(vector, gradient, state, np.float64(options.learning_rate))
 
 
 @kernel
-def _first_state(vector: Any) -> Any:
-    return _adam(1.0).init(vector)
+def _gradient(position: tuple[Parametrisation, Array], latent: Chunk) -> tuple:
+    parameters, vector = position
+
+    def block(cells: Array, filled: Array) -> tuple:
+        def log_likelihood(vector: Array) -> Array:
+            model = Model.of(parameters.components(vector))
+            return filled @ log_sum_exp(latent_log_terms(cells[0], model))
+
+        return jax.grad(log_likelihood)(vector), filled[None]
+
+    return over_blocks(block, latent)
 
 
 @kernel
-def _adam_step(slope: Any, state: Any, learning_rate: Any) -> Any:
-    return _adam(learning_rate).update(-slope, state)
+def _first_state(vector: Array) -> Any:
+    return optax.adam(1.0).init(vector)
 
 
-def _adam(learning_rate: Any) -> Any:
-    import optax  # it takes a second to import, and only this method needs it
-
-    return optax.adam(learning_rate)
+@kernel
+def _adam_step(vector: Array, gradient: Array, state: Any, learning_rate: Array) -> Any:
+    step, state = optax.adam(learning_rate).update(-gradient, state)
+    return optax.apply_updates(vector, step), state

@@ -6,20 +6,28 @@ table; Optax's takes longer to compile than most fits take to run.
 
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.blas import dtrsv
 
+from gmcm_core.copula.compiling import on_device
+from gmcm_core.fitting.options import RunOptions, sample_size
 from gmcm_core.fitting.problem import Parametrisation, Point, Problem
 
-_MEMORY = 100
+_MEMORY, _LEAST_MEMORY = 100, 10  # pairs of steps
+_MEMORY_NUMBERS = 2_000_000  # long vectors get fewer pairs, so that they take 32 MB at most
+_SMALLEST_COSINE = 1e-8  # between a step and its change of slope; below it, rounding rules
+_SMALLEST_RISE = 1e-14  # per row, which is the rounding error of the objective
 _MAX_STEP = 2.0  # in any one coordinate
 _TRIALS = 16
-_SUFFICIENT_RISE, _SUFFICIENT_TURN = 1e-4, 0.9  # the weak Wolfe conditions
+_SUFFICIENT_RISE, _SUFFICIENT_TURN = 1e-4, 0.9  # the weak Wolfe conditions (Nocedal and Wright)
 _SAMPLE_STEPS = 200
 _SAMPLE_TOLERANCE = 0.1  # of the sample's log-likelihood; its optimum is only near the table's
+# The sample has at least a 24th of the rows, and saves no time if it has over a quarter.
+_LEAST_SAMPLE, _MOST_SAMPLE = 1 / 24, 1 / 4
 
 
 class _Position(NamedTuple):
@@ -33,18 +41,25 @@ class _Curvature:
     """The inverse Hessian from recent steps, in the compact form of Byrd, Nocedal and Schnabel."""
 
     def __init__(self, size: int) -> None:
-        length = int(np.clip(2e6 // size, 10, _MEMORY))
-        self.pairs: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=length)
+        self._memory = int(np.clip(_MEMORY_NUMBERS // size, _LEAST_MEMORY, _MEMORY))
+        self._steps, self._changes = np.empty((2, self._memory, size))
+        self._products = np.zeros((self._memory, self._memory), order="F")  # the upper triangle
+        self.n_pairs = 0
 
     def learn(self, step: np.ndarray, change: np.ndarray) -> None:
-        if step @ change > 1e-8 * np.linalg.norm(step) * np.linalg.norm(change):
-            self.pairs.append((step, change))
+        if step @ change <= _SMALLEST_COSINE * np.sqrt((step @ step) * (change @ change)):
+            return
+        if self.n_pairs == self._memory:  # forget the oldest
+            self._steps[:-1], self._changes[:-1] = self._steps[1:], self._changes[1:]
+            self._products[:-1, :-1] = self._products[1:, 1:]
+        self.n_pairs = m = min(self.n_pairs + 1, self._memory)
+        self._steps[m - 1], self._changes[m - 1] = step, change
+        self._products[:m, m - 1] = self._steps[:m] @ change
 
     def direction(self, slope: np.ndarray) -> np.ndarray:
-        if not self.pairs:
+        if not (m := self.n_pairs):
             return slope
-        steps, changes = (np.array(part) for part in zip(*self.pairs, strict=True))
-        products = steps @ changes.T
+        steps, changes, products = self._steps[:m], self._changes[:m], self._products[:m, :m]
         scale = products[-1, -1] / (changes[-1] @ changes[-1])
         first = dtrsv(products, steps @ slope)
         inner = scale * (slope - first @ changes)
@@ -52,17 +67,18 @@ class _Curvature:
         return inner + second @ steps
 
 
-def climb(
-    problem: Problem, parameters: Parametrisation, sample: Problem | None = None
-) -> Iterator[Point]:
-    """Climb from `parameters.start`. With a sample of the rows, its optimum is the first step."""
-    here = _position(problem, parameters, parameters.start)
+def climb(problem: Problem, parameters: Parametrisation, _: RunOptions) -> Iterator[Point]:
+    """On a long table, the first step leaps to the optimum of a sample of the rows."""
+    start, parameters = parameters.start, on_device(parameters)
+    here = _position(problem, parameters, start)
     if here is None:
         return
     yield here.point
-    curvature = _Curvature(len(here.vector))
-    if sample is not None:
-        leap = _position(problem, parameters, _optimum_of(sample, parameters, curvature))
+    curvature, n = _Curvature(len(start)), len(problem.u)
+    size = max(sample_size(n, here.point.components.means.size), int(_LEAST_SAMPLE * n))
+    if size < _MOST_SAMPLE * n:
+        sample = replace(problem, u=problem.u[:size])
+        leap = _position(problem, parameters, _optimum_of(sample, parameters, start, curvature))
         if leap is not None and leap.value > here.value:
             here = leap
             yield here.point
@@ -70,10 +86,12 @@ def climb(
         yield position.point
 
 
-def _optimum_of(sample: Problem, parameters: Parametrisation, curvature: _Curvature) -> np.ndarray:
-    here = _position(sample, parameters, parameters.start)
+def _optimum_of(
+    sample: Problem, parameters: Parametrisation, start: np.ndarray, curvature: _Curvature
+) -> np.ndarray:
+    here = _position(sample, parameters, start)
     if here is None:
-        return parameters.start
+        return start
     recent = deque([here.point.objective], maxlen=3)
     for position in islice(_steps(sample, parameters, here, curvature), _SAMPLE_STEPS):
         here = position
@@ -92,8 +110,8 @@ def _steps(
             curvature.learn(there.vector - here.vector, here.slope - there.slope)
             here = there
             yield here
-        elif curvature.pairs:
-            curvature.pairs.clear()
+        elif curvature.n_pairs:
+            curvature.n_pairs = 0
         else:  # not even the steepest direction rises
             yield here
             return
@@ -103,7 +121,7 @@ def _line_search(
     problem: Problem, parameters: Parametrisation, here: _Position, direction: np.ndarray
 ) -> _Position | None:
     rise = here.slope @ direction
-    if not rise > 1e-14:
+    if not rise > _SMALLEST_RISE:
         return None
     longest = _MAX_STEP / np.abs(direction).max()
     length, too_long, found = min(1.0, longest), np.inf, None
@@ -130,9 +148,8 @@ def _line_search(
 def _position(
     problem: Problem, parameters: Parametrisation, vector: np.ndarray
 ) -> _Position | None:
-    point = problem.at(parameters.components(vector))
-    if point is None:
+    found = problem.at(parameters, vector)
+    if found is None:
         return None
-    n = problem.blocks.n_rows
-    slope = parameters.pull_back(vector, point.gradient)
-    return _Position(vector, point, point.objective / n, slope / n)
+    (point, gradient), n = found, len(problem.u)
+    return _Position(vector, point, point.objective / n, gradient / n)

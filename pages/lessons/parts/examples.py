@@ -9,7 +9,7 @@ from gmcm_core.copula.mixture import Mixture
 from gmcm_core.copula.ranks import scaled_ranks
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import drain
-from gmcm_core.fitting.starts import nearest_centre
+from gmcm_core.fitting.starts.kmeans import nearest
 
 ROWS = 300
 
@@ -36,7 +36,7 @@ def three_clusters() -> tuple[np.ndarray, np.ndarray]:
 def random_start(values: np.ndarray, K: int, seed: int) -> np.ndarray:
     """Label each row by the nearest of K random rows."""
     u = scaled_ranks(values)
-    return nearest_centre(u, np.random.default_rng(seed).choice(u, K, replace=False))
+    return nearest(u, np.random.default_rng(seed).choice(u, K, replace=False))
 
 
 def fit(values: np.ndarray, K: int, **settings: Any) -> GMCM:

@@ -2,10 +2,14 @@
 
 import gc
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from importlib import import_module
 
 from gmcm_core.saving.project import Project
+
+DEFAULT_CLUSTERS = 3
+
+Shape = tuple[int, int, int]  # clusters, features and rows
 
 _MODULES = ("gmcm_core.saving.workspace_file", "gmcm_core.exporting.report", "sklearn.datasets")
 
@@ -14,7 +18,8 @@ _MODULES = ("gmcm_core.saving.workspace_file", "gmcm_core.exporting.report", "sk
 _importing = threading.Lock()
 _loaded = threading.Event()
 _background = ThreadPoolExecutor(1, thread_name_prefix="gmcm-warm")
-_asked: set[int] = set()
+_asking = threading.Lock()
+_pending: tuple[object, Future[None]] = (), Future()
 
 
 def load() -> None:
@@ -31,16 +36,24 @@ def is_loaded() -> bool:
 
 
 def warm(project: Project | None) -> None:
-    """Compile for the chosen number of clusters, which is all that compiled code depends on."""
-    chosen = project.settings.get("clusters") if project else None
-    for K in 3, chosen, 2:  # the default first; reproducibility has two components
-        if isinstance(K, int) and K not in _asked:
-            _asked.add(K)
-            _background.submit(_warm, K)
+    """Compile for the table and the number of clusters that are chosen now."""
+    global _pending
+    shape = _shape_of(project) if project else None
+    with _asking:
+        if shape != _pending[0]:
+            _pending[1].cancel()  # unless it has begun: only the latest choice is worth the time
+            _pending = shape, _background.submit(_warm, shape)
 
 
-def _warm(n_components: int) -> None:
+def _shape_of(project: Project) -> Shape | None:
+    chosen = project.settings.get("clusters", DEFAULT_CLUSTERS)
+    K = chosen if isinstance(chosen, int) else 1  # a search for K begins with 1
+    return (K, len(project.features), len(project.frame)) if len(project.features) > 1 else None
+
+
+def _warm(shape: Shape | None) -> None:
     load()
     from gmcm_core.fitting.warm_up import warm_up
 
-    warm_up(n_components)
+    if shape:
+        warm_up(*shape)

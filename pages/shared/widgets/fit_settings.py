@@ -6,9 +6,11 @@ import streamlit as st
 
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.families import FAMILIES
-from gmcm_core.fitting.methods import METHODS
+from gmcm_core.fitting.methods import METHODS, TITLES
 from gmcm_core.fitting.search import MAX_CLUSTERS
+from gmcm_core.fitting.starts import STARTS
 from gmcm_core.saving.project import Project
+from pages.shared.state.engine import DEFAULT_CLUSTERS
 from pages.shared.widgets.controls import choose, kept
 
 SHAPES = {name: f"{name}: {family.description}" for name, family in FAMILIES.items()}
@@ -16,17 +18,12 @@ SHAPES = {name: f"{name}: {family.description}" for name, family in FAMILIES.ite
 _COUNTS: dict[Any, str] = {"auto": "Choose for me"} | {
     K: str(K) for K in range(1, MAX_CLUSTERS + 1)
 }
-_STARTS = {
-    "auto": "Best of several",
-    "kmeans": "k-means",
-    "gmm": "Gaussian mixture",
-    "random": "Random rows",
-}
+_STARTS = {"auto": "Best of several"} | {name: start.title for name, start in STARTS.items()}
 _TIES = {"average": "Average rank", "max": "Highest rank", "random": "Random order"}
 
 
 def clusters(project: Project) -> int | str:
-    return choose(project, "Number of clusters", "clusters", _COUNTS, 3, width=180)
+    return choose(project, "Number of clusters", "clusters", _COUNTS, DEFAULT_CLUSTERS, width=180)
 
 
 def common(project: Project) -> dict[str, Any]:
@@ -47,18 +44,20 @@ def advanced(project: Project, n_components: int | str) -> GMCM:
     first, second, third = st.columns(3)
     with first:
         about = "AD-GMCM and pseudo-EM are as published: full covariances, and no prior."
-        settings["method"] = choose(project, "Method", "method", METHODS, help=about)
-        if settings["method"] == "exact":
+        settings["method"] = choose(project, "Method", "method", TITLES, help=about)
+        own = METHODS[settings["method"]].settings
+        if "covariance_type" in own:
             shapes = {"auto": "Choose for me"} | SHAPES
             settings["covariance_type"] = choose(
                 project, "Cluster shape (covariance)", "shape", shapes
             )
+        if "prior_strength" in own:
             about = "Guards against tiny and flat clusters. 0 is plain maximum likelihood."
             number("Prior strength", "prior_strength", 0.0, 100.0, step=0.5, help=about)
-        else:
+        if "inverse" in own:
             inverses = {"exact": "Exact", "grid": "Interpolated, as in the paper"}
             settings["inverse"] = choose(project, "Latent values", "inverse", inverses)
-        if settings["method"] == "ad-gmcm":
+        if "learning_rate" in own:
             number("Learning rate", "learning_rate", 1e-5, 1.0, step=1e-3, format="%g")
     with second:
         settings["init"] = choose(project, "Start", "init", _STARTS)

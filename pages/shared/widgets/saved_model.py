@@ -7,7 +7,7 @@ import streamlit as st
 from gmcm_core.analysis.descriptions import out_of_range
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import View
-from gmcm_core.estimators.model_file import load
+from gmcm_core.estimators.gmcm import load
 from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.saving.project import Project
 from pages.shared.state.workspace import current

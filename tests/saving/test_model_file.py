@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from gmcm_core import GMCM, load
-from gmcm_core.estimators.model_file import model_json
+from gmcm_core.estimators.gmcm import model_json
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 

@@ -1,6 +1,5 @@
-"""Check a GMCM's settings and table, and turn them into a search."""
+"""Check a GMCM's settings, and turn them into a search."""
 
-from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -8,16 +7,15 @@ import numpy as np
 import pandas as pd
 
 from gmcm_core.copula.mixture import Components, Mixture
-from gmcm_core.estimators.features import Ranked, duplicate_pair, feature_labels, require_rows
+from gmcm_core.estimators.ranked_table import RankedTable
 from gmcm_core.fitting.driver import StopSignal
 from gmcm_core.fitting.families import FAMILIES
+from gmcm_core.fitting.methods import METHODS
 from gmcm_core.fitting.options import RunOptions, check_choice, check_number
-from gmcm_core.fitting.search import MAX_CLUSTERS, MAX_FEATURES, Search
+from gmcm_core.fitting.search import MAX_CLUSTERS, Search
 from gmcm_core.fitting.solution import CRITERIA
-from gmcm_core.fitting.starts import NAMED_STARTS, from_labels
-
-# Below this many rows, two unrelated columns can share an order by chance.
-_ROWS_TO_PROVE_DUPLICATES = 12
+from gmcm_core.fitting.starts import STARTS
+from gmcm_core.fitting.starts.mixtures import from_labels
 
 
 def cluster_counts(n_components: Any, init: Any) -> list[int] | None:
@@ -42,23 +40,9 @@ def cluster_counts(n_components: Any, init: Any) -> list[int] | None:
     return sorted({int(count) for count in counts})
 
 
-def check_table(values: np.ndarray, names: Sequence[str], counts: list[int] | None) -> None:
-    p = values.shape[1]
-    if p < 2:
-        raise ValueError(
-            "A copula describes how features vary together, so it needs at least two; there is "
-            "only 1 feature(s). Add another."
-        )
-    if p > MAX_FEATURES:
-        raise ValueError(f"There are {p} features, and the limit is {MAX_FEATURES}. Choose fewer.")
-    K = max(counts or [1])
-    require_rows(values, names, max(K, 3), f"Fitting {K} cluster{'s' * (K > 1)}")
-
-
 def plan_search(
     model: Any,
-    ranked: Ranked,
-    n_rows: int,
+    table: RankedTable,
     counts: list[int] | None,
     seed: int,
     stop: StopSignal | None,
@@ -75,45 +59,39 @@ def plan_search(
     check_choice("criterion", model.criterion, CRITERIA)
     check_choice("covariance_type", model.covariance_type, ["auto", *FAMILIES])
     family = model.covariance_type
-    if model.method != "exact":
+    if "covariance_type" not in METHODS[model.method].settings:
         if family not in ("auto", "full"):
             raise ValueError(
                 f'The method "{model.method}" fits full covariances only, as published. For '
                 f'"{family}", use method="exact".'
             )
         family = "full"
-    if len(ranked.u) >= _ROWS_TO_PROVE_DUPLICATES and (pair := duplicate_pair(ranked.u)):
-        first, second = (feature_labels(model)[j] for j in pair)
-        raise ValueError(
-            f"“{second}” duplicates “{first}”: their ranks are the same, or exactly reversed, "
-            "which makes the likelihood infinite. Leave one out."
-        )
-    init = _start(model.init, ranked, n_rows)
-    return Search(ranked.u, counts, family, init, model.criterion, seed, options, stop, executor)
+    init = _start(model.init, table)
+    return Search(table.u, counts, family, init, model.criterion, seed, options, stop, executor)
 
 
-def _start(init: Any, ranked: Ranked, n_rows: int) -> str | Components:
+def _start(init: Any, table: RankedTable) -> str | Components:
     if isinstance(init, str):
-        check_choice("init, if not a Mixture or labels,", init, ["auto", *NAMED_STARTS])
+        check_choice("init, if not a Mixture or labels,", init, ["auto", *STARTS])
         return init
     if isinstance(init, Mixture):
-        if init.n_features != ranked.u.shape[1]:
+        if init.n_features != table.u.shape[1]:
             raise ValueError(
-                f"The start has {init.n_features} features, and the table has {ranked.u.shape[1]}."
+                f"The start has {init.n_features} features, and the table has {table.u.shape[1]}."
             )
         return init.components
-    labels = label_codes(init)
+    labels, n_rows = label_codes(init), len(table.features.values)
     if len(labels) != n_rows:
         raise ValueError(f"init gives {len(labels)} labels for {n_rows} rows. Give one per row.")
-    if (labels[ranked.rows] < 0).all():
+    if (labels[table.rows] < 0).all():
         raise ValueError("init labels no complete row. Give labels, or another kind of start.")
-    return from_labels(ranked.u, labels[ranked.rows], labels.max() + 1)
+    return from_labels(table.u, labels[table.rows], labels.max() + 1)
 
 
 def label_codes(labels: Any) -> np.ndarray:
     """Labels of any kind as 0, 1, ...; missing ones, and the label -1, as -1."""
     if np.ndim(labels) != 1:
-        raise ValueError('init must be "auto", "kmeans", "gmm", "random", a Mixture, or labels.')
+        raise ValueError(f"init must be auto, {', '.join(STARTS)}, a Mixture, or labels.")
     series = pd.Series(labels)
     if series.dtype.kind in "if":
         series = series.mask(series == -1)

@@ -1,0 +1,19 @@
+"""All that a clustering fit leaves behind, which is also what a model file holds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gmcm_core.copula.ranks import Margin
+from gmcm_core.fitting.solution import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Clustering:
+    solution: Solution
+    candidates: pd.DataFrame  # the best solution for each K and family
+    warnings: list[str]
+    names: list[str] | None  # of the features, if the table had any
+    margins: tuple[Margin, ...]
+    labels: np.ndarray  # of every row of the table

@@ -1,0 +1,132 @@
+"""Fitted models as versioned JSON. docs/file-formats.md describes the fields.
+
+This file knows results and settings as plain values, and no estimator.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gmcm_core.copula.mixture import Components, Mixture
+from gmcm_core.copula.ranks import Margin, check_tie_rule
+from gmcm_core.fitting.clustering import Clustering
+from gmcm_core.fitting.degeneracy import Flaw
+from gmcm_core.fitting.driver import STATUSES, TRACE_COLUMNS, RunResult
+from gmcm_core.fitting.families import FAMILIES
+from gmcm_core.fitting.options import check_choice
+from gmcm_core.fitting.solution import Solution
+from gmcm_core.storage import Format
+
+MODEL = Format("gmcm-model", 1, "model")
+
+Document = dict[str, Any]
+
+
+def encode(settings: Document, clustering: Clustering) -> bytes:
+    fields = describe_clustering(settings, clustering)
+    margins = [{"values": m.values, "counts": m.counts} for m in clustering.margins]
+    return MODEL.encode(
+        {"features": clustering.names}
+        | fields
+        | {"path": [], "margins": margins, "labels": clustering.labels}
+    )
+
+
+def decode(data: bytes) -> tuple[Document, Clustering]:
+    """The settings and the result. Call it within `MODEL.reading()`."""
+    document = MODEL.decode(data)
+    margins = tuple(_margin(**fields) for fields in document["margins"])
+    labels = np.array(document["labels"], dtype=np.int64)
+    return settings_from(document), clustering_from(document, document["features"], margins, labels)
+
+
+def describe_run(settings: Document, result: RunResult, warnings: list[str]) -> Document:
+    """The fields that clustering and reproducibility share."""
+    return {
+        "settings": {name: _setting(name, value) for name, value in settings.items()},
+        "mixture": result.mixture.components._asdict(),
+        "log_likelihood": result.log_likelihood,
+        "objective": result.objective,
+        "status": result.status,
+        "trace": result.trace,
+        "path": [[i, at._asdict()] for i, at in result.path.items()],
+        "warnings": warnings,
+    }
+
+
+def describe_clustering(settings: Document, clustering: Clustering) -> Document:
+    """All of a clustering that cannot be recomputed from its table."""
+    solution = clustering.solution
+    return describe_run(settings, solution.result, clustering.warnings) | {
+        "covariance_type": solution.family,
+        "start": solution.start,
+        "sizes": solution.sizes,
+        "assignment_cost": solution.assignment_cost,
+        "flaws": [flaw._asdict() for flaw in solution.flaws],
+        "candidates": clustering.candidates.to_dict("list"),
+    }
+
+
+def _setting(name: str, value: Any) -> Any:
+    if isinstance(value, Mixture):
+        return value.components._asdict()
+    if name == "random_state" and not isinstance(value, int | np.integer):
+        return None  # a generator's state says nothing about the fit that it has already seeded
+    return np.asarray(value) if np.ndim(value) else value
+
+
+def settings_from(document: Document) -> Document:
+    settings = document["settings"]
+    if isinstance(settings["init"], dict):
+        return settings | {"init": Mixture(**settings["init"])}
+    return settings
+
+
+def clustering_from(
+    document: Document, names: list[str] | None, margins: tuple[Margin, ...], labels: np.ndarray
+) -> Clustering:
+    check_tie_rule(document["settings"]["ties"])
+    check_choice("covariance_type", document["covariance_type"], FAMILIES)
+    result = result_from(document, len(margins))
+    if len(document["sizes"]) != result.mixture.n_components:
+        raise ValueError("the sizes do not match the mixture")
+    if names is not None and len(set(names := list(map(str, names)))) != len(margins):
+        raise ValueError("the feature names do not match the mixture")
+    solution = Solution(
+        result,
+        document["covariance_type"],
+        str(document["start"]),
+        tuple(map(int, document["sizes"])),
+        float(document["assignment_cost"]),
+        tuple(Flaw(**f | {"features": tuple(f["features"])}) for f in document["flaws"]),
+        labels,
+    )
+    candidates = pd.DataFrame(document["candidates"])
+    return Clustering(solution, candidates, document["warnings"], names, margins, labels)
+
+
+def result_from(document: Document, n_features: int) -> RunResult:
+    mixture = Mixture(**document["mixture"])
+    if mixture.n_features != n_features:
+        raise ValueError("the features do not match the mixture")
+    check_choice("status", document["status"], STATUSES)
+    return RunResult(
+        mixture,
+        float(document["log_likelihood"]),
+        float(document["objective"]),
+        document["status"],
+        np.array(document["trace"], dtype=np.float64).reshape(-1, len(TRACE_COLUMNS)),
+        {
+            int(i): Components(*(np.array(at[part], dtype=float) for part in Components._fields))
+            for i, at in document["path"]
+        },
+    )
+
+
+def _margin(values: list[float], counts: list[int]) -> Margin:
+    margin = Margin(np.array(values, dtype=np.float64), np.array(counts, dtype=np.int64))
+    increasing = margin.values.ndim == 1 and len(values) > 1 and (np.diff(margin.values) > 0).all()
+    if not increasing or margin.counts.shape != margin.values.shape or (margin.counts < 1).any():
+        raise ValueError("a margin is not a list of increasing values with their counts")
+    return margin

@@ -1,0 +1,49 @@
+import sys
+from itertools import islice
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from gmcm_core import GMCM
+from gmcm_core.copula.blocks import carry_on, chunks_of, over_chunks
+from gmcm_core.copula.density import posterior
+from gmcm_core.fitting import methods
+from gmcm_core.fitting.methods import ad_gmcm, exact, pem
+from gmcm_core.fitting.parameters import FactorParameters
+from tests.copula import reference
+from tests.copula.reference import MIXTURES, ranks_from
+from tests.fitting.test_parametrisations import differences, mixture_at
+
+MIXTURE = MIXTURES["overlapping"]
+
+
+@pytest.mark.parametrize("n", [70, 5000])
+def test_ad_gmcm_differentiates_with_the_latent_values_held_fixed(n):
+    latent = posterior(ranks_from(MIXTURE, n), MIXTURE).latent
+    parameters = FactorParameters.of(MIXTURE.components)
+    position = parameters, parameters.start
+    found, _ = over_chunks(ad_gmcm._gradient, position, chunks_of(latent.T), carry_on)
+    expected = differences(
+        lambda v: reference.log_density_at(latent, mixture_at(parameters, v)).sum(),
+        parameters.start,
+    )
+    assert_allclose(found, expected, rtol=1e-5, atol=1e-5)
+
+
+def test_pseudo_em_steps_to_the_moments_of_the_weighted_latent_rows():
+    rows = posterior(ranks_from(MIXTURE, 200), MIXTURE)
+    moments = pem.weighted_moments(rows)
+    assert_allclose(moments.weights, rows.responsibilities.mean(axis=0))
+    for weights, mean, covariance in zip(rows.responsibilities.T, *moments[1:], strict=True):
+        assert_allclose(mean, np.average(rows.latent, axis=0, weights=weights))
+        assert_allclose(covariance, np.cov(rows.latent.T, aweights=weights, ddof=0))
+
+
+@pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
+def test_a_module_and_a_line_in_the_table_make_a_method(monkeypatch):
+    module = SimpleNamespace(climb=lambda *arguments: islice(exact.climb(*arguments), 3))
+    monkeypatch.setitem(sys.modules, f"{methods.__name__}.two_steps", module)
+    monkeypatch.setitem(methods.METHODS, "two", methods.Method("Two steps", "two_steps", ()))
+    assert GMCM(3, method="two", init="kmeans").fit(ranks_from(MIXTURE, 100)).n_iter_ == 2
