@@ -47,7 +47,7 @@ else:
     with st.expander("Use another table", key=f"another_{id(project)}"):
         loading.sources()
 
-    preview = project.frame.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
+    preview = table.as_typed(PREVIEW_ROWS, strays=False).iloc[:, :PREVIEW_COLUMNS]
     numbered_rows(preview, "The table as read")
     if preview.shape != project.frame.shape:
         st.caption("The preview shows the first {:,} rows and {:,} columns.".format(*preview.shape))

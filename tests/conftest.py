@@ -47,6 +47,24 @@ def project(flowers):
 
 
 @pytest.fixture
+def assays():
+    """A laboratory's table as it was typed, with several limits and words for "not detected"."""
+    import numpy as np
+    import pandas as pd
+
+    rng = np.random.default_rng(0)
+    values = np.exp(rng.normal(size=(80, 3)) + 2 * (np.arange(80) % 2)[:, None])
+    lead, zinc, iron = values.round(3).T
+    return pd.DataFrame(
+        {
+            "lead": np.select([lead < 0.5, lead < 1], ["<0.5", "≤ 1"], lead.astype(str)),
+            "zinc": np.select([zinc < 0.4, zinc < 0.8], ["ND", "n.d."], zinc.astype(str)),
+            "iron": np.where(iron > 20, ">2000", (100 * iron).astype(int).astype(str)),
+        }
+    )
+
+
+@pytest.fixture
 def cluster():
     """A Dask scheduler on a local port, with a worker in this process."""
     from distributed import LocalCluster

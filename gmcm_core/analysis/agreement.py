@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
+from gmcm_core.measurement.bounds import bounds_of
+
 SAME_SOLUTION = 0.95  # adjusted Rand index
 
 
@@ -62,7 +64,8 @@ def distinct_solutions(matrix: np.ndarray) -> list[list[int]]:
 def group_codes(groups: pd.Series) -> tuple[np.ndarray, list[str]]:
     """A column of known groups as codes from 0, with -1 for missing, and the groups' names."""
     codes, names = pd.factorize(groups, sort=True)
-    return codes, [f"{name:.15g}" if isinstance(name, float) else str(name) for name in names]
+    bounds = bounds_of(groups, groups.name)
+    return codes, [bounds.label(name) if isinstance(name, float) else str(name) for name in names]
 
 
 def known_groups(groups: pd.Series, labels: np.ndarray) -> tuple[pd.DataFrame, float]:

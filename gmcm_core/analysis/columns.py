@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gmcm_core.measurement.bounds import without_attrs
+
 MAX_GROUPS = 50
 
 # These limits are rules of thumb. They only shape a proposal, which the user can change.
@@ -43,7 +45,7 @@ class Column:
 def describe_columns(frame: pd.DataFrame) -> list[Column]:
     columns: list[Column] = []
     orders: dict[int, str] = {}
-    for name, series in frame.items():
+    for name, series in without_attrs(frame).items():
         columns.append(_describe(str(name), series, orders))
     return columns
 

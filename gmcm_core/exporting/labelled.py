@@ -43,12 +43,8 @@ def _gap_notes(values: np.ndarray, judged: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def _beside(table: Table, added: dict[str, Any]) -> pd.DataFrame:
-    """Stray words go back into their cells. A result never replaces a column of the same name."""
-    frame = table.frame.copy(deep=False)
-    for name, cells in table.strays.items():
-        column = frame[name].to_numpy(dtype=object, copy=True)
-        column[list(cells)] = list(cells.values())
-        frame[name] = column
+    """A result never replaces a column of the same name."""
+    frame = table.as_typed()
     prefix = ""
     while any(prefix + name in frame.columns for name in added):
         prefix += "gmcm_"

@@ -4,10 +4,14 @@ from pathlib import PurePath
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.reading import Table
+from gmcm_core.reading.censoring import find_censoring
+from gmcm_core.reading.numbers import tidy
 from gmcm_core.saving.project import Dataset, NamedRun
 
 _ONE_LINE = 50  # characters of arguments that leave room on their line for the rest of the call
@@ -41,12 +45,24 @@ def idr_script(
 
 
 def _opening(imports: str, dataset: Dataset, features: list[str]) -> str:
-    options = "".join(f", {name}={value!r}" for name, value in dataset.overrides.items())
+    overrides = dict(dataset.overrides)
+    if gaps := _bounds_read_as_gaps(dataset.table, features):
+        overrides["missing"] = [*overrides.get("missing", ()), *gaps]
+    options = "".join(f", {name}={value!r}" for name, value in overrides.items())
     return (
         f"from gmcm_core import {imports}, read_table\n\n"
         f"table = read_table({PurePath(dataset.table.name).name!r}{options}).frame\n"
         f"columns = {features!r}\n\n"
     )
+
+
+def _bounds_read_as_gaps(table: Table, features: list[str]) -> list[str]:
+    """A workspace of version 1 has gaps for cells such as "<0.25", and so must its script."""
+    words = sorted(
+        {word.strip() for name in features for word in table.strays.get(name, {}).values()}
+    )
+    texts = tidy(pa.array(words, pa.large_string()))
+    return texts.filter(find_censoring(texts).cells).to_pylist()
 
 
 def _arguments(model: GMCM | Reproducibility, always: str) -> dict[str, str]:

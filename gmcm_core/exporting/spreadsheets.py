@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gmcm_core.measurement.bounds import without_attrs
+
 EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_CHARACTERS = 1_048_575, 16_384, 32_767
 _EXCEL_DIGITS, _EXCEL_FIRST_YEAR = 15, 1900
 
@@ -33,7 +35,7 @@ def excel_objection(frame: pd.DataFrame) -> str:
     """Why a sheet cannot hold the whole table, or an empty string if it can."""
     if len(frame) > EXCEL_ROWS or frame.shape[1] > EXCEL_COLUMNS:
         return f"Excel holds {EXCEL_ROWS:,} rows and {EXCEL_COLUMNS:,} columns at most. Use CSV."
-    for name, column in frame.items():
+    for name, column in without_attrs(frame).items():
         if isinstance(column.dtype, pd.StringDtype) and column.str.len().max() > EXCEL_CHARACTERS:
             return f"“{name}” has text too long for a cell in Excel. Use CSV."
     return ""

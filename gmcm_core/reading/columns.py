@@ -1,5 +1,6 @@
 """Give each column of cells its type: numbers, true or false, dates or text."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
@@ -8,38 +9,47 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gmcm_core.measurement.bounds import (
+    UNDETECTED,
+    Bounds,
+    Relation,
+    are_measurements,
+    record_bounds,
+    store_bounds,
+)
 from gmcm_core.reading import numbers
+from gmcm_core.reading.censoring import Censoring, find_censoring
 from gmcm_core.reading.decimals import MARK_NAMES, DecimalMark, outweighs, report_ambiguity
 from gmcm_core.reading.grid import FIRST_LOOK, Cells, Mask, Stored, all_match, as_mask, matches
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes, listed
-from gmcm_core.reading.table import ReadOptions
-from gmcm_core.reading.typed import to_series
+from gmcm_core.reading.table import ReadOptions, Table
 from gmcm_core.wording import counted
 
 _MAX_STRAY_SHARE = 0.2  # with more words than this, they are data rather than slips
 _EXAMINED_STRAYS = 100
+_NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
 _BOUND = r"^[<>≤≥]=? ?[-+]?[\d.,]"
+_RANGE = r"^\d[\d.,]* ?(?:[-–—]|to) ?<?\d[\d.,]*$"
 _WITH_UNIT = r"^[-+]?\d[\d.,]*(?:\s[\pL°][\pL/²³]*|[a-zµ°][\pL/²³]+|[gms])$"
 
 
 @dataclass
 class ColumnReader:
-    """Reads the columns of one table, and gathers their stray words and shared assumptions."""
+    """Reads a table's columns, and gathers their stray words, bounds and shared assumptions."""
 
     options: ReadOptions
     decimal: DecimalMark
     notes: Notes
     strays: dict[str, dict[int, str]] = field(default_factory=dict)
+    censored: dict[str, dict[str, list[int]]] = field(default_factory=dict)
+    _bounds: dict[str, Bounds] = field(default_factory=dict)
     _columns_by_remark: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
 
     def read(self, name: str, cells: Cells) -> pd.Series:
         """The values of one column."""
-        texts = numbers.tidy(cells.texts.fill_null(""))
-        declared = tuple(marker.strip() for marker in self.options.missing)
-        absent = numbers.is_among(texts, ("", *declared))
+        texts, absent, missing = self._gaps(cells)
         if name in self.options.text_columns:
             return to_series(pc.if_else(absent, None, cells.texts))
-        missing = absent | numbers.is_among(texts, numbers.MISSING_IN_NUMBERS)
         present = pc.if_else(missing, None, texts)
         if missing.all():
             self._remark("There are no values", name)
@@ -51,14 +61,56 @@ class ColumnReader:
         if values is None:
             missing = absent | self._missing_among_words(name, texts, absent)
             values = pc.if_else(missing, None, cells.texts)
-        for marker in pc.unique(texts.filter(missing & ~absent)).to_pylist():
-            self._remark(f"{in_quotes(marker)} was read as missing", name)
+        self._report_markers(name, texts.filter(missing & ~absent))
         return to_series(values)
 
-    def finish(self) -> None:
-        """Write one note for each assumption, naming the columns that it applies to."""
+    def read_numbers(self, name: str, cells: Cells) -> pd.Series | None:
+        """The values of one column if it is numeric, and else None."""
+        texts, absent, missing = self._gaps(cells)
+        values = self._as_numbers(name, cells, pc.if_else(missing, None, texts))
+        if values is None:
+            return None
+        self._report_markers(name, texts.filter(missing & ~absent))
+        return to_series(values)
+
+    def finish(self, columns: dict[str, pd.Series]) -> Table:
+        """The table of these columns. Each assumption gets one note, which names its columns."""
         for remark, names in self._columns_by_remark.items():
             self.notes.add(f"{remark} in {list_in_quotes(names)}.")
+        self._report_bounds()
+        frame = pd.DataFrame(columns, copy=False)
+        record_bounds(frame, self._bounds)
+        return Table(frame, strays=self.strays, censored=self.censored)
+
+    def _gaps(self, cells: Cells) -> tuple[pa.Array, Mask, Mask]:
+        """The tidy texts, which are missing in any column, and which are so among numbers."""
+        texts = numbers.tidy(cells.texts.fill_null(""))
+        declared = tuple(marker.strip() for marker in self.options.missing)
+        absent = numbers.is_among(texts, ("", *declared))
+        return texts, absent, absent | numbers.is_among(texts, numbers.MISSING_IN_NUMBERS)
+
+    def _report_markers(self, name: str, markers: pa.Array) -> None:
+        for marker in pc.unique(markers).to_pylist():
+            self._remark(f"{in_quotes(marker)} was read as missing", name)
+
+    def _report_bounds(self) -> None:
+        if names := [name for name, bounds in self._bounds.items() if bounds.below or bounds.above]:
+            example = next(text for text in self.censored[names[0]] if not _is_undetected(text))
+            self.notes.add(
+                f"Cells such as {in_quotes(example)} were read as bounds on their value in "
+                f"{list_in_quotes(names)}. If they are categories, keep the column as text."
+            )
+        if names := [name for name, bounds in self._bounds.items() if bounds.undetected]:
+            words = dict.fromkeys(
+                text.strip()
+                for name in names
+                for text in self.censored[name]
+                if _is_undetected(text)
+            )
+            self.notes.add(
+                f"Cells that say {list_in_quotes(words)} were read as below the smallest value in "
+                f"{list_in_quotes(names)}. If they mean missing, add them to the missing values."
+            )
 
     def _remark(self, remark: str, name: str) -> None:
         self._columns_by_remark[remark].append(name)
@@ -80,30 +132,49 @@ class ColumnReader:
         written = is_present & (cells.stored != Stored.NUMBER)
         mark = self.decimal.mark
         if (mark == "." or not written.any()) and numbers.is_plain(present):
-            plain, stray = present, np.zeros(len(present), bool)
+            censoring, stray = None, np.zeros(len(present), bool)
+            plain, spelled = present, present.filter(written)
         else:
-            mark, fits = _best_mark(present, written, mark)
-            stray = written & ~fits
-            if not self._is_numeric(name, cells, is_present, stray):
+            censoring = find_censoring(present)
+            mark, fits = _best_mark(present, written & ~censoring.cells, mark)
+            stray = written & ~fits & ~censoring.cells
+            if not self._is_numeric(name, cells, is_present, stray, censoring):
                 return None
-            spelled = pc.if_else(fits, present, None)
-            if not self._report_spelling(name, spelled.drop_null(), mark, int(is_present.sum())):
+            # From here on a limit is a number like any other, until its sign is put back.
+            in_place = pc.if_else(fits, present, censoring.limits_with(mark))
+            spelled = in_place.drop_null()
+            total = int((is_present & (censoring.relations != Relation.UNDETECTED)).sum())
+            if not self._report_spelling(name, spelled, mark, total):
                 return None
-            plain = pc.if_else(written, numbers.to_plain(spelled, mark), present)
+            plain = pc.if_else(written, numbers.to_plain(in_place, mark), present)
         values = self._parse(name, plain)
         if values is None:
             return None
         if mark == self.decimal.mark:
-            report_ambiguity(name, present.filter(written & ~stray), self.decimal, self.notes)
+            report_ambiguity(name, spelled, self.decimal, self.notes)
         if stray.any():
             self._record_strays(name, cells, stray)
-        return numbers.without_markers(values, self.options.missing, mark)
+        measured = numbers.without_markers(values, self.options.missing, mark)
+        if censoring is None or not censoring.cells.any():
+            return measured
+        return self._store_bounds(
+            name, cells, pc.if_else(censoring.cells, values, measured), censoring
+        )
 
-    def _is_numeric(self, name: str, cells: Cells, is_present: Mask, stray: Mask) -> bool:
-        total, words = int(is_present.sum()), int(stray.sum())
-        if words <= max(1, _MAX_STRAY_SHARE * total) and 2 * words < total:
+    def _is_numeric(
+        self, name: str, cells: Cells, is_present: Mask, stray: Mask, censoring: Censoring
+    ) -> bool:
+        total, words, censored = (int(mask.sum()) for mask in (is_present, stray, censoring.cells))
+        measured = total - words - censored
+        if not words and are_measurements(censoring.relations[is_present]):
             return True
         sample = numbers.tidy(cells.texts.filter(stray)[:_EXAMINED_STRAYS])
+        if not measured or (censored and matches(sample, _RANGE).any()):
+            # Beside "18-25", "<18" is one more category.
+            stray, words = stray | censoring.cells, words + censored
+            sample = numbers.tidy(cells.texts.filter(stray)[:_EXAMINED_STRAYS])
+        if words <= max(1, _MAX_STRAY_SHARE * total) and words < measured:
+            return True
         if 2 * words <= total or matches(sample, _BOUND).all():
             self.notes.warn(
                 f"Column {in_quotes(name)} was kept as text, because {words:,} of its {total:,} "
@@ -187,6 +258,19 @@ class ColumnReader:
             )
         return values
 
+    def _store_bounds(
+        self, name: str, cells: Cells, values: pa.Array, censoring: Censoring
+    ) -> pa.Array:
+        """The column's floats, given the values with each limit in its bound's place."""
+        floats = values.to_numpy(zero_copy_only=False).astype(np.float64)
+        stored, self._bounds[name] = store_bounds(floats, censoring.relations)
+        rows_by_text = defaultdict(list)
+        typed = cells.texts.filter(censoring.cells).to_pylist()
+        for row, text in zip(np.flatnonzero(censoring.cells).tolist(), typed, strict=True):
+            rows_by_text[text].append(row)
+        self.censored[name] = dict(rows_by_text)
+        return pa.array(stored)
+
     def _record_strays(self, name: str, cells: Cells, stray: Mask) -> None:
         positions = np.flatnonzero(stray).tolist()
         self.strays[name] = dict(zip(positions, cells.texts.filter(stray).to_pylist(), strict=True))
@@ -195,6 +279,17 @@ class ColumnReader:
             f"read as missing: {_cite_cells(cells, stray)}. "
             "Correct the file, or keep the column as text."
         )
+
+
+def to_series(values: pa.Array) -> pd.Series:
+    """Arrow values as pandas values; integers and booleans are nullable only if they have gaps."""
+    if values.type == pa.large_string():
+        return pd.Series(values, dtype="str")
+    return values.to_pandas(types_mapper=_NULLABLE.get if values.null_count else None)
+
+
+def _is_undetected(text: str) -> bool:
+    return re.fullmatch(UNDETECTED, text.strip()) is not None
 
 
 def _as_booleans(present: pa.Array) -> pa.Array | None:

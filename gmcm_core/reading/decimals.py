@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gmcm_core.reading.censoring import find_censoring
 from gmcm_core.reading.grid import Cells, Stored, all_match, as_mask, matches
 from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.numbers import (
@@ -43,6 +44,8 @@ def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Not
             as_mask(texts.is_valid()) & ~is_among(texts, ("", *MISSING_IN_NUMBERS))
         )
         # The full patterns are slow to compile, which adds up over thousands of columns.
+        if not is_plain(texts):
+            texts = _without_bounds(texts)
         if is_plain(texts):
             marked = texts.filter(pc.match_substring(texts, "."))
             if not all_match(marked, r"^[-+]?[1-9]\d{0,2}\.\d{3}$"):
@@ -65,6 +68,15 @@ def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Not
     if use_comma:
         notes.add("The decimal mark is a comma.")
     return DecimalMark("," if use_comma else ".", False, evident, options.delimiter)
+
+
+def _without_bounds(texts: pa.Array) -> pa.Array:
+    """The uncensored texts. If they show no mark, the limits of the others may."""
+    censoring = find_censoring(texts)
+    others = texts.filter(~censoring.cells)
+    if not censoring.cells.any() or matches(others, "[.,]").any():
+        return others
+    return pa.concat_arrays([others, censoring.limits.drop_null()])
 
 
 def outweighs(rescued: int, changed: int) -> bool:

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
+from gmcm_core.reading.censoring import find_censoring
 from gmcm_core.reading.grid import Grid, Indices, Mask, as_mask
 from gmcm_core.reading.limits import MAX_COLUMNS
 from gmcm_core.reading.notes import Notes, in_quotes
@@ -86,6 +88,11 @@ def _sample(text: bytes) -> bytes:
     return b"\n".join(lines or comments).decode(errors="ignore").encode()
 
 
+def _is_value(texts: pa.Array) -> Mask:
+    """Which texts are numbers, or bounds that have one."""
+    return is_number(texts) | as_mask(find_censoring(texts).limits.is_valid())
+
+
 def _try(sample: bytes, delimiter: str) -> _Trial:
     if delimiter == WHITESPACE:
         # Long prose must not trip the limit on columns while it is only being tried.
@@ -93,7 +100,7 @@ def _try(sample: bytes, delimiter: str) -> _Trial:
         sample = sample.decode(errors="ignore").encode()
     grid = split_text(sample, delimiter, Notes())
     texts = tidy(grid.texts)
-    numeric, lengths = is_number(texts), pc.utf8_length(texts).to_numpy()
+    numeric, lengths = _is_value(texts), pc.utf8_length(texts).to_numpy()
     return _Trial(
         delimiter,
         grid.widths,
@@ -148,12 +155,13 @@ def _is_plausible(trial: _Trial, sample: bytes) -> bool:
 def _is_one_number_a_line(sample: bytes, best: _Trial, options: ReadOptions, notes: Notes) -> bool:
     """Whether the would-be delimiter is the decimal mark or thousands separator of one column."""
     lines = tidy(split_text(sample, _UNUSED, Notes()).texts)
-    numeric: Mask = is_number(lines)
+    numeric = _is_value(lines)
     # ",0" is how pandas heads an unnamed series.
     if len(lines) != len(best.widths) or not numeric.any() or sample.startswith(b",0\n"):
         return False
     first = int(numeric.argmax())
-    if (numeric | is_among(lines, MISSING_IN_NUMBERS))[first:].mean() < _NUMERIC_LINES_SHARE:
+    in_column = numeric | is_among(lines, MISSING_IN_NUMBERS) | find_censoring(lines).cells
+    if in_column[first:].mean() < _NUMERIC_LINES_SHARE:
         return False
     widths = best.widths[numeric]
     if first > 0 and best.widths[first - 1] >= widths.max() > 1:

@@ -13,7 +13,7 @@ from gmcm_core.reading.names import check_sheet
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
 from gmcm_core.reading.r_parsing import parse_r
 from gmcm_core.reading.table import ReadOptions, Table, TableError
-from gmcm_core.reading.typed import TypedColumn, typed_frame
+from gmcm_core.reading.typed import TypedColumn, typed_table
 
 _ATOMIC = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
 _SECONDS_A_DAY = 86_400
@@ -46,7 +46,7 @@ def read_r(content: bytes, options: ReadOptions, notes: Notes) -> Table:
             "The R object is not a well-formed data frame or matrix. In R, save it with write.csv."
         ) from error
     used = replace(options, sheet=chosen or None)
-    return Table(typed_frame(columns, options, notes), sheets=sheets, options=used)
+    return replace(typed_table(columns, used, notes), sheets=sheets)
 
 
 def _pairs(node: RObject | None) -> Iterator[tuple[str, RObject]]:

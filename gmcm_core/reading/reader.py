@@ -5,8 +5,6 @@ import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
 
-import pandas as pd
-
 from gmcm_core.reading.columns import ColumnReader
 from gmcm_core.reading.decimals import find_decimal_mark
 from gmcm_core.reading.decoding import to_utf8
@@ -19,7 +17,7 @@ from gmcm_core.reading.parquet import read_parquet
 from gmcm_core.reading.sources import Source, load_source, unpack
 from gmcm_core.reading.splitting import WHITESPACE
 from gmcm_core.reading.table import ReadOptions, Table, TableError
-from gmcm_core.reading.typed import typed_frame
+from gmcm_core.reading.typed import typed_table
 
 _XLS = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _PARQUET = re.compile(rb"PAR[1E][\x00-\x08\x15-\x19]")
@@ -112,9 +110,11 @@ def _read_content(content: bytes, options: ReadOptions, notes: Notes) -> Table:
     content, archive = unpack(content, notes)
     if archive is not None or content.startswith(_XLS):
         return _read_workbook(content, archive, options, notes)
-    stored_options = ReadOptions(missing=options.missing, text_columns=options.text_columns)
+    stored_options = ReadOptions(
+        decimal=options.decimal, missing=options.missing, text_columns=options.text_columns
+    )
     if _PARQUET.match(content):
-        return Table(typed_frame(read_parquet(content), options, notes), options=stored_options)
+        return typed_table(read_parquet(content), stored_options, notes)
     if _R.match(content):
         from gmcm_core.reading.r_files import read_r
 
@@ -153,6 +153,5 @@ def _interpret(grid: Grid, options: ReadOptions, notes: Notes) -> Table:
         name: reader.read(name, grid.column(layout.rows, position))
         for name, position in layout.positions.items()
     }
-    reader.finish()
     used = replace(options, decimal=decimal.mark, header=layout.header, skip_rows=layout.skip_rows)
-    return Table(pd.DataFrame(columns, copy=False), options=used, strays=reader.strays)
+    return replace(reader.finish(columns), options=used)

@@ -2,37 +2,32 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gmcm_core.reading.grid import as_mask
+from gmcm_core.reading.censoring import find_censoring
+from gmcm_core.reading.columns import ColumnReader, to_series
+from gmcm_core.reading.decimals import find_decimal_mark
+from gmcm_core.reading.grid import Cells, Stored, as_mask
 from gmcm_core.reading.names import check_text_columns, unique_names
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
-from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, without_markers
-from gmcm_core.reading.table import ReadOptions, TableError
+from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy, without_markers
+from gmcm_core.reading.table import ReadOptions, Table, TableError
 
 # A name with its values, or with None if the cells are not single values.
 TypedColumn = tuple[str, pa.Array | None]
 
-_NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
 _EXAMINED_ROWS = 1_000
 
 
-def to_series(values: pa.Array) -> pd.Series:
-    """Arrow values as pandas values; integers and booleans are nullable only if they have gaps."""
-    if values.type == pa.large_string():
-        return pd.Series(values, dtype="str")
-    return values.to_pandas(types_mapper=_NULLABLE.get if values.null_count else None)
-
-
-def typed_frame(columns: Sequence[TypedColumn], options: ReadOptions, notes: Notes) -> pd.DataFrame:
-    """The frame for the columns of a Parquet or R file."""
+def typed_table(columns: Sequence[TypedColumn], options: ReadOptions, notes: Notes) -> Table:
+    """The table for the columns of a Parquet or R file."""
     names = unique_names([name for name, _ in columns], notes)
     check_text_columns(options.text_columns, names)
-    series, left_out, numbers_as_text = {}, [], []
+    series, left_out, numbers_as_text, censored = {}, [], [], {}
     for name, (written, values) in zip(names, columns, strict=True):
         values = None if values is None else _simplified(name, values, notes)
         if values is None:
@@ -41,9 +36,18 @@ def typed_frame(columns: Sequence[TypedColumn], options: ReadOptions, notes: Not
         values = _without_missing(values, options.missing)
         if name in options.text_columns:
             values = pc.cast(values, pa.large_string())
-        elif written and _holds_numbers_as_text(values):
-            numbers_as_text.append(name)
+        elif written and values.type == pa.large_string():
+            if find_censoring(tidy(values)).cells.any():
+                censored[name] = Cells(values, np.full(len(values), Stored.TEXT, np.uint8))
+            if _holds_numbers_as_text(values):
+                numbers_as_text.append(name)
         series[name] = to_series(values)
+    # A file has no other type than text for numbers among which there are bounds.
+    reader = ColumnReader(options, find_decimal_mark(censored.values(), options, notes), notes)
+    for name, cells in censored.items():
+        if (numbers := reader.read_numbers(name, cells)) is not None:
+            series[name] = numbers
+    numbers_as_text = [name for name in numbers_as_text if name not in reader.censored]
     if left_out:
         notes.warn(
             f"Left out, as they do not hold one plain value a row: {list_in_quotes(left_out)}."
@@ -52,10 +56,12 @@ def typed_frame(columns: Sequence[TypedColumn], options: ReadOptions, notes: Not
         notes.add(
             f"Stored as text in the file, and so kept as text: {list_in_quotes(numbers_as_text)}."
         )
-    frame = pd.DataFrame(series, copy=False)
-    if frame.empty:
+    table = reader.finish(series)
+    if table.frame.empty:
         raise TableError("The table has no rows or no usable columns. Choose one that has data.")
-    return frame
+    return replace(
+        table, options=replace(options, decimal=reader.decimal.mark if reader.censored else None)
+    )
 
 
 def _simplified(name: str, values: pa.Array, notes: Notes) -> pa.Array | None:
@@ -87,8 +93,6 @@ def _without_missing(values: pa.Array, missing: tuple[str, ...]) -> pa.Array:
 
 
 def _holds_numbers_as_text(values: pa.Array) -> bool:
-    if values.type != pa.large_string():
-        return False
     sample = values[:_EXAMINED_ROWS]
     sample = sample.filter(as_mask(sample.is_valid()) & ~is_among(sample, MISSING_IN_NUMBERS))
     return bool(2 * is_number(sample).sum() > len(sample))

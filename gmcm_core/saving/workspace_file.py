@@ -5,9 +5,11 @@ import zipfile
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
+from gmcm_core.measurement.bounds import Bounds, bounds_of, record_bounds, without_attrs
 from gmcm_core.reading import MAX_UNPACKED_BYTES, ReadOptions, Table
 from gmcm_core.reading.limits import check_shape
 from gmcm_core.saving.project import Dataset, NamedRun, Project
@@ -15,7 +17,7 @@ from gmcm_core.saving.recognition import MANIFEST
 from gmcm_core.saving.runs import describe, restore
 from gmcm_core.storage import Format, FormatError
 
-WORKSPACE = Format("gmcm-workspace", 1, "workspace")
+WORKSPACE = Format("gmcm-workspace", 2, "workspace")
 
 
 def workspace_bytes(project: Project) -> bytes:
@@ -28,6 +30,8 @@ def workspace_bytes(project: Project) -> bytes:
             "sheets": table.sheets,
             "options": asdict(table.options),
             "strays": {name: list(cells.items()) for name, cells in table.strays.items()},
+            "censored": table.censored,
+            "bounds": {name: bounds_of(table.frame, name)._asdict() for name in table.censored},
         },
         "overrides": project.dataset.overrides,
         "credit": project.dataset.credit,
@@ -38,7 +42,7 @@ def workspace_bytes(project: Project) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(MANIFEST, WORKSPACE.encode(manifest))
-        archive.writestr("table.parquet", table.frame.to_parquet(index=False))
+        archive.writestr("table.parquet", without_attrs(table.frame).to_parquet(index=False))
         archive.writestr("source", project.dataset.source)
     return buffer.getvalue()
 
@@ -52,6 +56,9 @@ def open_workspace(data: bytes) -> Project:
         stored = pq.ParquetFile(io.BytesIO(archive.read("table.parquet")))
         check_shape(stored.metadata.num_rows, stored.metadata.num_columns)
         frame, about = stored.read().to_pandas(), manifest["table"]
+        if manifest["version"] == 1:  # its reader made gaps or text of bounds
+            about |= {"censored": {}, "bounds": {}}
+        _restore_bounds(frame, about["censored"], about["bounds"])
         options: dict[str, Any] = {
             k: tuple(v) if isinstance(v, list) else v for k, v in about["options"].items()
         }
@@ -63,6 +70,7 @@ def open_workspace(data: bytes) -> Project:
             tuple(about["sheets"]),
             ReadOptions(**options),
             {name: dict(cells) for name, cells in about["strays"].items()},
+            about["censored"],
         )
         dataset = Dataset(table, archive.read("source"), manifest["overrides"], manifest["credit"])
         project = Project(
@@ -75,6 +83,17 @@ def open_workspace(data: bytes) -> Project:
             if name is not None and name not in frame.columns:
                 raise KeyError(name)
         return project
+
+
+def _restore_bounds(frame: pd.DataFrame, censored: dict[str, Any], bounds: dict[str, Any]) -> None:
+    """Record the bounds on the frame, once it is clear that they belong to its cells."""
+    restored = {}
+    for name, rows_by_text in censored.items():
+        restored[name] = Bounds(*(tuple(map(float, bounds[name][side])) for side in Bounds._fields))
+        cells = frame[name].to_numpy()[[row for rows in rows_by_text.values() for row in rows]]
+        if set(cells[np.isfinite(cells)].tolist()) != set().union(*restored[name]):
+            raise ValueError(f"the bounds of {name} are not those in the table")
+    record_bounds(frame, restored)
 
 
 def _describe(run: NamedRun[Any]) -> dict[str, Any]:

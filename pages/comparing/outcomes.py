@@ -181,7 +181,7 @@ class _Race:
         st.caption(
             f"Rows on a border change easily; a whole region is another story. {self._sampled(u)}"
         )
-        rows = self.project.frame[changed]
+        rows = self.project.table.as_typed()[changed]
         for name, entry in ((f"to ({names[1]})", second), (f"from ({names[0]})", first)):
             groups = np.array(
                 [comparison.group_name(entry, k) for k in range(entry.numbers.max() + 1)]

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
-from gmcm_core import GMCM
-from gmcm_core.analysis.agreement import adjusted_rand, matching
+from gmcm_core import GMCM, read_table
+from gmcm_core.analysis.agreement import adjusted_rand, group_codes, matching
 from gmcm_core.analysis.comparison import Comparison
 
 
@@ -32,3 +32,8 @@ def test_runs_are_grouped_by_solution_with_the_best_first(project):
     assert compared.table()["Runs"].tolist() == ["good, again", "other"]
     assert compared.table()["Reached"].tolist() == ["2 of 3", "1 of 3"]
     assert (compared.entries[2].labels == good.labels_).mean() > 0.7
+
+
+def test_a_group_that_is_a_bound_keeps_its_sign():
+    codes, names = group_codes(read_table(b"n,children\n1,>2\n2,2\n3,0\n").frame["children"])
+    assert (codes.tolist(), names) == ([2, 1, 0], ["0", "2", ">2"])

@@ -6,6 +6,8 @@ from itertools import count
 import pandas as pd
 import pytest
 
+from gmcm_core import GMCM, load
+from gmcm_core.analysis.views import View, model_columns
 from gmcm_core.cli import main
 from gmcm_core.examples import EXAMPLES
 
@@ -104,3 +106,27 @@ def test_the_process_exits_with_that_status():
         [sys.executable, "-m", "gmcm_core", "fit"], capture_output=True, text=True
     )
     assert (done.returncode, done.stderr) == (2, "gmcm: Missing argument 'FILE'.\n")
+
+
+def test_bounds_reach_the_model_and_come_back_as_typed(gmcm, assays, monkeypatch):
+    fitted, fit_steps = [], GMCM.fit_steps
+
+    def watched(model, X, **options):
+        fitted.append(X)
+        return fit_steps(model, X, **options)
+
+    assays.to_csv("assays.csv", index=False)
+    monkeypatch.setattr(GMCM, "fit_steps", watched)
+    status, _, err = gmcm(f"fit assays.csv {QUICK} -o out.csv --save m.json")
+    assert status == 0 and "read as bounds" in err and "below the smallest value" in err
+    assert set(fitted[0].attrs["bounds"]) == set(assays)
+    pd.testing.assert_frame_equal(pd.read_csv("out.csv", dtype=str)[list(assays)], assays)
+
+    given = []
+    view_of = View.of
+    monkeypatch.setattr(View, "of", lambda m, frame: given.append(frame) or view_of(m, frame))
+    assert gmcm("predict m.json assays.csv -o out.xlsx")[0] == 0
+    assert set(model_columns(load("m.json"), given[0]).attrs["bounds"]) == set(assays)
+    sheet = pd.read_excel("out.xlsx", engine="openpyxl", dtype=object)[list(assays)]
+    pd.testing.assert_frame_equal(sheet.astype(str), assays)
+    assert {type(cell) for cell in sheet["iron"]} == {int, str}

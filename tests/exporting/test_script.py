@@ -1,4 +1,7 @@
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from gmcm_core import GMCM, Reproducibility
@@ -6,6 +9,7 @@ from gmcm_core.analysis.agreement import group_codes
 from gmcm_core.examples import EXAMPLES
 from gmcm_core.exporting.script import clustering_script, idr_script
 from gmcm_core.saving.project import Dataset, NamedRun
+from gmcm_core.saving.workspace_file import open_workspace
 
 
 @pytest.fixture
@@ -43,3 +47,20 @@ def test_the_script_gives_the_same_calls(execute):
         project.dataset, idr_script(project.dataset, NamedRun("Fit", "fit", model), 0.1, "local")
     )
     np.testing.assert_array_equal(names["called"], model.reproducible(0.1, "local"))
+
+
+@pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
+def test_the_script_fits_the_same_bounds(assays, execute):
+    dataset = Dataset.read(assays.to_csv(index=False).encode(), "assays.csv")
+    model = GMCM(2, init="kmeans", covariance_type="tied").fit(dataset.table.frame)
+    names = execute(dataset, clustering_script(dataset, NamedRun("Fit", "fit", model)))
+    assert names["table"][names["columns"]].attrs == dataset.table.frame.attrs != {}
+    assert names["model"].log_likelihood_ == model.log_likelihood_
+
+
+@pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
+def test_the_script_of_a_version_1_workspace_reads_its_bounds_as_gaps_again(execute):
+    saved = Path(__file__).parents[1] / "samples" / "workspace-1.gmcm"
+    project = open_workspace(saved.read_bytes())
+    names = execute(project.dataset, clustering_script(project.dataset, project.shown))
+    pd.testing.assert_frame_equal(names["table"], project.frame)

@@ -26,13 +26,14 @@ def test_the_labelled_table_keeps_every_row_and_marks_those_with_gaps(project):
     assert {"probability_3", "rank_petal_width", "latent_petal_width"} < set(back.columns)
 
 
-def test_stray_words_come_back_and_a_users_cluster_column_survives(project, flowers):
+@pytest.mark.parametrize("cell", ["lost", "<0.1"])
+def test_typed_cells_come_back_and_a_users_cluster_column_survives(project, flowers, cell):
     typed = flowers.astype({"petal_width": object}).assign(cluster="mine")
-    typed.loc[0, "petal_width"] = "<0.1"
+    typed.loc[0, "petal_width"] = cell
     table = read_table(typed.to_csv(index=False).encode())
     labelled = clustered_table(table, View.of(project.shown.model, table.frame))
     first = next(csv.DictReader(io.StringIO(csv_bytes(labelled).decode())))
-    assert (first["id"], first["petal_width"], first["cluster"]) == ("00000", "<0.1", "mine")
+    assert (first["id"], first["petal_width"], first["cluster"]) == ("00000", cell, "mine")
     assert first["gmcm_cluster"] in "123"
 
 

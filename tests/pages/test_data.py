@@ -81,3 +81,10 @@ def test_known_groups_are_not_proposed_as_a_feature(session, flowers):
     session.upload("flowers.csv", table.to_csv(index=False).encode())
     assert session.project.groups == "label" and "label" not in session.project.features
     assert "also a feature" in session.go("features").set("features", ["label"]).text
+
+
+def test_bounds_are_previewed_as_typed_and_their_columns_are_features(session, assays):
+    session.upload("assays.csv", assays.to_csv(index=False).encode())
+    assert session.app.dataframe[0].value.to_numpy().tolist() == assays.to_numpy().tolist()
+    assert "below the smallest value" in session.text
+    assert session.project.features == list(assays)

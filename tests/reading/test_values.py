@@ -80,10 +80,10 @@ def test_a_column_of_1_234_is_called_ambiguous_until_the_mark_is_chosen(read_col
 
 
 def test_stray_words_are_named_and_leave_the_column_numeric(read_column):
-    table = read_column(["1.5", "2.5", "<0.1", "4.5", "5.5"])
+    table = read_column(["1.5", "2.5", "lost", "4.5", "5.5"])
     assert table.frame["x"].dtype == "float64"
-    assert table.strays == {"x": {2: "<0.1"}}
-    assert '"<0.1" in row 3' in table.warnings[0]
+    assert table.strays == {"x": {2: "lost"}}
+    assert '"lost" in row 3' in table.warnings[0]
 
 
 def test_a_stray_word_far_down_is_found(read_column):
@@ -100,7 +100,7 @@ def test_one_slipped_comma_does_not_turn_decimals_into_thousands(read_column):
     ("cells", "phrase"),
     [
         (["1", "2", "low", "high"], "are not numbers"),
-        (["<2e-16", "<2e-16", "<2e-16", "0.5"], "are not numbers"),
+        (["<18", "<18", "≥18"], "are not numbers"),
         (["1E5", "2E3"], "If they are codes"),
         (["12 kg", "15 kg"], "carry a unit"),
         (["$1", "€2"], "mixes the currencies"),

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gmcm_core import Reproducibility
-from gmcm_core.saving.project import NamedRun
+from gmcm_core import Reproducibility, read_table
+from gmcm_core.measurement.bounds import bounds_of
+from gmcm_core.saving.project import Dataset, NamedRun, Project
 from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -40,6 +41,39 @@ def test_the_frozen_version_1_workspace_still_opens():
     np.testing.assert_allclose(project.idr_shown.model.local_idr_, expected["local_idr"], atol=1e-9)
 
 
+def test_a_version_1_workspace_keeps_the_gaps_that_its_bounds_were_read_as():
+    project = open_workspace((SAMPLES / "workspace-1.gmcm").read_bytes())
+    assert "b" in read_table(project.dataset.source).censored
+    for opened in project, open_workspace(workspace_bytes(project)):
+        assert np.isnan(opened.frame["b"][2]) and not opened.frame.attrs
+        assert opened.table.as_typed()["b"][2] == "<0.1"
+
+
+def test_bounds_survive_saving(assays):
+    project = Project.begin(Dataset.read(assays.to_csv(index=False).encode(), "assays.csv"))
+    back = open_workspace(workspace_bytes(project))
+    pd.testing.assert_frame_equal(back.frame, project.frame, check_exact=True)
+    assert back.frame.attrs == project.frame.attrs != {}
+    pd.testing.assert_frame_equal(back.table.as_typed().astype(str), assays)
+
+
+def test_the_frozen_version_2_workspace_still_opens():
+    project = open_workspace((SAMPLES / "workspace-2.gmcm").read_bytes())
+    typed = pd.read_csv(io.BytesIO(project.dataset.source), dtype=str)
+    pd.testing.assert_frame_equal(project.table.as_typed().astype(str), typed)
+    assert bounds_of(project.frame, "lead").below == (np.nextafter(0.5, 0), np.nextafter(1, 2))
+    assert np.bincount(project.shown.model.labels_).tolist() == [50, 30]
+
+
+@pytest.mark.parametrize("rows", [[80], ["x"], [0, 1, 2, 3]])
+def test_bounds_that_are_not_the_tables_are_damage(rows):
+    data = (SAMPLES / "workspace-2.gmcm").read_bytes()
+    about = json.loads(zipfile.ZipFile(io.BytesIO(data)).read("workspace.json"))["table"]
+    about["censored"]["lead"]["<0.5"] = rows
+    with pytest.raises(ValueError, match="damaged"):
+        open_workspace(rewritten(data, table=about))
+
+
 def rewritten(data, **change):
     old, buffer = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as new:
@@ -57,7 +91,7 @@ def rewritten(data, **change):
         (lambda data: data[:200] + bytes(50) + data[250:], "damaged"),
         (lambda data: rewritten(data, runs=[{}]), "damaged"),
         (lambda data: rewritten(data, settings={}), "damaged"),
-        (lambda data: rewritten(data, version=2), "newer release"),
+        (lambda data: rewritten(data, version=3), "newer release"),
     ],
 )
 def test_a_damaged_or_newer_workspace_is_refused(project, damage, message):

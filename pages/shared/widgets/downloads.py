@@ -51,8 +51,7 @@ def show_code(project: Project, script: str) -> None:
 
 def listed_rows(project: Project, name: str, rows: pd.DataFrame, limit: int = 2000) -> None:
     """Some of the table's rows, with their downloads."""
-    mixed = dict.fromkeys(project.table.strays, "str")  # a grid's column holds one type
-    numbered_rows(rows.head(limit).astype(mixed), f"The {name} rows")
+    numbered_rows(rows.head(limit), f"The {name} rows")
     if len(rows) > limit:
         st.caption(f"The list shows the first {limit:,}. The download has all {len(rows):,}.")
     table_downloads(project, name, lambda: rows)

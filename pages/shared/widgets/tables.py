@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -17,4 +18,8 @@ def grid(frame: pd.DataFrame, alt: str, rows: int = 8, **more: Any) -> None:
 
 def numbered_rows(frame: pd.DataFrame, alt: str) -> None:
     """Rows of the user's table, under their numbers in it, counted from 1."""
+    # A grid's column holds one type, so numbers beside bounds or stray words are shown as text.
+    frame = frame.astype(
+        {name: "str" for name, kind in frame.dtypes.items() if kind == np.dtype("O")}
+    )
     grid(frame.rename(index=lambda row: row + 1), alt, hide_index=False)
