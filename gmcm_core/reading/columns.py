@@ -1,6 +1,5 @@
 """Give each column of cells its type: numbers, true or false, dates or text."""
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
@@ -95,22 +94,25 @@ class ColumnReader:
 
     def _report_bounds(self) -> None:
         if names := [name for name, bounds in self._bounds.items() if bounds.below or bounds.above]:
-            example = next(text for text in self.censored[names[0]] if not _is_undetected(text))
+            texts, undetected = self._censored_texts(names[:1])
             self.notes.add(
-                f"Cells such as {in_quotes(example)} were read as bounds on their value in "
-                f"{list_in_quotes(names)}. If they are categories, keep the column as text."
+                f"Cells such as {in_quotes(texts.filter(~undetected)[0].as_py())} were read as "
+                f"bounds on their value in {list_in_quotes(names)}. "
+                "If they are categories, keep the column as text."
             )
         if names := [name for name, bounds in self._bounds.items() if bounds.undetected]:
-            words = dict.fromkeys(
-                text.strip()
-                for name in names
-                for text in self.censored[name]
-                if _is_undetected(text)
-            )
+            texts, undetected = self._censored_texts(names)
+            words = pc.unique(texts.filter(undetected)).to_pylist()
             self.notes.add(
                 f"Cells that say {list_in_quotes(words)} were read as below the smallest value in "
                 f"{list_in_quotes(names)}. If they mean missing, add them to the missing values."
             )
+
+    def _censored_texts(self, names: list[str]) -> tuple[pa.Array, Mask]:
+        """The tidy texts of some columns' bounds, and which of them are words such as "ND"."""
+        typed = [text for name in names for text in self.censored[name]]
+        texts = numbers.tidy(pa.array(typed, pa.large_string()))
+        return texts, matches(texts, f"^{UNDETECTED}$")
 
     def _remark(self, remark: str, name: str) -> None:
         self._columns_by_remark[remark].append(name)
@@ -286,10 +288,6 @@ def to_series(values: pa.Array) -> pd.Series:
     if values.type == pa.large_string():
         return pd.Series(values, dtype="str")
     return values.to_pandas(types_mapper=_NULLABLE.get if values.null_count else None)
-
-
-def _is_undetected(text: str) -> bool:
-    return re.fullmatch(UNDETECTED, text.strip()) is not None
 
 
 def _as_booleans(present: pa.Array) -> pa.Array | None:

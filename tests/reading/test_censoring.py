@@ -74,6 +74,10 @@ def test_categories_and_words_stay_text(read, kind, cells):
     assert (table.frame.attrs, table.censored) == ({}, {})
 
 
+def test_the_note_quotes_a_word_without_its_padding(read):
+    assert 'say "ND" were' in read(saved(",", ["\u200bND", " ND", "2"])).notes[-1]
+
+
 def test_a_stray_word_leaves_a_mostly_censored_column_numeric(read):
     table = read(saved(",", ["<1"] * 20 + ["2", "3", "lost", "4", "lost"]))
     assert table.strays == {"x": {22: "lost", 24: "lost"}}
