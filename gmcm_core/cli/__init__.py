@@ -9,7 +9,8 @@ from pathlib import Path
 import click
 
 from gmcm_core import __version__
-from gmcm_core.cli.commands import fit, idr, predict
+from gmcm_core.cli.commands import fit, predict
+from gmcm_core.cli.idr_command import idr
 from gmcm_core.runtime import cache_folder, prepare_process
 
 

@@ -63,7 +63,7 @@ def test_flags_override_the_reader(gmcm):
 
 def test_long_work_reports_progress_on_standard_error(gmcm, monkeypatch):
     clock = count()
-    monkeypatch.setattr("gmcm_core.cli.analyses.monotonic", lambda: next(clock))
+    monkeypatch.setattr("gmcm_core.cli.messages.monotonic", lambda: next(clock))
     _, out, err = gmcm(f"fit flowers.csv {QUICK} --json")
     assert "iteration" in err
     assert json.loads(out)["converged"]

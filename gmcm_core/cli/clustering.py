@@ -1,0 +1,83 @@
+"""What `gmcm fit` and `gmcm predict` do."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gmcm_core.analysis import descriptions
+from gmcm_core.analysis.profiles import Profiles
+from gmcm_core.analysis.views import View
+from gmcm_core.cli.files import check_paths, chosen_columns, left_out, read_project, table_bytes
+from gmcm_core.cli.messages import finish, fit_lines, fit_summary, progress
+from gmcm_core.estimators.gmcm import GMCM, load, model_json
+from gmcm_core.exporting.labelled import clustered_table
+from gmcm_core.fitting.driver import drain
+from gmcm_core.runtime import cluster_executor
+from gmcm_core.storage import write_together
+from gmcm_core.wording import counted
+
+
+def fit(
+    file: Path,
+    columns: list[str] | None,
+    output: Path | None,
+    save: Path | None,
+    report: Path | None,
+    as_json: bool,
+    latent: bool,
+    scheduler: str | None,
+    **settings: Any,
+) -> None:
+    check_paths([file], [output, save, report])
+    project = read_project(file, settings)
+    features = chosen_columns(project, columns, project.features)
+    with cluster_executor(scheduler) as executor:
+        model = drain(GMCM(**settings).fit_steps(features, executor=executor), progress())
+    view, files = View.of(model, project.frame), {}
+    if output:
+        files[output] = table_bytes(clustered_table(project.table, view, latent), output)
+    if save:
+        files[save] = model_json(model)
+    if report:
+        from gmcm_core.exporting.report import clustering_report
+
+        files[report] = clustering_report(project, model, view)
+    write_together(files)
+    gaps = descriptions.gaps_sentence(view.gaps, int((view.labels < 0).sum()))
+    summary = fit_summary(model) | _cluster_summary(view)
+    summary |= {"covariance_type": model.covariance_type_}
+    summary |= {"bic": model.solution_.bic, "icl": model.solution_.icl}
+    lines = [*fit_lines(model), gaps, *_cluster_lines(view)]
+    if not columns:
+        lines.append(left_out(project, list(model.feature_names_in_)))
+    finish(project, summary, lines, as_json)
+
+
+def predict(
+    model: Path, file: Path, output: Path | None, as_json: bool, latent: bool, **options: Any
+) -> None:
+    check_paths([model, file], [output])
+    fitted, project = load(model), read_project(file, options)
+    view = View.of(fitted, project.frame)
+    if output:
+        write_together({output: table_bytes(clustered_table(project.table, view, latent), output)})
+    summary = _cluster_summary(view) | {"warnings": descriptions.out_of_range(view)}
+    finish(project, summary, _cluster_lines(view), as_json)
+
+
+def _cluster_summary(view: View) -> dict[str, Any]:
+    return {
+        "columns": view.features,
+        "n_components": len(view.sizes),
+        "sizes": view.sizes.tolist(),
+        "rows_with_gaps": int(np.sum(view.gaps)),
+    }
+
+
+def _cluster_lines(view: View) -> list[str]:
+    lines = []
+    for k, size, share, traits in Profiles.of(view).summary().itertuples(index=False):
+        line = f"Cluster {k}: {counted(size, 'row')} ({share})"
+        lines.append(f"{line}; {traits}" if traits else line)
+    return lines

@@ -1,0 +1,71 @@
+"""The tables that the commands read and write, and the columns that they take."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gmcm_core.analysis.views import pick_columns
+from gmcm_core.exporting.spreadsheets import csv_bytes, excel_bytes
+from gmcm_core.reading import ReadOptions, read_table
+from gmcm_core.saving.project import Dataset, Project
+
+_NOT_WRITTEN = (".parquet", ".xls", ".ods", ".gz", ".zip", ".rds", ".rdata")
+_LISTED_COLUMNS = 8
+
+
+def check_paths(inputs: list[Path], outputs: list[Path | None]) -> None:
+    """Fail before the fit rather than after it."""
+    taken = {path.resolve() for path in inputs}
+    for path in filter(None, outputs):
+        if not path.resolve().parent.is_dir():
+            raise ValueError(f"Cannot write {path}: its folder does not exist.")
+        if path.suffix.lower() in _NOT_WRITTEN:
+            raise ValueError(
+                f"Cannot write {path.suffix} files. Tables can be .csv, .tsv or .xlsx."
+            )
+        if path.resolve() in taken:
+            raise ValueError(f"{path} is already an input or an output. Choose another name.")
+        taken.add(path.resolve())
+
+
+def read_project(file: Path, arguments: dict[str, Any]) -> Project:
+    """Read the table, taking the reader's options out of `arguments`."""
+    given = {field.name: arguments.pop(field.name) for field in fields(ReadOptions)}
+    if given["delimiter"] in ("tab", r"\t"):
+        given["delimiter"] = "\t"
+    table = read_table(file, **{name: value for name, value in given.items() if value is not None})
+    return Project.begin(Dataset(table, b""))
+
+
+def chosen_columns(project: Project, asked: list[str] | None, proposed: list[str]) -> pd.DataFrame:
+    if asked and len(set(asked)) < len(asked):
+        raise ValueError("--columns names a column twice. Name each once.")
+    if not asked and len(proposed) < 2:
+        found = f"only “{proposed[0]}” is" if proposed else "no column is"
+        raise ValueError(
+            f"At least two features are needed, and in {project.table.name} {found} numeric and "
+            "continuous. Name the features with --columns."
+        )
+    return pick_columns(project.frame, asked or proposed)
+
+
+def left_out(project: Project, used: list[str]) -> str:
+    unused = [c for c in project.dataset.columns if c.numeric and c.name not in used]
+    if not unused:
+        return ""
+    reasons = ", ".join(
+        f"{column.name} ({column.objection})" if column.objection else column.name
+        for column in unused[:_LISTED_COLUMNS]
+    )
+    if len(unused) > _LISTED_COLUMNS:
+        reasons += f" and {len(unused) - _LISTED_COLUMNS} more"
+    return f"Left out: {reasons}. --columns chooses others."
+
+
+def table_bytes(frame: pd.DataFrame, path: Path) -> bytes:
+    suffix = path.suffix.lower()
+    if suffix == ".xlsx":
+        return excel_bytes(frame)
+    return csv_bytes(frame, "\t" if suffix == ".tsv" else ",")

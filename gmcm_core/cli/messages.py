@@ -1,0 +1,50 @@
+"""What the commands print. Results go to standard output, and all else to standard error."""
+
+import json
+import sys
+from collections.abc import Callable
+from time import monotonic
+from typing import Any
+
+from gmcm_core.analysis import descriptions
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.fitting.driver import Step
+from gmcm_core.saving.project import Project
+
+_PROGRESS_SECONDS = 2  # long enough for quick work to stay quiet
+
+
+def progress() -> Callable[[Step], None]:
+    """A line on standard error now and then."""
+    due = monotonic() + _PROGRESS_SECONDS
+
+    def report(step: Step) -> None:
+        nonlocal due
+        if monotonic() >= due:
+            due = monotonic() + _PROGRESS_SECONDS
+            where = f"{step.run}: iteration {step.iteration} on {step.rows:,} rows"
+            print(f"{where}, log-likelihood {step.log_likelihood:,.2f}", file=sys.stderr)
+
+    return report
+
+
+def fit_summary(model: GMCM | Reproducibility) -> dict[str, Any]:
+    return {
+        name: getattr(model, f"{name}_") for name in ("log_likelihood", "converged", "warnings")
+    }
+
+
+def fit_lines(model: GMCM | Reproducibility) -> list[str]:
+    settings = {"Columns": ", ".join(model.feature_names_in_)} | descriptions.settings(model)
+    return [*(f"{name}: {value}" for name, value in settings.items()), descriptions.outcome(model)]
+
+
+def finish(project: Project, summary: dict[str, Any], lines: list[str], as_json: bool) -> None:
+    table = project.table
+    for note in table.notes:
+        print("Warning:" if note in table.warnings else "Note:", note, file=sys.stderr)
+    for warning in summary["warnings"]:
+        print("Warning:", warning, file=sys.stderr)
+    summary = {"rows": len(table.frame), **summary, "notes": table.notes}
+    print(json.dumps(summary, indent=2) if as_json else "\n".join(filter(None, lines)))

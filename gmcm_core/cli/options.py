@@ -1,0 +1,50 @@
+"""The arguments that several commands share."""
+
+import csv
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+
+from gmcm_core.fitting.methods import METHODS
+
+Command = Callable[..., None]
+
+EXISTING = click.Path(exists=True, dir_okay=False, path_type=Path)
+NEW = click.Path(dir_okay=False, path_type=Path)
+
+
+def _names(_context: click.Context, _option: click.Parameter, text: str | None) -> list[str] | None:
+    return next(csv.reader([text], skipinitialspace=True)) if text else None
+
+
+def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+table_options = _together(
+    click.argument("file", type=EXISTING),
+    click.option(
+        "-o", "--output", type=NEW, help="Write the table with results (.csv, .tsv, .xlsx)."
+    ),
+    click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON."),
+    click.option("--sheet", help="The sheet of a workbook, or the object in an .RData file."),
+    click.option("--encoding", help="Such as utf-8 or cp1252."),
+    click.option("--delimiter", help="One character, tab or whitespace."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    click.option("--header/--no-header", default=None, help="Whether a row names the columns."),
+    click.option("--skip-rows", type=click.IntRange(0), help="Rows above the table."),
+    click.option("--missing", callback=_names, help="More words that mean missing, as A,B."),
+    click.option("--text-columns", callback=_names, help="Columns to keep as text, as A,B."),
+)
+fitting_options = _together(
+    click.option("--columns", callback=_names, help="As A,B,C.  [default: the continuous ones]"),
+    click.option("--method", type=click.Choice(list(METHODS)), default="exact"),
+    click.option("--seed", "random_state", type=click.IntRange(0), default=0),
+    click.option("--report", type=NEW, help="Write a self-contained HTML report."),
+)
