@@ -82,39 +82,3 @@ def out_of_range(view: View) -> list[str]:
         for name, share in zip(view.features, view.beyond, strict=True)
         if share > _MAX_SHARE_BEYOND
     ]
-
-
-def signal_parameters(model: Reproducibility) -> list[tuple[str, str, str]]:
-    """The four parameters, each as a plain name, a value and an explanation.
-
-    There are none to report unless signal and noise can be told apart.
-    """
-    if model.verdict_ != "signal":
-        return []
-    return [
-        (
-            "Share of noise",
-            f"{model.null_weight_:.1%}",
-            "The share of rows that do not reproduce (null weight).",
-        ),
-        (
-            "Signal strength",
-            f"{model.mean_:.2f}",
-            "How far signal lies above noise, in standard deviations of the noise (mean).",
-        ),
-        (
-            "Signal spread",
-            f"{model.sd_:.2f}",
-            "How much signal rows vary, where noise varies by 1 (standard deviation).",
-        ),
-        (
-            "Signal agreement",
-            f"{model.correlation_:.2f}",
-            "How closely the experiments agree on signal rows, up to 1 (correlation).",
-        ),
-    ]
-
-
-def idr_gaps(model: Reproducibility) -> str:
-    unjudged = int(np.isnan(model.local_idr_).sum())
-    return gaps_sentence(np.isnan(model.ranks_).any(axis=1), unjudged)

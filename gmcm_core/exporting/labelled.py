@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from gmcm_core.analysis.views import View
-from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.reading import Table
 
 
@@ -16,24 +15,15 @@ def clustered_table(table: Table, view: View, with_spaces: bool = False) -> pd.D
     added: dict[str, Any] = {"cluster": pd.arrays.IntegerArray(view.labels + 1, ~assigned)}
     for k, column in enumerate(view.probabilities.T):
         added[f"probability_{k + 1}"] = np.where(assigned, column, np.nan)
-    added |= _gap_notes(view.spaces["observed"], assigned)
+    added |= gap_notes(view.spaces["observed"], assigned)
     if with_spaces:
         for space, prefix in (("ranks", "rank"), ("latent", "latent")):
             names = (f"{prefix}_{name}" for name in view.features)
             added |= dict(zip(names, view.spaces[space].T, strict=True))
-    return _beside(table, added)
+    return beside(table, added)
 
 
-def called_table(table: Table, model: Reproducibility, threshold: float, rate: str) -> pd.DataFrame:
-    added = {
-        "local_idr": model.local_idr_,
-        "adjusted_idr": model.adjusted_idr_,
-        "reproducible": model.reproducible(threshold, rate),
-    }
-    return _beside(table, added | _gap_notes(model.ranks_, ~np.isnan(model.local_idr_)))
-
-
-def _gap_notes(values: np.ndarray, judged: np.ndarray) -> dict[str, np.ndarray]:
+def gap_notes(values: np.ndarray, judged: np.ndarray) -> dict[str, np.ndarray]:
     present, p = (~np.isnan(values)).sum(axis=1), values.shape[1]
     if (present == p).all():
         return {}
@@ -42,7 +32,7 @@ def _gap_notes(values: np.ndarray, judged: np.ndarray) -> dict[str, np.ndarray]:
     return {"gaps": np.array(notes, dtype=object)[np.where(judged, present, -1)]}
 
 
-def _beside(table: Table, added: dict[str, Any]) -> pd.DataFrame:
+def beside(table: Table, added: dict[str, Any]) -> pd.DataFrame:
     """A result never replaces a column of the same name."""
     frame = table.as_typed()
     prefix = ""

@@ -19,7 +19,7 @@ from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import SPACES, View, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reproducibility import Reproducibility
-from gmcm_core.plots import captions, profiles, progress, reproducibility
+from gmcm_core.plots import captions, profiles, progress
 from gmcm_core.plots.scatter import Colouring, Drawn, pair_view
 from gmcm_core.saving.project import Project
 
@@ -38,7 +38,7 @@ def clustering_report(
 ) -> bytes:
     found, drawn = (
         Profiles.of(view),
-        _drawn(project, Colouring.by_cluster(view.labels, len(view.sizes))),
+        drawn_rows(project, Colouring.by_cluster(view.labels, len(view.sizes))),
     )
     pair, features = (
         pair or found.discriminating_pair(),
@@ -63,40 +63,15 @@ def clustering_report(
         text = f"Against “{project.groups}”, the adjusted Rand index is {index:.2f}. {captions.ARI}"
         sections.append(Section("Known groups", text, counts))
     gaps = descriptions.gaps_sentence(view.gaps, int((view.labels < 0).sum()))
-    return _render("Clusters", project, model, gaps, sections)
+    return render("Clusters", project, model, gaps, sections)
 
 
-def idr_report(project: Project, model: Reproducibility, threshold: float, rate: str) -> bytes:
-    called = model.reproducible(threshold, rate)
-    drawn = _drawn(project, Colouring.by_call(called))
-    parameters = descriptions.signal_parameters(model)
-    sections = [
-        Section(
-            "Calls",
-            f"{called.sum():,} of {len(called):,} rows have {rate} IDR below {threshold:g}.",
-            pd.DataFrame(parameters, columns=["Parameter", "Value", "Meaning"])
-            if parameters
-            else None,
-            (reproducibility.calls_curve(model, threshold, rate),),
-        ),
-        Section(
-            "Views",
-            f"{captions.CALLS} {captions.sampled(len(drawn.rows), len(called))}",
-            figures=tuple(
-                reproducibility.calls_view(model, space, (0, 1), drawn)
-                for space in ("ranks", "latent")
-            ),
-        ),
-    ]
-    return _render("Reproducibility", project, model, descriptions.idr_gaps(model), sections)
-
-
-def _drawn(project: Project, colouring: Colouring) -> Drawn:
+def drawn_rows(project: Project, colouring: Colouring) -> Drawn:
     rows = sample_rows(len(project.frame))
     return Drawn(rows, row_names(project.frame, project.row_id, rows), colouring)
 
 
-def _render(
+def render(
     subject: str, project: Project, model: GMCM | Reproducibility, gaps: str, parts: list[Section]
 ) -> bytes:
     trace = progress.traces({"Fit": model.trace_})

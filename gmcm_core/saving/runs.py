@@ -8,25 +8,21 @@ import pandas as pd
 from gmcm_core.copula.ranks import Margin
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reproducibility import Reproducibility
-from gmcm_core.saving import model_file
+from gmcm_core.saving import idr_runs, model_file
 from gmcm_core.saving.model_file import Document
 
 
 def describe(model: GMCM | Reproducibility) -> Document:
     if isinstance(model, GMCM):
         return model_file.describe_clustering(model._saved_settings(), model.clustering_)
-    fields = model_file.describe_run(model.get_params(), model.result_, model.warnings_)
-    return fields | {"verdict": model.verdict_}
+    return idr_runs.describe(model)
 
 
 def restore(document: Document, features: pd.DataFrame) -> GMCM | Reproducibility:
     """The inverse of `describe`, given the columns that the model was fitted to."""
     settings = model_file.settings_from(document)
     if "evidence" in settings:
-        idr = Reproducibility(**settings)
-        result = model_file.result_from(document, features.shape[1])
-        idr._adopt(idr._evidence(features), result, document["verdict"], document["warnings"])
-        return idr
+        return idr_runs.restore(document, features)
     complete = features.dropna().to_numpy(dtype=np.float64)
     margins = tuple(Margin.of(column, "average")[0] for column in complete.T)
     clustering = model_file.clustering_from(document, list(features), margins, np.empty(0))

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from gmcm_core.analysis import descriptions
+from gmcm_core.analysis import descriptions, idr_descriptions
 from gmcm_core.analysis.views import row_names
 from gmcm_core.estimators.reproducibility import Reproducibility
-from gmcm_core.exporting.labelled import called_table
-from gmcm_core.exporting.report import idr_report
+from gmcm_core.exporting.calls import called_table
+from gmcm_core.exporting.idr_report import idr_report
 from gmcm_core.exporting.script import idr_script
 from gmcm_core.plots import captions, progress, reproducibility
 from gmcm_core.plots.scatter import Colouring
@@ -63,7 +63,7 @@ def draw(
             )
             show_code(project, idr_script(project.dataset, run, threshold, rate))
     results.provenance(project, run)
-    if gaps := descriptions.idr_gaps(model):
+    if gaps := idr_descriptions.idr_gaps(model):
         st.caption(gaps)
 
 
@@ -98,7 +98,7 @@ def _pictures(
         f"{captions.CALLS} The curve shows how many rows each threshold would call. "
         f"{captions.sampled(len(drawn.rows), len(project.frame))}"
     )
-    if parameters := descriptions.signal_parameters(model):
+    if parameters := idr_descriptions.signal_parameters(model):
         for (name, value, meaning), column in zip(
             parameters, st.columns(4, border=True), strict=True
         ):

@@ -1,0 +1,42 @@
+"""A reproducibility analysis in plain words, for the page, the report and the command."""
+
+import numpy as np
+
+from gmcm_core.analysis.descriptions import gaps_sentence
+from gmcm_core.estimators.reproducibility import Reproducibility
+
+
+def signal_parameters(model: Reproducibility) -> list[tuple[str, str, str]]:
+    """The four parameters, each as a plain name, a value and an explanation.
+
+    There are none to report unless signal and noise can be told apart.
+    """
+    if model.verdict_ != "signal":
+        return []
+    return [
+        (
+            "Share of noise",
+            f"{model.null_weight_:.1%}",
+            "The share of rows that do not reproduce (null weight).",
+        ),
+        (
+            "Signal strength",
+            f"{model.mean_:.2f}",
+            "How far signal lies above noise, in standard deviations of the noise (mean).",
+        ),
+        (
+            "Signal spread",
+            f"{model.sd_:.2f}",
+            "How much signal rows vary, where noise varies by 1 (standard deviation).",
+        ),
+        (
+            "Signal agreement",
+            f"{model.correlation_:.2f}",
+            "How closely the experiments agree on signal rows, up to 1 (correlation).",
+        ),
+    ]
+
+
+def idr_gaps(model: Reproducibility) -> str:
+    unjudged = int(np.isnan(model.local_idr_).sum())
+    return gaps_sentence(np.isnan(model.ranks_).any(axis=1), unjudged)

@@ -1,0 +1,17 @@
+"""The user's table with the results of a reproducibility analysis."""
+
+import numpy as np
+import pandas as pd
+
+from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.exporting.labelled import beside, gap_notes
+from gmcm_core.reading import Table
+
+
+def called_table(table: Table, model: Reproducibility, threshold: float, rate: str) -> pd.DataFrame:
+    added = {
+        "local_idr": model.local_idr_,
+        "adjusted_idr": model.adjusted_idr_,
+        "reproducible": model.reproducible(threshold, rate),
+    }
+    return beside(table, added | gap_notes(model.ranks_, ~np.isnan(model.local_idr_)))

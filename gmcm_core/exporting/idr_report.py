@@ -1,0 +1,35 @@
+"""The HTML report of a reproducibility analysis."""
+
+import pandas as pd
+
+from gmcm_core.analysis import idr_descriptions
+from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.exporting.report import Section, drawn_rows, render
+from gmcm_core.plots import captions, reproducibility
+from gmcm_core.plots.scatter import Colouring
+from gmcm_core.saving.project import Project
+
+
+def idr_report(project: Project, model: Reproducibility, threshold: float, rate: str) -> bytes:
+    called = model.reproducible(threshold, rate)
+    drawn = drawn_rows(project, Colouring.by_call(called))
+    parameters = idr_descriptions.signal_parameters(model)
+    sections = [
+        Section(
+            "Calls",
+            f"{called.sum():,} of {len(called):,} rows have {rate} IDR below {threshold:g}.",
+            pd.DataFrame(parameters, columns=["Parameter", "Value", "Meaning"])
+            if parameters
+            else None,
+            (reproducibility.calls_curve(model, threshold, rate),),
+        ),
+        Section(
+            "Views",
+            f"{captions.CALLS} {captions.sampled(len(drawn.rows), len(called))}",
+            figures=tuple(
+                reproducibility.calls_view(model, space, (0, 1), drawn)
+                for space in ("ranks", "latent")
+            ),
+        ),
+    ]
+    return render("Reproducibility", project, model, idr_descriptions.idr_gaps(model), sections)
