@@ -34,10 +34,10 @@ from gmcm_core.copula.density import prepared
 from gmcm_core.copula.likelihood import Likelihood, PlainLikelihood
 from gmcm_core.copula.model import Model
 from gmcm_core.copula.panels import PanelLikelihood
+from gmcm_core.estimators.warm_up import warm_up
 from gmcm_core.fitting.driver import Stopped, drain
-from gmcm_core.fitting.problem import PANEL_ROWS
+from gmcm_core.fitting.problem import PANEL_ROWS, PANEL_WORK
 from gmcm_core.fitting.replicates import Signal
-from gmcm_core.fitting.warm_up import warm_up
 
 START = (0.73, 0.75, 1.25, 0.15)  # the one from which Kasa and Rajan's methods do best
 R_REPRODUCIBILITY = """
@@ -124,9 +124,9 @@ def peers(slow: bool) -> None:
 
 def measured_fit(n: int, p: int, K: int) -> tuple[float, int, str, float]:
     """Seconds, iterations, status, and the process's peak memory in GB (on Linux)."""
-    warm_up(K, p, n)
-    model = one_start(K)
-    seconds = seconds_of(partial(model.fit, simulated(n, p, K)))
+    values, model = simulated(n, p, K), one_start(K)
+    warm_up(values, K)
+    seconds = seconds_of(partial(model.fit, values))
     peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
     return seconds, model.n_iter_, model.status_, peak
 
@@ -144,7 +144,7 @@ def panels() -> None:
     """One value and gradient, with every cell solved and on panels."""
     print_header("Rows", "Features", "Clusters", "Plain, ms", "Panels, ms", "Ratio")
     shapes = [(n, 5, 4) for n in (1500, PANEL_ROWS, 100_000)]
-    for n, p, K in [*shapes, (PANEL_ROWS, 2, 2), (20_000, 2, 2), (PANEL_ROWS, 20, 4)]:
+    for n, p, K in [*shapes, (PANEL_WORK // 4, 2, 2), (PANEL_ROWS, 20, 4)]:
         values = simulated(n, p, K)
         u, model = scaled_ranks(values), prepared(one_start(K).fit(values).mixture_.components)
         plain, quick = (
@@ -184,7 +184,7 @@ def responsiveness() -> None:
         "100,000 x 5, K = 4": (simulated(100_000, 5, 4), 4),
     }
     for name, (values, K) in tables.items():
-        warm_up(K, *values.shape[::-1])
+        warm_up(values, K)
         whole = seconds_of(partial(GMCM(K).fit, values), 3 if len(values) < 1000 else 1)
         cold = in_new_process(first_step, values, K)
         times = whole, first_step(values, K), cold, slowest_stop(values, K)

@@ -52,7 +52,7 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
         "Method": method,
         "Start": start,
         "Prior": f"{model.prior_strength:g}" if "prior_strength" in own else "0",
-        "Ties": model.ties,
+        "Ties": model.ties_,
         "Seed": str(model.random_state),
     }
 

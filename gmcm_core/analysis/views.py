@@ -8,8 +8,8 @@ import pandas as pd
 
 from gmcm_core.copula.density import posterior
 from gmcm_core.copula.mixture import Mixture
-from gmcm_core.estimators.features import quoted
 from gmcm_core.estimators.gmcm import GMCM, labels_of
+from gmcm_core.wording import quoted
 
 SPACES = {"observed": "Observed", "ranks": "Scaled ranks", "latent": "Latent"}
 DRAWN_ROWS = 3000
@@ -29,9 +29,9 @@ class View:
     def of(cls, model: GMCM, frame: pd.DataFrame) -> "View":
         features = model_columns(model, frame)
         named = hasattr(model, "feature_names_in_")
-        ranks = model.scaled_ranks(features if named else features.to_numpy())
-        rows = posterior(ranks, model.mixture_)
-        observed = features.to_numpy(dtype=np.float64, na_value=np.nan)
+        table = features if named else features.to_numpy()
+        ranks, rows = model.scaled_ranks(table), posterior(model.cells(table), model.mixture_)
+        observed = model._features(table).values
         spaces = {"observed": observed, "ranks": ranks, "latent": rows.latent}
         names = list(features.columns)
         low, high = np.array([margin.values[[0, -1]] for margin in model.margins_]).T

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from gmcm_core.cli.options import EXISTING, NEW, fitting_options, table_options
+from gmcm_core.copula.ranks import TIE_RULES
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.starts import STARTS
 
@@ -30,7 +31,7 @@ def _clusters(_context: click.Context, _option: click.Parameter, text: str) -> i
 @click.option("--covariance-type", default="auto", help=f"Or {', '.join(FAMILIES)}.")
 @click.option("--init", type=click.Choice(["auto", *STARTS]), default="auto")
 @click.option("--prior-strength", default=1.0, help="0 is plain maximum likelihood.")
-@click.option("--ties", type=click.Choice(["average", "max", "random"]), default="average")
+@click.option("--ties", type=click.Choice(TIE_RULES), default="auto")
 @click.option("--scheduler", envvar="GMCM_SCHEDULER", help="The address of a Dask scheduler.")
 @click.option("--save", type=NEW, help="Write the model as JSON.")
 @_spaces

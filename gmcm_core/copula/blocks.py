@@ -89,11 +89,11 @@ def over_chunks(
 
 
 def for_each_row(
-    function: Callable, shared: Any, cells: np.ndarray, n_results: int, check: Checkpoint
+    function: Callable, shared: Any, arrays: Sequence[np.ndarray], n_results: int, check: Checkpoint
 ) -> np.ndarray:
-    """A kernel's results, (n_results, n), for cells (p, n)."""
-    results = np.empty((n_results, cells.shape[1]))
-    for start, chunk in zip(count(0, CHUNK_ROWS), chunks_of(cells)):
+    """A kernel's results, (n_results, n), for arrays (p, n)."""
+    results = np.empty((n_results, arrays[0].shape[1]))
+    for start, chunk in zip(count(0, CHUNK_ROWS), chunks_of(*arrays)):
         check()
         rows = np.asarray(function(shared, chunk)[1])
         results[:, start : start + CHUNK_ROWS] = rows[:, : chunk.n_rows]

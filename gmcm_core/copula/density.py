@@ -8,7 +8,10 @@ from jax import Array
 from numpy.typing import ArrayLike
 
 from gmcm_core.copula.blocks import Checkpoint, Chunk, carry_on, for_each_row, over_blocks
+from gmcm_core.copula.box_likelihood import box_arrays
+from gmcm_core.copula.boxes import box_log_terms
 from gmcm_core.copula.compiling import kernel
+from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
 from gmcm_core.copula.mixture import Components, Mixture, check_shapes
 from gmcm_core.copula.model import Model, latent_log_terms
 from gmcm_core.copula.quantile import SMALLEST_U, Marginals, log_sum_exp, quantile
@@ -45,8 +48,13 @@ def latent_values(u: np.ndarray, mixture: Mixture) -> np.ndarray:
     return latent
 
 
-def posterior(u: np.ndarray, mixture: Mixture) -> Posterior:
-    """Judge each row by the features that it has: their copula is the sub-mixture's."""
+def posterior(u: Ranks, mixture: Mixture) -> Posterior:
+    """Judge each row by the features that it has: their copula is the sub-mixture's.
+
+    The latent value of an interval is that of its midpoint.
+    """
+    if isinstance(u, Intervals):
+        return _posterior_of_intervals(u, mixture)
     latent = latent_values(u, mixture)
     log_density, responsibilities = np.empty(len(u)), np.empty((len(u), mixture.n_components))
     for rows, present in _patterns(~np.isnan(u)):
@@ -56,14 +64,25 @@ def posterior(u: np.ndarray, mixture: Mixture) -> Posterior:
     return Posterior(latent, log_density, responsibilities)
 
 
+def _posterior_of_intervals(intervals: Intervals, mixture: Mixture) -> Posterior:
+    latent = latent_values(np.where(intervals.gaps, np.nan, midpoints(intervals)), mixture)
+    model, exact = prepared(mixture.components), intervals.exact_rows
+    rows = np.empty((1 + mixture.n_components, len(intervals)))
+    rows[:, exact] = for_each_row(_posterior, model, [latent[exact].T], len(rows), carry_on)
+    boxes, which, _ = intervals[~exact].distinct()
+    found = for_each_row(_box_posterior, model, box_arrays(boxes), len(rows), carry_on)
+    rows[:, ~exact] = found[:, which]
+    return Posterior(latent, rows[0], rows[1:].T)
+
+
 def solve(u: np.ndarray, marginals: Marginals, check: Checkpoint = carry_on) -> np.ndarray:
     """The quantile of every cell of scaled ranks (p, n)."""
-    return for_each_row(_quantiles, marginals, u, len(u), check)
+    return for_each_row(_quantiles, marginals, [u], len(u), check)
 
 
 def posterior_at(latent: np.ndarray, model: Model, check: Checkpoint = carry_on) -> Posterior:
     """The posterior of rows whose latent values (p, n) are known."""
-    rows = for_each_row(_posterior, model, latent, 1 + len(model.log_heights), check)
+    rows = for_each_row(_posterior, model, [latent], 1 + len(model.log_heights), check)
     return Posterior(latent.T, rows[0], rows[1:].T)
 
 
@@ -74,12 +93,22 @@ def _quantiles(marginals: Marginals, chunk: Chunk) -> tuple:
 
 @kernel
 def _posterior(model: Model, chunk: Chunk) -> tuple:
+    return over_blocks(lambda cells, _: _shares(latent_log_terms(cells[0], model)), chunk)
+
+
+@kernel
+def _box_posterior(model: Model, chunk: Chunk) -> tuple:
     def block(cells: Array, _: Array) -> tuple:
-        terms = latent_log_terms(cells[0], model)
-        log_density = log_sum_exp(terms)
-        return (), jnp.vstack([log_density, jnp.exp(terms - log_density)])
+        low, high, order = cells
+        return _shares(box_log_terms(low, high, order.astype(jnp.int32), model))
 
     return over_blocks(block, chunk)
+
+
+def _shares(terms: Array) -> tuple:
+    """Nothing to sum, and for each row its log-density and then its responsibilities."""
+    log_density = log_sum_exp(terms)
+    return (), jnp.vstack([log_density, jnp.exp(terms - log_density)])
 
 
 def _without(components: Components, absent: np.ndarray) -> Components:

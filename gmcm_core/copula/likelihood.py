@@ -40,8 +40,6 @@ class Evaluation(NamedTuple):
 class Likelihood(Protocol):
     """The rows of a table, arranged to be evaluated many times."""
 
-    n_rows: int
-
     def at(self, model: Model) -> Evaluation: ...
 
 
@@ -49,20 +47,20 @@ class PlainLikelihood:
     """Scaled ranks (n, p), with the quantile solved in every cell."""
 
     def __init__(self, u: np.ndarray, check: Checkpoint) -> None:
-        self.n_rows, self._check = len(u), check
+        self._n_rows, self._check = len(u), check
         self._chunks = [on_device(chunk) for chunk in chunks_of(u.T)]
 
     def at(self, model: Model) -> Evaluation:
         (value, gradient), results = over_chunks(_evaluate, model, self._chunks, self._check)
-        return Evaluation(value, gradient, lambda: Assignments.of(results, self.n_rows))
+        return Evaluation(value, gradient, lambda: Assignments.of(results, self._n_rows))
 
 
-def sum_over_rows(terms: Array, filled: Array) -> tuple[Array, Array]:
+def sum_over_rows(terms: Array, counts: Array) -> tuple[Array, Array]:
     """The log-likelihood of rows with these log-terms (K, n), and their `Assignments`."""
     log_density = log_sum_exp(terms)
     largest, components = terms.max(axis=0), jnp.arange(len(terms), dtype=float)[:, None]
     labels = jnp.where(terms < largest, len(terms), components).min(axis=0)  # argmax is slower
-    return (filled * log_density).sum(), jnp.stack([labels, largest - log_density])
+    return (counts * log_density).sum(), jnp.stack([labels, largest - log_density])
 
 
 @kernel

@@ -26,7 +26,8 @@ class Model(NamedTuple):
     """A mixture, with the work that all rows share already done."""
 
     marginals: Marginals
-    whiteners: Array  # (K, p, p): the inverses of the covariances' Cholesky factors
+    covariances: Array  # (K, p, p)
+    whiteners: Array  # (K, p, p): the inverses of their Cholesky factors
     whitened_means: Array  # (K, p, 1)
     log_heights: Array  # (K, 1): log πₖ φ(μₖ; μₖ, Σₖ)
 
@@ -39,7 +40,9 @@ class Model(NamedTuple):
         half_log_determinants = jnp.log(jnp.diagonal(factors, axis1=1, axis2=2)).sum(axis=1)
         log_heights = jnp.log(weights) - half_log_determinants - p * LOG_SQRT_2PI
         whitened_means = whiteners @ means[:, :, None]
-        return cls(Marginals.of(components), whiteners, whitened_means, log_heights[:, None])
+        return cls(
+            Marginals.of(components), covariances, whiteners, whitened_means, log_heights[:, None]
+        )
 
 
 def joint_log_terms(latent: Array, model: Model) -> Array:

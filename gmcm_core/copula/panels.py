@@ -46,7 +46,7 @@ class PanelLikelihood:
 
     def __init__(self, u: np.ndarray, check: Checkpoint) -> None:
         (n, p), self._check = u.shape, check
-        self.n_rows = n
+        self._n_rows = n
         size = round(np.sqrt(n))  # longer panels need fewer nodes, but make the rough ones dearer
         self._order, self._places = np.empty((2, p, n), dtype=np.intp)
         ordered = np.empty((p, n + -n % size))
@@ -64,7 +64,7 @@ class PanelLikelihood:
         self._counts = self._onto_nodes(np.broadcast_to(self._filled, self._u.shape))
 
     def at(self, model: Model) -> Evaluation:
-        n, p, check = self.n_rows, len(self._u), self._check
+        n, p, check = self._n_rows, len(self._u), self._check
         at_nodes = self._solve(self._nodes, model.marginals)
         rough = np.arange(p)[:, None], _roughest(at_nodes, model.marginals)
         ordered = self._interpolate(at_nodes)

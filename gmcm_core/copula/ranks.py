@@ -1,11 +1,11 @@
 """Scaled ranks, which are all that the model sees of a table."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-TIE_RULES = ("average", "max", "random")
+from gmcm_core.copula.margin import Margin
+
+TIE_RULES = ("auto", "interval", "average", "max", "random")
 
 
 def scaled_ranks(X: ArrayLike, ties: str = "average", random_state: int | None = 0) -> np.ndarray:
@@ -14,7 +14,8 @@ def scaled_ranks(X: ArrayLike, ties: str = "average", random_state: int | None =
     Parameters
     ----------
     X : (n,) or (n, p) numbers. NaN stays NaN, and n counts the column's other values.
-    ties : tied values share their "average" or their "max" rank, or take them in "random" order
+    ties : tied values share their "average" or their "max" rank, or take them in "random" order.
+        "auto" and "interval" give the average, which is the middle of the tie.
     random_state : the seed for `ties="random"`
     """
     check_tie_rule(ties)
@@ -48,48 +49,6 @@ def as_numbers(X: ArrayLike) -> np.ndarray:
         return np.asarray(X, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"Only numbers can be ranked ({error}). Leave out text.") from error
-
-
-@dataclass(frozen=True, eq=False)
-class Margin:
-    """The empirical distribution of a column: its distinct values, increasing, and their counts."""
-
-    values: np.ndarray
-    counts: np.ndarray
-
-    @classmethod
-    def of(cls, column: np.ndarray, ties: str) -> tuple["Margin", np.ndarray]:
-        """The margin of a column without gaps, and the column's own scaled ranks."""
-        values, position, counts = np.unique(column, return_inverse=True, return_counts=True)
-        margin = cls(values, counts)
-        return margin, margin._levels(ties)[position]
-
-    @property
-    def tied_share(self) -> float:
-        """The share of rows that hold the commonest value, or 0 if no value repeats."""
-        largest = self.counts.max(initial=0)
-        return float(largest / self.counts.sum()) if largest > 1 else 0.0
-
-    def rank(self, column: np.ndarray, ties: str) -> np.ndarray:
-        """Scaled ranks of new values. One that was not seen goes between its neighbours."""
-        order = np.argsort(column)  # looking up sorted values is several times faster
-        position = np.empty(len(column), dtype=np.intp)
-        position[order] = np.searchsorted(self.values, column[order])
-        below = np.concatenate([[0], np.cumsum(self.counts)])
-        nearest = np.minimum(position, len(self.values) - 1)
-        between = (below[position] + 0.5) / (below[-1] + 1)
-        u = np.where(self.values[nearest] == column, self._levels(ties)[nearest], between)
-        return np.where(np.isnan(column), np.nan, u)
-
-    def quantile(self, u: np.ndarray) -> np.ndarray:
-        """The observed values at the given shares of the distribution."""
-        cumulative = np.cumsum(self.counts)
-        return self.values[np.searchsorted(cumulative, u * cumulative[-1])]
-
-    def _levels(self, ties: str) -> np.ndarray:
-        highest = np.cumsum(self.counts)
-        ranks = highest if ties == "max" else highest - (self.counts - 1) / 2
-        return ranks / (self.counts.sum() + 1)
 
 
 def canonical_order(u: np.ndarray, seed: int) -> np.ndarray:

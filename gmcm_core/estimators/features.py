@@ -1,7 +1,7 @@
 """A user's table as numbers, with an explanation of whatever is wrong."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,19 +9,15 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import validate_data
 
-from gmcm_core.copula.ranks import Margin
-
-_NAMES_SHOWN = 5
+from gmcm_core.copula.intervals import Intervals
+from gmcm_core.copula.margin import Margin
+from gmcm_core.estimators.columns import numeric_frame
+from gmcm_core.measurement.bounds import Bounds
+from gmcm_core.wording import quoted
 
 
 class FitWarning(UserWarning):
     """The fit has a result, but there is a reason to doubt it."""
-
-
-def quoted(names: Sequence[Any]) -> str:
-    shown = ", ".join(f"“{name}”" for name in names[:_NAMES_SHOWN])
-    more = len(names) - _NAMES_SHOWN
-    return f"{shown} and {more} more" if more > 0 else shown
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +26,31 @@ class Features:
 
     values: np.ndarray  # (n, p) float64, with NaN for a gap
     names: list[str]
+    bounds: tuple[Bounds, ...]  # of each column
+    levels: tuple[tuple[str, ...], ...]  # of each column; empty unless it holds words
 
     @classmethod
     def of(cls, estimator: Any, X: Any, reset: bool) -> "Features":
         """The columns are checked against the estimator's, or with `reset` become them."""
-        frame = _numeric_frame(X)
-        values = validate_data(estimator, frame, reset=reset, dtype=float, ensure_all_finite=False)
-        return cls(values, feature_labels(estimator))
+        bounds: tuple[Bounds, ...] = ()
+        levels: tuple[tuple[str, ...], ...] = ()
+        if isinstance(X, pd.DataFrame):
+            X, bounds, levels = numeric_frame(
+                X, () if reset else getattr(estimator, "margins_", ())
+            )
+        values = validate_data(estimator, X, reset=reset, dtype=float, ensure_all_finite=False)
+        p = values.shape[1]
+        return cls(
+            values, feature_labels(estimator), bounds or (Bounds(),) * p, levels or ((),) * p
+        )
+
+    def rows(self, chosen: np.ndarray) -> "Features":
+        return replace(self, values=self.values[chosen])
+
+    @cached_property
+    def measured(self) -> np.ndarray:
+        """Whether each row has a value at all."""
+        return ~np.isnan(self.values).all(axis=1)
 
     @cached_property
     def complete(self) -> np.ndarray:
@@ -64,35 +78,36 @@ class Features:
             "which has the most."
         )
 
+    def margins(self) -> tuple[Margin, ...]:
+        """Each column's margin, from all the values that it has."""
+        margins = tuple(
+            Margin(*np.unique(column[~np.isnan(column)], return_counts=True), bounds, levels)
+            for column, bounds, levels in zip(self.values.T, self.bounds, self.levels, strict=True)
+        )
+        for name, margin in zip(self.names, margins, strict=True):
+            if not len(margin.values):
+                raise ValueError(f"Leave out “{name}”, which has no values at all.")
+        self._refuse_constants(margins, "row")
+        return margins
+
+    def intervals(self, margins: Sequence[Margin]) -> Intervals:
+        ends = map(Margin.intervals, margins, self.values.T, self.bounds)
+        return Intervals(*map(np.column_stack, zip(*ends, strict=True)))
+
     def ranked(self, ties: str) -> tuple[tuple[Margin, ...], np.ndarray]:
         """The margins and the scaled ranks of the complete rows."""
         rows = self.values if self.complete.all() else self.values[self.complete]
         margins, columns = zip(*(Margin.of(column, ties) for column in rows.T), strict=True)
+        self._refuse_constants(margins, "complete row")
+        worded = zip(margins, self.levels, strict=True)
+        return tuple(replace(m, levels=levels) for m, levels in worded), np.column_stack(columns)
+
+    def _refuse_constants(self, margins: Sequence[Margin], row: str) -> None:
         if constant := [n for n, m in zip(self.names, margins, strict=True) if len(m.values) == 1]:
             raise ValueError(
-                f"Every complete row has the same value of {quoted(constant)}, so it cannot be "
-                "ranked. Leave it out."
+                f"Every {row} has the same value of {quoted(constant)}, so it cannot be ranked. "
+                "Leave it out."
             )
-        return margins, np.column_stack(columns)
-
-
-def _numeric_frame(X: Any) -> Any:
-    """Name the columns of a DataFrame that are not numbers. Anything else passes through."""
-    if not isinstance(X, pd.DataFrame):
-        return X
-    if all(dtype == np.float64 for dtype in X.dtypes):
-        return X
-    columns, text = [], []
-    for name, column in X.items():
-        try:
-            if column.dtype.kind in "mMc":
-                raise TypeError
-            columns.append(column.to_numpy(dtype=np.float64, na_value=np.nan))
-        except (TypeError, ValueError):
-            text.append(name)
-    if text:
-        raise ValueError(f"Not numeric: {quoted(text)}. Choose only columns of numbers.")
-    return pd.DataFrame(np.column_stack(columns), columns=X.columns)
 
 
 def feature_labels(estimator: Any) -> list[str]:

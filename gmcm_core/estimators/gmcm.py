@@ -6,22 +6,23 @@ from pathlib import Path
 from typing import IO, Any, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, DensityMixin, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from gmcm_core.copula.density import Posterior, latent_values, posterior
+from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
+from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.mixture import Mixture, Seed
-from gmcm_core.copula.ranks import Margin
-from gmcm_core.estimators.features import Features
-from gmcm_core.estimators.fitted import SteppedFit, convergence_warnings, seed_from
-from gmcm_core.estimators.planning import cluster_counts, label_codes, plan_search
+from gmcm_core.estimators.conclusion import conclude
+from gmcm_core.estimators.features import Features, feature_labels
+from gmcm_core.estimators.fitted import SteppedFit, seed_from
+from gmcm_core.estimators.planning import cluster_counts, label_codes, plan_search, tie_rule
 from gmcm_core.estimators.ranked_table import RankedTable
 from gmcm_core.fitting.clustering import Clustering
 from gmcm_core.fitting.driver import Step, StopSignal
-from gmcm_core.fitting.solution import Solution, assignment_cost, information_criterion
+from gmcm_core.fitting.solution import assignment_cost, information_criterion
 from gmcm_core.saving import model_file
 from gmcm_core.storage import write_atomically
 
@@ -29,7 +30,7 @@ from gmcm_core.storage import write_atomically
 class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, BaseEstimator):
     """Clusters the ranks of a table with a Gaussian mixture copula (Kasa and Rajan, 2022).
 
-    Rows with gaps (NaN) are left out of the fit, and then assigned from the features they have.
+    Features may be measurements, ratings, yes/no answers or censored values, with gaps (NaN).
 
     Parameters
     ----------
@@ -38,7 +39,8 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     method : "exact"; or "ad-gmcm" and "pem" as published, with full covariances and no prior
     init : "auto" for several starts; "kmeans", "gmm", "ward" or "random"; a Mixture; or labels
     prior_strength : the weight of the prior against tiny and flat clusters; 0 turns it off
-    ties : tied values take their "average" rank, their "max" rank, or ranks in "random" order
+    ties : "interval" fits ties, bounds and gaps as intervals of ranks, and "auto" does so where
+        they matter. With "average", "max" or "random" ranks, only complete rows are fitted
     criterion : "bic" or "icl", which chooses among families and numbers of clusters
     max_iter : the most iterations of any one run
     tol : a run ends when its objective changes by less (per 1,000 rows, for the exact method)
@@ -50,8 +52,8 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     ----------
     labels_ : each row's cluster, counted from 0 in order of size; -1 for a row with no values
     mixture_ : the latent mixture, with its first component at mean 0 and variances 1
-    n_components_, covariance_type_ : what was chosen
-    log_likelihood_ : the exact copula log-likelihood of the complete rows, without the prior
+    n_components_, covariance_type_, ties_ : what was chosen
+    log_likelihood_ : the copula log-likelihood of the fitted rows, without the prior
     converged_, status_, n_iter_ : how the winning run ended
     trace_ : DataFrame of that run: iteration, seconds, log_likelihood, objective
     candidates_ : DataFrame of the best solution for each K and family, best first
@@ -68,7 +70,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         method: str = "exact",
         init: str | Mixture | ArrayLike = "auto",
         prior_strength: float = 1.0,
-        ties: str = "average",
+        ties: str = "auto",
         criterion: str = "bic",
         max_iter: int = 1000,
         tol: float = 1e-4,
@@ -100,19 +102,12 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         self._forget()
         features, seed = self._features(X, reset=True), seed_from(self.random_state)
         counts = cluster_counts(self.n_components, self.init)
-        table = RankedTable.of(features, self.ties, seed, max(counts or [1]))
+        table = RankedTable.of(features, tie_rule(self.ties, self.method), seed, max(counts or [1]))
         solutions = yield from plan_search(self, table, counts, seed, stop, executor).steps()
-        best = solutions[0]
-        notes = convergence_warnings(best.result)
-        notes += [flaw.explain(features.names) for flaw in best.flaws] + table.tie_warnings()
-        names = features.names if hasattr(self, "feature_names_in_") else None
-        labels = np.empty(len(features.values), dtype=np.int64)
-        self._adopt(Clustering(best, _table_of(solutions), notes, names, table.margins, labels))
-        unassigned = np.ones(len(labels), dtype=bool)
-        if self.ties != "random":  # the search has ranked these rows just as `predict` would
-            labels[table.rows], unassigned[table.rows] = best.labels, False
-        if unassigned.any():
-            labels[unassigned] = labels_of(self._posterior(features.values[unassigned]))
+        clustering = conclude(table, solutions, hasattr(self, "feature_names_in_"))
+        self._adopt(clustering)
+        if (unassigned := features.measured & (clustering.labels < 0)).any():
+            clustering.labels[unassigned] = labels_of(self._posterior(features.rows(unassigned)))
         return self
 
     def fit_predict(self, X: ArrayLike, y: None = None) -> np.ndarray:
@@ -120,15 +115,20 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         """Each row's likeliest cluster. New rows are ranked against the training data."""
-        return labels_of(self._posterior(self._features(X).values))
+        return labels_of(self._posterior(self._features(X)))
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         """Each row's probability of each cluster, (n, K)."""
-        return self._posterior(self._features(X).values).responsibilities
+        return self._posterior(self._features(X)).responsibilities
 
     def scaled_ranks(self, X: ArrayLike) -> np.ndarray:
-        """Each value's place in the training data, (n, p), between 0 and 1."""
-        return self._ranks(self._features(X).values)
+        """Each value's place in the training data, (n, p): the middle of its interval, if any."""
+        u = self.cells(X)
+        return np.where(u.gaps, np.nan, midpoints(u)) if isinstance(u, Intervals) else u
+
+    def cells(self, X: ArrayLike) -> Ranks:
+        """The rows as the likelihood sees them: `Intervals`, or scaled ranks with NaN for a gap."""
+        return self._cells(self._features(X))
 
     def transform(self, X: ArrayLike) -> np.ndarray:
         """Latent values, (n, p): the rows on the scale where the clusters are Gaussian."""
@@ -136,7 +136,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     def score_samples(self, X: ArrayLike) -> np.ndarray:
         """Each row's copula log-density. It is 0 where the features are independent."""
-        return self._posterior(self._features(X).values).log_density
+        return self._posterior(self._features(X)).log_density
 
     def score(self, X: ArrayLike, y: None = None) -> float:
         """The mean copula log-density."""
@@ -145,21 +145,28 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     def sample(
         self, n_samples: int = 1, random_state: Seed = None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Draw rows in the units of the training data, and return them with their clusters."""
+        """Draw rows in the units of the training data, and return them with their clusters.
+
+        A rating in words is its place among `levels_`, from 1. Where a cluster was never measured
+        on a feature, its rows have a gap.
+        """
         check_is_fitted(self)
         if n_samples < 1:
             raise ValueError(f"n_samples must be at least 1, not {n_samples}.")
         seed = seed_from(self.random_state if random_state is None else random_state)
         latent, labels = self.mixture_.sample(n_samples, seed)
         u = self.mixture_.marginal_cdf(latent)
-        return np.column_stack(list(map(Margin.quantile, self.margins_, u.T))), labels
+        rows = np.column_stack(list(map(Margin.quantile, self.margins_, u.T)))
+        for k, j in self.clustering_.unmeasured:
+            rows[labels == k, j] = np.nan
+        return rows, labels
 
     def bic(self, X: ArrayLike) -> float:
-        """The Bayesian information criterion on the complete rows. Lower is better."""
+        """The Bayesian information criterion on the rows that a fit would use. Lower is better."""
         return self._criteria(X)["bic"]
 
     def aic(self, X: ArrayLike) -> float:
-        """Akaike's information criterion on the complete rows. Lower is better."""
+        """Akaike's information criterion on the rows that a fit would use. Lower is better."""
         return self._criteria(X)["aic"]
 
     def icl(self, X: ArrayLike) -> float:
@@ -184,6 +191,9 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         self.n_features_in_, self.labels_ = len(clustering.margins), clustering.labels
         if clustering.names is not None:
             self.feature_names_in_ = np.array(clustering.names, dtype=object)
+        named = zip(feature_labels(self), clustering.margins, strict=True)
+        self.levels_ = {name: list(margin.levels) for name, margin in named if margin.levels}
+        self.ties_ = clustering.ties
         return self
 
     def _saved_settings(self) -> dict[str, Any]:
@@ -198,21 +208,23 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         features.require_finite()
         return features
 
-    def _ranks(self, values: np.ndarray) -> np.ndarray:
-        columns = zip(self.margins_, values.T, strict=True)
-        return np.column_stack([margin.rank(column, self.ties) for margin, column in columns])
+    def _cells(self, features: Features) -> Ranks:
+        if self.ties_ == "interval":
+            return features.intervals(self.margins_)
+        columns = zip(self.margins_, features.values.T, strict=True)
+        return np.column_stack([margin.rank(column, self.ties_) for margin, column in columns])
 
-    def _posterior(self, values: np.ndarray) -> Posterior:
-        return posterior(self._ranks(values), self.mixture_)
+    def _posterior(self, features: Features) -> Posterior:
+        return posterior(self._cells(features), self.mixture_)
 
     def _criteria(self, X: ArrayLike) -> dict[str, float]:
         features = self._features(X)
-        values = features.values[features.complete]
-        if not len(values):
+        rows = features.measured if self.ties_ == "interval" else features.complete
+        if not rows.any():
             raise ValueError("Every row has a gap, and the criteria need complete rows.")
-        _, log_density, responsibilities = self._posterior(values)
+        _, log_density, responsibilities = self._posterior(features.rows(rows))
         total, n_parameters = float(log_density.sum()), self.solution_.n_parameters
-        bic = information_criterion(total, n_parameters, len(values))
+        bic = information_criterion(total, n_parameters, len(log_density))
         icl = bic + assignment_cost(np.log(responsibilities.max(axis=1)))
         return {"bic": bic, "aic": 2 * (n_parameters - total), "icl": icl}
 
@@ -232,20 +244,3 @@ def load(source: str | Path | IO[bytes]) -> GMCM:
 
 def labels_of(rows: Posterior) -> np.ndarray:
     return np.where(np.isnan(rows.latent).all(axis=1), -1, rows.responsibilities.argmax(axis=1))
-
-
-def _table_of(solutions: list[Solution]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "n_components": solution.n_components,
-            "covariance_type": solution.family,
-            "start": solution.start,
-            "log_likelihood": solution.result.log_likelihood,
-            "n_parameters": solution.n_parameters,
-            "bic": solution.bic,
-            "icl": solution.icl,
-            "status": solution.result.status,
-            "degenerate": bool(solution.flaws),
-        }
-        for solution in solutions
-    )

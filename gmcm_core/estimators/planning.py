@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gmcm_core.copula.intervals import midpoints
 from gmcm_core.copula.mixture import Components, Mixture
+from gmcm_core.copula.ranks import check_tie_rule
 from gmcm_core.estimators.ranked_table import RankedTable
 from gmcm_core.fitting.driver import StopSignal
 from gmcm_core.fitting.families import FAMILIES
@@ -38,6 +40,19 @@ def cluster_counts(n_components: Any, init: Any) -> list[int] | None:
             f"The start has {given} clusters, but n_components is {n_components}. Make them equal."
         )
     return sorted({int(count) for count in counts})
+
+
+def tie_rule(ties: str, method: str) -> str:
+    """The published methods fit points, so for them "auto" is the average rank."""
+    check_tie_rule(ties)
+    check_choice("method", method, METHODS)
+    if not METHODS[method].as_published:
+        return ties
+    if ties == "interval":
+        raise ValueError(
+            f'The method "{method}" fits points, as published. For intervals, use method="exact".'
+        )
+    return "average" if ties == "auto" else ties
 
 
 def plan_search(
@@ -84,8 +99,8 @@ def _start(init: Any, table: RankedTable) -> str | Components:
     if len(labels) != n_rows:
         raise ValueError(f"init gives {len(labels)} labels for {n_rows} rows. Give one per row.")
     if (labels[table.rows] < 0).all():
-        raise ValueError("init labels no complete row. Give labels, or another kind of start.")
-    return from_labels(table.u, labels[table.rows], labels.max() + 1)
+        raise ValueError("init labels no row of the fit. Give labels, or another kind of start.")
+    return from_labels(midpoints(table.u), labels[table.rows], labels.max() + 1)
 
 
 def label_codes(labels: Any) -> np.ndarray:

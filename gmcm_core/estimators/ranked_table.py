@@ -1,13 +1,19 @@
 """The table that a clustering is fitted to. Whatever makes one unfit is refused here, once."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from gmcm_core.copula.ranks import Margin, canonical_order, check_tie_rule, scaled_ranks
+from gmcm_core.copula.intervals import Ranks, midpoints
+from gmcm_core.copula.margin import Margin
+from gmcm_core.copula.ranks import canonical_order, scaled_ranks
 from gmcm_core.estimators.features import Features
 from gmcm_core.fitting.search import MAX_FEATURES
 from gmcm_core.wording import counted
+
+# Narrower ties mislead no fit of points in `python -m benchmarks.ties`.
+WIDE_TIE_SHARE, WIDE_TIE_ROWS = 0.05, 10
 
 _LEAST_ROWS = 3  # two rows are always perfectly correlated
 _ROWS_TO_PROVE_DUPLICATES = 12  # with fewer, two unrelated columns can share an order by chance
@@ -16,40 +22,76 @@ _HEAVY_TIE_SHARE, _HEAVY_TIE_ROWS = 0.2, 10  # a tie as large as a typical clust
 
 @dataclass(frozen=True, eq=False)
 class RankedTable:
-    """The complete rows as scaled ranks, in an order that ignores the table's own."""
+    """The rows that take part in a fit, in an order that ignores the table's own."""
 
     features: Features
-    u: np.ndarray
+    ties: str  # never "auto"
+    u: Ranks
     rows: np.ndarray  # where each row of `u` is in the table
     margins: tuple[Margin, ...]
 
     @classmethod
     def of(cls, features: Features, ties: str, seed: int, n_clusters: int) -> "RankedTable":
-        check_tie_rule(ties)
         _check_width(len(features.names))
-        features.require_rows(
-            max(n_clusters, _LEAST_ROWS), f"Fitting {counted(n_clusters, 'cluster')}"
-        )
-        margins, u = features.ranked(ties)
-        order = canonical_order(u, seed)
-        u = u.take(order, axis=0)
-        if ties == "random":
-            u = scaled_ranks(u, ties, seed)
-        if len(u) >= _ROWS_TO_PROVE_DUPLICATES and (pair := duplicate_pair(u)):
-            first, second = (features.names[j] for j in pair)
+        if ties == "auto":
+            ties = "interval" if needs_intervals(features) else "average"
+        needed, purpose = max(n_clusters, _LEAST_ROWS), f"Fitting {counted(n_clusters, 'cluster')}"
+        u: Ranks
+        if ties == "interval":
+            rows = np.flatnonzero(features.measured)
+            if len(rows) < needed:
+                raise ValueError(
+                    f"{purpose} needs at least {needed} rows, and {len(rows)} have values."
+                )
+            margins = features.margins()
+            u = features.rows(rows).intervals(margins)
+            order = canonical_order(np.hstack([u.low, u.high]), seed)
+        else:
+            features.require_rows(needed, purpose)
+            rows = np.flatnonzero(features.complete)
+            margins, u = features.ranked(ties)
+            order = canonical_order(u, seed)
+        u = scaled_ranks(midpoints(u)[order], ties, seed) if ties == "random" else u[order]
+        table = cls(features, ties, u, rows[order], margins)
+        table._refuse_duplicates()
+        return table
+
+    def _refuse_duplicates(self) -> None:
+        u, present = midpoints(self.u), ~np.isnan(self.features.values)[self.rows]
+        complete = u if present.all() else u[present.all(axis=1)]
+        if len(complete) < _ROWS_TO_PROVE_DUPLICATES or not (pair := duplicate_pair(complete)):
+            return
+        if duplicate_pair(u[:, pair][present[:, pair].all(axis=1)]):  # in the rows with gaps too
+            first, second = (self.features.names[j] for j in pair)
             raise ValueError(
                 f"“{second}” duplicates “{first}”: their ranks are the same, or exactly reversed, "
                 "which makes the likelihood infinite. Leave one out."
             )
-        return cls(features, u, np.flatnonzero(features.complete)[order], margins)
+
+    @property
+    def degrees_of_freedom(self) -> float:
+        """Those of the table of all combinations of values, beyond its margins."""
+        sizes = [len(margin.values) for margin in self.margins]
+        return math.prod(map(float, sizes)) - 1 - sum(size - 1 for size in sizes)
 
     def tie_warnings(self) -> list[str]:
+        if self.ties == "interval":
+            return []
         return [
             f"“{name}” is heavily tied: {margin.tied_share:.0%} of its rows hold one value. "
-            "Another rule for ties may give other clusters."
+            "As a point, that tie can pass for a cluster. Fit ties as intervals if you can."
             for name, margin in zip(self.features.names, self.margins, strict=True)
             if margin.tied_share >= _HEAVY_TIE_SHARE and margin.counts.max() >= _HEAVY_TIE_ROWS
         ]
+
+
+def needs_intervals(features: Features) -> bool:
+    """The rule of `ties="auto"`: a gap, a bound, or a tie that is wide enough to mislead."""
+    if (features.measured & ~features.complete).any() or any(map(any, features.bounds)):
+        return True
+    values = features.values if features.complete.all() else features.values[features.complete]
+    largest = max(np.unique(column, return_counts=True)[1].max(initial=0) for column in values.T)
+    return bool(largest >= max(WIDE_TIE_SHARE * len(values), WIDE_TIE_ROWS))
 
 
 def _check_width(p: int) -> None:

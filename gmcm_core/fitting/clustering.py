@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gmcm_core.copula.ranks import Margin
+from gmcm_core.copula.margin import Margin
 from gmcm_core.fitting.solution import Solution
 
 
@@ -17,3 +17,7 @@ class Clustering:
     names: list[str] | None  # of the features, if the table had any
     margins: tuple[Margin, ...]
     labels: np.ndarray  # of every row of the table
+    ties: str  # the rule that was used, so never "auto"
+    unmeasured: tuple[
+        tuple[int, int], ...
+    ] = ()  # each cluster and feature that has next to no values

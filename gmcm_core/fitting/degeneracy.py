@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.special import ndtri
 
+from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
 from gmcm_core.copula.mixture import Mixture
 
 _FLAT = 3e-3  # a direction's variance in a cluster, relative to the same in the whole table
@@ -32,7 +33,7 @@ class Flaw(NamedTuple):
         if self.kind == "tied":
             return (
                 f"{cluster} is only one tied value of {features}, and may be no more than that. "
-                "Try without that feature, or break ties at random."
+                "Try without that feature, or fit ties as intervals."
             )
         return (
             f"{cluster} is flat: in it, {features} determine each other almost exactly (a "
@@ -40,18 +41,22 @@ class Flaw(NamedTuple):
         )
 
 
-def find_flaws(u: np.ndarray, labels: np.ndarray, mixture: Mixture) -> tuple[Flaw, ...]:
-    """Check each cluster of the rows `u`, which are in random order."""
+def find_flaws(ranks: Ranks, labels: np.ndarray, mixture: Mixture) -> tuple[Flaw, ...]:
+    """Check each cluster of the rows, which are in random order.
+
+    Points let a cluster gain likelihood by sitting on a tie. Intervals do not.
+    """
+    points = not isinstance(ranks, Intervals)
     K, p = mixture.means.shape
     sizes = np.bincount(labels, minlength=K)
-    handful = np.clip(int(_HANDFUL_SHARE * len(u)), *_HANDFUL_LIMITS)
-    u, labels = u[:_CHECKED_ROWS], labels[:_CHECKED_ROWS]
+    handful = np.clip(int(_HANDFUL_SHARE * len(ranks)), *_HANDFUL_LIMITS)
+    u, labels = midpoints(ranks[:_CHECKED_ROWS]), labels[:_CHECKED_ROWS]
     overall = np.corrcoef(ndtri(u).T) + 1e-9 * np.eye(p)
     flaws = []
     for k, (size, correlation) in enumerate(zip(sizes.tolist(), mixture.correlations, strict=True)):
         if K > 1 and size < handful:
             flaws.append(Flaw("handful", k, (), size))
-        elif K > 1 and (feature := _tied_feature(u, labels == k)) is not None:
+        elif K > 1 and points and (feature := _tied_feature(u, labels == k)) is not None:
             flaws.append(Flaw("tied", k, (feature,), size))
         elif features := _flat_features(correlation, overall):
             flaws.append(Flaw("flat", k, features, size))

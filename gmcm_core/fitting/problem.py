@@ -1,8 +1,7 @@
 """What every method climbs: the likelihood of some rows, under a parametrisation and a prior."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 import jax
@@ -10,14 +9,18 @@ import numpy as np
 from jax import Array
 
 from gmcm_core.copula.blocks import Checkpoint, carry_on
+from gmcm_core.copula.box_likelihood import BoxLikelihood, SplitLikelihood
 from gmcm_core.copula.compiling import kernel
+from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.likelihood import Assignments, Likelihood, PlainLikelihood
 from gmcm_core.copula.mixture import Components, scales_of
 from gmcm_core.copula.model import Model
 from gmcm_core.copula.panels import PanelLikelihood
 from gmcm_core.fitting.prior import log_prior
 
-PANEL_ROWS = 3000  # from here, panels are at least 1.5 times as quick (docs/performance.md)
+# Panels are at least 1.5 times as quick from this many rows, and rows times features times
+# clusters (docs/performance.md).
+PANEL_ROWS, PANEL_WORK = 3000, 60_000
 
 # Beyond these, float64 no longer resolves a component from its neighbours.
 _SMALLEST_WEIGHT = 1e-12
@@ -47,16 +50,17 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    u: np.ndarray  # scaled ranks (n, p), with the rows in random order
+    u: Ranks  # with the rows in random order
     prior_strength: float = 0.0
     check: Checkpoint = carry_on
     # For pseudo-EM: the mixture of a restricted model that best fits rows with the given moments.
     constrain: Callable[[Components], Components] | None = None
+    _arranged: dict[int, Likelihood] = field(default_factory=dict, init=False)
 
-    @cached_property
-    def likelihood(self) -> Likelihood:
-        kind = PanelLikelihood if len(self.u) >= PANEL_ROWS else PlainLikelihood
-        return kind(self.u, self.check)
+    def likelihood(self, n_components: int) -> Likelihood:
+        if n_components not in self._arranged:
+            self._arranged[n_components] = _arrange(self.u, n_components, self.check)
+        return self._arranged[n_components]
 
     def at(
         self, parameters: Parametrisation, vector: np.ndarray
@@ -65,13 +69,27 @@ class Problem:
         strength = np.float64(self.prior_strength)
         (model, prior), components = unpack(parameters, vector)
         with np.errstate(all="ignore"):
-            value, by_model, assignments = self.likelihood.at(model)
+            value, by_model, assignments = self.likelihood(len(components.weights)).at(model)
             gradient = np.asarray(_gradient(parameters, vector, (by_model, strength)))
         components, value = Components(*map(np.asarray, components)), float(value)
         objective = value + self.prior_strength * float(prior)
         if not (resolvable(components) and np.isfinite(objective) and np.isfinite(gradient).all()):
             return None
         return Point(components, value, objective, assignments), gradient
+
+
+def _arrange(u: Ranks, n_components: int, check: Checkpoint) -> Likelihood:
+    """The quickest way to evaluate these rows. All give the same value."""
+    if not isinstance(u, Intervals):
+        long = len(u) >= PANEL_ROWS and u.size * n_components >= PANEL_WORK
+        return PanelLikelihood(u, check) if long else PlainLikelihood(u, check)
+    exact = u.exact_rows
+    if exact.mean() < 0.5:
+        return BoxLikelihood(u, check)
+    points = _arrange(u.low[exact], n_components, check)
+    return (
+        points if exact.all() else SplitLikelihood(points, BoxLikelihood(u[~exact], check), exact)
+    )
 
 
 def _unpack(parameters: Parametrisation, vector: Array) -> tuple[tuple[Model, Array], Components]:

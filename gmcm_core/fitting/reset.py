@@ -3,6 +3,7 @@
 import numpy as np
 
 from gmcm_core.copula.density import Posterior, posterior_at, prepared, solve
+from gmcm_core.copula.intervals import midpoints
 from gmcm_core.copula.likelihood import Assignments
 from gmcm_core.copula.mixture import Components, scales_of
 from gmcm_core.fitting.problem import Point, Problem, resolvable
@@ -12,7 +13,7 @@ def reset(problem: Problem, components: Components, inverse: str) -> tuple[Point
     """The exact point, and the rows as the method sees them. None if the mixture has collapsed."""
     if not resolvable(components):
         return None
-    model, u = prepared(components), problem.u.T
+    model, u = prepared(components), midpoints(problem.u).T
     rows = posterior_at(solve(u, model.marginals, problem.check), model, problem.check)
     value, shares = float(rows.log_density.sum()), rows.responsibilities
     if not np.isfinite(value):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gmcm_core.copula.intervals import Ranks, midpoints
 from gmcm_core.copula.mixture import Components
 from gmcm_core.copula.threads import one_blas_thread
 from gmcm_core.fitting.driver import Step, Stopped, StopSignal, checkpoint_for
@@ -28,7 +29,7 @@ Steps = Generator[Step, None, list[Solution]]
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    u: np.ndarray  # rows in random order
+    u: Ranks  # rows in random order
     counts: Sequence[int] | None  # the numbers of clusters to try; None to decide as it goes
     family: str  # or "auto"
     init: str | Components
@@ -89,7 +90,7 @@ class Search:
             )
         sample = self.u[: sample_size(n, K * p)]
         with one_blas_thread():
-            starts = dict(self._starts(sample, K))
+            starts = dict(self._starts(midpoints(sample), K))
         return [Task(sample, family, starts, self.options) for family in self._families(K)]
 
     def _starts(self, sample: np.ndarray, K: int) -> Iterator[tuple[str, Components]]:

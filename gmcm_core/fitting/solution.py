@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gmcm_core.copula.intervals import Ranks
 from gmcm_core.copula.mixture import Components
 from gmcm_core.copula.threads import one_blas_thread
 from gmcm_core.fitting.degeneracy import Flaw, find_flaws
@@ -35,7 +36,7 @@ class Solution:
 
     @classmethod
     @one_blas_thread()
-    def of(cls, run: Run, family: str, start: str, u: np.ndarray) -> "Solution":
+    def of(cls, run: Run, family: str, start: str, u: Ranks) -> "Solution":
         """Number the clusters by size, anchor the largest, and judge the run on its rows `u`."""
         result = run.result()
         assert run.best is not None

@@ -4,8 +4,7 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import Executor, wait
 from dataclasses import dataclass
 
-import numpy as np
-
+from gmcm_core.copula.intervals import Ranks
 from gmcm_core.copula.mixture import Components
 from gmcm_core.fitting.driver import Run, Step, Stopped, StopSignal, checkpoint_for, drain
 from gmcm_core.fitting.families import FAMILIES
@@ -23,7 +22,7 @@ _LEG, _DEGENERACY_CHECK = 10, 50  # iterations
 class Task:
     """Holds all that it needs, so that it can run in any process."""
 
-    u: np.ndarray
+    u: Ranks
     family: str
     starts: dict[str, Components]
     options: RunOptions

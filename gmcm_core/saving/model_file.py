@@ -3,29 +3,35 @@
 This file knows results and settings as plain values, and no estimator.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.mixture import Components, Mixture
-from gmcm_core.copula.ranks import Margin, check_tie_rule
+from gmcm_core.copula.ranks import check_tie_rule
 from gmcm_core.fitting.clustering import Clustering
 from gmcm_core.fitting.degeneracy import Flaw
 from gmcm_core.fitting.driver import STATUSES, TRACE_COLUMNS, RunResult
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.options import check_choice
 from gmcm_core.fitting.solution import Solution
+from gmcm_core.measurement.bounds import Bounds
 from gmcm_core.storage import Format
 
-MODEL = Format("gmcm-model", 1, "model")
+MODEL = Format("gmcm-model", 2, "model")
 
 Document = dict[str, Any]
 
 
 def encode(settings: Document, clustering: Clustering) -> bytes:
     fields = describe_clustering(settings, clustering)
-    margins = [{"values": m.values, "counts": m.counts} for m in clustering.margins]
+    margins = [
+        {"values": m.values, "counts": m.counts, "bounds": m.bounds._asdict(), "levels": m.levels}
+        for m in clustering.margins
+    ]
     return MODEL.encode(
         {"features": clustering.names}
         | fields
@@ -65,6 +71,8 @@ def describe_clustering(settings: Document, clustering: Clustering) -> Document:
         "assignment_cost": solution.assignment_cost,
         "flaws": [flaw._asdict() for flaw in solution.flaws],
         "candidates": clustering.candidates.to_dict("list"),
+        "ties": clustering.ties,
+        "unmeasured": clustering.unmeasured,
     }
 
 
@@ -86,7 +94,6 @@ def settings_from(document: Document) -> Document:
 def clustering_from(
     document: Document, names: list[str] | None, margins: tuple[Margin, ...], labels: np.ndarray
 ) -> Clustering:
-    check_tie_rule(document["settings"]["ties"])
     check_choice("covariance_type", document["covariance_type"], FAMILIES)
     result = result_from(document, len(margins))
     if len(document["sizes"]) != result.mixture.n_components:
@@ -103,7 +110,18 @@ def clustering_from(
         labels,
     )
     candidates = pd.DataFrame(document["candidates"])
-    return Clustering(solution, candidates, document["warnings"], names, margins, labels)
+    unmeasured = tuple((int(k), int(j)) for k, j in document.get("unmeasured", ()))
+    ties = ties_from(document)
+    return Clustering(
+        solution, candidates, document["warnings"], names, margins, labels, ties, unmeasured
+    )
+
+
+def ties_from(document: Document) -> str:
+    """The rule that the fit used. In version 1, that was always the one asked for."""
+    ties = document.get("ties", document["settings"]["ties"])
+    check_tie_rule(ties)
+    return ties
 
 
 def result_from(document: Document, n_features: int) -> RunResult:
@@ -124,8 +142,16 @@ def result_from(document: Document, n_features: int) -> RunResult:
     )
 
 
-def _margin(values: list[float], counts: list[int]) -> Margin:
-    margin = Margin(np.array(values, dtype=np.float64), np.array(counts, dtype=np.int64))
+def _margin(
+    values: list[float],
+    counts: list[int],
+    bounds: Document | None = None,
+    levels: Sequence[str] = (),
+) -> Margin:
+    limits = Bounds(**{side: tuple(map(float, stored)) for side, stored in (bounds or {}).items()})
+    margin = Margin(
+        np.array(values, float), np.array(counts, np.int64), limits, tuple(map(str, levels))
+    )
     increasing = margin.values.ndim == 1 and len(values) > 1 and (np.diff(margin.values) > 0).all()
     if not increasing or margin.counts.shape != margin.values.shape or (margin.counts < 1).any():
         raise ValueError("a margin is not a list of increasing values with their counts")

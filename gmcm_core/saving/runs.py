@@ -5,16 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gmcm_core.copula.ranks import Margin
+from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.measurement.ratings import rating_codes
 from gmcm_core.saving import idr_runs, model_file
 from gmcm_core.saving.model_file import Document
 
 
 def describe(model: GMCM | Reproducibility) -> Document:
     if isinstance(model, GMCM):
-        return model_file.describe_clustering(model._saved_settings(), model.clustering_)
+        fields = model_file.describe_clustering(model._saved_settings(), model.clustering_)
+        return fields | {"labels": model.labels_, "levels": [m.levels for m in model.margins_]}
     return idr_runs.describe(model)
 
 
@@ -23,8 +25,18 @@ def restore(document: Document, features: pd.DataFrame) -> GMCM | Reproducibilit
     settings = model_file.settings_from(document)
     if "evidence" in settings:
         return idr_runs.restore(document, features)
-    complete = features.dropna().to_numpy(dtype=np.float64)
-    margins = tuple(Margin.of(column, "average")[0] for column in complete.T)
-    clustering = model_file.clustering_from(document, list(features), margins, np.empty(0))
-    model = GMCM(**settings)._adopt(clustering)
-    return model._adopt(replace(clustering, labels=model.predict(features)))
+    model, ties = GMCM(**settings), model_file.ties_from(document)
+    levels = tuple(map(tuple, document.get("levels", [()] * features.shape[1])))
+    coded = features.copy(deep=False)
+    for name, words in zip(features, levels, strict=True):
+        if words:
+            coded[name] = rating_codes(features[name], words)
+    table = replace(Features.of(model, coded, reset=True), levels=levels)
+    margins = table.margins() if ties == "interval" else table.ranked(ties)[0]
+    labels = np.array(document.get("labels", ()), dtype=np.int64)
+    clustering = model_file.clustering_from(document, list(features), margins, labels)
+    if "labels" not in document:  # version 1 kept none
+        return model._adopt(replace(clustering, labels=model._adopt(clustering).predict(features)))
+    if len(labels) != len(features) or labels.max() >= clustering.solution.n_components:
+        raise ValueError("the labels do not match the table")
+    return model._adopt(clustering)

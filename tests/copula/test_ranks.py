@@ -5,7 +5,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import rankdata
 
 from gmcm_core import scaled_ranks
-from gmcm_core.copula.ranks import Margin, canonical_order
+from gmcm_core.copula.margin import Margin
+from gmcm_core.copula.ranks import canonical_order
 
 TIED = np.random.default_rng(0).integers(10, size=(50, 3)).astype(float)
 

@@ -9,8 +9,6 @@ from gmcm_core.saving.project import Project
 
 DEFAULT_CLUSTERS = 3
 
-Shape = tuple[int, int, int]  # clusters, features and rows
-
 _MODULES = ("gmcm_core.saving.workspace_file", "gmcm_core.exporting.report", "sklearn.datasets")
 
 # Threads that enter a package's circular imports at different points can see it half made, so
@@ -38,22 +36,26 @@ def is_loaded() -> bool:
 def warm(project: Project | None) -> None:
     """Compile for the table and the number of clusters that are chosen now."""
     global _pending
-    shape = _shape_of(project) if project else None
+    choice = _choice(project) if project else None
     with _asking:
-        if shape != _pending[0]:
+        if choice != _pending[0]:
             _pending[1].cancel()  # unless it has begun: only the latest choice is worth the time
-            _pending = shape, _background.submit(_warm, shape)
+            _pending = choice, _background.submit(_warm, project)
 
 
-def _shape_of(project: Project) -> Shape | None:
+def _choice(project: Project) -> tuple[object, ...]:
+    return id(project.table), *project.features, *_settings(project)
+
+
+def _settings(project: Project) -> tuple[int, str]:
     chosen = project.settings.get("clusters", DEFAULT_CLUSTERS)
     K = chosen if isinstance(chosen, int) else 1  # a search for K begins with 1
-    return (K, len(project.features), len(project.frame)) if len(project.features) > 1 else None
+    return K, project.settings.get("ties", "auto")
 
 
-def _warm(shape: Shape | None) -> None:
+def _warm(project: Project | None) -> None:
     load()
-    from gmcm_core.fitting.warm_up import warm_up
+    from gmcm_core.estimators.warm_up import warm_up
 
-    if shape:
-        warm_up(*shape)
+    if project and project.features:
+        warm_up(project.frame[project.features], *_settings(project))

@@ -19,7 +19,13 @@ _COUNTS: dict[Any, str] = {"auto": "Choose for me"} | {
     K: str(K) for K in range(1, MAX_CLUSTERS + 1)
 }
 _STARTS = {"auto": "Best of several"} | {name: start.title for name, start in STARTS.items()}
-_TIES = {"average": "Average rank", "max": "Highest rank", "random": "Random order"}
+_TIES = {
+    "auto": "Choose for me",
+    "interval": "Intervals of ranks",
+    "average": "Average rank",
+    "max": "Highest rank",
+    "random": "Random order",
+}
 
 
 def clusters(project: Project) -> int | str:

@@ -1,0 +1,24 @@
+"""Compiling ahead of a fit, so that its first step comes at once."""
+
+import contextlib
+from typing import Any
+
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.fitting.driver import drain
+from gmcm_core.fitting.options import SAMPLE_ROWS
+from gmcm_core.fitting.problem import PANEL_WORK
+
+_LONG_TABLE = PANEL_WORK // 2  # rows, beyond which every table is evaluated in the same way
+
+
+def warm_up(X: Any, n_components: int, ties: str = "auto") -> None:
+    """Take no steps of a fit to the table's first rows. It is safe to call from any thread.
+
+    A table that cannot be fitted is passed over, since the fit itself will say why.
+    """
+    model = GMCM(n_components, covariance_type="tied_diag", init="random", ties=ties, max_iter=0)
+    with contextlib.suppress(ValueError):
+        drain(model.fit_steps(X[:SAMPLE_ROWS]))
+        if len(X) > SAMPLE_ROWS:
+            drain(model.fit_steps(X[:_LONG_TABLE]))
+        model.predict(X[:SAMPLE_ROWS])
