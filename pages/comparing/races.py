@@ -83,6 +83,8 @@ def methods(space: Workspace, project: Project) -> None:
         rate = choose(project, "AD-GMCM's learning rate", "race_rate", rates, 0.001, width=180)
         settings = fit_settings.common(project)
         settings.update(prior_strength=0.0, learning_rate=rate)
+        if settings.get("ties", "auto") in ("auto", "interval"):
+            settings["ties"] = "average"  # the published methods fit points, so all three must
         runs = [
             NamedRun(
                 name,

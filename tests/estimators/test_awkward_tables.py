@@ -67,7 +67,7 @@ def tables(draw, rows):
     ),
     st.sampled_from(["auto", "kmeans", "gmm", "random"]),
     st.sampled_from([0, 1]),
-    st.sampled_from(["average", "max", "random"]),
+    st.sampled_from(["auto", "average", "max", "random"]),
 )
 def test_any_table_gives_a_finite_clustering_or_a_reason(values, K, how, init, strength, ties):
     model = GMCM(K, method=how[0], covariance_type=how[1], init=init, max_iter=30)
@@ -122,7 +122,7 @@ def test_more_features_than_rows_leaves_the_diagonal_families():
 
 def test_a_heavily_tied_column_is_named():
     with pytest.warns(FitWarning, match="“column 1” is heavily tied"):
-        GMCM(1).fit(np.column_stack([np.maximum(NOISE[:, 0], 0), NOISE[:, 1]]))
+        GMCM(1, ties="average").fit(np.column_stack([np.maximum(NOISE[:, 0], 0), NOISE[:, 1]]))
 
 
 FRAME = pd.DataFrame(NOISE, columns=["a", "b", "c"])

@@ -115,10 +115,10 @@ def test_every_method_works_from_every_kind_of_start(method, init):
     assert fitted.log_likelihood_ == pytest.approx(fitted.score_samples(VALUES).sum())
 
 
-def test_rows_with_gaps_are_left_out_of_the_fit_and_still_assigned():
+def test_a_fit_of_points_leaves_out_rows_with_gaps_which_are_still_assigned():
     values = VALUES.copy()
     values[:30, 1] = values[30] = np.nan
-    fitted, complete = quick().fit(values), quick().fit(VALUES[31:])
+    fitted, complete = quick(ties="average").fit(values), quick().fit(VALUES[31:])
     assert fitted.mixture_ == complete.mixture_
     assert (fitted.labels_[:30] == complete.predict(VALUES[:30])).mean() > 0.9
     assert fitted.labels_[30] == -1
