@@ -1,15 +1,18 @@
 """Was my table read as I meant it?"""
 
+import pandas as pd
 import streamlit as st
 
+from gmcm_core.reading.transposing import suggest_transposing
 from gmcm_core.wording import counted
 from pages.shared import loading
 from pages.shared.state.workspace import current
 from pages.shared.widgets.guards import features_objection
-from pages.shared.widgets.tables import numbered_rows
+from pages.shared.widgets.tables import grid, numbered_rows
 from pages.shared.widgets.text import listed, named, safe
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 1000, 200
+OPEN_DESCRIPTIONS = 8  # as many as show without scrolling
 
 space = current()
 st.title("Data" if space.project else "GMCM Explorer")
@@ -26,8 +29,7 @@ else:
     table, (rows, columns) = project.table, project.frame.shape
     size = f"{counted(rows, 'row')} and {counted(columns, 'column')}"
     st.write(f"**{named(table.name)}** has {size}.")
-    for warning in table.warnings:
-        st.warning(safe(warning), icon=":material/warning:")
+    loading.guesses(project)
     if objection := features_objection(project):
         st.warning(objection, icon=":material/warning:")
     else:
@@ -51,7 +53,15 @@ else:
     numbered_rows(preview, "The table as read")
     if preview.shape != project.frame.shape:
         st.caption("The preview shows the first {:,} rows and {:,} columns.".format(*preview.shape))
-    notes = [note for note in table.notes if note not in table.warnings]
+    loading.transpose_switch(project)
+    if table.descriptions:
+        with st.expander(
+            "What the columns hold", expanded=len(table.descriptions) <= OPEN_DESCRIPTIONS
+        ):
+            described = pd.DataFrame(table.descriptions.items(), columns=["Column", "Description"])
+            grid(described, "The description of each column")
+    shown_above = (*table.warnings, suggest_transposing(table))
+    notes = [note for note in table.notes if note not in shown_above]
     if project.dataset.credit:
         notes.append(f"Source: {project.dataset.credit}")
     st.caption("\n".join(f"- {safe(note)}" for note in notes))

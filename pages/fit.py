@@ -11,7 +11,12 @@ from pages.shared.state import fits
 from pages.shared.state.workspace import current
 from pages.shared.widgets import fit_settings, live, results, saved_model
 from pages.shared.widgets.charts import chart
-from pages.shared.widgets.guards import features_objection, need_features, need_table
+from pages.shared.widgets.guards import (
+    features_objection,
+    need_features,
+    need_table,
+    reading_warnings,
+)
 from pages.shared.widgets.text import listed
 
 st.title("Fit")
@@ -33,6 +38,8 @@ if top.button("Fit", type="primary", icon=":material/play_arrow:", disabled=spac
     st.rerun()
 
 running = live.watch(space, "fit", live.live_trace)
+if live.failed(space, "fit") and not space.jobs["fit"].stopped:
+    reading_warnings(project)
 with st.container():
     if not running and (run := project.shown):
         view, profiles = results.view_of(project, run)

@@ -7,7 +7,9 @@ import sys
 import gmcm_core
 from gmcm_core.cli import gmcm
 
-READING = "sheet encoding delimiter decimal header skip_rows missing text_columns"
+READING = (
+    "sheet encoding delimiter decimal header skip_rows missing text_columns keep_codes transpose"
+)
 SIGNATURES = {
     "GMCM": "n_components covariance_type method init prior_strength ties criterion max_iter tol "
     "learning_rate inverse random_state",
@@ -16,7 +18,7 @@ SIGNATURES = {
     "copula_log_density": "u mixture",
     "jax_log_density": "u weights means covariances",
     "load": "source",
-    "read_table": f"source name {READING}",
+    "read_table": f"source name {READING} progress",
     "scaled_ranks": "X ties random_state",
 }
 TABLE_FLAGS = f"-o --output --json --no-header --{READING.replace('_', '-').replace(' ', ' --')}"

@@ -1,5 +1,6 @@
 """The tables that the commands read and write, and the columns that they take."""
 
+import sys
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,8 @@ def read_project(file: Path, arguments: dict[str, Any]) -> Project:
     if given["delimiter"] in ("tab", r"\t"):
         given["delimiter"] = "\t"
     table = read_table(file, **{name: value for name, value in given.items() if value is not None})
+    for warning in table.warnings:  # at once, since they often explain a refusal
+        print("Warning:", warning, file=sys.stderr)
     return Project.begin(Dataset(table, b""))
 
 

@@ -41,6 +41,12 @@ table_options = _together(
     click.option("--skip-rows", type=click.IntRange(0), help="Rows above the table."),
     click.option("--missing", callback=_names, help="More words that mean missing, as A,B."),
     click.option("--text-columns", callback=_names, help="Columns to keep as text, as A,B."),
+    click.option(
+        "--keep-codes",
+        callback=_names,
+        help="Columns in which numbers such as -999 are measurements, as A,B, or '*' for all.",
+    ),
+    click.option("--transpose", is_flag=True, help="The file has a sample in each column."),
 )
 fitting_options = _together(
     click.option("--columns", callback=_names, help="As A,B,C.  [default: the continuous ones]"),

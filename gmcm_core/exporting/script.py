@@ -11,6 +11,9 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.reading import Table
 from gmcm_core.reading.censoring import find_censoring
+from gmcm_core.reading.codes import EVERY_COLUMN, CodeFinder
+from gmcm_core.reading.flags import split_flags
+from gmcm_core.reading.grid import as_mask
 from gmcm_core.reading.numbers import tidy
 from gmcm_core.saving.project import Dataset, NamedRun
 
@@ -48,6 +51,8 @@ def _opening(imports: str, dataset: Dataset, features: list[str]) -> str:
     overrides = dict(dataset.overrides)
     if gaps := _bounds_read_as_gaps(dataset.table, features):
         overrides["missing"] = [*overrides.get("missing", ()), *gaps]
+    if coded := _codes_read_as_numbers(dataset.table, features):
+        overrides["keep_codes"] = [*overrides.get("keep_codes", ()), *coded]
     options = "".join(f", {name}={value!r}" for name, value in overrides.items())
     return (
         f"from gmcm_core import {imports}, read_table\n\n"
@@ -62,7 +67,19 @@ def _bounds_read_as_gaps(table: Table, features: list[str]) -> list[str]:
         {word.strip() for name in features for word in table.strays.get(name, {}).values()}
     )
     texts = tidy(pa.array(words, pa.large_string()))
-    return texts.filter(find_censoring(texts).cells).to_pylist()
+    flagged = as_mask(split_flags(texts)[1].is_valid())
+    return texts.filter(find_censoring(texts).cells | flagged).to_pylist()
+
+
+def _codes_read_as_numbers(table: Table, features: list[str]) -> list[str]:
+    """A workspace of version 1 has numbers for codes such as -999, and so must its script."""
+    if EVERY_COLUMN in table.options.keep_codes:
+        return []
+    finder = CodeFinder(table.options.keep_codes)
+    for name in features:
+        if table.frame[name].dtype.kind in "if" and name not in table.codes | table.censored:
+            finder.find(name, table.frame[name].to_numpy(np.float64, na_value=np.nan))
+    return list(finder.found)
 
 
 def _arguments(model: GMCM | Reproducibility, always: str) -> dict[str, str]:

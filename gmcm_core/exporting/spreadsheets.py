@@ -13,14 +13,17 @@ EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_CHARACTERS = 1_048_575, 16_384, 32_767
 _EXCEL_DIGITS, _EXCEL_FIRST_YEAR = 15, 1900
 
 _FORMULA = r"\s*[=+\-@]|[\t\r]"
-_NUMBER = r"\s*[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?\s*"
+# A number, perhaps with a flag, a percent or a currency sign, and a dash for a gap run nothing.
+_NUMBER = (
+    r"\s*[+-]?[$€£]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?(?: ?[%$€£]| [a-z]{1,3}|\*{1,3})?\s*|-{1,3}"
+)
 
 
 def csv_bytes(frame: pd.DataFrame, separator: str = ",") -> bytes:
     """UTF-8, with an apostrophe before any text that a spreadsheet would run as a formula."""
     safe = frame.copy(deep=False)
     for name, column in frame.items():
-        if column.dtype == object:
+        if column.dtype == object or isinstance(column.dtype, pd.CategoricalDtype):
             safe[name] = pd.Series([_defused(cell) for cell in column], frame.index, dtype=object)
         elif isinstance(column.dtype, pd.StringDtype):
             risky = column.str.match(f"(?:{_FORMULA})") & ~column.str.fullmatch(_NUMBER)

@@ -1,4 +1,4 @@
-"""Tell the rows of data from the comments, units, totals and footers around them."""
+"""Tell the rows of data from the comments, totals and footers around them."""
 
 import re
 
@@ -11,17 +11,14 @@ from gmcm_core.reading.survey import Survey, cite_rows, survey_rows
 from gmcm_core.wording import counted
 
 _SUMMARY = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|mean|average|median):?")
-_BRACKETED = re.compile(r"\(.*\)|\[.*\]")
-_DASHES = re.compile(r":?[-=]+:?")
 _SENTENCE = re.compile(r":\s|\s=\s|(\S+\s+){3}\S|^(```|\*|\(\d+ rows?)")
 _WIDTH_SAMPLE_ROWS = 1_000
 _CHECKED_TOTALS = 10  # columns
 _TOTAL_TOLERANCE = 0.01  # a total is often summed before its terms are rounded
-_RULE_LENGTH = 3  # dashes; one or two are a marker of a missing value
 
 
 def data_rows(grid: Grid, start: int, has_header: bool, notes: Notes) -> Indices:
-    """The rows that hold observations, given the first row of the table."""
+    """The rows from the first below the names to the last observation."""
     rows = np.flatnonzero(grid.filled)
     rows = rows[rows > start] if has_header else rows[rows >= start]
     if len(rows):
@@ -30,8 +27,6 @@ def data_rows(grid: Grid, start: int, has_header: bool, notes: Notes) -> Indices
         rows = _without_footer(grid, rows, notes)
     if len(rows) > 2:
         rows = _without_total(grid, rows, notes)
-    if len(rows) > 2 and has_header:
-        rows = _without_units(grid, rows, notes)
     if len(rows) == 0:
         return rows
     first = start + 1 if has_header else rows[0]
@@ -123,23 +118,3 @@ def _adds_up(grid: Grid, rows: Indices, last: Survey) -> bool:
             sums, totals = [np.nansum(v[:-1]) for v in readings], [v[-1] for v in readings]
             agrees.append(bool(np.isclose(sums, totals, rtol=_TOTAL_TOLERANCE).any()))
     return bool(agrees) and 2 * sum(agrees) >= len(agrees)
-
-
-def _without_units(grid: Grid, rows: Indices, notes: Notes) -> Indices:
-    """Leave out a row of units below the header. A row that could be data stays."""
-    head = survey_rows(grid, rows)
-    numeric, cells = head.numeric_columns, head.texts[0]
-    # A rule below the names, or "-" for "no unit" with the columns of text left empty.
-    dashed = all(_DASHES.fullmatch(cell) for cell in cells if cell)
-    if dashed and (min(map(len, cells)) >= _RULE_LENGTH or "" in cells[~numeric]):
-        notes.warn(f"Skipped as a row of dashes: {cite_rows(grid, rows[:1])}.")
-        return rows[1:]
-    units = cells[head.words[0] & numeric]
-    if head.numbers[0].any() or len(units) == 0 or np.isin(head.texts[1:], units).any():
-        return rows
-    bracketed = all(_BRACKETED.fullmatch(cell) for cell in cells[head.words[0]])
-    unlabelled = not (head.words[0] & ~numeric).any()
-    if not (bracketed or (unlabelled and (len(set(units)) > 1 or not numeric.all()))):
-        return rows
-    notes.warn(f"Skipped as a row of units: {cite_rows(grid, rows[:1])}.")
-    return rows[1:]

@@ -1,7 +1,7 @@
 """Give each column of cells its type: numbers, true or false, dates or text."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -18,79 +18,132 @@ from gmcm_core.measurement.bounds import (
 )
 from gmcm_core.reading import numbers
 from gmcm_core.reading.censoring import Censoring, find_censoring
-from gmcm_core.reading.decimals import MARK_NAMES, DecimalMark, outweighs, report_ambiguity
-from gmcm_core.reading.grid import FIRST_LOOK, Cells, Mask, Stored, all_match, as_mask, matches
+from gmcm_core.reading.codes import CodeFinder
+from gmcm_core.reading.decimals import DecimalMark, outweighs, report_ambiguity
+from gmcm_core.reading.flags import are_flags, split_flags
+from gmcm_core.reading.grid import Cells, Mask, Stored, as_mask, matches
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes, listed
+from gmcm_core.reading.spelling import final_numbers, report_spelling
 from gmcm_core.reading.table import ReadOptions, Table
+from gmcm_core.reading.words import as_booleans, missing_among_words
 from gmcm_core.wording import counted
 
 _MAX_STRAY_SHARE = 0.2  # with more words than this, they are data rather than slips
 _EXAMINED_STRAYS = 100
+_MAX_STRAY_WARNINGS = 5  # more columns than this share one warning
 _NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
 _BOUND = r"^[<>≤≥]=? ?[-+]?[\d.,]"
 _RANGE = r"^\d[\d.,]* ?(?:[-–—]|to) ?<?\d[\d.,]*$"
 _WITH_UNIT = r"^[-+]?\d[\d.,]*(?:\s[\pL°][\pL/²³]*|[a-zµ°][\pL/²³]+|[gms])$"
 
 
-@dataclass
 class ColumnReader:
-    """Reads a table's columns, and gathers their stray words, bounds and shared assumptions."""
+    """Reads a table's columns, and gathers the cells that their values do not tell."""
 
-    options: ReadOptions
-    decimal: DecimalMark
-    notes: Notes
-    strays: dict[str, dict[int, str]] = field(default_factory=dict)
-    censored: dict[str, dict[str, list[int]]] = field(default_factory=dict)
-    _bounds: dict[str, Bounds] = field(default_factory=dict)
-    _columns_by_remark: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    def __init__(self, options: ReadOptions, decimal: DecimalMark, notes: Notes) -> None:
+        self.options, self.decimal, self.notes = options, decimal, notes
+        self.censored: dict[str, dict[str, list[int]]] = {}
+        self._strays: dict[str, dict[int, str]] = {}
+        self._originals: dict[str, pd.Series] = {}
+        self._bounds: dict[str, Bounds] = {}
+        self._codes = CodeFinder(options.keep_codes)
+        self._flags: dict[str, list[str]] = {}
+        self._absent = ("", *(marker.strip() for marker in options.missing))
 
     def read(self, name: str, cells: Cells) -> pd.Series:
         """The values of one column."""
-        texts, absent, missing = self._gaps(cells)
-        if name in self.options.text_columns:
-            return to_series(pc.if_else(absent, None, cells.texts))
-        present = pc.if_else(missing, None, texts)
-        if missing.all():
-            self._remark("There are no values", name)
-            values = pa.nulls(len(texts), pa.float64())
-        elif (cells.stored[~missing] == Stored.DATE).all():
-            values = pc.cast(present, pa.timestamp("us"))
-        elif (values := _as_booleans(present)) is None:
-            values = self._as_numbers(name, cells, present)
-        if values is None:
-            missing = absent | self._missing_among_words(name, texts, absent)
-            values = pc.if_else(missing, None, cells.texts)
-        self._report_markers(name, texts.filter(missing & ~absent))
-        return to_series(values)
+        as_typed = name in self.options.text_columns
+        if not as_typed and (series := self.read_values(name, cells)) is not None:
+            return series
+        texts = numbers.tidy(cells.texts.fill_null(""))
+        missing = numbers.is_among(texts, self._absent)
+        if not as_typed:
+            missing |= missing_among_words(name, texts, missing, self.notes)
+        self._record_markers(name, texts, missing)
+        return to_series(_without(cells.texts, missing))
 
-    def read_numbers(self, name: str, cells: Cells) -> pd.Series | None:
-        """The values of one column if it is numeric, and else None."""
-        texts, absent, missing = self._gaps(cells)
-        values = self._as_numbers(name, cells, pc.if_else(missing, None, texts))
+    def read_values(self, name: str, cells: Cells) -> pd.Series | None:
+        """The values of one column, or None if it is text."""
+        markers = (*self._absent, *numbers.MISSING_IN_NUMBERS)
+        texts = cells.texts.fill_null("")
+        missing = numbers.is_among(texts, markers)
+        if (floats := numbers.plain_floats(present := _without(texts, missing))) is None:
+            missing = numbers.is_among(texts := numbers.tidy(texts), markers)
+            floats = numbers.plain_floats(present := _without(texts, missing))
+        if missing.all():
+            self.notes.remark("There are no values", name)
+            values = pa.nulls(len(texts), pa.float64())
+        elif (missing | (cells.stored == Stored.DATE)).all():
+            values = pc.cast(present, pa.timestamp("us"))
+        elif (values := as_booleans(present)) is None:
+            values = self._as_numbers(name, cells, present, floats)
         if values is None:
             return None
-        self._report_markers(name, texts.filter(missing & ~absent))
+        self._record_markers(name, texts, missing)
         return to_series(values)
+
+    def without_codes(self, name: str, values: pa.Array, limits: Mask | None = None) -> pa.Array:
+        """Numbers with null for each code, whether declared or found. `limits` are no codes."""
+        floats = np.asarray(values.to_numpy(zero_copy_only=False), np.float64)
+        if limits is not None:
+            floats = np.where(limits, np.nan, floats)
+        coded = np.zeros(len(floats), bool)
+        if self.options.missing:  # by value, so that "-999" also covers -999.0
+            markers = pa.array(self.options.missing, pa.large_string())
+            coded = np.isin(floats, numbers.rough_values(markers, self.decimal.mark))
+            floats = np.where(coded, np.nan, floats)
+        coded |= self._codes.find(name, floats)
+        if coded.any():
+            self.record_originals(name, coded, pa.array(map(str, values.filter(coded).to_pylist())))
+        return _without(values, coded)
+
+    def record_originals(self, name: str, chosen: Mask, texts: pa.Array) -> None:
+        """Remember the texts of the chosen cells, unless they are known already."""
+        if chosen.any():
+            cells = pd.Series(texts, dtype="str").set_axis(np.flatnonzero(chosen))
+            cells = pd.concat([self._originals.get(name), cells])
+            self._originals[name] = cells[~cells.index.duplicated()].sort_index()
 
     def finish(self, columns: dict[str, pd.Series]) -> Table:
         """The table of these columns. Each assumption gets one note, which names its columns."""
-        for remark, names in self._columns_by_remark.items():
-            self.notes.add(f"{remark} in {list_in_quotes(names)}.")
+        self._report_strays()
+        self.notes.add_remarks()
+        self._codes.report(self.notes)
+        if self._flags:
+            flags = sorted({flag for found in self._flags.values() for flag in found})
+            self.notes.add(
+                f"Numbers were read without their flags ({list_in_quotes(flags)}) in "
+                f"{list_in_quotes(self._flags)}. The file's source says what the flags mean."
+            )
         self._report_bounds()
         frame = pd.DataFrame(columns, copy=False)
         record_bounds(frame, self._bounds)
-        return Table(frame, strays=self.strays, censored=self.censored)
+        return Table(
+            frame,
+            strays=self._strays,
+            censored=self.censored,
+            codes=self._codes.found,
+            originals=self._originals,
+        )
 
-    def _gaps(self, cells: Cells) -> tuple[pa.Array, Mask, Mask]:
-        """The tidy texts, which are missing in any column, and which are so among numbers."""
-        texts = numbers.tidy(cells.texts.fill_null(""))
-        declared = tuple(marker.strip() for marker in self.options.missing)
-        absent = numbers.is_among(texts, ("", *declared))
-        return texts, absent, absent | numbers.is_among(texts, numbers.MISSING_IN_NUMBERS)
+    def _record_markers(self, name: str, texts: pa.Array, missing: Mask) -> None:
+        if missing.any():
+            marked = missing & as_mask(pc.not_equal(texts, ""))
+            self.record_originals(name, marked, markers := texts.filter(marked))
+            for marker in pc.unique(markers).to_pylist():
+                self.notes.remark(f"{in_quotes(marker)} was read as missing", name)
 
-    def _report_markers(self, name: str, markers: pa.Array) -> None:
-        for marker in pc.unique(markers).to_pylist():
-            self._remark(f"{in_quotes(marker)} was read as missing", name)
+    def _report_strays(self) -> None:
+        shared = len(self._strays) > _MAX_STRAY_WARNINGS
+        for name, cells in self._strays.items():
+            self.notes.warn(
+                f"Column {in_quotes(name)} holds numbers except for {counted(len(cells), 'cell')}, "
+                f"read as missing: {_cite_cells(cells.items(), len(cells))}. "
+                + (f"So it is with {list_in_quotes(list(self._strays)[1:])}. " if shared else "")
+                + "Correct the file, or keep the column as text."
+            )
+            if shared:
+                break
 
     def _report_bounds(self) -> None:
         if names := [name for name, bounds in self._bounds.items() if bounds.below or bounds.above]:
@@ -114,53 +167,55 @@ class ColumnReader:
         texts = numbers.tidy(pa.array(typed, pa.large_string()))
         return texts, matches(texts, f"^{UNDETECTED}$")
 
-    def _remark(self, remark: str, name: str) -> None:
-        self._columns_by_remark[remark].append(name)
+    def _as_numbers(
+        self, name: str, cells: Cells, present: pa.Array, floats: pa.Array | None
+    ) -> pa.Array | None:
+        """The column as numbers, or None. `present` is null where missing; `floats` if plain."""
+        written = as_mask(present.is_valid()) & (cells.stored != Stored.NUMBER)
+        if floats is None or (self.decimal.mark != "." and written.any()):
+            return self._respelled(name, cells, present, written)
+        if (values := final_numbers(name, present, floats, self.notes)) is None:
+            return None
+        report_ambiguity(name, _without(present, ~written).drop_null(), self.decimal, self.notes)
+        return self.without_codes(name, values)
 
-    def _missing_among_words(self, name: str, texts: pa.Array, absent: Mask) -> Mask:
-        missing = numbers.is_among(texts, numbers.MISSING_IN_TEXT)
-        code = numbers.is_among(texts, ("NA",))
-        if code.any() and matches(texts.filter(~missing & ~absent), "^[A-Z]{2}$").all():
-            self.notes.warn(
-                f'Column {in_quotes(name)} holds two-letter codes, so "NA" was kept as a code. '
-                "If it means missing, add it to the missing values."
-            )
-            return missing & ~code
-        return missing
-
-    def _as_numbers(self, name: str, cells: Cells, present: pa.Array) -> pa.Array | None:
-        """The column as numbers, or None if it is text. `present` is null where missing."""
+    def _respelled(
+        self, name: str, cells: Cells, present: pa.Array, written: Mask
+    ) -> pa.Array | None:
+        """The careful way, for numbers as people write them and among other things."""
         is_present = as_mask(present.is_valid())
-        written = is_present & (cells.stored != Stored.NUMBER)
-        mark = self.decimal.mark
-        if (mark == "." or not written.any()) and numbers.is_plain(present):
-            censoring, stray = None, np.zeros(len(present), bool)
-            plain, spelled = present, present.filter(written)
-        else:
-            censoring = find_censoring(present)
-            mark, fits = _best_mark(present, written & ~censoring.cells, mark)
-            stray = written & ~fits & ~censoring.cells
-            if not self._is_numeric(name, cells, is_present, stray, censoring):
-                return None
-            # From here on a limit is a number like any other, until its sign is put back.
-            in_place = pc.if_else(fits, present, censoring.limits_with(mark))
-            spelled = in_place.drop_null()
-            total = int((is_present & (censoring.relations != Relation.UNDETECTED)).sum())
-            if not self._report_spelling(name, spelled, mark, total):
-                return None
-            plain = pc.if_else(written, numbers.to_plain(in_place, mark), present)
-        values = self._parse(name, plain)
+        if written[is_present].all() and _are_words(present):
+            return None
+        bare, flags = split_flags(present)
+        flagged = as_mask(flags.is_valid())
+        if has_flags := are_flags(cells.texts, present, flagged):
+            present = bare
+        censoring = find_censoring(present)
+        mark, fits = _best_mark(present, written & ~censoring.cells, self.decimal.mark)
+        stray = written & ~fits & ~censoring.cells
+        if not self._is_numeric(name, cells, is_present, stray, censoring):
+            return None
+        # From here on a limit is a number like any other, until its sign is put back.
+        in_place = pc.if_else(fits, present, censoring.limits_with(mark))
+        spelled = in_place.drop_null()
+        total = int((is_present & (censoring.relations != Relation.UNDETECTED)).sum())
+        if not report_spelling(name, spelled, mark, self.decimal.mark, total, self.notes):
+            return None
+        plain = pc.if_else(written, numbers.to_plain(in_place, mark), present)
+        values = final_numbers(name, plain, pc.cast(plain, pa.float64()), self.notes)
         if values is None:
             return None
         if mark == self.decimal.mark:
             report_ambiguity(name, spelled, self.decimal, self.notes)
         if stray.any():
-            self._record_strays(name, cells, stray)
-        measured = numbers.without_markers(values, self.options.missing, mark)
-        if censoring is None or not censoring.cells.any():
-            return measured
-        return self._store_bounds(
-            name, cells, pc.if_else(censoring.cells, values, measured), censoring
+            self._strays[name] = dict(_numbered(cells, stray))
+        if has_flags:
+            self._flags[name] = pc.unique(flags.drop_null()).to_pylist()
+        marked = fits & (flagged | matches(present, f"%|{numbers.CURRENCY}"))
+        self.record_originals(name, marked, cells.texts.filter(marked))
+        values = self.without_codes(name, values, censoring.cells)
+        return (
+            self._store_bounds(name, cells, values, censoring) if censoring.cells.any() else values
         )
 
     def _is_numeric(
@@ -180,7 +235,7 @@ class ColumnReader:
         if 2 * words <= total or matches(sample, _BOUND).all():
             self.notes.warn(
                 f"Column {in_quotes(name)} was kept as text, because {words:,} of its {total:,} "
-                f"values are not numbers: {_cite_cells(cells, stray)}. "
+                f"values are not numbers: {_cite_cells(_numbered(cells, stray), words)}. "
                 "If they mean missing, add them to the missing values."
             )
         elif matches(sample, _WITH_UNIT).all():
@@ -191,75 +246,6 @@ class ColumnReader:
             )
         return False
 
-    def _report_spelling(self, name: str, spelled: pa.Array, mark: str, total: int) -> bool:
-        """Say how unusual spellings are read. False if the numbers cannot be compared."""
-        unusual = spelled.filter(matches(spelled, rf"[^-+\deE{mark}]|-$"))
-        found = pc.extract_regex(unusual, f"(?P<sign>{numbers.CURRENCY})").drop_null()
-        currencies = pc.unique(found.field("sign")).to_pylist()
-        if len(currencies) > 1:
-            self.notes.warn(
-                f"Column {in_quotes(name)} was kept as text, because it mixes the currencies "
-                f"{list_in_quotes(currencies)}. Convert the amounts to one currency."
-            )
-            return False
-        if currencies:
-            self._remark(f"The currency sign {in_quotes(currencies[0])} was dropped", name)
-        if mark != self.decimal.mark:
-            self.notes.warn(
-                f"The numbers in column {in_quotes(name)} only make sense with a decimal "
-                f"{MARK_NAMES[mark]}, unlike the rest of the file, and were read that way. "
-                "If they are codes or lists, keep the column as text."
-            )
-        for pattern, remark in [
-            (rf"\d[^\deE{mark}]\d{{3}}", "Thousands separators were dropped"),
-            (r"\(|\d[-−–]$", "Brackets or a trailing minus were read as a negative sign"),
-            ("%", "Percentages were read as fractions (50% is 0.5)"),
-        ]:
-            if matches(unusual, pattern).any():
-                self._remark(remark, name)
-        if 0 < (percentages := int(matches(unusual, "%").sum())) < total:
-            self.notes.warn(
-                f"Only {percentages:,} of the {total:,} values in column {in_quotes(name)} have a "
-                "percent sign, and only those were divided by 100. Check that they share a scale."
-            )
-        return True
-
-    def _parse(self, name: str, plain: pa.Array) -> pa.Array | None:
-        """Integers or floats from plain spellings; None for IDs, which numbers would alter."""
-        padded = plain.filter(matches(plain, r"^0\d"))
-        if matches(padded, r"^\d+$").any():
-            self._remark("Numbers with leading zeros were kept as text", name)
-            return None
-        spelled = plain.drop_null()
-        if all_match(spelled, r"^\+\d{9,}$"):
-            self._remark("Numbers that look like telephone numbers were kept as text", name)
-            return None
-        if all_match(spelled, r"^\d+E\d+$"):
-            self.notes.warn(
-                f"Values such as {in_quotes(spelled[0].as_py())} in column {in_quotes(name)} were "
-                "read in scientific notation. If they are codes, keep the column as text."
-            )
-        if len(padded):
-            self.notes.warn(
-                f"Leading zeros, as in {in_quotes(padded[0].as_py())}, were dropped in column "
-                f"{in_quotes(name)}. If the values are codes, keep the column as text."
-            )
-        if pc.all(pc.ascii_is_decimal(pc.ascii_ltrim(plain, "+-"))).as_py():
-            try:
-                return pc.cast(pc.ascii_ltrim(plain, "+"), pa.int64())
-            except pa.ArrowInvalid:
-                self._remark("Whole numbers too long to store exactly were kept as text", name)
-                return None
-        values = pc.cast(plain, pa.float64())
-        extreme = plain.filter(pc.or_(pc.equal(values, 0.0), pc.is_inf(values)))
-        if len(lost := extreme.filter(matches(extreme, "^[^eE]*[1-9]"))):
-            self.notes.warn(
-                f"Column {in_quotes(name)} has {counted(len(lost), 'number')} too small or too "
-                f"large to store, such as {in_quotes(lost[0].as_py())}, read as zero or infinity. "
-                "To keep their order, save their logarithms instead."
-            )
-        return values
-
     def _store_bounds(
         self, name: str, cells: Cells, values: pa.Array, censoring: Censoring
     ) -> pa.Array:
@@ -267,20 +253,10 @@ class ColumnReader:
         floats = values.to_numpy(zero_copy_only=False).astype(np.float64)
         stored, self._bounds[name] = store_bounds(floats, censoring.relations)
         rows_by_text = defaultdict(list)
-        typed = cells.texts.filter(censoring.cells).to_pylist()
-        for row, text in zip(np.flatnonzero(censoring.cells).tolist(), typed, strict=True):
+        for row, text in _numbered(cells, censoring.cells):
             rows_by_text[text].append(row)
         self.censored[name] = dict(rows_by_text)
         return pa.array(stored)
-
-    def _record_strays(self, name: str, cells: Cells, stray: Mask) -> None:
-        positions = np.flatnonzero(stray).tolist()
-        self.strays[name] = dict(zip(positions, cells.texts.filter(stray).to_pylist(), strict=True))
-        self.notes.warn(
-            f"Column {in_quotes(name)} holds numbers except for {counted(len(positions), 'cell')}, "
-            f"read as missing: {_cite_cells(cells, stray)}. "
-            "Correct the file, or keep the column as text."
-        )
 
 
 def to_series(values: pa.Array) -> pd.Series:
@@ -290,12 +266,13 @@ def to_series(values: pa.Array) -> pd.Series:
     return values.to_pandas(types_mapper=_NULLABLE.get if values.null_count else None)
 
 
-def _as_booleans(present: pa.Array) -> pa.Array | None:
-    for part in (present[:FIRST_LOOK], present):
-        lower = pc.ascii_lower(part)
-        if not numbers.is_among(lower.drop_null(), ("true", "false")).all():
-            return None
-    return pc.equal(lower, "true")
+def _without(values: pa.Array, gaps: Mask) -> pa.Array:
+    return pc.if_else(gaps, None, values) if gaps.any() else values
+
+
+def _are_words(present: pa.Array) -> bool:
+    """A quick look for a column of names, in which no cell so much as begins like a number."""
+    return not matches(present, rf"^(?:[^\pL]|{numbers.CURRENCY}|(?i:inf)|{UNDETECTED}$)").any()
 
 
 def _best_mark(present: pa.Array, written: Mask, mark: str) -> tuple[str, Mask]:
@@ -310,7 +287,9 @@ def _best_mark(present: pa.Array, written: Mask, mark: str) -> tuple[str, Mask]:
     return mark, fits
 
 
-def _cite_cells(cells: Cells, chosen: Mask) -> str:
-    positions = np.flatnonzero(chosen)
-    citations = (f"{in_quotes(cells.texts[int(i)].as_py())} in row {i + 1:,}" for i in positions)
-    return listed(citations, len(positions))
+def _numbered(cells: Cells, chosen: Mask) -> Iterable[tuple[int, str]]:
+    return zip(np.flatnonzero(chosen).tolist(), cells.texts.filter(chosen).to_pylist(), strict=True)
+
+
+def _cite_cells(cells: Iterable[tuple[int, str]], total: int) -> str:
+    return listed((f"{in_quotes(text)} in row {row + 1:,}" for row, text in cells), total)

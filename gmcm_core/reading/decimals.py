@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gmcm_core.reading.censoring import find_censoring
+from gmcm_core.reading.flags import split_flags
 from gmcm_core.reading.grid import Cells, Stored, all_match, as_mask, matches
 from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.numbers import (
@@ -14,7 +15,7 @@ from gmcm_core.reading.numbers import (
     NUMBER,
     OTHER_MARK,
     is_among,
-    is_plain,
+    plain_floats,
     tidy,
 )
 from gmcm_core.reading.table import ReadOptions
@@ -44,9 +45,9 @@ def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Not
             as_mask(texts.is_valid()) & ~is_among(texts, ("", *MISSING_IN_NUMBERS))
         )
         # The full patterns are slow to compile, which adds up over thousands of columns.
-        if not is_plain(texts):
-            texts = _without_bounds(texts)
-        if is_plain(texts):
+        if plain_floats(texts) is None:
+            texts = _without_bounds(split_flags(texts)[0])
+        if plain_floats(texts) is not None:
             marked = texts.filter(pc.match_substring(texts, "."))
             if not all_match(marked, r"^[-+]?[1-9]\d{0,2}\.\d{3}$"):
                 votes["."] += 1

@@ -20,7 +20,6 @@ _FOREIGN_WORD = re.compile(rb"[A-Za-z ]{0,20}[\x80-\xff][A-Za-z \x80-\xff]{0,60}
 _OTHER_FORMATS = {
     "a PDF document": rb"%PDF-",
     "a web page or XML": rb"(?i)\s*<(\?xml|!doctype|html|table)[\s>]",
-    "JSON": rb'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[\s*[-\d"]',
 }
 _SEARCHED_BYTES, _EXAMINED_WORDS = 2**20, 1_000
 _WORD_START_BYTES = 20  # what `_FOREIGN_WORD` takes before the first letter outside ASCII
@@ -76,8 +75,8 @@ def _refuse_binary(content: bytes) -> None:
     sample = content[:_SAMPLE_BYTES]
     if len(_CONTROLS.findall(sample)) > max(_STRAY_CONTROLS, len(sample) / _BYTES_PER_CONTROL):
         raise TableError(
-            "The file is not text, a workbook, Parquet or R data. Save the table as CSV; "
-            "if it is text already, choose its encoding."
+            "The file is not text, a workbook or a data file of a known kind. Save the table as "
+            "CSV; if it is text already, choose its encoding."
         )
 
 

@@ -114,6 +114,9 @@ def _detect(text: bytes, options: ReadOptions, notes: Notes) -> str:
     sample = _sample(text)
     trials = [_try(sample, delimiter) for delimiter in _NAMES]
     plausible = [trial for trial in trials if _is_plausible(trial, sample)]
+    by_tabs, by_spaces = trials[0], trials[-1]
+    if by_tabs.usual_width > 1 and np.ptp(by_tabs.widths) == 0 < np.ptp(by_spaces.widths):
+        plausible = [trial for trial in plausible if trial is not by_spaces]  # as in "28.6 p"
     if plausible:
         best = max(plausible, key=lambda trial: round(trial.score, 6))
         if not _is_one_number_a_line(sample, best, options, notes):

@@ -1,5 +1,6 @@
 """Rows of cells as they stand in a text file or a sheet, before any is given a meaning."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -29,6 +30,13 @@ def as_mask(flags: pa.Array) -> Mask:
     return np.asarray(flags.to_numpy(zero_copy_only=False))
 
 
+def as_text(cell: object) -> str:
+    """A stored value as text that loses nothing. Workbooks store whole numbers as floats."""
+    if type(cell) is float:
+        return repr(cell).removesuffix(".0")
+    return str(cell).upper() if type(cell) is bool else str(cell)
+
+
 def matches(texts: pa.Array, pattern: str) -> Mask:
     """Which texts hold a match for a regular expression."""
     return as_mask(pc.match_substring_regex(texts, pattern))
@@ -45,6 +53,14 @@ class Cells:
 
     texts: pa.Array
     stored: NDArray[np.uint8]
+
+    @classmethod
+    def of(cls, texts: Sequence[str | None]) -> "Cells":
+        """Cells of a text file."""
+        return cls(pa.array(texts, pa.large_string()), np.zeros(len(texts), np.uint8))
+
+    def take(self, rows: Indices) -> "Cells":
+        return Cells(self.texts.take(rows), self.stored[rows])
 
 
 @dataclass(frozen=True)
@@ -93,3 +109,21 @@ class Grid:
         """The commonest number of cells in some rows; the larger, if two are equally common."""
         counts = np.bincount(self.widths[rows])
         return len(counts) - 1 - int(counts[::-1].argmax())
+
+
+@dataclass(frozen=True, eq=False)
+class Columns(Mapping[str, Cells]):
+    """Some rows of a grid by column name. A column is cut out only when it is asked for."""
+
+    grid: Grid
+    rows: Indices
+    positions: dict[str, int]
+
+    def __getitem__(self, name: str) -> Cells:
+        return self.grid.column(self.rows, self.positions[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.positions)
+
+    def __len__(self) -> int:
+        return len(self.positions)

@@ -12,6 +12,7 @@ from gmcm_core.reading.header import find_start
 from gmcm_core.reading.names import unique_names
 from gmcm_core.reading.notes import Notes
 from gmcm_core.reading.numbers import is_number
+from gmcm_core.reading.subheaders import without_subheaders
 from gmcm_core.reading.survey import cite_rows
 from gmcm_core.reading.table import ReadOptions, TableError
 from gmcm_core.wording import counted
@@ -27,6 +28,7 @@ class Layout:
     positions: dict[str, int]
     header: bool
     skip_rows: int
+    descriptions: dict[str, str]
 
 
 def find_layout(grid: Grid, options: ReadOptions, notes: Notes) -> Layout:
@@ -40,6 +42,9 @@ def find_layout(grid: Grid, options: ReadOptions, notes: Notes) -> Layout:
         )
     start, has_header = find_start(grid, rows, options, notes)
     rows = data_rows(grid, start, has_header, notes)
+    described: list[list[str]] = []
+    if has_header and not options.transpose:  # turned, such rows are columns like any other
+        rows, described = without_subheaders(grid, rows, notes)
     if len(rows) == 0:
         raise TableError(
             "The table has column names but no rows of data. "
@@ -61,7 +66,13 @@ def find_layout(grid: Grid, options: ReadOptions, notes: Notes) -> Layout:
     if width > len(kept):
         notes.add(f"Left out {counted(width - len(kept), 'empty column')} without a name.")
     _report_ragged_rows(grid, rows, expected, kept, notes)
-    return Layout(rows, dict(zip(names, kept, strict=True)), has_header, int(grid.lines[start]) - 1)
+    positions = dict(zip(names, kept, strict=True))
+    descriptions = {
+        name: text
+        for name, i in positions.items()
+        if (text := " ".join(cell for row in described for cell in row[i : i + 1] if cell))
+    }
+    return Layout(rows, positions, has_header, int(grid.lines[start]) - 1, descriptions)
 
 
 def _header_cells(grid: Grid, start: int, rows: Indices, used: set[int], notes: Notes) -> list[str]:

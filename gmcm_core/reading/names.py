@@ -1,9 +1,10 @@
 """Give every column a name of its own."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
+from gmcm_core.reading.codes import EVERY_COLUMN
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
-from gmcm_core.reading.table import TableError
+from gmcm_core.reading.table import ReadOptions, TableError
 
 ROW_NAMES = "row"
 
@@ -35,14 +36,16 @@ def unique_names(written: Sequence[str], notes: Notes) -> list[str]:
     return names
 
 
-def check_text_columns(wanted: Sequence[str], names: Sequence[str]) -> None:
-    """Refuse a request to keep as text a column that the table does not have."""
-    for name in wanted:
-        if name not in names:
-            raise TableError(
-                f"There is no column {in_quotes(name)} to keep as text. "
-                f"Choose from {list_in_quotes(names)}."
-            )
+def check_columns(options: ReadOptions, names: Collection[str]) -> None:
+    """Refuse a setting for a column that the table does not have."""
+    coded = [name for name in options.keep_codes if name != EVERY_COLUMN]
+    for wanted, purpose in (options.text_columns, "as text"), (coded, "the codes in"):
+        for name in wanted:
+            if name not in names:
+                raise TableError(
+                    f"There is no column {in_quotes(name)} to keep {purpose}. "
+                    f"Choose from {list_in_quotes(names)}."
+                )
 
 
 def check_sheet(wanted: str, sheets: Sequence[str], noun: str) -> None:

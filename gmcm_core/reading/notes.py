@@ -14,6 +14,7 @@ class Notes:
 
     sentences: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    _columns_by_remark: dict[str, list[str]] = field(default_factory=dict)
 
     def add(self, sentence: str, *, doubtful: bool = False) -> None:
         """Record an assumption; a doubtful one is a warning too."""
@@ -24,6 +25,16 @@ class Notes:
     def warn(self, sentence: str) -> None:
         """Record something that the user should check."""
         self.add(sentence, doubtful=True)
+
+    def remark(self, remark: str, column: str) -> None:
+        """Record an assumption that other columns may share, for `add_remarks`."""
+        self._columns_by_remark.setdefault(remark, []).append(column)
+
+    def add_remarks(self) -> None:
+        """Give each remark one note, which names its columns."""
+        for remark, names in self._columns_by_remark.items():
+            self.add(f"{remark} in {list_in_quotes(dict.fromkeys(names))}.")
+        self._columns_by_remark.clear()
 
 
 def in_quotes(text: str) -> str:

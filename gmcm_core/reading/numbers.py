@@ -12,6 +12,8 @@ MISSING_IN_NUMBERS = (
     *MISSING_IN_TEXT,
     *("na", "Na", "n.a.", "N.A.", "nan", "NAN", "-nan", "null", "Null", "None", "none", "\\N"),
     *("#NA", "#NV", "-", "--", "---", "–", "—", "−", ".", "..", "..."),
+    # Statistical offices say why a value is missing: it is confidential, or does not apply.
+    *(":", *(f": {flag}" for flag in "bcdemnpuz"), ": cd", ": @C", ": @N", "[c]", "[x]", "[z]"),
 )
 
 OTHER_MARK = {".": ",", ",": "."}
@@ -63,14 +65,14 @@ def is_number(texts: pa.Array) -> Mask:
     return matches(texts, "|".join(NUMBER.values()))
 
 
-def is_plain(texts: pa.Array) -> bool:
-    """Whether Arrow reads every text as a number, as it does in files written by programs."""
+def plain_floats(texts: pa.Array) -> pa.Array | None:
+    """The floats, if Arrow reads every text as a number, as it does in files from programs."""
     try:
-        # A failing cast is slow, so a few cells go first.
-        parts = texts[:FIRST_LOOK], texts
-        return not any(pc.any(pc.is_nan(pc.cast(part, pa.float64()))).as_py() for part in parts)
+        pc.cast(texts[:FIRST_LOOK], pa.float64())  # a failing cast is slow, so a few cells go first
+        floats = pc.cast(texts, pa.float64())
     except pa.ArrowInvalid:
-        return False
+        return None
+    return None if pc.any(pc.is_nan(floats)).as_py() else floats
 
 
 def to_plain(texts: pa.Array, decimal: str) -> pa.Array:
@@ -99,11 +101,3 @@ def rough_values(texts: pa.Array, decimal: str = ".") -> np.ndarray:
     numbers = pc.if_else(matches(texts, NUMBER[decimal]), texts, None)
     floats = pc.cast(to_plain(numbers, decimal), pa.float64())
     return np.asarray(floats.to_numpy(zero_copy_only=False))
-
-
-def without_markers(values: pa.Array, markers: tuple[str, ...], decimal: str = ".") -> pa.Array:
-    """Numbers with null for those that equal a marker, so that "-999" also covers -999.0."""
-    if not markers:
-        return values
-    codes = rough_values(pa.array(markers, pa.large_string()), decimal)
-    return pc.if_else(np.isin(values.to_numpy(zero_copy_only=False), codes), None, values)

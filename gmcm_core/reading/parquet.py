@@ -21,8 +21,8 @@ def read_parquet(content: bytes) -> list[TypedColumn]:
         raise TableError(
             "The Parquet file is damaged, cut short or encrypted. Save or download it again."
         ) from error
-    columns.sort(key=lambda column: column[0] != _PANDAS_INDEX)
-    return [("" if name == _PANDAS_INDEX else name, values) for name, values in columns]
+    columns.sort(key=lambda column: column.name != _PANDAS_INDEX)
+    return [c._replace(name="") if c.name == _PANDAS_INDEX else c for c in columns]
 
 
 def _read_columns(content: bytes) -> list[TypedColumn]:
@@ -51,16 +51,18 @@ def _read_columns(content: bytes) -> list[TypedColumn]:
     for position, field in enumerate(schema):
         namesakes = schema.get_all_field_indices(field.name)
         if _is_nested(field.type):
-            columns.append((field.name, None))
+            columns.append(TypedColumn(field.name, None))
             continue
-        parts = []
+        parts, levels = [], []
         batch_rows = _BATCH_ROWS if field.name in delta_coded else limits.MAX_ROWS
         for batch in file.iter_batches(batch_rows, columns=[field.name], use_threads=False):
             part = batch.column(sorted(namesakes).index(position))
             size += _expanded_size(part)
             limits.check_unpacked_size(size)
+            if getattr(field.type, "ordered", False) and pa.types.is_dictionary(part.type):
+                levels += [level for level in part.dictionary.to_pylist() if isinstance(level, str)]
             parts.append(part.dictionary_decode() if pa.types.is_dictionary(part.type) else part)
-        columns.append((field.name, pa.concat_arrays(parts) if parts else None))
+        columns.append(TypedColumn(field.name, pa.concat_arrays(parts) if parts else None, levels))
     return columns
 
 

@@ -99,8 +99,8 @@ def _columns(node: RObject) -> list[TypedColumn]:
     else:
         columns, row_names = _matrix_columns(node, ""), _dimension_names(node, 0)
     if row_names is not None and not _are_automatic(row_names):
-        columns.insert(0, ("", _values(row_names)))
-    if len({len(values) for _, values in columns if values is not None}) > 1:
+        columns.insert(0, TypedColumn("", _values(row_names)))
+    if len({len(column.values) for column in columns if column.values is not None}) > 1:
         raise ValueError("the columns differ in length")
     return columns
 
@@ -123,7 +123,9 @@ def _frame_columns(frame: RObject) -> list[TypedColumn]:
         if _matrix_shape(item):
             columns += _matrix_columns(item, name)
         else:
-            columns.append((name, _values(item)))
+            ordered = "ordered" in _strings(_attribute(item, "class"))
+            levels = _strings(_attribute(item, "levels")) if ordered else []
+            columns.append(TypedColumn(name, _values(item), levels))
     limits.check_shape(rows, len(columns))
     return columns
 
@@ -143,7 +145,7 @@ def _matrix_columns(matrix: RObject, prefix: str) -> list[TypedColumn]:
     names = names or [f"column_{i + 1}" for i in range(width)]
     values = _values(matrix)
     return [
-        (name, None if values is None else values[i * rows : (i + 1) * rows])
+        TypedColumn(name, None if values is None else values[i * rows : (i + 1) * rows])
         for i, name in enumerate(names)
     ]
 

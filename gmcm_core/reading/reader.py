@@ -5,19 +5,23 @@ import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gmcm_core.reading.columns import ColumnReader
-from gmcm_core.reading.decimals import find_decimal_mark
+from gmcm_core.reading import arff, json_files
+from gmcm_core.reading.cytometry import FCS, read_fcs
 from gmcm_core.reading.decoding import to_utf8
 from gmcm_core.reading.delimiters import read_grid
-from gmcm_core.reading.grid import Grid
+from gmcm_core.reading.grid import Columns, Grid
 from gmcm_core.reading.layout import find_layout
-from gmcm_core.reading.names import check_text_columns
+from gmcm_core.reading.metadata import find_section
 from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.parquet import read_parquet
+from gmcm_core.reading.progress import Progress, reporting
 from gmcm_core.reading.sources import Source, load_source, unpack
 from gmcm_core.reading.splitting import WHITESPACE
+from gmcm_core.reading.statistical import package_of, read_package
 from gmcm_core.reading.table import ReadOptions, Table, TableError
+from gmcm_core.reading.transposing import suggest_transposing
 from gmcm_core.reading.typed import typed_table
+from gmcm_core.reading.untyped import untyped_table
 
 _XLS = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _PARQUET = re.compile(rb"PAR[1E][\x00-\x08\x15-\x19]")
@@ -25,7 +29,6 @@ _R = re.compile(rb"(RDX[23]\n)?X\n\x00\x00\x00[\x02\x03]")
 _R_OTHER = re.compile(
     rb"RD[AB][23]\r?\n[AB]\r?\n|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n|B\n[\x02\x03]\0"
 )
-_DECIMAL_SAMPLE_ROWS = 2_000
 
 
 def read_table(
@@ -40,8 +43,11 @@ def read_table(
     skip_rows: int | None = None,
     missing: Sequence[str] = (),
     text_columns: Sequence[str] = (),
+    keep_codes: Sequence[str] = (),
+    transpose: bool = False,
+    progress: Progress | None = None,
 ) -> Table:
-    """Read delimited text, a workbook, Parquet or R data from a path, bytes or an open file.
+    """Read text, a workbook or a statistics program's data from a path, bytes or an open file.
 
     Whatever is not given is detected, and `notes` on the result says what was assumed.
 
@@ -56,6 +62,9 @@ def read_table(
         skip_rows: The number of lines above the table, blank ones included.
         missing: Cell values that mean "missing", besides the usual ones.
         text_columns: Columns to keep as typed.
+        keep_codes: Columns in which numbers such as -999 are measurements, or "*" for all.
+        transpose: Whether the file has an observation in each column.
+        progress: Called now and then with the share that is done. What it raises ends the reading.
 
     Raises:
         TableError: The table cannot be read, or exceeds a limit.
@@ -69,14 +78,19 @@ def read_table(
         skip_rows,
         _tuple(missing),
         _tuple(text_columns),
+        _tuple(keep_codes),
+        bool(transpose),
     )
     _check_options(options)
     content, file_name, is_text = load_source(source)
     notes = Notes()
-    if is_text:
-        table = _read_text(content, replace(options, encoding="utf-8"), notes)
-    else:
-        table = _read_content(content, options, notes)
+    with reporting(progress):
+        if is_text:
+            table = _read_text(content, replace(options, encoding="utf-8"), notes)
+        else:
+            table = _read_content(content, options, notes)
+    if suggestion := suggest_transposing(table):
+        notes.add(suggestion, doubtful=bool(table.strays))
     return replace(
         table, name=name or file_name, notes=tuple(notes.sentences), warnings=tuple(notes.warnings)
     )
@@ -110,9 +124,7 @@ def _read_content(content: bytes, options: ReadOptions, notes: Notes) -> Table:
     content, archive = unpack(content, notes)
     if archive is not None or content.startswith(_XLS):
         return _read_workbook(content, archive, options, notes)
-    stored_options = ReadOptions(
-        decimal=options.decimal, missing=options.missing, text_columns=options.text_columns
-    )
+    stored_options = replace(_without_layout(options), encoding=None)
     if _PARQUET.match(content):
         return typed_table(read_parquet(content), stored_options, notes)
     if _R.match(content):
@@ -121,7 +133,16 @@ def _read_content(content: bytes, options: ReadOptions, notes: Notes) -> Table:
         return read_r(content, replace(stored_options, sheet=options.sheet), notes)
     if _R_OTHER.match(content):
         raise TableError("The R file is not in R's default format. Save it without ascii = TRUE.")
+    if package := package_of(content):
+        return typed_table(read_package(package, content, notes), stored_options, notes)
+    if FCS.match(content):
+        return typed_table(read_fcs(content, notes), stored_options, notes)
     return _read_text(content, options, notes)
+
+
+def _without_layout(options: ReadOptions) -> ReadOptions:
+    """The options that apply to a format which says where its names and cells are."""
+    return replace(options, sheet=None, delimiter=None, header=None, skip_rows=None)
 
 
 def _read_workbook(
@@ -136,22 +157,26 @@ def _read_workbook(
 
 def _read_text(content: bytes, options: ReadOptions, notes: Notes) -> Table:
     text, encoding = to_utf8(content, options.encoding, notes)
-    grid, delimiter = read_grid(text, options, notes)
-    options = replace(options, sheet=None, encoding=encoding, delimiter=delimiter)
-    return _interpret(grid, options, notes)
+    options = replace(options, encoding=encoding)
+    if arff.is_arff(text):
+        return arff.read_arff(text, _without_layout(options), notes)
+    if json_files.is_json(text):
+        return untyped_table(json_files.read_json(text, notes), _without_layout(options), notes)
+    section = find_section(text, options, notes)
+    grid, delimiter = read_grid(
+        text[: section.end], replace(options, skip_rows=section.skip_rows), notes
+    )
+    options = replace(options, sheet=section.name, delimiter=delimiter, skip_rows=section.skip_rows)
+    table = _interpret(grid, options, notes, section.annotations)
+    described = {name: text for name, text in section.descriptions.items() if name in table.frame}
+    return replace(table, sheets=section.names, descriptions=described | table.descriptions)
 
 
-def _interpret(grid: Grid, options: ReadOptions, notes: Notes) -> Table:
+def _interpret(
+    grid: Grid, options: ReadOptions, notes: Notes, annotations: Sequence[list[str]] = ()
+) -> Table:
     """Find the table in a grid and give its columns their types."""
     layout = find_layout(grid, options, notes)
-    check_text_columns(options.text_columns, list(layout.positions))
-    sample = layout.rows[:: len(layout.rows) // _DECIMAL_SAMPLE_ROWS + 1]
-    voters = (i for name, i in layout.positions.items() if name not in options.text_columns)
-    decimal = find_decimal_mark((grid.column(sample, i) for i in voters), options, notes)
-    reader = ColumnReader(options, decimal, notes)
-    columns = {
-        name: reader.read(name, grid.column(layout.rows, position))
-        for name, position in layout.positions.items()
-    }
-    used = replace(options, decimal=decimal.mark, header=layout.header, skip_rows=layout.skip_rows)
-    return replace(reader.finish(columns), options=used)
+    options = replace(options, header=layout.header, skip_rows=layout.skip_rows)
+    table = untyped_table(Columns(grid, layout.rows, layout.positions), options, notes, annotations)
+    return replace(table, descriptions=layout.descriptions | table.descriptions)

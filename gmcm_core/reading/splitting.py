@@ -189,3 +189,9 @@ def _cut(block: Bytes, cell_ends: Mask, dropped: Mask) -> pa.Array:
     offsets = np.concatenate([[0], ends - np.arange(len(ends))])
     content = block[~(cell_ends | dropped)]
     return pa.LargeStringArray.from_buffers(len(ends), pa.py_buffer(offsets), pa.py_buffer(content))
+
+
+def count_lines(text: bytes) -> int:
+    """The number of line ends."""
+    feeds = text.count(b"\n")
+    return feeds + text.count(b"\r") - text.count(b"\r\n") if b"\r" in text else feeds

@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from gmcm_core.reading.censoring import find_censoring
-from gmcm_core.reading.grid import Grid, Indices, Mask
+from gmcm_core.reading.flags import split_flags
+from gmcm_core.reading.grid import Grid, Indices, Mask, as_mask
 from gmcm_core.reading.notes import in_quotes, listed
 from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
 
@@ -46,8 +47,9 @@ def survey_rows(grid: Grid, rows: Indices, *, from_end: bool = False) -> Survey:
     index = grid.starts[rows, None] + np.arange(width)
     texts = tidy(grid.texts.take(pa.array(index.ravel(), mask=~present.ravel())).fill_null(""))
     numbers = is_number(texts)
-    # Like a gap, a bound is evidence of neither: "<18" may be a value or the name of a column.
+    # Like a gap, a bound or a flag is evidence of neither: "<18" may be a value or a name.
     words = ~numbers & ~is_among(texts, ("", *MISSING_IN_NUMBERS)) & ~find_censoring(texts).cells
+    words &= as_mask(split_flags(texts)[1].is_null())
     cells = texts.to_numpy(zero_copy_only=False)
     return Survey(rows, *(part.reshape(present.shape) for part in (cells, numbers, words)))
 

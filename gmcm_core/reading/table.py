@@ -26,6 +26,8 @@ class ReadOptions:
     skip_rows: int | None = None
     missing: tuple[str, ...] = ()
     text_columns: tuple[str, ...] = ()
+    keep_codes: tuple[str, ...] = ()
+    transpose: bool = False
 
 
 @dataclass(frozen=True)
@@ -41,19 +43,43 @@ class Table:
     strays: dict[str, dict[int, str]] = field(default_factory=dict)
     # For each column with bounds, the rows that hold each of them, as it was typed.
     censored: dict[str, dict[str, list[int]]] = field(default_factory=dict)
+    descriptions: dict[str, str] = field(default_factory=dict)
+    # For each column, the numbers such as -999 that were found to mean "missing".
+    codes: dict[str, list[float]] = field(default_factory=dict)
+    # By row, the other cells that say more than their value: "NA", "-999", "28.6 p", "5%".
+    originals: dict[str, pd.Series] = field(default_factory=dict)
 
     def as_typed(self, n_rows: int | None = None, *, strays: bool = True) -> pd.DataFrame:
-        """The frame or its first rows, with bounds and stray words back in their cells."""
+        """The frame or its first rows, with every cell as it was in the file.
+
+        Without `strays`, only the bounds are put back, and the rest is as it was read.
+        """
         frame = without_attrs(self.frame).iloc[:n_rows]
         for name, rows_by_text in self.censored.items():
             frame[name] = _with_bounds(frame[name].to_numpy(), rows_by_text)
-        if strays:
-            for name, cells in self.strays.items():
-                column = frame[name].to_numpy(dtype=object, copy=True)
-                rows = [row for row in cells if row < len(column)]
-                column[rows] = [cells[row] for row in rows]
-                frame[name] = column
+        if not strays:
+            return frame
+        for name, cells in self.strays.items():
+            frame[name] = _with_cells(frame[name], pd.Series(cells, dtype=object))
+        for name, texts in self.originals.items():
+            is_text = isinstance(self.frame[name].dtype, pd.StringDtype)
+            frame[name] = _with_cells(frame[name], texts if is_text else _codes_as_numbers(texts))
         return frame
+
+
+def _with_cells(values: pd.Series, cells: pd.Series) -> pd.Series:
+    column, cells = values.to_numpy(dtype=object, copy=True), cells[cells.index < len(values)]
+    column[cells.index] = cells.to_numpy(dtype=object)
+    return pd.Series(column, dtype="str" if isinstance(values.dtype, pd.StringDtype) else object)
+
+
+def _codes_as_numbers(texts: pd.Series) -> pd.Series:
+    """A code such as -999 goes back as a number, so that it is one in a spreadsheet too."""
+    cells = texts.to_numpy(dtype=object, copy=True)
+    for pattern, convert in (r"-?\d+", int), (r"-?\d+\.\d+", float):
+        chosen = texts.str.fullmatch(pattern).to_numpy()
+        cells[chosen] = [convert(text) for text in cells[chosen]]
+    return pd.Series(cells, texts.index, dtype=object)
 
 
 def _with_bounds(values: np.ndarray, rows_by_text: dict[str, list[int]]) -> np.ndarray:

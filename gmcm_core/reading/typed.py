@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -12,56 +14,90 @@ from gmcm_core.reading.censoring import find_censoring
 from gmcm_core.reading.columns import ColumnReader, to_series
 from gmcm_core.reading.decimals import find_decimal_mark
 from gmcm_core.reading.grid import Cells, Stored, as_mask
-from gmcm_core.reading.names import check_text_columns, unique_names
+from gmcm_core.reading.names import check_columns, unique_names
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
-from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy, without_markers
+from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
 from gmcm_core.reading.table import ReadOptions, Table, TableError
-
-# A name with its values, or with None if the cells are not single values.
-TypedColumn = tuple[str, pa.Array | None]
+from gmcm_core.reading.untyped import untyped_table
 
 _EXAMINED_ROWS = 1_000
 
 
+class TypedColumn(NamedTuple):
+    name: str
+    values: pa.Array | None  # None if the cells are not single values
+    levels: Sequence[str] = ()  # of an ordered factor, whose values are text
+    description: str = ""
+    declared: pa.Array | None = None  # what stood in the cells that the file declares missing
+
+
 def typed_table(columns: Sequence[TypedColumn], options: ReadOptions, notes: Notes) -> Table:
-    """The table for the columns of a Parquet or R file."""
-    names = unique_names([name for name, _ in columns], notes)
-    check_text_columns(options.text_columns, names)
-    series, left_out, numbers_as_text, censored = {}, [], [], {}
-    for name, (written, values) in zip(names, columns, strict=True):
-        values = None if values is None else _simplified(name, values, notes)
-        if values is None:
-            left_out.append(name)
-            continue
-        values = _without_missing(values, options.missing)
-        if name in options.text_columns:
-            values = pc.cast(values, pa.large_string())
-        elif written and values.type == pa.large_string():
-            if find_censoring(tidy(values)).cells.any():
-                censored[name] = Cells(values, np.full(len(values), Stored.TEXT, np.uint8))
-            if _holds_numbers_as_text(values):
-                numbers_as_text.append(name)
-        series[name] = to_series(values)
-    # A file has no other type than text for numbers among which there are bounds.
-    reader = ColumnReader(options, find_decimal_mark(censored.values(), options, notes), notes)
-    for name, cells in censored.items():
-        if (numbers := reader.read_numbers(name, cells)) is not None:
-            series[name] = numbers
-    numbers_as_text = [name for name in numbers_as_text if name not in reader.censored]
-    if left_out:
+    """The table for the columns of a file that stores their types."""
+    names = unique_names([column.name for column in columns], notes)
+    stored = dict(zip(names, columns, strict=True))
+    usable = {
+        name: values
+        for name, column in stored.items()
+        if column.values is not None
+        and (values := _simplified(name, column.values, notes)) is not None
+    }
+    if left_out := [name for name in names if name not in usable]:
         notes.warn(
             f"Left out, as they do not hold one plain value a row: {list_in_quotes(left_out)}."
         )
-    if numbers_as_text:
-        notes.add(
-            f"Stored as text in the file, and so kept as text: {list_in_quotes(numbers_as_text)}."
-        )
-    table = reader.finish(series)
-    if table.frame.empty:
+    if not any(map(len, usable.values())):
         raise TableError("The table has no rows or no usable columns. Choose one that has data.")
+    if options.transpose:
+        return untyped_table({n: _as_cells(values) for n, values in usable.items()}, options, notes)
+    check_columns(options, names)
+    texts = {
+        name: values
+        for name, values in usable.items()
+        if values.type == pa.large_string()
+        and stored[name].name
+        and name not in options.text_columns
+    }
+    # A file has no other type than text for numbers among which there are bounds.
+    censored = {n: _as_cells(v) for n, v in texts.items() if find_censoring(tidy(v)).cells.any()}
+    reader = ColumnReader(options, find_decimal_mark(censored.values(), options, notes), notes)
+    series = {}
+    for name, values in usable.items():
+        bounded = reader.read_values(name, censored[name]) if name in censored else None
+        series[name] = _series(name, stored[name], values, reader) if bounded is None else bounded
+    if kept := [n for n, v in texts.items() if series[n].dtype == "str" and _holds_numbers(v)]:
+        notes.add(f"Stored as text in the file, and so kept as text: {list_in_quotes(kept)}.")
     return replace(
-        table, options=replace(options, decimal=reader.decimal.mark if reader.censored else None)
+        reader.finish(series),
+        options=replace(options, decimal=reader.decimal.mark if reader.censored else None),
+        descriptions={name: text for name in usable if (text := stored[name].description)},
     )
+
+
+def _series(name: str, column: TypedColumn, values: pa.Array, reader: ColumnReader) -> pd.Series:
+    options = reader.options
+    if column.declared is not None and column.declared.null_count < len(values):
+        reader.record_originals(
+            name, as_mask(column.declared.is_valid()), column.declared.drop_null()
+        )
+        reader.notes.remark("The values that the file declares missing were read so", name)
+    if name in options.text_columns:
+        values = pc.cast(values, pa.large_string())
+    if values.type in (pa.int64(), pa.float64()):
+        return to_series(reader.without_codes(name, values))
+    if values.type != pa.large_string():
+        return to_series(values)
+    missing = is_among(values, options.missing)
+    reader.record_originals(name, missing, values.filter(missing))
+    series = to_series(pc.if_else(missing, None, values))
+    if not column.levels or name in options.text_columns:
+        return series
+    levels = [level for level in dict.fromkeys(column.levels) if level not in options.missing]
+    return series.astype(pd.CategoricalDtype(pd.Index(levels, dtype="str"), ordered=True))
+
+
+def _as_cells(values: pa.Array) -> Cells:
+    kind = Stored.NUMBER if values.type in (pa.int64(), pa.float64()) else Stored.TEXT
+    return Cells(pc.cast(values, pa.large_string()), np.full(len(values), kind, np.uint8))
 
 
 def _simplified(name: str, values: pa.Array, notes: Notes) -> pa.Array | None:
@@ -86,13 +122,7 @@ def _simplified(name: str, values: pa.Array, notes: Notes) -> pa.Array | None:
         return None
 
 
-def _without_missing(values: pa.Array, missing: tuple[str, ...]) -> pa.Array:
-    if values.type == pa.large_string():
-        return pc.if_else(is_among(values, missing), None, values)
-    return without_markers(values, missing) if values.type in (pa.int64(), pa.float64()) else values
-
-
-def _holds_numbers_as_text(values: pa.Array) -> bool:
+def _holds_numbers(values: pa.Array) -> bool:
     sample = values[:_EXAMINED_ROWS]
     sample = sample.filter(as_mask(sample.is_valid()) & ~is_among(sample, MISSING_IN_NUMBERS))
     return bool(2 * is_number(sample).sum() > len(sample))

@@ -4,7 +4,6 @@ import datetime
 import io
 import zipfile
 from itertools import islice
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -16,8 +15,8 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from gmcm_core.reading import limits
-from gmcm_core.reading.grid import Grid, Stored
+from gmcm_core.reading import limits, progress
+from gmcm_core.reading.grid import Grid, Stored, as_text
 from gmcm_core.reading.names import check_sheet
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
 from gmcm_core.reading.sheet_sizes import check_sheet_shape, inspect_ods, inspect_xlsx_sheet
@@ -39,7 +38,7 @@ def read_sheet(
     """The grid, the name of its sheet and the names of all. An .xls file has no archive."""
     try:
         return _read_sheet(content, archive, wanted, notes)
-    except (TableError, KeyboardInterrupt, SystemExit):
+    except (TableError, progress.Interruption, KeyboardInterrupt, SystemExit):
         raise
     except PasswordError as error:
         raise TableError("The workbook has a password. Save a copy without one.") from error
@@ -100,18 +99,12 @@ def _to_grid(sheet: CalamineSheet) -> Grid:
     widths: list[int] = []
     while batch := list(islice(rows, _BATCH_CELLS // sheet.width + 1)):
         cells = [cell for row in batch for cell in row]
-        texts.append(pa.array(map(_as_text, cells), pa.large_string()))
+        texts.append(pa.array(map(as_text, cells), pa.large_string()))
         stored.append(np.array([_STORED.get(type(cell), Stored.TEXT) for cell in cells], np.uint8))
         widths += map(len, batch)
         size += texts[-1].nbytes
         limits.check_unpacked_size(size)
+        progress.splitting(len(widths) / sheet.height)
     last_line = (sheet.end or (0, 0))[0] + 1
     lines = np.arange(last_line - len(widths), last_line) + 1
     return Grid(pa.concat_arrays(texts), np.cumsum([0, *widths]), lines, np.concatenate(stored))
-
-
-def _as_text(cell: Any) -> str:
-    """A cell as text that loses nothing. Workbooks store whole numbers as floats."""
-    if type(cell) is float:
-        return repr(cell).removesuffix(".0")
-    return str(cell).upper() if type(cell) is bool else str(cell)

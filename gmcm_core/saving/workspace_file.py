@@ -18,6 +18,10 @@ from gmcm_core.saving.runs import describe, restore
 from gmcm_core.storage import Format, FormatError
 
 WORKSPACE = Format("gmcm-workspace", 2, "workspace")
+# A workspace holds its table twice, so it may be far larger than any file that is read as a table.
+# `maxUploadSize` in .streamlit/config.toml leaves room for it.
+MAX_WORKSPACE_BYTES = 2 * MAX_UNPACKED_BYTES
+_ORIGINALS = "originals.parquet"
 
 
 def workspace_bytes(project: Project) -> bytes:
@@ -32,6 +36,8 @@ def workspace_bytes(project: Project) -> bytes:
             "strays": {name: list(cells.items()) for name, cells in table.strays.items()},
             "censored": table.censored,
             "bounds": {name: bounds_of(table.frame, name)._asdict() for name in table.censored},
+            "descriptions": table.descriptions,
+            "codes": table.codes,
         },
         "overrides": project.dataset.overrides,
         "credit": project.dataset.credit,
@@ -44,13 +50,16 @@ def workspace_bytes(project: Project) -> bytes:
         archive.writestr(MANIFEST, WORKSPACE.encode(manifest))
         archive.writestr("table.parquet", without_attrs(table.frame).to_parquet(index=False))
         archive.writestr("source", project.dataset.source)
+        if table.originals:
+            cells = pd.concat(table.originals, names=["column", "row"]).rename("text")
+            archive.writestr(_ORIGINALS, cells.reset_index().to_parquet(index=False))
+        _check_size(archive)
     return buffer.getvalue()
 
 
 def open_workspace(data: bytes) -> Project:
     with WORKSPACE.reading(), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > 2 * MAX_UNPACKED_BYTES:
-            raise FormatError("Unpacked, this workspace is larger than the limit of 2 GB.")
+        _check_size(archive)
         manifest = WORKSPACE.decode(archive.read(MANIFEST))
         # The parsed table is kept, so that no later reader changes what the runs were fitted to.
         stored = pq.ParquetFile(io.BytesIO(archive.read("table.parquet")))
@@ -71,6 +80,9 @@ def open_workspace(data: bytes) -> Project:
             ReadOptions(**options),
             {name: dict(cells) for name, cells in about["strays"].items()},
             about["censored"],
+            {name: str(text) for name, text in about.get("descriptions", {}).items()},
+            {name: list(map(float, codes)) for name, codes in about.get("codes", {}).items()},
+            _read_originals(archive, frame),
         )
         dataset = Dataset(table, archive.read("source"), manifest["overrides"], manifest["credit"])
         project = Project(
@@ -83,6 +95,29 @@ def open_workspace(data: bytes) -> Project:
             if name is not None and name not in frame.columns:
                 raise KeyError(name)
         return project
+
+
+def _check_size(archive: zipfile.ZipFile) -> None:
+    """One rule for saving and opening, so that whatever was saved can be uploaded and opened."""
+    members = archive.infolist()
+    size = sum(max(member.file_size, member.compress_size) for member in members)
+    if size > MAX_WORKSPACE_BYTES:
+        raise FormatError("Unpacked, this workspace is larger than the limit of 2 GB.")
+
+
+def _read_originals(archive: zipfile.ZipFile, frame: pd.DataFrame) -> dict[str, pd.Series]:
+    if _ORIGINALS not in archive.namelist():
+        return {}
+    stored = pq.ParquetFile(io.BytesIO(archive.read(_ORIGINALS)))
+    if stored.metadata.num_rows > frame.size:
+        raise ValueError("it has more original cells than cells")
+    cells = stored.read().to_pandas().astype({"row": "int64", "text": "str"})
+    if not (cells["column"].isin(frame.columns) & cells["row"].between(0, len(frame) - 1)).all():
+        raise ValueError("an original cell lies outside the table")
+    return {
+        name: part["text"].set_axis(part["row"].to_numpy()).rename(None)
+        for name, part in cells.groupby("column", sort=False)
+    }
 
 
 def _restore_bounds(frame: pd.DataFrame, censored: dict[str, Any], bounds: dict[str, Any]) -> None:

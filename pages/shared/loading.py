@@ -1,16 +1,18 @@
 """The ways in for a table: upload, paste, example or saved workspace, and the reader's options."""
 
 from functools import partial
+from time import monotonic
 from typing import Any
 
 import streamlit as st
 
 from gmcm_core.examples import EXAMPLES
 from gmcm_core.reading import Table
+from gmcm_core.reading.transposing import suggest_transposing
 from gmcm_core.saving.project import Project
 from pages.shared.state import opening
 from pages.shared.state.workspace import Workspace
-from pages.shared.widgets.text import named, safe
+from pages.shared.widgets.text import listed, named, safe
 
 _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "delimiter": (
@@ -21,13 +23,76 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "header": ("First row", {True: "Column names", False: "Data"}),
 }
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "shift_jis", "gb18030")
+_QUIET_SECONDS, _REDRAW_SECONDS = 0.5, 0.2  # most files are read before any progress shows
 
 
 def serve_request(space: Workspace) -> None:
-    if opening.is_requested():
-        with st.spinner("Reading", show_time=True):
-            opening.serve(space)
-        st.rerun()
+    if not opening.is_requested():
+        return
+    place, bar, due = st.container(), None, monotonic() + _QUIET_SECONDS
+
+    def show(share: float) -> None:
+        """Drawing is also where Streamlit ends this run, once Stop has asked for the next."""
+        nonlocal bar, due
+        if monotonic() >= due:
+            if bar is None:
+                row = place.container(horizontal=True, vertical_alignment="center")
+                row.button("Stop", "stop_reading", icon=":material/stop:", on_click=opening.cancel)
+                bar = row.empty()
+            bar.progress(share)
+            due = monotonic() + _REDRAW_SECONDS
+
+    with place, st.spinner("Reading", show_time=True):
+        opening.serve(space, show)
+    st.rerun()
+
+
+def guesses(project: Project) -> None:
+    """The reader's warnings, and the two guesses that one click changes."""
+    table = project.table
+    suggestion = suggest_transposing(table)
+    if suggestion:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(safe(suggestion), icon=":material/pivot_table_chart:")
+            st.button("Transpose", on_click=_transpose, args=(project, True), key="transpose")
+    for warning in table.warnings:
+        if warning != suggestion:
+            st.warning(safe(warning), icon=":material/warning:")
+    if table.codes:
+        codes = sorted({code for found in table.codes.values() for code in found})
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(
+                f"Read as missing: {', '.join(f'{code:.10g}' for code in codes)}, "
+                f"in {listed(list(table.codes))}.",
+                icon=":material/info:",
+            )
+            st.button(
+                "Keep as numbers",
+                icon=":material/undo:",
+                on_click=partial(
+                    opening.request_again,
+                    project,
+                    keep_codes=[*table.options.keep_codes, *table.codes],
+                ),
+                key="keep_codes",
+            )
+
+
+def transpose_switch(project: Project) -> None:
+    turned = project.table.options.transpose
+    key = f"transposed_{id(project.dataset)}"
+    st.session_state[key] = turned  # also after a reading that was refused or stopped
+    st.toggle(
+        "Transpose: the file has a sample in each column",
+        key=key,
+        on_change=_transpose,
+        args=(project, not turned),
+    )
+
+
+def _transpose(project: Project, transpose: bool) -> None:
+    # Settings that name columns do not outlive them.
+    opening.request_again(project, transpose=transpose, text_columns=[], keep_codes=[])
 
 
 def show_refusal() -> None:
@@ -48,7 +113,10 @@ def sources() -> None:
             opening.request_file(file.name, file.getvalue())
             st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
 
-    label = "CSV or other text, Excel, ODS, Parquet or R, or a saved workspace"
+    label = (
+        "A table of up to 200 MB (CSV or other text, Excel, ODS, Parquet, R, SPSS, Stata, SAS, "
+        "JSON, ARFF or FCS), or a saved workspace"
+    )
     upload.file_uploader(label, key=key, on_change=uploaded)
     with paste.form("paste", border=False):
         st.text_area("Cells copied from a spreadsheet, or any delimited text", key="pasted")
@@ -105,7 +173,7 @@ def reading_options(title: str, name: str, source: bytes, project: Project | Non
             for field, (label, choices) in _CHOICES.items():
                 if not table or getattr(table.options, field) is not None:
                     pick(field, label, choices)
-            if not table or table.options.delimiter:
+            if not table or table.options.delimiter or table.options.encoding:
                 pick("encoding", "Encoding", {encoding: encoding for encoding in _ENCODINGS})
             if not table or table.options.header is not None:
                 options["skip_rows"] = st.number_input(
@@ -116,11 +184,16 @@ def reading_options(title: str, name: str, source: bytes, project: Project | Non
                     width=210,
                     key=f"{prefix}_skip",
                 )
+        names = list(table.frame.columns) if table else []
         for column, field, label, offered in zip(
-            st.columns(2),
-            ("missing", "text_columns"),
-            ("More values that mean missing", "Columns to keep as text"),
-            (["-999", "-99", "0"], list(table.frame.columns) if table else []),
+            st.columns(3),
+            ("missing", "text_columns", "keep_codes"),
+            (
+                "More values that mean missing",
+                "Columns to keep as text",
+                "Columns in which -999 is a number",
+            ),
+            (["-999", "-99", "99", "999", "0"], names, list(table.codes) if table else []),
             strict=True,
         ):
             chosen = list(given.get(field, ()))
@@ -128,10 +201,11 @@ def reading_options(title: str, name: str, source: bytes, project: Project | Non
             options[field] = column.multiselect(
                 label, offered, chosen, key=f"{prefix}_{field}", accept_new_options=True
             )
+        if not project:
+            options["transpose"] = st.checkbox("Transpose", key=f"{prefix}_transpose")
         if st.form_submit_button("Read again", key=f"{prefix}_again"):
-            overrides = {k: v for k, v in options.items() if v is not None and v != []}
             if not project:
-                opening.request_file(name, source, **overrides)
-            elif overrides != given:
-                opening.request(name, partial(project.read_again, **overrides), source)
+                opening.request_file(name, source, **opening.given(options))
+            elif opening.given(given | options) != given:
+                opening.request_again(project, **options)
             st.rerun()

@@ -130,3 +130,25 @@ def test_bounds_reach_the_model_and_come_back_as_typed(gmcm, assays, monkeypatch
     sheet = pd.read_excel("out.xlsx", engine="openpyxl", dtype=object)[list(assays)]
     pd.testing.assert_frame_equal(sheet.astype(str), assays)
     assert {type(cell) for cell in sheet["iron"]} == {int, str}
+
+
+def test_a_refusal_comes_after_the_readers_warnings(gmcm, tmp_path):
+    (tmp_path / "units.csv").write_text("a,b\n1.5,12 kg\n2.5,15 kg\n3.5,11 kg\n")
+    status, _, err = gmcm("fit units.csv")
+    warning, refusal = err.splitlines()
+    assert status == 2
+    assert "carry a unit" in warning and refusal.startswith("gmcm:")
+
+
+def test_a_transposed_file_with_codes_is_fitted_like_the_plain_one(gmcm, flowers):
+    flowers.fillna(-999).set_index("id").T.add_prefix("S").to_csv("turned.csv")
+    plain, turned, kept = (
+        json.loads(gmcm(f"fit {arguments} {QUICK} --json")[1])
+        for arguments in (
+            "flowers.csv",
+            "turned.csv --transpose",
+            "turned.csv --transpose --keep-codes *",
+        )
+    )
+    assert turned["log_likelihood"] == plain["log_likelihood"]
+    assert (turned["rows_with_gaps"], kept["rows_with_gaps"]) == (plain["rows_with_gaps"], 0)

@@ -65,3 +65,19 @@ def test_excel_refuses_what_it_would_cut_short():
         excel_bytes(pd.DataFrame({"x": np.zeros(2**20)}))
     with pytest.raises(ValueError, match="too long"):
         excel_bytes(pd.DataFrame({"x": ["a" * 40_000]}))
+
+
+def test_exports_give_every_input_cell_back():
+    rows = [["region", "sex", "ozone", "rate", "share", "count"]]
+    rows += [["EMEA", "f", f"{i}.5", "1.5", "5%", str(i)] for i in range(9)]
+    rows += [["NA", "NA", "-999.0", "-2.5 p", "-7.5%", "-"], ["", "?", "n/a", ":", "", "-99"]]
+    table = read_table("\n".join(map(",".join, rows)).encode())
+    assert table.frame.isna().sum().tolist() == [1, 2, 2, 1, 1, 2]
+    assert list(csv.reader(io.StringIO(csv_bytes(table.as_typed()).decode()))) == rows
+    sheet = openpyxl.load_workbook(io.BytesIO(excel_bytes(table.as_typed()))).active
+    assert [cell.value for cell in sheet[11]] == ["NA", "NA", -999, "-2.5 p", "-7.5%", "-"]
+
+
+def test_csv_defuses_the_levels_of_a_scale():
+    frame = pd.DataFrame({"x": pd.Categorical(["=1+1", "-1 p+A1"], ordered=True)})
+    assert csv_bytes(frame).split() == [b"x", b"'=1+1", b"'-1", b"p+A1"]

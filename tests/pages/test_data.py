@@ -88,3 +88,31 @@ def test_bounds_are_previewed_as_typed_and_their_columns_are_features(session, a
     assert session.app.dataframe[0].value.to_numpy().tolist() == assays.to_numpy().tolist()
     assert "below the smallest value" in session.text
     assert session.project.features == list(assays)
+
+
+def test_a_code_is_missing_until_the_user_keeps_it(session, flowers):
+    session.upload("coded.csv", flowers.fillna(-999).to_csv(index=False).encode())
+    assert "Read as missing: -999" in session.text
+    assert session.project.frame.isna().any(axis=None)
+    assert session.press("Keep as numbers").project.frame["petal_width"].min() == -999
+    assert "Read as missing" not in session.text
+
+
+def test_transposing_is_suggested_and_can_be_switched_back(session, flowers):
+    turned = flowers.dropna().set_index("id").iloc[::10, ::-1].T.add_prefix("S")
+    session.upload("turned.csv", turned.to_csv().encode())
+    assert "a sample in each column" in session.text
+    assert session.press("Transpose").project.frame.shape == (turned.shape[1], 6)
+    assert session.app.toggle[0].value
+    session.app.toggle[0].set_value(False)
+    assert len(session.run().project.frame) == 5
+
+
+def test_descriptions_are_shown(session):
+    session.upload("survey.csv", b"a,b\nHow calm?,How rested?\n1,2\n3,4\n5,6\n")
+    assert session.app.dataframe[1].value["Description"].tolist() == ["How calm?", "How rested?"]
+
+
+def test_a_refused_fit_shows_the_readers_warnings(session):
+    session.upload("units.csv", b"a,b\n1.5,12 kg\n2.5,15 kg\n3.5,11 kg\n")
+    assert "carry a unit" in session.go("fit").text

@@ -6,7 +6,7 @@ import pytest
 
 from gmcm_core.reading import read_table
 
-DTYPES = {"float64", "int64", "Int64", "bool", "boolean", "str"}
+DTYPES = {"float64", "int64", "Int64", "bool", "boolean", "str", "category"}
 
 
 @pytest.fixture(scope="session")

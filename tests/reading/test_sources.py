@@ -58,7 +58,7 @@ def test_any_format_can_come_in_a_zip_archive(read, files, name):
         (b"a,b\n", "no rows of data"),
         (b"%PDF-1.7\n", "PDF"),
         (b"<!DOCTYPE html>\n<p>Not found</p>", "web page"),
-        (b'[{"a": 1, "b": 2}]', "JSON"),
+        (b'[{"a": 1, "b": 2', "JSON"),
         (bytes(range(256)), "not text"),
         (pickle.dumps(EXPECTED), "not text"),
         (zipped(CONTENT, CONTENT), "holds 2 files"),

@@ -140,3 +140,45 @@ def test_every_type_survives_parquet(read):
     dtypes = ["int64", "Int64", "float64", "bool", "boolean", "str", "float64"]
     assert frame.dtypes.astype(str).tolist() == dtypes
     pd.testing.assert_frame_equal(pd.read_parquet(io.BytesIO(frame.to_parquet())), frame)
+
+
+@pytest.mark.parametrize("others", [["APAC", "EMEA", "LATAM"], ["EU", "Asia"], ["EMEA", "Other"]])
+def test_na_among_regions_is_a_region(read_column, others):
+    assert read_column([*others, "NA"]).frame["x"].tolist() == [*others, "NA"]
+    assert read_column([*others, "NA"], missing=["NA"]).frame["x"].isna().sum() == 1
+
+
+@pytest.mark.parametrize("others", [["MALE", "FEMALE"], ["YES", "NO"], ["LOW", "MID", "HIGH"]])
+def test_na_among_other_capitals_is_missing(read_column, others):
+    table = read_column([*others, "NA"])
+    assert table.frame["x"].isna().sum() == 1
+    assert table.warnings == ()
+
+
+def test_na_among_similar_codes_gets_a_warning(read_column):
+    assert "look much like it" in read_column(["HA", "NP", "PB1", "NA"]).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["28.6 p", "27.1 ", ": ", "30.5 be"],
+        ["28,6 p", "27,1", ": c", "30,5 e"],
+        ["28.6 d", "27.1 ", ":", "30.5 d"],
+        ["28.6 [p]", "27.1 [r]", "[x]", "30.5"],
+        ["28.6*", "27.1**", "..", "30.5"],
+    ],
+)
+def test_flagged_numbers_are_read_and_their_flags_noted(read_column, cells):
+    table = read_column(cells)
+    np.testing.assert_array_equal(table.frame["x"], [28.6, 27.1, np.nan, 30.5])
+    assert table.as_typed()["x"][0] == cells[0]
+    assert any("without their flags" in note for note in table.notes)
+    assert table.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "cells", [["5 cm", "2 m", "3 m"], ["5 d", "7 d", "30 s"], ["12 b", "12 a", "14 c"]]
+)
+def test_units_and_house_numbers_are_no_flags(read_column, cells):
+    assert read_column(cells).frame["x"].tolist() == cells

@@ -1,5 +1,6 @@
 import io
 import json
+import tomllib
 import zipfile
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 
 from gmcm_core import Reproducibility, read_table
 from gmcm_core.measurement.bounds import bounds_of
+from gmcm_core.saving import workspace_file
 from gmcm_core.saving.project import Dataset, NamedRun, Project
 from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
 
@@ -97,3 +99,29 @@ def rewritten(data, **change):
 def test_a_damaged_or_newer_workspace_is_refused(project, damage, message):
     with pytest.raises(ValueError, match=message):
         open_workspace(damage(workspace_bytes(project)))
+
+
+def test_descriptions_codes_and_original_cells_survive_saving():
+    source = b"a,b\nHow calm?,How rested?\n1,2 p\nNA,4\n-999,6\n"
+    project = Project.begin(Dataset.read(source, "survey.csv"))
+    back = open_workspace(workspace_bytes(project)).table
+    assert (back.descriptions["a"], back.codes) == ("How calm?", {"a": [-999]})
+    assert back.as_typed().to_dict("list") == {"a": [1, "NA", -999], "b": ["2 p", 4, 6]}
+
+
+def test_the_levels_of_a_scale_survive_saving():
+    column = pd.Categorical(["large", "small"], ["small", "middling", "large"], ordered=True)
+    project = Project.begin(Dataset.read(pd.DataFrame({"size": column}).to_parquet(), "sizes"))
+    pd.testing.assert_frame_equal(open_workspace(workspace_bytes(project)).frame, project.frame)
+
+
+def test_whatever_is_saved_opens_and_may_be_uploaded(project, monkeypatch):
+    config = tomllib.loads((SAMPLES.parents[1] / ".streamlit" / "config.toml").read_text())
+    assert config["server"]["maxUploadSize"] * 2**20 > workspace_file.MAX_WORKSPACE_BYTES
+    members = zipfile.ZipFile(io.BytesIO(workspace_bytes(project))).infolist()
+    size = sum(max(member.file_size, member.compress_size) for member in members)
+    monkeypatch.setattr(workspace_file, "MAX_WORKSPACE_BYTES", size)
+    assert open_workspace(workspace_bytes(project)).frame.equals(project.frame)
+    monkeypatch.setattr(workspace_file, "MAX_WORKSPACE_BYTES", size - 1)
+    with pytest.raises(ValueError, match="larger than the limit"):
+        workspace_bytes(project)

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from gmcm_core.examples import EXAMPLES
+from gmcm_core.reading import MAX_FILE_BYTES
+from gmcm_core.reading.progress import Progress, reporting
 from gmcm_core.saving.project import Dataset, Project
 from gmcm_core.saving.recognition import is_workspace
 from pages.shared.state import engine
@@ -20,7 +22,7 @@ class Request(NamedTuple):
 
 
 def request(name: str, make: Callable[[], Project], source: bytes | None = None) -> None:
-    """Callbacks only ask. The page does the reading, where a spinner can show."""
+    """Callbacks only ask. The page does the reading, where progress and Stop can show."""
     st.session_state["request"] = Request(name, make, source)
 
 
@@ -28,7 +30,25 @@ def request_file(name: str, source: bytes, **overrides: Any) -> None:
     if is_workspace(name, source):
         request(name, partial(_open_workspace, source))
     else:
-        request(name, lambda: Project.begin(Dataset.read(source, name, **overrides)), source)
+        retried = source if len(source) <= MAX_FILE_BYTES else None  # no option mends its size
+        request(name, lambda: Project.begin(Dataset.read(source, name, **overrides)), retried)
+
+
+def request_again(project: Project, **changes: Any) -> None:
+    """Read the project's file once more, with some options changed."""
+    overrides = project.dataset.overrides | changes
+    request(
+        project.table.name, partial(project.read_again, **given(overrides)), project.dataset.source
+    )
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    """The options that are not left as they are by default."""
+    return {
+        name: value
+        for name, value in options.items()
+        if value not in (None, []) and (name, value) != ("transpose", False)
+    }
 
 
 def request_example(key: str) -> None:
@@ -43,17 +63,23 @@ def is_requested() -> bool:
     return "request" in st.session_state
 
 
-def serve(space: Workspace) -> None:
+def cancel() -> None:
+    """Forget the request. The rerun that follows a click has already ended its reading."""
+    st.session_state.pop("request", None)
+
+
+def serve(space: Workspace, progress: Progress) -> None:
     """Open what was asked for. If that fails, keep the reason, and leave the current work alone."""
     asked = st.session_state["request"]
     try:
-        project = asked.make()
+        with reporting(progress):
+            project = asked.make()
     except ValueError as error:
         st.session_state["refusal"] = asked, str(error)
     else:
         space.open(project)
         st.session_state.pop("refusal", None)
-    del st.session_state["request"]
+    cancel()
 
 
 def refusal() -> tuple[Request, str] | None:

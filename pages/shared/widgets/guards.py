@@ -6,6 +6,7 @@ import streamlit as st
 
 from gmcm_core.saving.project import Project
 from pages.shared.state.workspace import current
+from pages.shared.widgets.text import safe
 
 
 def missing(message: str, page: str, label: str) -> NoReturn:
@@ -21,10 +22,17 @@ def need_table() -> Project:
 def need_features() -> Project:
     project = need_table()
     if objection := features_objection(project):
+        reading_warnings(project)
         if sum(column.numeric for column in project.dataset.columns) < 2:
             missing(objection, "data.py", "Check how the table was read")
         missing(objection, "features.py", "Choose features")
     return project
+
+
+def reading_warnings(project: Project) -> None:
+    """Beside a refusal, since a table that was misread is often its cause."""
+    for warning in project.table.warnings:
+        st.warning(f"When the table was read: {safe(warning)}", icon=":material/warning:")
 
 
 def features_objection(project: Project) -> str:

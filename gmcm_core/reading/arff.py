@@ -1,0 +1,86 @@
+"""Read Weka's ARFF files, dense or sparse."""
+
+import re
+from dataclasses import replace
+
+from gmcm_core.reading import limits, progress
+from gmcm_core.reading.grid import Cells
+from gmcm_core.reading.names import unique_names
+from gmcm_core.reading.notes import Notes, in_quotes
+from gmcm_core.reading.table import ReadOptions, Table, TableError
+from gmcm_core.reading.untyped import untyped_table
+
+_OPENING = re.compile(rb"(?i)(?:\s++|%[^\r\n]*+)*+@relation\s")
+_QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
+_ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\S.*)")
+_VALUE = re.compile(rf"{_QUOTED}|%.*|[^,\s{{}}]+")
+_WEIGHT = re.compile(r",\s*\{[\d.]+\}$")
+_NUMERIC = ("numeric", "real", "integer")
+
+
+def is_arff(text: bytes) -> bool:
+    return _OPENING.match(text) is not None
+
+
+def read_arff(text: bytes, options: ReadOptions, notes: Notes) -> Table:
+    """Numeric attributes are numbers, and the others text, even where their levels are digits."""
+    lines = re.split(r"\r\n?|\n", text.decode())
+    written: list[str] = []
+    kinds: list[str] = []
+    rows: list[list[str]] = []
+    unlisted = None  # what a sparse row means by leaving a value out; known from @data on
+    for number, line in enumerate(map(str.strip, lines), 1):
+        progress.splitting(number / len(lines))
+        if not line or line.startswith("%"):
+            continue
+        if unlisted is not None:
+            limits.check_shape(len(rows) + 1, len(kinds))
+            rows.append(_row(_WEIGHT.sub("", line), number, unlisted))
+        elif attribute := _ATTRIBUTE.match(line):
+            written.append(_unquoted(attribute[1]))
+            kinds.append(attribute[2])
+            if attribute[2].lower().startswith("relational"):
+                raise TableError("The ARFF file has a table in each row. Flatten it in Weka.")
+        elif line.lower().startswith("@data"):
+            unlisted = [(_values(kind) or ["0"])[0] if kind[0] == "{" else "0" for kind in kinds]
+    if not rows:
+        raise TableError("The ARFF file has no rows below @data. Save or download it again.")
+    names = unique_names(written, notes)
+    words = [
+        n for n, kind in zip(names, kinds, strict=True) if not kind.lower().startswith(_NUMERIC)
+    ]
+    declared = replace(
+        options,
+        decimal=".",
+        missing=(*options.missing, "?"),
+        text_columns=(*options.text_columns, *(() if options.transpose else words)),
+    )
+    columns = dict(zip(names, map(Cells.of, zip(*rows, strict=True)), strict=True))
+    return replace(untyped_table(columns, declared, notes), options=replace(options, decimal=None))
+
+
+def _row(line: str, number: int, unlisted: list[str]) -> list[str]:
+    values, width = _values(line), len(unlisted)
+    if not line.startswith("{"):
+        if len(values) == width:
+            return values
+    elif len(values) % 2 == 0 and all(i.isdecimal() and int(i) < width for i in values[::2]):
+        row = unlisted.copy()
+        for position, value in zip(values[::2], values[1::2], strict=True):
+            row[int(position)] = value
+        return row
+    raise TableError(
+        f"Line {number:,} of the ARFF file ({in_quotes(line)}) does not fit its {width:,} "
+        "attributes. The file may be damaged or cut short."
+    )
+
+
+def _values(line: str) -> list[str]:
+    return [_unquoted(value) for value in _VALUE.findall(line) if value[0] != "%"]
+
+
+def _unquoted(value: str) -> str:
+    if len(value) < 2 or value[0] not in "'\"" or value[-1] != value[0]:
+        return value
+    escapes = {"n": "\n", "t": "\t", "r": "\r"}
+    return re.sub(r"\\(.)", lambda found: escapes.get(found[1], found[1]), value[1:-1])

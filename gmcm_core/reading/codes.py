@@ -1,0 +1,120 @@
+"""Find the numbers that stand for "missing", such as -999, by how far they lie from the rest."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+import numpy as np
+
+from gmcm_core.reading.grid import Mask
+from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
+from gmcm_core.wording import counted
+
+EVERY_COLUMN = "*"
+
+# Runs of nines, the refusals and "don't knows" of surveys, and the fill values of instruments.
+_NINES = [10**digits - 1 for digits in range(2, 10)]
+_UNSIGNED = [
+    *_NINES,
+    *(float(f"{nines}.{tail}") for nines in _NINES[:4] for tail in (9, 99, 999)),
+    *(nines - less for nines in _NINES[:4] for less in (1, 2)),
+    *(nines // 9 * digit for nines in _NINES[:4] for digit in (7, 8)),
+]
+_CODES = np.array([*_UNSIGNED, *(-code for code in _UNSIGNED), 9, -9, -1, -9.99, -999.25, -32768])
+
+# Rules of thumb. A length is in units of the range of the column's other values.
+_LONG_CODE = 777  # so many digits are seldom alike by chance
+_SHORT_CODE = 77  # below this, a positive code is never more than a doubt
+_FAR, _FAR_FOR_ONE_CELL, _APART = 1.0, 4.0, 0.25
+_MIN_OTHERS = 5  # fewer values have no range to speak of
+_MIN_REPEATS = 3
+_SPIKE = 5  # times as many cells as any other value but zero has
+_FEW_VALUES = 10  # in a rating or a category, -1 is a level like any other
+_SAMPLED = 10_000
+
+
+class Verdict(Enum):
+    MISSING = auto()
+    DOUBTFUL = auto()
+    MEASURED = auto()
+
+
+def judge_codes(values: np.ndarray) -> dict[float, Verdict]:
+    """What to make of each usual code among some floats, in which NaN is a gap."""
+    values = values[np.isfinite(values)]
+    if not len(values):
+        return {}
+    glance = [values.min(), values.max(), *values[:: len(values) // _SAMPLED + 1].tolist()]
+    if set(glance).isdisjoint(_CODES.tolist()):
+        return {}
+    distinct, counts = np.unique(values, return_counts=True)
+    is_code = np.isin(distinct, _CODES)
+    others, other_counts = distinct[~is_code], counts[~is_code]
+    return {
+        code: _judge(code, count, others, other_counts)
+        for code, count in zip(distinct[is_code].tolist(), counts[is_code], strict=True)
+    }
+
+
+def _judge(code: float, count: int, others: np.ndarray, counts: np.ndarray) -> Verdict:
+    size, repeated = abs(code), count >= _MIN_REPEATS
+    if code <= -_LONG_CODE and (others >= 0).all():
+        return Verdict.MISSING
+    if counts.sum() < _MIN_OTHERS:
+        outlying = size >= _LONG_CODE and (size > _FAR_FOR_ONE_CELL * np.abs(others)).all()
+        return Verdict.DOUBTFUL if outlying else Verdict.MEASURED
+    low, high = float(others[0]), float(others[-1])
+    gap, spread, varied = max(low - code, code - high), high - low, len(others) > _FEW_VALUES
+    if code == -1:
+        return Verdict.DOUBTFUL if low > 0 and repeated and varied else Verdict.MEASURED
+    if code < 0 <= low:
+        clear = repeated or (size >= _SHORT_CODE and gap > _FAR * spread)
+        return Verdict.MISSING if clear else Verdict.DOUBTFUL
+    if code > 0 and all(f"{other:g}".endswith("9") for other in (low, high, *others[:_FEW_VALUES])):
+        return Verdict.MEASURED  # prices
+    far = gap > (_FAR if count > 1 else _FAR_FOR_ONE_CELL) * spread
+    if far and size >= _SHORT_CODE and gap > max(abs(low), abs(high)):
+        return Verdict.MISSING
+    # The top of a scale is often reached by many rows, but then others come close to it.
+    apart = gap > max(_APART * spread, 2) and (repeated or (size >= _LONG_CODE and gap > spread))
+    spike = size >= _LONG_CODE and varied and count >= _SPIKE * counts[others != 0].max()
+    return Verdict.DOUBTFUL if apart or spike else Verdict.MEASURED
+
+
+@dataclass
+class CodeFinder:
+    """Looks at a table's numeric columns in turn, and then reports once on each code."""
+
+    kept: tuple[str, ...]  # the columns in which the user takes every number for a measurement
+    found: dict[str, list[float]] = field(default_factory=dict)
+    _cells: dict[tuple[Verdict, float], dict[str, int]] = field(
+        default_factory=lambda: defaultdict(dict)
+    )
+
+    def find(self, name: str, values: np.ndarray) -> Mask:
+        """Which of a column's floats are codes for a missing value."""
+        if name not in self.kept and EVERY_COLUMN not in self.kept:
+            for code, verdict in judge_codes(values).items():
+                self._cells[verdict, code][name] = int((values == code).sum())
+                if verdict is Verdict.MISSING:
+                    self.found.setdefault(name, []).append(code)
+        return np.isin(values, self.found.get(name, []))
+
+    def report(self, notes: Notes) -> None:
+        for code in sorted({code for _, code in self._cells}):
+            missing, doubtful, measured = (self._cells[verdict, code] for verdict in Verdict)
+            written = in_quotes(f"{code:.10g}")
+            if missing:
+                notes.add(
+                    f"{written} stands far from the other values, and was read as missing in "
+                    f"{counted(sum(missing.values()), 'cell')} of {list_in_quotes(missing)}. "
+                    "If it is a measurement, keep the codes in those columns."
+                )
+                if abs(code) >= _LONG_CODE:
+                    doubtful |= {name: n for name, n in measured.items() if n > 1}
+            if doubtful:
+                notes.warn(
+                    f"{written} may be a code for a missing value, but was kept as a number in "
+                    f"{counted(sum(doubtful.values()), 'cell')} of {list_in_quotes(doubtful)}. "
+                    "If it is a code, add it to the missing values."
+                )

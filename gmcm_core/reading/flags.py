@@ -1,0 +1,32 @@
+"""Numbers that carry a flag, as statistical offices write them: 28.6 p, 28.6 [e], 28.6*."""
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gmcm_core.reading.grid import Mask, matches
+from gmcm_core.reading.numbers import is_number
+
+# Eurostat's letters, such as b (break), e (estimated) and p (provisional), and footnote marks.
+_FLAG = r"(?: +[bcdefimnprsuz]{1,3}| +[EPR]| *[\[(][A-Za-z]{1,2}[\])]| *[*†‡]{1,3})"
+_FLAGGED = rf"^(?P<number>.*\d)(?P<flag>{_FLAG})$"
+# Seconds, days and metres are spelled with the same letters, but hardly ever with these alone.
+_NO_UNIT = r"\d(?: +[bdeu]*[bepruEPR]| *[\[(][bepru][\])]| *[*†‡]+)$"
+_EMPTY_FLAG = r"\d $"  # Eurostat leaves the flag's place open
+_OTHER_SUFFIX = r"^[-+]?[\d.,]+ *\pL{1,3}$"
+
+
+def split_flags(texts: pa.Array) -> tuple[pa.Array, pa.Array]:
+    """Tidy texts without what could be a flag, and each one's flag or else null."""
+    if not matches(texts, rf"\d{_FLAG}$").any():
+        return texts, pa.nulls(len(texts), texts.type)
+    parts = pc.extract_regex(texts, _FLAGGED)
+    flagged = is_number(parts.field("number"))
+    flags = pc.if_else(flagged, pc.utf8_trim_whitespace(parts.field("flag")), None)
+    return pc.if_else(flagged, parts.field("number"), texts), flags
+
+
+def are_flags(typed: pa.Array, texts: pa.Array, flagged: Mask) -> bool:
+    """Whether what follows a column's numbers are flags, rather than units or parts of a name."""
+    if not flagged.any() or matches(texts.filter(~flagged), _OTHER_SUFFIX).any():
+        return False
+    return bool(matches(texts, _NO_UNIT).any() or matches(typed, rf"{_EMPTY_FLAG}|^:").any())

@@ -1,0 +1,58 @@
+"""Rows between the names and the data: units, rules, and the question texts of a survey."""
+
+import re
+
+import numpy as np
+
+from gmcm_core.reading.grid import Grid, Indices
+from gmcm_core.reading.notes import Notes
+from gmcm_core.reading.survey import Survey, cite_rows, survey_rows
+
+_BRACKETED = re.compile(r"\(.*\)|\[.*\]")
+_DASHES = re.compile(r":?[-=]+:?")
+_IMPORT_ID = re.compile(r"""\{["']ImportId["']""")  # the third row of a Qualtrics export
+_RULE_LENGTH = 3  # dashes; one or two are a marker of a missing value
+_MAX_SUBHEADERS = 3
+_MIN_SINGLE_WORDS = 4  # fewer could be an observation's reasons for having no values
+
+
+def without_subheaders(grid: Grid, rows: Indices, notes: Notes) -> tuple[Indices, list[list[str]]]:
+    """The rows of data, and the cells of the rows that describe the columns."""
+    if len(rows) < 2:
+        return rows, []
+    head = survey_rows(grid, rows)
+    for last in range(2):
+        if all(_IMPORT_ID.match(cell) for cell in head.texts[last] if cell) and any(
+            head.texts[last]
+        ):
+            cited = cite_rows(grid, rows[: last + 1])
+            notes.add(f"Skipped as the question texts and IDs of a survey: {cited}.")
+            return rows[last + 1 :], head.texts[:last].tolist()
+    described, count = [], 0
+    while count < min(_MAX_SUBHEADERS, len(head.rows) - 2) and (kind := _kind(head.since(count))):
+        notes.warn(f"Skipped as a row of {kind}: {cite_rows(grid, rows[count : count + 1])}.")
+        if kind != "dashes":
+            described.append(head.texts[count].tolist())
+        count += 1
+    return rows[count:], described
+
+
+def _kind(head: Survey) -> str | None:
+    """What the first row holds, unless it could be data."""
+    numeric, cells, words = head.numeric_columns, head.texts[0], head.words[0]
+    # A rule below the names, or "-" for "no unit" with the columns of text left empty.
+    dashed = any(cells) and all(_DASHES.fullmatch(cell) for cell in cells if cell)
+    if dashed and (min(map(len, cells)) >= _RULE_LENGTH or "" in cells[~numeric]):
+        return "dashes"
+    labels = cells[words & numeric]
+    if head.numbers[0].any() or len(labels) == 0 or not set(labels).isdisjoint(head.texts[1:].flat):
+        return None
+    bracketed = all(_BRACKETED.fullmatch(cell) for cell in cells[words])
+    unlabelled = not (words & ~numeric).any()
+    phrases = np.mean([" " in label for label in labels]) > 0.5
+    if bracketed or (unlabelled and (len(set(labels)) > 1 or not numeric.all())):
+        return "descriptions" if phrases else "units"
+    each_its_own = len(set(labels)) == numeric.sum() > 1
+    recurs = ((head.texts[1:] == cells) & words).any()
+    telling = phrases or len(labels) >= _MIN_SINGLE_WORDS
+    return "descriptions" if each_its_own and telling and not recurs else None
