@@ -1,15 +1,17 @@
 """The tables that the commands read and write, and the columns that they take."""
 
-import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+import click
 import pandas as pd
 
 from gmcm_core.analysis.views import pick_columns
 from gmcm_core.exporting.spreadsheets import csv_bytes, excel_bytes
-from gmcm_core.reading import ReadOptions, read_table
+from gmcm_core.reading import ReadOptions, Table, read_table
 from gmcm_core.saving.project import Dataset, Project
 
 _NOT_WRITTEN = (".parquet", ".xls", ".ods", ".gz", ".zip", ".rds", ".rdata")
@@ -37,9 +39,21 @@ def read_project(file: Path, arguments: dict[str, Any]) -> Project:
     if given["delimiter"] in ("tab", r"\t"):
         given["delimiter"] = "\t"
     table = read_table(file, **{name: value for name, value in given.items() if value is not None})
-    for warning in table.warnings:  # at once, since they often explain a refusal
-        print("Warning:", warning, file=sys.stderr)
+    click.get_current_context().with_resource(_explaining_refusals(table))
     return Project.begin(Dataset(table, b""))
+
+
+@contextmanager
+def _explaining_refusals(table: Table) -> Iterator[None]:
+    """Add the reader's warnings to whatever the command then refuses: they are often the cause."""
+    try:
+        yield
+    except ValueError as error:
+        if not table.warnings:
+            raise
+        raise ValueError(
+            f"{error} When {table.name} was read: {' '.join(table.warnings)}"
+        ) from error
 
 
 def chosen_columns(project: Project, asked: list[str] | None, proposed: list[str]) -> pd.DataFrame:

@@ -43,8 +43,7 @@ def fit_lines(model: GMCM | Reproducibility) -> list[str]:
 def finish(project: Project, summary: dict[str, Any], lines: list[str], as_json: bool) -> None:
     table = project.table
     for note in table.notes:
-        if note not in table.warnings:  # those were printed on reading
-            print("Note:", note, file=sys.stderr)
+        print("Warning:" if note in table.warnings else "Note:", note, file=sys.stderr)
     for warning in summary["warnings"]:
         print("Warning:", warning, file=sys.stderr)
     summary = {"rows": len(table.frame), **summary, "notes": table.notes}

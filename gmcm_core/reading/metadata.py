@@ -37,7 +37,8 @@ class Section:
 def find_section(text: bytes, options: ReadOptions, notes: Notes) -> Section:
     """The fenced table that the options choose. Without a fence, that is the whole text."""
     searched = len(text) if text.startswith((b"!", b"^", b'"!')) else _HEADER_BYTES
-    tables, after = {}, 0
+    tables: dict[str, tuple[int, int, int]] = {}  # where its metadata begin, it begins and it ends
+    after = 0
     for begin in _BEGIN.finditer(text, 0, searched):
         if begin.start() < after:
             continue

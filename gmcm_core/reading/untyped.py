@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from gmcm_core.reading import progress
 from gmcm_core.reading.columns import ColumnReader
@@ -31,7 +32,8 @@ def untyped_table(
     check_columns(options, list(columns))
     samples = (_sample(voters[name]) for name in voters if name not in options.text_columns)
     decimal = find_decimal_mark(samples, options, notes)
-    reader, series = ColumnReader(options, decimal, notes), {}
+    reader = ColumnReader(options, decimal, notes)
+    series: dict[str, pd.Series] = {}
     for name in columns:
         progress.converting(len(series) / len(columns))
         series[name] = reader.read(name, columns[name])

@@ -132,12 +132,11 @@ def test_bounds_reach_the_model_and_come_back_as_typed(gmcm, assays, monkeypatch
     assert {type(cell) for cell in sheet["iron"]} == {int, str}
 
 
-def test_a_refusal_comes_after_the_readers_warnings(gmcm, tmp_path):
+def test_a_refusal_gives_the_readers_warnings(gmcm, tmp_path):
     (tmp_path / "units.csv").write_text("a,b\n1.5,12 kg\n2.5,15 kg\n3.5,11 kg\n")
     status, _, err = gmcm("fit units.csv")
-    warning, refusal = err.splitlines()
-    assert status == 2
-    assert "carry a unit" in warning and refusal.startswith("gmcm:")
+    assert (status, err.count("\n")) == (2, 1)
+    assert "two features" in err and "carry a unit" in err
 
 
 def test_a_transposed_file_with_codes_is_fitted_like_the_plain_one(gmcm, flowers):
