@@ -1,32 +1,155 @@
-"""Which columns of a table look like scores from replicate experiments."""
+"""Which columns of a table are scores from replicate experiments, where that is clear."""
 
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from itertools import combinations, permutations
+
+import numpy as np
 import pandas as pd
 
 from gmcm_core.analysis.columns import Column
 from gmcm_core.copula.ranks import as_numbers, scaled_ranks
-from gmcm_core.estimators.evidence import DIRECTIONS
-from gmcm_core.estimators.idr import odd_one_out
+from gmcm_core.estimators.idr.agreement import odd_one_out, same_order
+from gmcm_core.estimators.idr.evidence import DIRECTIONS, not_two_experiments
 
 _EXAMINED_ROWS = 50_000
+_LISTED = 12
 _STILL_SCORES = ("", "same order", "holds infinity")  # objections to a feature, but not to a score
 _MAX_MEDIAN_P = 0.6  # pure noise has a median p-value of 0.5, and signal only lowers it
+_SHORT_SPAN = 0.01  # of its position: an interval on a chromosome is shorter
+
+_PLACES = {"start", "end", "stop", "pos", "position", "summit", "bp", "length", "width", "size"}
+# What tools for differential analysis call their columns. The first that matches counts.
+_KINDS = {
+    "adjusted p-value": r"p ?adj\w*|adj\w*|fdr|q|q ?val\w*",
+    "standard error": r"se|sd|std ?err\w*|error",
+    "statistic": r"[tz]|[tz]? ?stat\w*|[tz] ?(score|value)",
+    "effect": r"(log ?|l)?fc|fold\w*|beta|effect|estimate",
+    "mean level": r"base ?mean|ave ?expr|log ?cpm",
+}
+_P_KINDS = ("p-value", "adjusted p-value")
+_NO_EVIDENCE = ("standard error", "mean level")
+_SUITED = {"low": _P_KINDS, "absolute": ("statistic", "effect"), "high": ()}
+_NUMBERING = r"rep|replicate|run|exp|experiment|first|second|third|fourth|[a-z]"
+
+
+class UnclearColumns(ValueError):
+    """The user must choose. The message gives the reason and the candidates."""
 
 
 def propose_replicates(frame: pd.DataFrame, columns: list[Column], evidence: str) -> list[str]:
-    """Columns of one kind that agree: p-values for "low" evidence, and else other scores."""
-    scores = [c.name for c in columns if c.objection.split(" as ")[0] in _STILL_SCORES]
-    alike = [name for name in scores if looks_like_p_values(frame[name]) == (evidence == "low")]
-    names = alike if len(alike) >= 2 else scores
-    while len(names) > 2:
-        values = as_numbers(frame[names].head(_EXAMINED_ROWS).dropna())
-        odd = odd_one_out(scaled_ranks(DIRECTIONS[evidence](values)))
-        if odd is None:
-            break
-        del names[odd]
-    return names
+    """Two or more columns of one kind, none of them a coordinate or a function of another."""
+    frame = frame.head(_EXAMINED_ROWS)
+    candidates = _candidates(frame, columns)
+    kind, copies = {name: _kind(frame[name]) for name in candidates}, _copies(frame, candidates)
+    repeated = {b for a, b in copies if kind[a] == kind[b]}
+    groups = _suited(
+        _several((n for n in candidates if n not in repeated), kind.__getitem__), evidence
+    )
+    if copies and not groups:
+        raise UnclearColumns(f"{not_two_experiments(*copies[0])} {_listing(candidates)}")
+    if len(groups) == 1:
+        families = list(_several(groups[0], _stem).values())
+        if len(families) == 1:
+            return _agreeing(frame, families[0], evidence)
+        if not families:
+            names = _agreeing(frame, groups[0], evidence)
+            if kind[names[0]] != "score" or _on_one_scale(frame[names]):
+                return names
+    raise UnclearColumns(
+        f"It is not clear which columns are the experiments. {_listing(candidates)}"
+    )
+
+
+def propose_score(frame: pd.DataFrame, columns: list[Column], evidence: str) -> str:
+    """The one column of a single experiment's table that suits the evidence."""
+    frame = frame.head(_EXAMINED_ROWS)
+    candidates = _candidates(frame, columns)
+    groups = _suited(_grouped(candidates, lambda name: _kind(frame[name])), evidence)
+    if len(groups) == 1 and len(groups[0]) == 1:
+        return groups[0][0]
+    raise UnclearColumns(f"It is not clear which column is the score. {_listing(candidates)}")
 
 
 def looks_like_p_values(series: pd.Series) -> bool:
     """Between 0 and 1, and not piled up near 1 as a probability of being real would be."""
     values = series.astype(float)
     return bool(values.min() >= 0 and values.max() <= 1 and values.median() < _MAX_MEDIAN_P)
+
+
+def _candidates(frame: pd.DataFrame, columns: list[Column]) -> list[str]:
+    """The numeric columns that are neither IDs, codes nor coordinates."""
+    names = [c.name for c in columns if c.objection.split(" as ")[0] in _STILL_SCORES]
+    whole = {name: frame[name].to_numpy(dtype=float, na_value=np.nan) for name in names}
+    whole = {name: v for name, v in whole.items() if np.array_equal(v, v.round(), equal_nan=True)}
+    places = {name for name in whole if _PLACES & set(_words(name))}
+    for start, end in permutations(whole, 2):
+        if (whole[end] > whole[start]).all():
+            span = np.median(whole[end] - whole[start])
+            if span < _SHORT_SPAN * np.median(whole[start]):
+                places |= {start, end}
+    return [name for name in names if name not in places]
+
+
+def _copies(frame: pd.DataFrame, names: list[str]) -> list[tuple[str, str]]:
+    """The pairs in which the second column is a function of the first."""
+    values = dict(zip(names, as_numbers(frame[names]).T, strict=True))
+    return [(a, b) for a, b in combinations(names, 2) if same_order(values[a], values[b])]
+
+
+def _suited(kinds: dict[str, list[str]], evidence: str) -> list[list[str]]:
+    """The group of the kind that best suits the evidence, or else every group that might."""
+    for kind in _SUITED[evidence]:
+        if kind in kinds:
+            return [kinds[kind]]
+    others = [names for kind, names in kinds.items() if kind not in (*_P_KINDS, *_NO_EVIDENCE)]
+    return others or [names for kind, names in kinds.items() if kind in _P_KINDS]
+
+
+def _agreeing(frame: pd.DataFrame, names: list[str], evidence: str) -> list[str]:
+    while len(names) > 2:
+        values = as_numbers(frame[names].dropna())
+        if (odd := odd_one_out(scaled_ranks(DIRECTIONS[evidence](values)))) is None:
+            break
+        names = names[:odd] + names[odd + 1 :]
+    return names
+
+
+def _on_one_scale(scores: pd.DataFrame) -> bool:
+    """Whether the middle 80% of all the columns overlap."""
+    return bool(scores.quantile(0.1).max() <= scores.quantile(0.9).min())
+
+
+def _kind(series: pd.Series) -> str:
+    words = " ".join(_words(str(series.name)))
+    named = (kind for kind, pattern in _KINDS.items() if re.search(rf"\b({pattern})\b", words))
+    kind = next(named, "score")
+    return "p-value" if kind in ("score", "statistic") and looks_like_p_values(series) else kind
+
+
+def _stem(name: str) -> str:
+    """A name without what numbers a replicate."""
+    return " ".join(word for word in _words(name) if not re.fullmatch(_NUMBERING, word))
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def _grouped(names: Iterable[str], key: Callable[[str], str]) -> dict[str, list[str]]:
+    groups = defaultdict(list)
+    for name in names:
+        groups[key(name)].append(name)
+    return dict(groups)
+
+
+def _several(names: Iterable[str], key: Callable[[str], str]) -> dict[str, list[str]]:
+    return {label: group for label, group in _grouped(names, key).items() if len(group) > 1}
+
+
+def _listing(names: list[str]) -> str:
+    if not names:
+        return "No column holds continuous scores."
+    more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
+    return f"Candidates: {', '.join(f'“{name}”' for name in names[:_LISTED])}{more}."

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from gmcm_core.analysis import idr_descriptions
-from gmcm_core.analysis.experiments import propose_replicates
+from gmcm_core.analysis.experiments import UnclearColumns, propose_replicates
 from gmcm_core.cli.files import check_paths, chosen_columns, left_out, read_project, table_bytes
 from gmcm_core.cli.messages import finish, fit_lines, fit_summary, progress
 from gmcm_core.estimators.reproducibility import Reproducibility
@@ -25,7 +25,12 @@ def idr(
 ) -> None:
     check_paths([file], [output, report])
     project = read_project(file, settings)
-    proposed = propose_replicates(project.frame, project.dataset.columns, settings["evidence"])
+    try:
+        proposed = columns or propose_replicates(
+            project.frame, project.dataset.columns, settings["evidence"]
+        )
+    except UnclearColumns as error:
+        raise ValueError(f"{error} Name the experiments with --columns.") from error
     scores = chosen_columns(project, columns, proposed)
     model = drain(Reproducibility(**settings).fit_steps(scores), progress())
     called, files = int(model.reproducible(threshold, rate).sum()), {}

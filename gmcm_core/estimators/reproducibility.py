@@ -8,17 +8,13 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from gmcm_core.copula.density import copula_log_density
-from gmcm_core.estimators import idr
-from gmcm_core.estimators.evidence import Evidence
-from gmcm_core.estimators.features import Features, feature_labels
-from gmcm_core.estimators.fitted import SteppedFit, convergence_warnings, seed_from
-from gmcm_core.fitting.driver import RunResult, Step, Stopped, StopSignal, drain
-from gmcm_core.fitting.options import SAMPLE_ROWS, RunOptions, check_choice, check_number
+from gmcm_core.estimators.features import Features
+from gmcm_core.estimators.fitted import SteppedFit, seed_from
+from gmcm_core.estimators.idr.evidence import Evidence
+from gmcm_core.estimators.idr.verdict import Judgement, judge
+from gmcm_core.fitting.driver import RunResult, Step, StopSignal
+from gmcm_core.fitting.options import RunOptions, check_choice, check_number
 from gmcm_core.fitting.replicates import DEFAULT_STARTS, Signal, fit_signal
-
-_FAINT = 0.1  # standard deviations of the noise
-_MUCH_BETTER = 10.0  # log-likelihood units
 
 
 class Reproducibility(SteppedFit, BaseEstimator):
@@ -36,11 +32,13 @@ class Reproducibility(SteppedFit, BaseEstimator):
 
     Attributes
     ----------
-    verdict_ : "signal"; "none" or "diffuse", with no calls; or "throughout"
+    verdict_ : "signal"; "throughout"; or "none", "diffuse" or "unfinished", with no calls
     null_weight_ : the share of rows that are noise
+    max_null_weight_ : the largest share that the data allow (95% confidence), or None without calls
     mean_, sd_, correlation_ : of the signal rows, on a latent scale where noise is standard normal
     local_idr_ : each row's chance of being noise
     adjusted_idr_ : the expected share of noise among the rows at least as convincing
+    set_aside_ : whether each row has only the weakest score or a placeholder, and so is not called
     ranks_ : the scaled ranks, (n, p), with the strongest evidence near 1
     mixture_, log_likelihood_, converged_, status_, n_iter_, trace_, warnings_ : as for GMCM
     """
@@ -76,11 +74,14 @@ class Reproducibility(SteppedFit, BaseEstimator):
         """Fit, yielding every iteration. Setting the event `stop` ends with the best so far."""
         self._forget()
         options = RunOptions(self.method, self.max_iter, self.tol, self.learning_rate, self.inverse)
-        evidence = self._evidence(X)
+        scores = Features.of(self, X, reset=True)
+        evidence = Evidence.of(scores, self.evidence, seed_from(self.random_state))
         u = evidence.fitted
-        result = yield from fit_signal(u, self._starts(u.shape[1]), options, stop)
-        self._adopt(evidence, result, *self._judge(evidence, result, stop))
-        return self
+        starts = self._starts(u.shape[1])
+        result = yield from fit_signal(u, starts, options, stop)
+        usual = RunOptions(learning_rate=self.learning_rate)
+        searched = starts is DEFAULT_STARTS and options == usual
+        return self._adopt(result, judge(evidence, result, searched, stop))
 
     def reproducible(self, threshold: float = 0.05, rate: str = "adjusted") -> np.ndarray:
         """Whether each row's "adjusted" or "local" IDR is below the threshold."""
@@ -89,50 +90,15 @@ class Reproducibility(SteppedFit, BaseEstimator):
         check_choice("rate", rate, ["adjusted", "local"])
         return (self.adjusted_idr_ if rate == "adjusted" else self.local_idr_) < threshold
 
-    def _evidence(self, X: ArrayLike) -> Evidence:
-        scores = Features.of(self, X, reset=True)
-        return Evidence.of(scores, self.evidence, seed_from(self.random_state))
-
-    def _judge(
-        self, evidence: Evidence, result: RunResult, stop: StopSignal | None
-    ) -> tuple[str, list[str]]:
-        """The verdict, and every reason to doubt it."""
-        u, complete = evidence.fitted, ~np.isnan(evidence.ranks).any(axis=1)
-        r, uniform, asymmetry = idr.agreement(u)
-        signal, gain = Signal.of(result.mixture.components), result.log_likelihood - uniform
-        verdict = idr.verdict(signal, result.log_likelihood, gain, r, len(u))
-        notes = [] if verdict == "signal" else [idr.VERDICTS[verdict]]
-        notes += evidence.warnings
-        if verdict == "signal" or result.status == "stopped":
-            notes += convergence_warnings(result)
-        if verdict == "signal" and not idr.bic_prefers_mixture(gain, len(u)):
-            notes.append("Signal and noise are poorly told apart here, so the rates are rough.")
-        if verdict == "signal" and signal.mean < _FAINT:
-            notes.append(
-                "The rows that agree are no stronger than the noise, so the calls say little about "
-                'significance. If the scores have signs, try evidence="absolute".'
-            )
-        if (odd := idr.odd_one_out(evidence.ranks[complete])) is not None:
-            notes.append(
-                f"“{feature_labels(self)[odd]}” agrees far less with the other experiments than "
-                "they do with each other, which distorts the rates. Is it really a replicate?"
-            )
-        if r * np.sqrt(len(u)) < -idr.CLEAR_Z:
-            notes.append("The experiments rank the rows in opposite orders. Is a sign reversed?")
-        elif asymmetry < 0 and _opposite_fits_better(u, result, stop):
-            other = "high" if self.evidence == "low" else "low"
-            notes.append(
-                "The opposite direction fits much better: the experiments agree on the rows that "
-                f'count as weakest. Check what strong evidence is; try evidence="{other}".'
-            )
-        return verdict, notes
-
-    def _adopt(self, evidence: Evidence, result: RunResult, verdict: str, notes: list[str]) -> None:
+    def _adopt(self, result: RunResult, judgement: Judgement) -> Self:
         self._keep(result)
         signal = Signal.of(result.mixture.components)
         self.null_weight_, self.mean_, self.sd_, self.correlation_ = signal
-        self.ranks_, self.verdict_, self.warnings_ = evidence.ranks, verdict, notes
-        self.local_idr_, self.adjusted_idr_ = idr.rates(evidence.ranks, result.mixture, verdict)
+        self.verdict_, self.max_null_weight_ = judgement.verdict, judgement.max_null_weight
+        self.ranks_, self.set_aside_ = judgement.ranks, judgement.set_aside
+        self.local_idr_, self.adjusted_idr_ = judgement.rates
+        self.judgement_, self.warnings_ = judgement, judgement.warnings
+        return self
 
     def _starts(self, p: int) -> dict[str, Signal]:
         if isinstance(self.init, str) and self.init == "auto":
@@ -149,16 +115,3 @@ class Reproducibility(SteppedFit, BaseEstimator):
                     f"The start's {name} must be strictly inside its range, not {value}."
                 )
         return {"given": Signal(*map(float, self.init))}
-
-
-def _opposite_fits_better(u: np.ndarray, result: RunResult, stop: StopSignal | None) -> bool:
-    sample = u[:SAMPLE_ROWS]
-    rough = RunOptions(max_iter=100, tol=0.01)
-    try:
-        opposite = drain(fit_signal(1 - sample, DEFAULT_STARTS, rough, stop))
-    except Stopped:
-        return False
-    ours = copula_log_density(sample, result.mixture).sum()
-    return bool(
-        opposite.log_likelihood > max(ours, idr.agreement(sample).log_likelihood) + _MUCH_BETTER
-    )

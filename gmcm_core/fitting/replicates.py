@@ -49,13 +49,14 @@ class Signal(NamedTuple):
         parts = components.weights[0], components.means[1].mean(), np.sqrt(variance), correlation
         return cls(*map(float, parts))
 
-    def components(self, p: int, xp: ModuleType = np) -> Components:
+    def components(self, p: int, xp: ModuleType = np, noise_correlation: Any = 0) -> Components:
         """The mixture for p experiments, in arrays of `xp`: NumPy, or `jax.numpy`."""
         shape = (1 - self.correlation) * xp.eye(p) + self.correlation
+        noise = xp.eye(p) + noise_correlation * (1 - xp.eye(p))
         return Components(
             xp.array([self.null_weight, 1 - self.null_weight]),
             xp.stack([xp.zeros(p), xp.full(p, self.mean)]),
-            xp.stack([xp.eye(p), self.sd**2 * shape]),
+            xp.stack([noise, self.sd**2 * shape]),
         )
 
 
@@ -67,10 +68,15 @@ DEFAULT_STARTS = {
 
 
 class SignalParameters(NamedTuple):
-    """Smooth maps onto (0, 1), (0, ∞), (0, ∞) and (-1 / (p - 1), 1), in place of penalties."""
+    """Smooth maps onto (0, 1), (0, ∞), (0, ∞) and (-1 / (p - 1), 1), in place of penalties.
+
+    A fifth number is the correlation of the noise, in (-1, 1), which the model itself holds at 0.
+    What is held has a unit of 0, so that the model's rivals share its compiled code.
+    """
 
     start: np.ndarray
     units: np.ndarray
+    origin: np.ndarray
     experiments: np.ndarray  # (p,): its length tells compiled code their number
 
     @classmethod
@@ -79,13 +85,21 @@ class SignalParameters(NamedTuple):
         share = np.clip((start.correlation - low) / (high - low), _EDGE**2, 1 - _EDGE**2)
         inverse_softplus = start.mean + np.log(-np.expm1(-start.mean))
         free = [logit(start.null_weight), inverse_softplus, np.log(start.sd), logit(share)]
-        return cls(np.array(free) / units, units, np.arange(p))
+        return cls(np.append(free / units, 0), np.append(units, 0), np.zeros(5), np.arange(p))
+
+    def holding_null_weight(self) -> "SignalParameters":
+        origin = np.append(self.start[0] * self.units[0], self.origin[1:])
+        return self._replace(origin=origin, units=np.append(0, self.units[1:]))
+
+    def freeing_noise(self) -> "SignalParameters":
+        return self._replace(units=np.append(self.units[:-1], 1))
 
     def components(self, vector: Array) -> Components:
-        weight, mean, sd, share = vector * self.units
+        weight, mean, sd, share, shared = self.origin + vector * self.units
         low, high = correlation_limits(p := len(self.experiments))
         correlation = low + (high - low) * sigmoid(share)
-        return Signal(sigmoid(weight), softplus(mean), jnp.exp(sd), correlation).components(p, jnp)
+        signal = Signal(sigmoid(weight), softplus(mean), jnp.exp(sd), correlation)
+        return signal.components(p, jnp, jnp.tanh(shared))
 
 
 def fit_signal(

@@ -1,4 +1,4 @@
-"""The fitted models inside a workspace, which also holds the table that they were fitted to."""
+"""The clusterings inside a workspace, which also holds the table that they were fitted to."""
 
 from dataclasses import replace
 
@@ -7,24 +7,19 @@ import pandas as pd
 
 from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.measurement.ratings import rating_codes
-from gmcm_core.saving import idr_runs, model_file
+from gmcm_core.saving import model_file
 from gmcm_core.saving.model_file import Document
 
 
-def describe(model: GMCM | Reproducibility) -> Document:
-    if isinstance(model, GMCM):
-        fields = model_file.describe_clustering(model._saved_settings(), model.clustering_)
-        return fields | {"labels": model.labels_, "levels": [m.levels for m in model.margins_]}
-    return idr_runs.describe(model)
+def describe(model: GMCM) -> Document:
+    fields = model_file.describe_clustering(model._saved_settings(), model.clustering_)
+    return fields | {"labels": model.labels_, "levels": [m.levels for m in model.margins_]}
 
 
-def restore(document: Document, features: pd.DataFrame) -> GMCM | Reproducibility:
+def restore(document: Document, features: pd.DataFrame) -> GMCM:
     """The inverse of `describe`, given the columns that the model was fitted to."""
     settings = model_file.settings_from(document)
-    if "evidence" in settings:
-        return idr_runs.restore(document, features)
     model, ties = GMCM(**settings), model_file.ties_from(document)
     levels = tuple(map(tuple, document.get("levels", [()] * features.shape[1])))
     coded = features.copy(deep=False)

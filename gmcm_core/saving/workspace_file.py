@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 from gmcm_core.measurement.bounds import Bounds, bounds_of, record_bounds, without_attrs
 from gmcm_core.reading import MAX_UNPACKED_BYTES, ReadOptions, Table
 from gmcm_core.reading.limits import check_shape
+from gmcm_core.saving import idr_runs
 from gmcm_core.saving.project import Dataset, NamedRun, Project
 from gmcm_core.saving.recognition import MANIFEST
 from gmcm_core.saving.runs import describe, restore
@@ -26,6 +27,7 @@ _ORIGINALS = "originals.parquet"
 
 def workspace_bytes(project: Project) -> bytes:
     table = project.table
+    analyses = {f"rates-{i}.parquet": run for i, run in enumerate(project.idr_runs, 1)}
     manifest = {
         "table": {
             "name": table.name,
@@ -42,8 +44,11 @@ def workspace_bytes(project: Project) -> bytes:
         "overrides": project.dataset.overrides,
         "credit": project.dataset.credit,
         "settings": dict(project.settings),
-        "runs": [_describe(run) for run in project.runs],
-        "idr_runs": [_describe(run) for run in project.idr_runs],
+        "runs": [_describe(run, describe(run.model)) for run in project.runs],
+        "idr_runs": [
+            _describe(run, idr_runs.describe(run.model)) | {"rates": member}
+            for member, run in analyses.items()
+        ],
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -53,6 +58,8 @@ def workspace_bytes(project: Project) -> bytes:
         if table.originals:
             cells = pd.concat(table.originals, names=["column", "row"]).rename("text")
             archive.writestr(_ORIGINALS, cells.reset_index().to_parquet(index=False))
+        for member, run in analyses.items():
+            archive.writestr(member, idr_runs.rates_bytes(run.model))
         _check_size(archive)
     return buffer.getvalue()
 
@@ -89,7 +96,7 @@ def open_workspace(data: bytes) -> Project:
             dataset,
             manifest["settings"],
             tuple(_restore(run, frame) for run in manifest["runs"]),
-            tuple(_restore(run, frame) for run in manifest["idr_runs"]),
+            tuple(_restore_idr(run, frame, archive) for run in manifest["idr_runs"]),
         )
         for name in [*project.features, project.groups, project.row_id]:
             if name is not None and name not in frame.columns:
@@ -131,16 +138,24 @@ def _restore_bounds(frame: pd.DataFrame, censored: dict[str, Any], bounds: dict[
     record_bounds(frame, restored)
 
 
-def _describe(run: NamedRun[Any]) -> dict[str, Any]:
+def _describe(run: NamedRun[Any], model: dict[str, Any]) -> dict[str, Any]:
     return {
         "name": run.name,
         "kind": run.kind,
         "start_column": run.start_column,
         "features": run.features,
-        "model": describe(run.model),
+        "model": model,
     }
 
 
 def _restore(fields: dict[str, Any], frame: pd.DataFrame) -> NamedRun[Any]:
     model: Any = restore(fields["model"], frame[fields["features"]])
     return NamedRun(fields["name"], fields["kind"], model, fields["start_column"])
+
+
+def _restore_idr(
+    fields: dict[str, Any], frame: pd.DataFrame, archive: zipfile.ZipFile
+) -> NamedRun[Any]:
+    rates = archive.read(fields["rates"]) if "rates" in fields else None
+    model = idr_runs.restore(fields["model"], frame[fields["features"]], rates)
+    return NamedRun(fields["name"], fields["kind"], model)

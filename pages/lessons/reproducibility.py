@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gmcm_core.analysis.simulation import replicates
-from gmcm_core.estimators.idr import VERDICTS
+from gmcm_core.estimators.idr.verdict import VERDICTS
 from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.fitting.driver import drain
 from gmcm_core.fitting.replicates import Signal

@@ -6,11 +6,12 @@ from typing import NoReturn
 import streamlit as st
 
 from gmcm_core.analysis.descriptions import EVIDENCE
-from gmcm_core.analysis.experiments import looks_like_p_values, propose_replicates
+from gmcm_core.analysis.experiments import UnclearColumns, looks_like_p_values, propose_replicates
 from gmcm_core.saving.project import Project
 from pages.shared.state import opening
 from pages.shared.state.workspace import current
 from pages.shared.widgets.controls import choose, kept
+from pages.shared.widgets.text import safe
 
 _STATISTIC = re.compile(r"(?<![a-z])[tz]([\W_]?(stat|score|value)|(?![a-z]))", re.I)
 _MAX_PRESELECTED = 5  # more columns than this are seldom all replicates of one experiment
@@ -43,20 +44,27 @@ def example_button() -> None:
         st.button("Try a simulated example", on_click=load, type="primary")
 
 
+def _proposal(project: Project) -> tuple[list[str], str]:
+    """The columns to preselect, or else why there are none."""
+    try:
+        names = propose_replicates(project.frame, project.dataset.columns, "low")
+    except UnclearColumns as error:
+        return [], str(error)
+    if len(names) > _MAX_PRESELECTED:
+        return [], f"{len(names)} columns could be experiments."
+    return names, ""
+
+
 def choose_scores(project: Project) -> tuple[list[str], str, str]:
     """The columns, the direction, and a sentence on why that direction is preselected."""
     frame, described = project.frame, project.dataset.columns
     numeric = [column.name for column in described if column.numeric]
-    proposed = current().remember(
-        "replicates", project, lambda: propose_replicates(frame, described, "low")
-    )
-    if len(proposed) > _MAX_PRESELECTED:
-        proposed = proposed[:2]
+    proposed, doubt = current().remember("replicates", project, lambda: _proposal(project))
     tie = kept(project, "experiments", proposed, numeric)
     columns = st.multiselect("One column for each experiment", numeric, max_selections=100, **tie)
     guess, hint = "high", "Check the direction: it decides which rows can be called."
     if len(columns) < 2:
-        hint = "Choose at least two numeric columns."
+        hint = f"Choose at least two numeric columns. {safe(doubt)}"
     elif all(looks_like_p_values(frame[name]) for name in columns):
         guess, hint = "low", "These columns look like p-values, so low values are preselected."
     elif all(_STATISTIC.search(name) and frame[name].min() < 0 for name in columns):

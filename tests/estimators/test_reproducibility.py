@@ -122,7 +122,7 @@ def test_pure_noise_gives_no_calls(method, tables):
 
 
 @every_method
-@pytest.mark.parametrize("noise", [0, 0.01, 0.3])
+@pytest.mark.parametrize("noise", [0.01, 0.3])
 def test_replicates_that_agree_throughout_are_reported_as_such(method, noise):
     rng = np.random.default_rng(0)
     scores = rng.normal(size=(500, 1)) + noise * rng.normal(size=(500, 2))
@@ -221,5 +221,6 @@ def test_bad_input_is_refused_with_the_cause(settings, scores, message):
 @pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::gmcm_core.FitWarning")
 @pytest.mark.parametrize("sign", [1, -1])
 def test_pseudo_em_keeps_the_correlation_inside_its_limits(sign):
-    scores = np.random.default_rng(0).normal(size=(200, 1)) * [1, sign]
+    scores = np.arange(1000.0)[:, None] * [1, sign]
+    scores[[500, 501], 0] = 501, 500  # or else the columns would be refused as copies
     assert abs(Reproducibility(method="pem").fit(scores).correlation_) <= 1 - 1e-6 + 1e-12

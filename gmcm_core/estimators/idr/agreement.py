@@ -1,0 +1,71 @@
+"""How the experiments agree, measured without the mixture."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from gmcm_core.fitting.replicates import correlation_limits
+
+CLEAR_Z = 4  # a z-score that chance gives once in 30,000 tries
+_ROWS_FOR_CORRELATIONS = 30
+_LONG_ORDER = 10  # distinct values; fewer may fall in one order by chance
+_TINY = 1e-300  # keeps a divisor off 0
+
+
+class Agreement(NamedTuple):
+    """The rival model: one correlation between every two experiments, on all rows alike."""
+
+    correlation: float
+    log_likelihood: float
+    asymmetry: float  # a z-score, positive when the experiments agree better on the strong rows
+
+
+def agreement(u: np.ndarray) -> Agreement:
+    (n, p), scores = u.shape, ndtri(u.T)
+    level = scores.mean(axis=0)
+    along, across = p * level**2, ((scores - level) ** 2).sum(axis=0)
+    ratio = along.sum() / max(across.sum() / (p - 1), _TINY)
+    r = float(np.clip((ratio - 1) / (ratio + p - 1), *correlation_limits(p)))
+    wide, narrow = 1 + (p - 1) * r, 1 - r
+    log_likelihood = -0.5 * (
+        n * (np.log(wide) + (p - 1) * np.log(narrow))
+        + along.sum() * (1 / wide - 1)
+        + across.sum() * (1 / narrow - 1)
+    )
+    products = level * (across.mean() - across)
+    asymmetry = products.sum() / (np.sqrt(n) * products.std() + _TINY)
+    return Agreement(r, float(log_likelihood), float(asymmetry))
+
+
+def odd_one_out(u: np.ndarray) -> int | None:
+    """An experiment that agrees less than half as well with the others as they do among them."""
+    n, p = u.shape
+    if p < 3 or n < _ROWS_FOR_CORRELATIONS:
+        return None
+    correlations = np.corrcoef(ndtri(u.T)) - np.eye(p)
+    totals = correlations.sum(axis=1)
+    worst = int(totals.argmin())
+    own, others = totals[worst] / (p - 1), (totals.sum() - 2 * totals[worst]) / ((p - 1) * (p - 2))
+    return worst if own < others / 2 and (others - own) * np.sqrt(n) > CLEAR_Z else None
+
+
+def same_order(first: np.ndarray, second: np.ndarray) -> bool:
+    """Whether one column is a rising or falling function of the other, or of its size.
+
+    Ties do not count against that, since rounding and the adjustment of p-values both make them.
+    """
+    present = ~np.isnan(first) & ~np.isnan(second)
+    a, b = first[present], second[present]
+    pairs = [(a, b)]
+    if (a < 0).any() or (b < 0).any():
+        pairs += [(np.abs(a), b), (a, np.abs(b))]
+    return any(_never_opposed(x, sign * y) for x, y in pairs for sign in (1, -1))
+
+
+def _never_opposed(a: np.ndarray, b: np.ndarray) -> bool:
+    for rows in slice(200), slice(None):  # a few rows clear nearly every pair
+        ordered = b[rows][np.lexsort((b[rows], a[rows]))]
+        if (ordered[1:] < ordered[:-1]).any():
+            return False
+    return min(len(np.unique(a)), len(np.unique(b))) >= _LONG_ORDER

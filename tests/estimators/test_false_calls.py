@@ -1,0 +1,160 @@
+"""Tables on which the plain model calls noise reproducible."""
+
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import minimize
+from scipy.special import ndtr
+from scipy.stats import false_discovery_control
+
+from gmcm_core import Mixture, Reproducibility, copula_log_density, read_table
+from gmcm_core.analysis.calibration import FORMS, trials
+from gmcm_core.analysis.simulation import replicates
+from gmcm_core.fitting.driver import drain
+from gmcm_core.fitting.replicates import Signal
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+CLEAR = Signal(0.7, 2.5, 1.0, 0.8)
+
+
+def analysed(scores, evidence="high", **settings):
+    return drain(Reproducibility(evidence, **settings).fit_steps(scores))
+
+
+def says(outcome, words):
+    notes = outcome.warnings_ if isinstance(outcome, Reproducibility) else outcome.warnings
+    return any(words in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("evidence", "value"), [("high", 0), ("high", 0.5), ("high", (0.3, 0.4)), ("low", 1)]
+)
+def test_noise_with_a_shared_floor_or_pseudo_count_gives_no_calls(evidence, value):
+    z = np.random.default_rng(0).normal(size=(2000, 2))
+    scores = ndtr(z) if evidence == "low" else np.exp(z)
+    scores[:200] = value
+    model = analysed(scores, evidence)
+    assert not model.reproducible(0.5).any()
+    assert np.flatnonzero(model.set_aside_).tolist() == list(range(200))
+    assert says(model, "200 rows")
+
+
+def test_rows_of_zeros_do_not_change_the_rates_of_the_others():
+    scores = np.exp(replicates(800, 3, CLEAR)[0])
+    padded = analysed(np.vstack([scores, np.zeros((400, 3)), [[0, 0, np.nan]]]))
+    np.testing.assert_allclose(padded.adjusted_idr_[:800], analysed(scores).adjusted_idr_)
+    assert padded.set_aside_[800:].all() and (padded.adjusted_idr_[800:] == 1).all()
+
+
+def test_a_floor_that_only_cuts_off_the_noise_leaves_no_hole_in_the_fit():
+    model = analysed(np.maximum(replicates(2500, 2, CLEAR)[0], 0))
+    assert model.set_aside_.sum() > 400
+    assert model.null_weight_ == pytest.approx(CLEAR.null_weight, abs=0.03)
+
+
+def test_too_few_rows_above_the_floor_are_refused():
+    with pytest.raises(ValueError, match="Only 20 are left"):
+        analysed(np.vstack([np.exp(replicates(20, 2, CLEAR)[0]), np.zeros((100, 2))]))
+
+
+def test_p_values_below_a_limit_are_the_strongest_rows():
+    z, truth = replicates(1500, 2, CLEAR)
+    cells = pd.DataFrame(ndtr(-z)).map(lambda p: "<0.001" if p < 0.001 else f"{p:.3f}")
+    model = analysed(read_table(cells.to_csv(index=False, header=["a", "b"]).encode()).frame, "low")
+    called = model.reproducible()
+    assert called[(cells == "<0.001").all(axis=1)].all()
+    assert called[truth].mean() > 0.8 and truth[called].mean() > 0.92
+
+
+@pytest.mark.parametrize(
+    ("signal", "rows", "experiments"),
+    [
+        ((0.25, 1.5, 1.5, 0.5), 1000, 2),
+        ((0.2, 1, 1, 0.6), 1000, 2),
+        ((0.5, 1.5, 0.7, 0.2), 300, 2),
+        ((0.95, 2.5, 1, 0.8), 300, 3),
+    ],
+    ids=str,
+)
+def test_a_corner_of_the_calibration_grid(signal, rows, experiments):
+    outcomes = trials(Signal(*signal), rows, experiments, "plain", range(10))
+    false, power, ideal = np.mean([outcome[:3] for outcome in outcomes], axis=0)
+    assert false <= 0.08 and power > 0.6 * ideal
+    assert "throughout" not in {outcome.verdict for outcome in outcomes}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_measuring_the_scores_coarsely_keeps_the_calls_calibrated(form):
+    false, power, _ = np.mean([o[:3] for o in trials(CLEAR, 1000, 2, form, range(4))], axis=0)
+    assert false <= 0.08 and power > 0.65
+
+
+def test_the_largest_share_of_noise_is_the_limit_of_the_profile_likelihood():
+    model = analysed(replicates(1000, 2, (0.25, 1.5, 1.5, 0.5))[0])
+
+    def loss(rest):
+        mixture = Mixture(*Signal(model.max_null_weight_, *rest).components(2))
+        return -copula_log_density(model.ranks_, mixture).sum()
+
+    best = minimize(loss, (1.5, 1.5, 0.5), bounds=[(0, 5), (0.3, 4), (0, 0.95)], tol=1e-6)
+    assert 2 * (model.log_likelihood_ + best.fun) == pytest.approx(1.645**2, abs=0.4)
+
+
+def test_throughout_has_a_rate_behind_it():
+    rng = np.random.default_rng(0)
+    model = analysed(rng.normal(size=(500, 1)) + 0.3 * rng.normal(size=(500, 2)))
+    assert model.verdict_ == "throughout" and model.max_null_weight_ < 0.05
+    rates = model.adjusted_idr_[model.reproducible()]
+    assert 0 < rates.max() <= model.max_null_weight_ / 0.95
+
+
+@pytest.mark.parametrize("steps", [0, 2])
+def test_a_fit_that_ran_out_of_steps_says_so_and_stays_calibrated(steps):
+    scores, truth = replicates(1000, 2, CLEAR)
+    model = analysed(scores, init=(0.01, 1, 1, 0.5), max_iter=steps)
+    assert model.verdict_ == "signal" and says(model, "limit on iterations")
+    assert truth[model.reproducible()].mean() > 0.92
+
+
+def test_a_stopped_fit_makes_no_calls():
+    stop = threading.Event()
+    steps = Reproducibility().fit_steps(replicates(1000, 2, CLEAR)[0], stop=stop)
+    model = drain(steps, lambda _: stop.set())
+    assert model.verdict_ == "unfinished" and says(model, "stopped")
+    assert not model.reproducible(1).any()
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda z: (z, z),
+        lambda z: (z, -np.exp(z)),
+        lambda z: (z, ndtr(-np.abs(z))),
+        lambda z: (ndtr(-z).round(3), false_discovery_control(ndtr(-z))),
+    ],
+    ids=["copy", "falling", "two-sided", "adjusted"],
+)
+def test_a_column_that_is_a_function_of_another_is_refused(function):
+    with pytest.raises(ValueError, match="not two experiments"):
+        analysed(np.column_stack(function(replicates(500, 2, CLEAR)[0][:, 0])))
+
+
+@pytest.mark.parametrize(
+    ("form", "experiments", "words"),
+    [
+        ("noise correlated 0.4", 2, "weak rows agree too"),
+        ("one half as strong", 2, "“column 1” sets the strong rows apart less"),
+        ("one half as strong", 3, "“column 1” sets the strong rows apart less"),
+    ],
+)
+def test_data_that_break_the_model_draw_a_warning(form, experiments, words):
+    assert says(trials(CLEAR._replace(null_weight=0.5), 2900, experiments, form, [0])[0], words)
+
+
+def test_noise_above_a_group_of_weak_rows_draws_a_warning():
+    scores = np.random.default_rng(0).normal(size=(1000, 2))
+    scores[:100] -= 10
+    assert says(analysed(scores), "only stand above a group of weak rows")
