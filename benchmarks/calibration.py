@@ -1,14 +1,14 @@
 """The false share and the power of reproducibility calls at 0.05, on tables with a known truth.
 
-python benchmarks/calibration.py [--forms plain,floor] [--signals weak] [--seed 0] [--effort 1]
+python -m benchmarks.calibration [--forms plain,floor] [--signals weak] [--seed 0] [--effort 1]
 """
 
 import argparse
 from itertools import count, cycle, islice, product
 
 import numpy as np
-from markdown import print_header, print_row
 
+from benchmarks.markdown import print_header, print_row
 from gmcm_core.analysis.calibration import BREAKS, FORMS, Outcome, trials
 from gmcm_core.fitting.replicates import Signal
 
