@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gmcm_core.analysis.orders import with_orders
     from gmcm_core.copula.density import copula_log_density
     from gmcm_core.copula.mixture import Mixture
     from gmcm_core.copula.model import jax_log_density
@@ -24,6 +25,7 @@ __all__ = [
     "load",
     "read_table",
     "scaled_ranks",
+    "with_orders",
 ]
 
 # JAX and scikit-learn take seconds to import, so each name is imported when it is first used.
@@ -37,6 +39,7 @@ _HOMES = {
     "load": "estimators.gmcm",
     "read_table": "reading",
     "scaled_ranks": "copula.ranks",
+    "with_orders": "analysis.orders",
 }
 
 

@@ -17,6 +17,8 @@ _CLEVELAND_COLUMNS = (
     "age sex chest_pain blood_pressure cholesterol blood_sugar resting_ecg max_heart_rate "
     "exercise_angina st_depression st_slope vessels thallium severity"
 )
+# The five that the paper clusters.
+_CLEVELAND_FEATURES = ["age", "blood_pressure", "cholesterol", "max_heart_rate", "st_depression"]
 
 
 class Remote(NamedTuple):
@@ -98,6 +100,12 @@ def _paper_non_gaussian() -> pd.DataFrame:
     return _labelled(*non_gaussian_dataset(1000), "x y")
 
 
+def _questionnaire() -> pd.DataFrame:
+    from gmcm_core.analysis.simulation import questionnaire
+
+    return questionnaire()
+
+
 def _replicates() -> pd.DataFrame:
     from scipy.special import ndtr
 
@@ -129,6 +137,9 @@ def _u133() -> pd.DataFrame:
 EXAMPLES = {
     "skewed": Example(
         "Skewed clusters", "Three groups that a plain Gaussian mixture misses.", _SIMULATED, _skewed
+    ),
+    "questionnaire": Example(
+        "Questionnaire", "Made-up answers in words, with gaps.", _SIMULATED, _questionnaire
     ),
     "iris": Example(
         "Iris",
@@ -171,7 +182,7 @@ EXAMPLES = {
         "The paper's 303 heart patients. A download.",
         "Janosi, Steinbrunn, Pfisterer and Detrano; UCI Machine Learning Repository.",
         _cleveland,
-        {"clusters": 2},
+        {"clusters": 2, "features": _CLEVELAND_FEATURES},
         online=True,
     ),
     "u133VsExon": Example(

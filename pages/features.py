@@ -3,7 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from gmcm_core.analysis.columns import MAX_GROUPS
+from gmcm_core.analysis.columns import MAX_GROUPS, Column, Kind
+from gmcm_core.analysis.orders import rows_with_gaps
+from pages.shared.widgets import orders
 from pages.shared.widgets.controls import kept
 from pages.shared.widgets.guards import features_objection, need_table
 from pages.shared.widgets.tables import grid
@@ -12,13 +14,13 @@ st.title("Features")
 project = need_table()
 columns = project.dataset.columns
 
-numeric = [column.name for column in columns if column.numeric]
+rankable = project.rankable
 features = st.multiselect(
     "Columns to cluster on",
-    numeric,
+    rankable,
     max_selections=100,
-    help="Continuous measurements work best. Skew and units do not matter.",
-    **kept(project, "features", [], numeric),
+    help="Measurements, counts, ratings and yes or no. Skew and units do not matter.",
+    **kept(project, "features", [], rankable),
 )
 few_valued = [column.name for column in columns if 2 <= column.distinct <= MAX_GROUPS]
 with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -42,11 +44,28 @@ if project.groups in features:
     st.warning(message, icon=":material/warning:")
 if objection:
     st.warning(objection, icon=":material/warning:")
-elif gaps := int(project.frame[features].isna().any(axis=1).sum()):
+elif gaps := rows_with_gaps(project.ordered(features)):
     st.caption(
-        f"{gaps:,} of {len(project.frame):,} rows have gaps in these features. They are left out "
-        "of the fit, and then assigned from the features that they have."
+        f"{gaps:,} of {len(project.frame):,} rows have gaps in these features. They take part "
+        "in the fit with the values that they have."
     )
+orders.edit(project)
+
+
+def kind(column: Column) -> str:
+    return (Kind.RATING if column.name in project.orders else column.kind).capitalize()
+
+
+def histogram(column: Column) -> list[int]:
+    if column.name in project.orders:
+        return project.ordered([column.name])[column.name].value_counts(sort=False).tolist()
+    return list(column.histogram)
+
+
+def use(column: Column) -> str:
+    objection = "" if column.name in project.orders else column.objection
+    return roles.get(column.name) or f"Left out: {objection or 'your choice'}"
+
 
 roles = {project.row_id: "Row ID", project.groups: "Known groups"} | dict.fromkeys(
     features, "Feature"
@@ -54,22 +73,24 @@ roles = {project.row_id: "Row ID", project.groups: "Known groups"} | dict.fromke
 overview = pd.DataFrame(
     {
         "Column": column.name,
-        "Use": roles.get(column.name) or f"Left out: {column.objection or 'your choice'}",
-        "Histogram": list(column.histogram),
+        "Use": use(column),
+        "Kind": kind(column),
+        "Order": " < ".join(project.levels(column)),
+        "Histogram": histogram(column),
         "Missing": 100 * column.missing_share,
         "Tied": 100 * column.tied_share,
     }
     for column in columns
 )
 grid(
-    overview,
+    overview if overview["Order"].any() else overview.drop(columns="Order"),
     rows=20,
     column_config={
-        "Histogram": st.column_config.BarChartColumn(width=170, y_min=0),
+        "Histogram": st.column_config.BarChartColumn(width=110, y_min=0),
         "Missing": st.column_config.NumberColumn(format="%.1f%%"),
         "Tied": st.column_config.NumberColumn(format="%.1f%%"),
     },
-    alt="Each column's histogram, missing share and tied share",
+    alt="Each column's kind, order, histogram, missing share and tied share",
 )
 st.caption(
     "Histograms run from each column's lowest value to its highest. Tied is the share of rows "

@@ -4,7 +4,7 @@ import streamlit as st
 
 from gmcm_core.analysis.descriptions import outcome
 from gmcm_core.plots import captions, progress
-from gmcm_core.plots.scatter import Colouring, pair_view
+from gmcm_core.plots.scatter import Colouring, pair_caption, pair_view
 from gmcm_core.saving.project import NamedRun
 from gmcm_core.wording import counted
 from pages.shared.state import fits
@@ -64,11 +64,12 @@ with st.container():
             st.caption(f"{run.name}, the winning run. {captions.TRACE}")
         with right:
             drawn = results.drawn_rows(project, Colouring.by_cluster(view.labels, len(view.sizes)))
-            figure = pair_view(view, "ranks", profiles.discriminating_pair(), drawn)
+            pair = profiles.discriminating_pair()
+            figure = pair_view(view, "ranks", pair, drawn)
             figure.update_layout(title_text="", margin_t=36)
             chart(figure, "clusters", "The clusters, on two features")
-            sampled = captions.sampled(len(drawn.rows), len(view.labels))
-            st.caption(f"The two features that best tell the clusters apart, as ranks. {sampled}")
+            caveats = pair_caption(view, pair, drawn)
+            st.caption(f"The two features that best tell the clusters apart, as ranks. {caveats}")
         results.provenance(project, run)
         results.show_gaps(view)
     elif not running:

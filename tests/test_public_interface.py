@@ -20,13 +20,14 @@ SIGNATURES = {
     "load": "source",
     "read_table": f"source name {READING} progress",
     "scaled_ranks": "X ties random_state",
+    "with_orders": "table orders",
 }
 TABLE_FLAGS = f"-o --output --json --no-header --{READING.replace('_', '-').replace(' ', ' --')}"
 FIT_FLAGS = f"{TABLE_FLAGS} --columns --method --seed --report"
 FLAGS = {
     "gmcm": "--port --host --no-browser --version",
     "fit": f"{FIT_FLAGS} -k --clusters --covariance-type --init --prior-strength --ties "
-    "--scheduler --save --latent",
+    "--scheduler --save --latent --order",
     "predict": f"{TABLE_FLAGS} --latent",
     "idr": f"{FIT_FLAGS} --evidence --threshold --rate",
 }

@@ -31,6 +31,12 @@ def baseline_labels(
     return labels
 
 
+def with_medians(values: np.ndarray) -> np.ndarray:
+    """Fill each gap with its column's median, except in the rows that have no value at all."""
+    gaps = np.isnan(values)
+    return np.where(gaps & ~gaps.all(axis=1, keepdims=True), np.nanmedian(values, axis=0), values)
+
+
 def _kmeans(rows: np.ndarray, K: int, seed: int) -> Assigner:
     return KMeans(K, n_init=10, random_state=seed).fit(rows).predict
 

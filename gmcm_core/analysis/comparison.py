@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from gmcm_core.analysis.agreement import agreement_matrix, distinct_solutions, matching
-from gmcm_core.copula.density import posterior
+from gmcm_core.copula.density import latent_values, posterior
+from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.estimators.gmcm import GMCM, labels_of
 from gmcm_core.estimators.reproducibility import Reproducibility
@@ -33,11 +34,12 @@ class Entry:
     def labels(self) -> np.ndarray:
         return self.numbers[_own_labels(self.model)]
 
-    def at(self, iteration: int, u: np.ndarray) -> tuple[Mixture, np.ndarray, np.ndarray]:
+    def at(self, iteration: int, u: Ranks) -> tuple[Mixture, np.ndarray, np.ndarray]:
         """The mixture at an iteration of the path, and the latent values and labels of rows u."""
         mixture = Mixture(*self.model.result_.path[iteration])
         rows = posterior(u, mixture)
-        return mixture, rows.latent, self.numbers[labels_of(rows)]
+        latent = latent_values(u.spread(), mixture) if isinstance(u, Intervals) else rows.latent
+        return mixture, latent, self.numbers[labels_of(rows)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,8 @@ class Comparison:
         cls, models: dict[str, GMCM | Reproducibility], reference: GMCM | None = None
     ) -> "Comparison":
         """Clusters take the numbers that they have in `reference`, or else in the best run."""
+        if len({getattr(model, "ties_", "") == "interval" for model in models.values()}) > 1:
+            raise ValueError("A likelihood of intervals cannot be compared with one of points.")
         # Rounded, so that runs which reach the same optimum stay in the order given.
         ordered = sorted(models.items(), key=lambda item: tuple(np.round(_rank(item[1]), 1)))
         labels = _own_labels(reference or ordered[0][1])

@@ -62,9 +62,7 @@ def gaps_sentence(gaps: np.ndarray, unjudged: int) -> str:
     rows = np.flatnonzero(gaps) + 1
     if not len(rows):
         return ""
-    numbers = ("row " if len(rows) == 1 else "rows ") + ", ".join(map(str, rows[:_LISTED_ROWS]))
-    if len(rows) > _LISTED_ROWS:
-        numbers += ", …"
+    numbers = _row_numbers(rows)
     parts = []
     if len(rows) > unjudged:
         parts.append(f"{len(rows) - unjudged:,} judged afterwards from the values present")
@@ -73,6 +71,24 @@ def gaps_sentence(gaps: np.ndarray, unjudged: int) -> str:
     return (
         f"The fit left out {counted(len(rows), 'row')} with gaps ({numbers}): {'; '.join(parts)}."
     )
+
+
+def clustering_gaps(view: View) -> str:
+    """Say how many rows have gaps, and what the fit did with them. Empty if there are none."""
+    rows, empty = np.flatnonzero(view.gaps) + 1, int((view.labels < 0).sum())
+    if view.intervals is None or not len(rows):
+        return gaps_sentence(view.gaps, empty)
+    parts = []
+    if len(rows) > empty:
+        parts.append(f"{len(rows) - empty:,} took part in the fit with the values present")
+    if empty:
+        parts.append(f"{empty:,} had no value at all, and got no cluster")
+    return f"{counted(len(rows), 'row')} with gaps ({_row_numbers(rows)}): {'; '.join(parts)}."
+
+
+def _row_numbers(rows: np.ndarray) -> str:
+    numbers = ("row " if len(rows) == 1 else "rows ") + ", ".join(map(str, rows[:_LISTED_ROWS]))
+    return f"{numbers}, …" if len(rows) > _LISTED_ROWS else numbers
 
 
 def out_of_range(view: View) -> list[str]:

@@ -12,17 +12,21 @@ _MIN_ROWS = 5  # the fewest that give a perplexity above 1
 
 
 def embed(points: np.ndarray, on_progress: Callable[[float], None] | None = None) -> np.ndarray:
-    """Map complete rows (n, p) to the plane. `on_progress` gets the share done, and may raise.
+    """Map rows (n, p) to the plane. `on_progress` gets the share done, and may raise.
 
-    Each column is standardised first, so that no unit of measurement outweighs another.
+    Each column is standardised first, so that no unit of measurement outweighs another. A gap
+    takes the mean of the rows that are nearest in the other columns.
     """
     from openTSNE import TSNE
+    from sklearn.impute import KNNImputer
 
     if len(points) < _MIN_ROWS:
         raise ValueError(
-            f"A t-SNE map needs at least {_MIN_ROWS} complete rows, and there are {len(points)}."
+            f"A t-SNE map needs at least {_MIN_ROWS} rows, and there are {len(points)}."
         )
-    spread = points.std(axis=0)
+    points = points[:, ~np.isnan(points).all(axis=0)]
+    spread = np.nanstd(points, axis=0)
+    standard = (points - np.nanmean(points, axis=0)) / np.where(spread > 0, spread, 1)
     steps = iter(range(_REPORT_EVERY, _EARLY + _LATE + 1, _REPORT_EVERY))
 
     def report(*_: object) -> bool:
@@ -40,4 +44,4 @@ def embed(points: np.ndarray, on_progress: Callable[[float], None] | None = None
         callbacks_every_iters=_REPORT_EVERY,
         random_state=0,
     )
-    return np.array(model.fit((points - points.mean(axis=0)) / np.where(spread > 0, spread, 1)))
+    return np.array(model.fit(KNNImputer().fit_transform(standard)))

@@ -80,7 +80,9 @@ def looks_like_p_values(series: pd.Series) -> bool:
 
 def _candidates(frame: pd.DataFrame, columns: list[Column]) -> list[str]:
     """The numeric columns that are neither IDs, codes nor coordinates."""
-    names = [c.name for c in columns if c.objection.split(" as ")[0] in _STILL_SCORES]
+    names = [
+        c.name for c in columns if c.continuous and c.objection.split(" as ")[0] in _STILL_SCORES
+    ]
     whole = {name: frame[name].to_numpy(dtype=float, na_value=np.nan) for name in names}
     whole = {name: v for name, v in whole.items() if np.array_equal(v, v.round(), equal_nan=True)}
     places = {name for name in whole if _PLACES & set(_words(name))}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gmcm_core.analysis.scales import Scale
 from gmcm_core.analysis.views import View
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -12,6 +13,7 @@ QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _MEDIAN = QUANTILES.index(0.5)
 _TRAITS = 3
 _LEAST_DISTANCE = 0.05  # keeps the logarithm finite for a pair that no feature separates
+_MEASURED_SHARE = 0.05  # of a cluster; fewer values say nothing of it, and may be strays
 _NOTABLE = 0.3  # a contrast of 0.3: in 65% of pairs, the cluster's row is the higher
 
 
@@ -22,6 +24,8 @@ class Profiles:
     quantiles: np.ndarray  # (K, p, QUANTILES)
     contrasts: np.ndarray  # (K, p): Cliff's delta against all other rows, from -1 to 1
     correlations: np.ndarray  # (K, p, p), on the latent scale
+    scales: list[Scale]
+    answers: dict[int, np.ndarray]  # for each rated feature, the rows by cluster and level, (K, L)
 
     @classmethod
     def of(cls, view: View) -> "Profiles":
@@ -34,8 +38,17 @@ class Profiles:
         counts, total = grouped.count().to_numpy(), observed.count().to_numpy()
         mean_rank = ranks.rank().groupby(clusters, observed=False).mean().to_numpy()
         contrasts = np.nan_to_num((2 * mean_rank - total - 1) / np.maximum(total - counts, 1))
+        contrasts[counts < _MEASURED_SHARE * view.sizes[:, None]] = 0
         correlations = view.mixture.correlations
-        return cls(view.features, view.sizes, quantiles.swapaxes(1, 2), contrasts, correlations)
+        answers = {
+            j: _answers(view.spaces["observed"][:, j], list(scale.levels), view.labels, K)
+            for j, scale in enumerate(view.scales)
+            if scale.levels
+        }
+        quantiles = quantiles.swapaxes(1, 2)
+        return cls(
+            view.features, view.sizes, quantiles, contrasts, correlations, view.scales, answers
+        )
 
     def discriminating_features(self) -> list[int]:
         """All features, those that separate the clusters best first."""
@@ -62,13 +75,36 @@ class Profiles:
 
     def _traits(self, k: int) -> str:
         contrasts = self.contrasts[k]
-        traits = [
-            f"{'high' if contrasts[j] > 0 else 'low'} {self.features[j]} "
-            f"(median {self.quantiles[k, j, _MEDIAN]:,.5g})"
-            for j in np.argsort(-np.abs(contrasts))[:_TRAITS]
-            if abs(contrasts[j]) >= _NOTABLE
-        ]
+        telling = np.argsort(-np.abs(contrasts))[:_TRAITS]
+        traits = [self._trait(k, j) for j in telling if abs(contrasts[j]) >= _NOTABLE]
         if traits or len(self.sizes) == 1 or not self.sizes[k]:
             return ", ".join(traits)
         j = self.discriminating_features()[0]
-        return f"middling {self.features[j]} (median {self.quantiles[k, j, _MEDIAN]:,.5g})"
+        return f"middling {self.features[j]} (median {self._median(k, j)})"
+
+    def _trait(self, k: int, j: int) -> str:
+        name, high = self.features[j], self.contrasts[k, j] > 0
+        if j not in self.answers:
+            return f"{'high' if high else 'low'} {name} (median {self._median(k, j)})"
+        # From the cluster's end of the scale, as far as the level that best parts it from the rest.
+        inwards = slice(None, None, -1 if high else 1)
+        counts, words = self.answers[j][:, inwards], list(self.scales[j].levels.values())[inwards]
+        own, rest = counts[k].cumsum(), (counts.sum(axis=0) - counts[k]).cumsum()
+        last = int((own / own[-1] - rest / max(rest[-1], 1)).argmax())
+        share = f"{own[last] / own[-1]:.0%} “{words[last]}”"
+        if len(words) == 2:
+            return f"{name} ({share})"
+        onwards = f" or {'higher' if high else 'lower'}" if last else ""
+        return f"{'high' if high else 'low'} {name} ({share}{onwards})"
+
+    def _median(self, k: int, j: int) -> str:
+        if j not in self.answers or not self.answers[j][k].any():
+            return self.scales[j].label(self.quantiles[k, j, _MEDIAN])
+        below = self.answers[j][k].cumsum()
+        return f"“{list(self.scales[j].levels.values())[below.searchsorted(below[-1] / 2)]}”"
+
+
+def _answers(column: np.ndarray, levels: list[float], labels: np.ndarray, K: int) -> np.ndarray:
+    counted = (labels >= 0) & ~np.isnan(column)
+    cells = labels[counted] * len(levels) + np.searchsorted(levels, column[counted])
+    return np.bincount(cells, minlength=K * len(levels)).reshape(K, -1)

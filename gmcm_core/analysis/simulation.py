@@ -1,6 +1,7 @@
 """Tables with a known truth."""
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
 from gmcm_core.copula.mixture import Mixture, Seed
@@ -16,6 +17,31 @@ def skewed_clusters(n_rows: int = 900, seed: Seed = 0) -> tuple[np.ndarray, np.n
     u = mixture.marginal_cdf(latent).T
     columns = 30 * np.exp(1.5 * ndtri(u[0])), 5 / (1 - u[1]), 100 * (1 - u[2]) ** -1.2
     return np.column_stack(columns), labels
+
+
+def questionnaire(n_rows: int = 500, seed: Seed = 0) -> pd.DataFrame:
+    """Three kinds of library visitor answer in words, and skip one question in twenty."""
+    agreement = ["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]
+    frequency = ["Never", "Rarely", "Sometimes", "Often", "Always"]
+    questions = {  # the answers, and each kind's mean on the scale that they cut up
+        "Finds books easily": (agreement, (1.5, 0, -1.5)),
+        "Likes the quiet": (agreement, (0.5, 1.5, -1.5)),
+        "Wants longer hours": (agreement, (-1.5, 1.5, 0)),
+        "Borrows books": (frequency, (1.5, -1.5, 0)),
+        "Works at a desk": (frequency, (-1, 1.5, -1.5)),
+        "Goes to events": (frequency, (-0.5, -1.5, 1.5)),
+        "Brings children": (["No", "Yes"], (-0.7, -1.5, 1.5)),
+    }
+    rng = np.random.default_rng(seed)
+    kinds = rng.choice(3, n_rows, p=[0.45, 0.33, 0.22])
+    mood = rng.normal(scale=0.4, size=n_rows)
+    frame = pd.DataFrame({"respondent": np.arange(1, n_rows + 1)})
+    for name, (answers, means) in questions.items():
+        opinions = np.array(means)[kinds] + mood + rng.normal(scale=0.9, size=n_rows)
+        cuts = 1.2 * (np.arange(1, len(answers)) - len(answers) / 2)
+        given = pd.Series(np.array(answers)[np.digitize(opinions, cuts)])
+        frame[name] = given.mask(rng.random(n_rows) < 0.05)
+    return frame.assign(group=np.array(["Readers", "Students", "Families"])[kinds])
 
 
 def replicates(

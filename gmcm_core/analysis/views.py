@@ -6,8 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from gmcm_core.copula.density import posterior
+from gmcm_core.analysis.scales import Scale
+from gmcm_core.copula.density import latent_values, posterior
+from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.mixture import Mixture
+from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.gmcm import GMCM, labels_of
 from gmcm_core.wording import quoted
 
@@ -24,19 +27,49 @@ class View:
     labels: np.ndarray
     mixture: Mixture
     beyond: np.ndarray  # (p,): the share of values outside the range that the model was fitted to
+    scales: list[Scale]
+    intervals: Intervals | None  # of the cells, if the model fits intervals
 
     @classmethod
     def of(cls, model: GMCM, frame: pd.DataFrame) -> "View":
         features = model_columns(model, frame)
         named = hasattr(model, "feature_names_in_")
         table = features if named else features.to_numpy()
-        ranks, rows = model.scaled_ranks(table), posterior(model.cells(table), model.mixture_)
-        observed = model._features(table).values
-        spaces = {"observed": observed, "ranks": ranks, "latent": rows.latent}
-        names = list(features.columns)
+        cells, read = model.cells(table), model._features(table)
+        observed, rows = read.values, posterior(cells, model.mixture_)
+        spaces = {"observed": observed, "ranks": model.scaled_ranks(table), "latent": rows.latent}
         low, high = np.array([margin.values[[0, -1]] for margin in model.margins_]).T
         beyond = ((observed < low) | (observed > high)).mean(axis=0)
-        return cls(names, spaces, rows.responsibilities, labels_of(rows), model.mixture_, beyond)
+        beyond[[bool(levels) for levels in read.levels]] = 0  # words have no units to mistake
+        booleans = [dtype.kind == "b" for dtype in features.dtypes]
+        return cls(
+            list(features.columns),
+            spaces,
+            rows.responsibilities,
+            labels_of(rows),
+            model.mixture_,
+            beyond,
+            list(map(Scale.of, observed.T, read.levels, read.bounds, booleans)),
+            cells if isinstance(cells, Intervals) else None,
+        )
+
+    @cached_property
+    def is_spread(self) -> bool:
+        """Whether some cells are intervals, over which pictures spread their rows."""
+        cells = self.intervals
+        return cells is not None and bool(((cells.low < cells.high) & ~cells.gaps).any())
+
+    @cached_property
+    def plotted(self) -> dict[str, np.ndarray]:
+        """The spaces for pictures. A tied cell takes the same place in its interval in each."""
+        if self.intervals is None or not self.is_spread:
+            return self.spaces
+        ranks, low = self.intervals.spread(), self.intervals.low
+        widths = self.intervals.high - low
+        shares = (ranks - low) / np.where(widths > 0, widths, np.nan)
+        columns = map(Scale.spread, self.scales, self.spaces["observed"].T, shares.T)
+        latent = latent_values(ranks, self.mixture)
+        return {"observed": np.column_stack(list(columns)), "ranks": ranks, "latent": latent}
 
     @cached_property
     def long_tailed(self) -> list[int]:
@@ -74,6 +107,17 @@ def pick_columns(frame: pd.DataFrame, names: list[str]) -> pd.DataFrame:
             f"The table has no column {quoted(absent)}. It has {quoted(list(frame.columns))}."
         )
     return frame[names]
+
+
+def positions(cells: Ranks) -> np.ndarray:
+    """Where to draw each cell on the scale of ranks. A gap is NaN."""
+    return cells.spread() if isinstance(cells, Intervals) else cells
+
+
+def table_cells(table: pd.DataFrame) -> Intervals:
+    """A table's cells as intervals of ranks, before there is a fit."""
+    features = Features.of(GMCM(), table, reset=True)
+    return features.intervals(features.margins())
 
 
 def sample_rows(n_rows: int, limit: int = DRAWN_ROWS) -> np.ndarray:

@@ -1,5 +1,6 @@
 """What `gmcm fit` and `gmcm predict` do."""
 
+import csv
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,9 @@ from gmcm_core.estimators.gmcm import GMCM, load, model_json
 from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.fitting.driver import drain
 from gmcm_core.runtime import cluster_executor
+from gmcm_core.saving.project import Project
 from gmcm_core.storage import write_together
-from gmcm_core.wording import counted
+from gmcm_core.wording import counted, quoted
 
 
 def fit(
@@ -27,11 +29,14 @@ def fit(
     as_json: bool,
     latent: bool,
     scheduler: str | None,
+    orders: tuple[str, ...],
     **settings: Any,
 ) -> None:
     check_paths([file], [output, save, report])
     project = read_project(file, settings)
-    features = chosen_columns(project, columns, project.features)
+    for order in orders:
+        _apply_order(project, order)
+    features = project.ordered(list(chosen_columns(project, columns, project.features)))
     with cluster_executor(scheduler) as executor:
         model = drain(GMCM(**settings).fit_steps(features, executor=executor), progress())
     view, files = View.of(model, project.frame), {}
@@ -44,11 +49,12 @@ def fit(
 
         files[report] = clustering_report(project, model, view)
     write_together(files)
-    gaps = descriptions.gaps_sentence(view.gaps, int((view.labels < 0).sum()))
+    gaps = descriptions.clustering_gaps(view)
     summary = fit_summary(model) | _cluster_summary(view)
     summary |= {"covariance_type": model.covariance_type_}
     summary |= {"bic": model.solution_.bic, "icl": model.solution_.icl}
-    lines = [*fit_lines(model), gaps, *_cluster_lines(view)]
+    summary |= {"ties": model.ties_, "levels": model.levels_}
+    lines = [*fit_lines(model), *_order_lines(model), gaps, *_cluster_lines(view)]
     if not columns:
         lines.append(left_out(project, list(model.feature_names_in_)))
     finish(project, summary, lines, as_json)
@@ -64,6 +70,22 @@ def predict(
         write_together({output: table_bytes(clustered_table(project.table, view, latent), output)})
     summary = _cluster_summary(view) | {"warnings": descriptions.out_of_range(view)}
     finish(project, summary, _cluster_lines(view), as_json)
+
+
+def _apply_order(project: Project, order: str) -> None:
+    """Both the name and the levels may hold "=", so the table says where the name ends."""
+    names = [name for name in project.frame.columns if order.startswith(f"{name}=")]
+    if not names:
+        raise ValueError(f"--order takes a column and its words, as size=S,M,L, and not “{order}”.")
+    name = max(names, key=len)
+    project.order([name], next(csv.reader([order[len(name) + 1 :]], skipinitialspace=True)))
+
+
+def _order_lines(model: GMCM) -> list[str]:
+    scales: dict[str, list[str]] = {}
+    for name, levels in model.levels_.items():
+        scales.setdefault(" < ".join(levels), []).append(name)
+    return [f"Order of {quoted(names)}: {order}" for order, names in scales.items()]
 
 
 def _cluster_summary(view: View) -> dict[str, Any]:

@@ -32,6 +32,7 @@ def _clusters(_context: click.Context, _option: click.Parameter, text: str) -> i
 @click.option("--init", type=click.Choice(["auto", *STARTS]), default="auto")
 @click.option("--prior-strength", default=1.0, help="0 is plain maximum likelihood.")
 @click.option("--ties", type=click.Choice(TIE_RULES), default="auto")
+@click.option("--order", "orders", multiple=True, help="Rank a column of words, as size=S,M,L.")
 @click.option("--scheduler", envvar="GMCM_SCHEDULER", help="The address of a Dask scheduler.")
 @click.option("--save", type=NEW, help="Write the model as JSON.")
 @_spaces

@@ -62,14 +62,15 @@ def chosen_columns(project: Project, asked: list[str] | None, proposed: list[str
     if not asked and len(proposed) < 2:
         found = f"only “{proposed[0]}” is" if proposed else "no column is"
         raise ValueError(
-            f"At least two features are needed, and in {project.table.name} {found} numeric and "
-            "continuous. Name the features with --columns."
+            f"At least two features are needed, and in {project.table.name} {found} suitable. "
+            "Name the features with --columns."
         )
     return pick_columns(project.frame, asked or proposed)
 
 
 def left_out(project: Project, used: list[str]) -> str:
-    unused = [c for c in project.dataset.columns if c.numeric and c.name not in used]
+    spare = set(project.rankable) - set(used)
+    unused = [column for column in project.dataset.columns if column.name in spare]
     if not unused:
         return ""
     reasons = ", ".join(

@@ -49,7 +49,7 @@ table_options = _together(
     click.option("--transpose", is_flag=True, help="The file has a sample in each column."),
 )
 fitting_options = _together(
-    click.option("--columns", callback=_names, help="As A,B,C.  [default: the continuous ones]"),
+    click.option("--columns", callback=_names, help="As A,B,C.  [default: those that suit]"),
     click.option("--method", type=click.Choice(list(METHODS)), default="exact"),
     click.option("--seed", "random_state", type=click.IntRange(0), default=0),
     click.option("--report", type=NEW, help="Write a self-contained HTML report."),

@@ -15,7 +15,7 @@ def clustered_table(table: Table, view: View, with_spaces: bool = False) -> pd.D
     added: dict[str, Any] = {"cluster": pd.arrays.IntegerArray(view.labels + 1, ~assigned)}
     for k, column in enumerate(view.probabilities.T):
         added[f"probability_{k + 1}"] = np.where(assigned, column, np.nan)
-    added |= gap_notes(view.spaces["observed"], assigned)
+    added |= gap_notes(view.spaces["observed"], assigned, fitted=view.intervals is not None)
     if with_spaces:
         for space, prefix in (("ranks", "rank"), ("latent", "latent")):
             names = (f"{prefix}_{name}" for name in view.features)
@@ -23,11 +23,14 @@ def clustered_table(table: Table, view: View, with_spaces: bool = False) -> pd.D
     return beside(table, added)
 
 
-def gap_notes(values: np.ndarray, judged: np.ndarray) -> dict[str, np.ndarray]:
+def gap_notes(
+    values: np.ndarray, judged: np.ndarray, fitted: bool = False
+) -> dict[str, np.ndarray]:
     present, p = (~np.isnan(values)).sum(axis=1), values.shape[1]
     if (present == p).all():
         return {}
-    notes = [f"left out of the fit; judged from {m} of {p} values" for m in range(p)]
+    part = "" if fitted else "left out of the fit; "
+    notes = [f"{part}judged from {m} of {p} values" for m in range(p)]
     notes += ["", "left out of the fit; too few values to judge"]
     return {"gaps": np.array(notes, dtype=object)[np.where(judged, present, -1)]}
 

@@ -20,7 +20,7 @@ from gmcm_core.analysis.views import SPACES, View, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.plots import captions, profiles, progress
-from gmcm_core.plots.scatter import Colouring, Drawn, pair_view
+from gmcm_core.plots.scatter import Colouring, Drawn, pair_caption, pair_view
 from gmcm_core.saving.project import Project
 
 _DRAWN_FEATURES = 12
@@ -48,10 +48,14 @@ def clustering_report(
         Section("Clusters", table=found.summary()),
         Section(
             "Views",
-            f"{captions.VIEWS} {captions.sampled(len(drawn.rows), len(view.labels))}",
+            f"{captions.VIEWS} {pair_caption(view, pair, drawn)}",
             figures=tuple(pair_view(view, space, pair, drawn) for space in SPACES),
         ),
-        Section("Profiles", captions.BOXES, figures=(profiles.distributions(found, features),)),
+        Section(
+            "Profiles",
+            captions.distributions([j in found.answers for j in features]),
+            figures=(profiles.distributions(found, features),),
+        ),
         Section(
             "What sets each cluster apart",
             captions.CONTRASTS,
@@ -62,13 +66,18 @@ def clustering_report(
         counts, index = known_groups(project.frame[project.groups], view.labels)
         text = f"Against “{project.groups}”, the adjusted Rand index is {index:.2f}. {captions.ARI}"
         sections.append(Section("Known groups", text, counts))
-    gaps = descriptions.gaps_sentence(view.gaps, int((view.labels < 0).sum()))
+    if model.levels_:
+        orders = [(name, " < ".join(levels)) for name, levels in model.levels_.items()]
+        table = pd.DataFrame(orders, columns=["Feature", "Order"])
+        sections.append(Section("Rating scales", table=table))
+    gaps = descriptions.clustering_gaps(view)
     return render("Clusters", project, model, gaps, sections)
 
 
 def drawn_rows(project: Project, colouring: Colouring) -> Drawn:
     rows = sample_rows(len(project.frame))
-    return Drawn(rows, row_names(project.frame, project.row_id, rows), colouring)
+    names = row_names(project.frame, project.row_id, rows)
+    return Drawn(rows, names, colouring, typed=project.table.censored)
 
 
 def render(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from gmcm_core.analysis.orders import given_orders
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reproducibility import Reproducibility
@@ -25,8 +26,13 @@ def clustering_script(dataset: Dataset, run: NamedRun[GMCM]) -> str:
     if run.start_column is not None:
         arguments["init"] = f"table[{run.start_column!r}]"
     imports = "GMCM, Mixture" if isinstance(run.model.init, Mixture) else "GMCM"
+    ordering = ""
+    if orders := given_orders(dataset.table.frame, run.model.levels_):
+        lines = "".join(f"    {name!r}: {levels!r},\n" for name, levels in orders.items())
+        imports += ", with_orders"
+        ordering = f"orders = {{\n{lines}}}\ntable = with_orders(table, orders)\n\n"
     return (
-        f"{_opening(imports, dataset, run.features)}"
+        f"{_opening(imports, dataset, run.features)}{ordering}"
         f"model = {_call('GMCM', arguments)}.fit(table[columns])\n"
         f"{_caveat(run.model)}\n"
         "clusters = model.labels_ + 1  # numbered as in the dashboard; 0 for a row with no values\n"

@@ -8,7 +8,9 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from gmcm_core.analysis.comparison import Comparison, Entry
+from gmcm_core.analysis.views import positions
 from gmcm_core.copula.density import posterior
+from gmcm_core.copula.intervals import Ranks
 from gmcm_core.estimators.gmcm import GMCM, labels_of
 from gmcm_core.plots import style
 from gmcm_core.plots.scatter import ellipses
@@ -24,7 +26,7 @@ def group_name(entry: Entry, number: int) -> str:
 
 
 def small_multiples(
-    comparison: Comparison, u: np.ndarray, pair: tuple[int, int], names: Sequence[str], start: bool
+    comparison: Comparison, u: Ranks, pair: tuple[int, int], names: Sequence[str], start: bool
 ) -> go.Figure:
     """Every run on the same scaled ranks, with lines from its first centres to its last."""
     entries = comparison.entries
@@ -34,13 +36,13 @@ def small_multiples(
     figure = make_subplots(
         rows, columns, subplot_titles=titles, horizontal_spacing=0.03, vertical_spacing=0.2 / rows
     )
-    traces = []
+    traces, xy = [], positions(u)[:, pair]
     for place, entry in enumerate(entries):
         first, _, first_labels = entry.at(0, u)
         last = entry.model.mixture_
         labels = first_labels if start else entry.numbers[labels_of(posterior(u, last))]
         axes = {"xaxis": f"x{place + 1}", "yaxis": f"y{place + 1}"}
-        dots = _dots(entry, u[:, pair], labels, size=4, opacity=0.7)
+        dots = _dots(entry, xy, labels, size=4, opacity=0.7)
         traces += [trace.update(showlegend=place == 0, **axes) for trace in dots]
         ends = np.stack([mixture.marginal_cdf(mixture.means)[:, pair] for mixture in (first, last)])
         for k, palette_index in enumerate(_palette_indices(entry)):
@@ -68,20 +70,20 @@ def small_multiples(
     return figure.update_layout(margin_t=64, legend={"yref": "container", "yanchor": "top"})
 
 
-def replay(entry: Entry, u: np.ndarray, pair: tuple[int, int], names: Sequence[str]) -> go.Figure:
+def replay(entry: Entry, u: Ranks, pair: tuple[int, int], names: Sequence[str]) -> go.Figure:
     """An animation of the scaled ranks and the latent rows, over the iterations of one run."""
     kept = list(entry.model.result_.path)
     iterations = [
         kept[i] for i in np.unique(np.linspace(0, len(kept) - 1, _FRAMES).round().astype(int))
     ]
-    frames, extent = [], []
+    frames, extent, xy = [], [], positions(u)[:, pair]
     for iteration in iterations:
         mixture, latent, labels = entry.at(iteration, u)
         right = _dots(entry, latent[:, pair], labels) + ellipses(
             mixture, pair, _palette_indices(entry)
         )
         right = [trace.update(xaxis="x2", yaxis="y2", showlegend=False) for trace in right]
-        frames.append(go.Frame(data=_dots(entry, u[:, pair], labels) + right, name=str(iteration)))
+        frames.append(go.Frame(data=_dots(entry, xy, labels) + right, name=str(iteration)))
         extent += [np.nanmin(latent[:, pair], axis=0), np.nanmax(latent[:, pair], axis=0)]
     figure = make_subplots(1, 2, horizontal_spacing=0.1).add_traces(frames[0].data)
     figure.frames = frames

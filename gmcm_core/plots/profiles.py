@@ -5,35 +5,80 @@ from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
+from plotly.colors import sample_colorscale
 from plotly.subplots import make_subplots
 
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.plots import style
 
+_LEVEL_COLOURS = ["rgb(213,94,0)", "rgb(217,217,217)", "rgb(31,131,196)"]
+_LEGEND_PIXELS = 26
 _MAX_WRITTEN_COLUMNS = 12  # of a heat map; narrower cells have no room for their numbers
 
 
 def distributions(profiles: Profiles, features: Sequence[int]) -> go.Figure:
-    """A box for each cluster and feature: the median, the middle half and the middle 90%."""
+    """For each cluster and feature a box, or for a rating the shares of its levels, stacked."""
     # Four to a row, unless three fill the rows better.
     columns = 3 if len(features) in (5, 6, 9) else min(len(features), 4)
     rows = math.ceil(len(features) / columns)
     figure = make_subplots(rows, columns, horizontal_spacing=0.11, vertical_spacing=0.3 / rows)
     for place, j in enumerate(features):
         cell = {"row": place // columns + 1, "col": place % columns + 1}
-        for k in np.flatnonzero(profiles.sizes).tolist():
-            parts = "lowerfence", "q1", "median", "q3", "upperfence"
-            figure.add_box(
-                x=[k + 1],
-                name=style.cluster_name(k),
-                marker_color=style.colour(k),
-                showlegend=False,
-                **{part: [q] for part, q in zip(parts, profiles.quantiles[k, j], strict=True)},
-                **cell,
-            )
+        traces = _shares(profiles, j) if j in profiles.answers else _boxes(profiles, j)
+        figure.add_traces(traces, rows=cell["row"], cols=cell["col"])
         figure.update_yaxes(title_text=style.wrapped(profiles.features[j], 30), **cell)
-    figure.update_xaxes(type="category")
-    return style.finish(figure, "Cluster", None, height=40 + 250 * rows)
+        if j in profiles.answers:
+            figure.update_yaxes(tickformat=".0%", range=[0, 1], **cell)
+    figure.update_xaxes(type="category").update_layout(barmode="stack", bargap=0.15)
+    style.finish(figure, "Cluster", None, height=40 + 250 * rows)
+    return _with_legends(figure)
+
+
+def _boxes(profiles: Profiles, j: int) -> list[go.Box]:
+    parts = "lowerfence", "q1", "median", "q3", "upperfence"
+    return [
+        go.Box(
+            x=[k + 1],
+            name=style.cluster_name(k),
+            marker_color=style.colour(k),
+            showlegend=False,
+            **{part: [q] for part, q in zip(parts, profiles.quantiles[k, j], strict=True)},
+        )
+        for k in np.flatnonzero(profiles.sizes).tolist()
+    ]
+
+
+def _shares(profiles: Profiles, j: int) -> list[go.Bar]:
+    clusters, words = np.flatnonzero(profiles.sizes), list(profiles.scales[j].levels.values())
+    counts = profiles.answers[j][clusters]
+    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    colours = sample_colorscale(_LEVEL_COLOURS, np.linspace(0, 1, len(words)).tolist())
+    return [
+        go.Bar(
+            x=clusters + 1,
+            y=share,
+            name=style.wrapped(word, 42, 1),
+            legendgroup=repr(words),
+            marker={"color": colour, "line": {"color": "white", "width": 0.5}},
+            hovertemplate="Cluster %{x}: %{y:.0%}<extra>%{fullData.name}</extra>",
+        )
+        for word, share, colour in zip(words, shares.T, colours, strict=True)
+    ]
+
+
+def _with_legends(figure: go.Figure) -> go.Figure:
+    """A line of legend for each scale, however many features share it."""
+    scales: dict[str, tuple[int, str]] = {}  # its line, and the axis of its first feature
+    for bar in figure.select_traces({"type": "bar"}):
+        line, axis = scales.setdefault(bar.legendgroup, (len(scales) + 1, bar.xaxis))
+        bar.update(legend=f"legend{line + 1}", showlegend=bar.xaxis == axis, legendgroup=None)
+    height = figure.layout.height + _LEGEND_PIXELS * len(scales)
+    for line in range(len(scales)):
+        place = {"x": 0, "y": 1 - line * _LEGEND_PIXELS / height, "yref": "container"}
+        fixed = {"itemclick": False, "itemdoubleclick": False, "traceorder": "normal"}
+        legend = place | fixed | {"yanchor": "top", "orientation": "h"}
+        figure.update_layout({f"legend{line + 2}": legend})
+    return figure.update_layout(height=height, margin_t=36 + _LEGEND_PIXELS * len(scales))
 
 
 def contrasts(profiles: Profiles, features: Sequence[int]) -> go.Figure:

@@ -1,7 +1,7 @@
 """Rows as points: a pair of features, a t-SNE map, or a matrix of pairs."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,10 +10,11 @@ import plotly.graph_objects as go
 
 from gmcm_core.analysis.views import SPACES, View
 from gmcm_core.copula.mixture import Mixture
-from gmcm_core.plots import style
+from gmcm_core.plots import captions, hovers, style
 
 _AXIS = {"observed": "{}", "ranks": "Rank of {}", "latent": "Latent {}"}
 _CROWDED_ROWS = 1000  # among more, the grey rows are faded so that the coloured ones show
+_TICK_CHARACTERS, _CHARACTER_PIXELS = 13, 5  # of one line of a word on an axis
 _LEGEND_NAMES, _LEGEND_CHARACTERS = 4, 24  # what fits on one line above a chart
 
 
@@ -65,6 +66,14 @@ class Drawn:
     names: Sequence[str]
     colouring: Colouring
     selected: np.ndarray | None = None
+    typed: Mapping[str, Mapping[str, list[int]]] = field(default_factory=dict)  # `Table.censored`
+    notes: np.ndarray | None = None  # what a hover says of each row, in place of its coordinates
+
+    def noting(self, view: View, features: Sequence[int] = ()) -> "Drawn":
+        """With hovers that give each row's own cells of these features, and its gaps."""
+        if not (view.is_spread or view.gaps.any() or any(view.scales[j].levels for j in features)):
+            return self
+        return replace(self, notes=hovers.notes(view, self.rows, features, self.typed))
 
     @cached_property
     def _labels(self) -> np.ndarray:
@@ -80,6 +89,8 @@ class Drawn:
         for inside, properties in self.colouring.classes(self.rows[places]):
             at = places[inside]
             properties |= {"customdata": self.rows[at].astype(np.int32), "text": self._labels[at]}
+            if self.notes is not None:
+                properties["hovertext"] = self.notes[at]
             if self.selected is not None:
                 chosen = np.flatnonzero(np.isin(self.rows[at], self.selected))
                 properties["selectedpoints"] = chosen.tolist()
@@ -88,7 +99,8 @@ class Drawn:
 
 def scatter(xy: np.ndarray, drawn: Drawn, x: str, y: str) -> go.Figure:
     """Points (m, 2), one for each drawn row. Each carries its row number as `customdata`."""
-    hover = "<b>%{text}</b><br>%{x:.4~g}, %{y:.4~g}"
+    hover = "<b>%{text}</b>"
+    hover += "<br>%{x:.4~g}, %{y:.4~g}" if drawn.notes is None else "%{hovertext}"
     hover += f"<extra>{drawn.colouring.title} %{{fullData.name}}</extra>"
     traces = [
         style.points(xy[at, 0], xy[at, 1], len(xy), hovertemplate=hover, **properties)
@@ -109,14 +121,35 @@ def pair_view(
     view: View, space: str, pair: tuple[int, int], drawn: Drawn, logarithmic: Sequence[int] = ()
 ) -> go.Figure:
     titles = [_AXIS[space].format(view.features[j]) for j in pair]
-    figure = scatter(view.spaces[space][drawn.rows][:, pair], drawn, *titles)
+    figure = scatter(view.plotted[space][drawn.rows][:, pair], drawn.noting(view, pair), *titles)
     if space == "observed":
         for update, j in zip((figure.update_xaxes, figure.update_yaxes), pair, strict=True):
-            if j in logarithmic:
+            if view.scales[j].levels:
+                update(_level_ticks(view.scales[j].levels))
+            elif j in logarithmic:
                 update(type="log", dtick=1)
+        _make_room(figure, *(view.scales[j].levels for j in pair))
     if space == "latent":
         figure.add_traces(ellipses(view.mixture, pair, range(view.mixture.n_components)))
     return style.titled(figure, SPACES[space])
+
+
+def _level_ticks(levels: Mapping[float, str]) -> dict[str, Any]:
+    words = [style.wrapped(word, _TICK_CHARACTERS, 2) for word in levels.values()]
+    ticks = {"tickvals": list(levels), "ticktext": words, "tickfont": {"size": 10}}
+    return ticks | {"range": [min(levels) - 0.5, max(levels) + 0.5], "showgrid": False}
+
+
+def _make_room(figure: go.Figure, across: Mapping[float, str], up: Mapping[float, str]) -> None:
+    """Widen the fixed margins for words on the axes, and stand those below on end."""
+    below, left = (
+        _CHARACTER_PIXELS * (min(max(map(len, levels.values()), default=0), _TICK_CHARACTERS) - 3)
+        for levels in (across, up)
+    )
+    if below > 0:
+        figure.update_xaxes(tickangle=-90)
+    margin = figure.layout.margin
+    figure.update_layout(margin={"l": margin.l + max(left, 0), "b": margin.b + max(below, 0)})
 
 
 def ellipses(
@@ -161,7 +194,7 @@ def joined(figures: Sequence[go.Figure]) -> go.Figure:
 
 
 def matrix_view(view: View, space: str, features: Sequence[int], drawn: Drawn) -> go.Figure:
-    values = view.spaces[space][drawn.rows]
+    values, drawn = view.plotted[space][drawn.rows], drawn.noting(view, features)
     labels = [style.wrapped(view.features[j], 24) for j in features]
     figure = go.Figure(layout=drawn.layout)
     for at, properties in drawn.traces(np.isfinite(values).any(axis=1)):
@@ -177,7 +210,18 @@ def matrix_view(view: View, space: str, features: Sequence[int], drawn: Drawn) -
             dimensions=dimensions,
             diagonal_visible=False,
             showupperhalf=False,
-            hovertemplate="<b>%{text}</b>",
+            hovertemplate="<b>%{text}</b>" + ("" if drawn.notes is None else "%{hovertext}"),
             **properties,
         )
+    for n, j in enumerate(features if space == "observed" else (), 1):
+        if levels := view.scales[j].levels:
+            figure.update_layout({f"{axis}axis{n}": _level_ticks(levels) for axis in "xy"})
     return style.finish(figure, None, None, height=max(420, 150 * len(features)))
+
+
+def pair_caption(view: View, pair: tuple[int, int], drawn: Drawn) -> str:
+    """How the picture of a pair differs from the table: rows that are moved, absent or sampled."""
+    absent = int(np.isnan(view.spaces["ranks"][:, pair]).any(axis=1).sum())
+    sampled = captions.sampled(len(drawn.rows), len(view.labels))
+    parts = captions.spread(view.is_spread), captions.undrawn(absent), sampled
+    return " ".join(filter(None, parts))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import pandas as pd
 
 from gmcm_core.analysis import columns
+from gmcm_core.analysis.orders import with_orders
 from gmcm_core.reading import Table, read_table
 
 if TYPE_CHECKING:  # the first page must not wait for JAX
@@ -44,6 +45,12 @@ class NamedRun(Generic[Model]):
         return list(self.model.feature_names_in_)
 
     @property
+    def cells(self) -> tuple[object, ...]:
+        """Equal for runs that see the table alike. Only their likelihoods can be compared."""
+        levels = getattr(self.model, "levels_", {})
+        return *self.features, getattr(self.model, "ties_", None), *map(tuple, levels.values())
+
+    @property
     def rank(self) -> tuple[bool, float]:
         """A sort key, best first."""
         solution = getattr(self.model, "solution_", None)
@@ -73,7 +80,9 @@ class Project:
         """The same file with other options. The user's choices stay if its columns do."""
         old = self.dataset
         new = Dataset.read(old.source, old.table.name, old.credit, **overrides)
-        before, after = ([(c.name, c.numeric) for c in dataset.columns] for dataset in (old, new))
+        before, after = (
+            [(c.name, c.numeric, c.levels) for c in dataset.columns] for dataset in (old, new)
+        )
         return Project.begin(new, **(self.settings if before == after else {}))
 
     @property
@@ -91,6 +100,45 @@ class Project:
     @property
     def features(self) -> list[str]:
         return self.settings["features"]
+
+    @property
+    def orders(self) -> dict[str, list[str]]:
+        """The levels, lowest first, of each column whose words the user has put in order."""
+        return self.settings.get("orders", {})
+
+    def order(self, names: list[str], levels: list[str] | None) -> None:
+        """Order the words of some columns, which makes them features. None undoes the order."""
+        orders = {name: own for name, own in self.orders.items() if name not in names}
+        features = list(self.features)
+        if levels is not None:
+            with_orders(self.frame, given := dict.fromkeys(names, levels))  # refuses a bad order
+            orders |= given
+            features += [name for name in names if name not in features]
+        self.settings["orders"] = orders
+        rankable = set(self.rankable)
+        self.settings["features"] = [name for name in features if name in rankable]
+
+    def levels(self, column: columns.Column) -> list[str]:
+        return self.orders.get(column.name, list(column.levels))
+
+    @property
+    def rankable(self) -> list[str]:
+        """The columns that have an order, and so can be features."""
+        unordered = columns.Kind.TEXT, columns.Kind.DATES
+        described, orders = self.dataset.columns, self.orders
+        return [c.name for c in described if c.kind not in unordered or c.name in orders]
+
+    def ordered(self, names: list[str]) -> pd.DataFrame:
+        """These columns as a fit takes them, with the user's orders."""
+        orders = {name: levels for name, levels in self.orders.items() if name in names}
+        return with_orders(self.frame[names], orders)
+
+    def is_reordered(self, run: "NamedRun[Any]") -> bool:
+        """Whether a column's words are now in another order than the run had them in."""
+        fitted = getattr(run.model, "levels_", {})
+        return any(
+            fitted[c.name] != self.levels(c) for c in self.dataset.columns if c.name in fitted
+        )
 
     @property
     def groups(self) -> str | None:
@@ -111,6 +159,6 @@ class Project:
 
 
 def _named(runs: tuple[NamedRun[Model], ...], name: str | None) -> NamedRun[Model] | None:
-    latest = [run for run in runs if run.kind == runs[-1].kind]
+    latest = [run for run in runs if (run.kind, run.cells) == (runs[-1].kind, runs[-1].cells)]
     best = min(latest, key=lambda run: run.rank, default=None)
     return next((run for run in runs if run.name == name), best)

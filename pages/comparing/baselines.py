@@ -5,11 +5,17 @@ import pandas as pd
 import streamlit as st
 
 from gmcm_core.analysis.agreement import adjusted_rand, group_codes, matching
-from gmcm_core.analysis.baselines import BASELINE_ROWS, BASELINES, SPECTRAL_ROWS, baseline_labels
+from gmcm_core.analysis.baselines import (
+    BASELINE_ROWS,
+    BASELINES,
+    SPECTRAL_ROWS,
+    baseline_labels,
+    with_medians,
+)
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import checkpoint_for
 from gmcm_core.plots import captions, style
-from gmcm_core.plots.scatter import Colouring, scatter
+from gmcm_core.plots.scatter import Colouring, pair_caption, scatter
 from gmcm_core.saving.project import NamedRun, Project
 from pages.shared.state.jobs import Job
 from pages.shared.state.workspace import Workspace
@@ -21,7 +27,8 @@ from pages.shared.widgets.guards import missing
 
 def draw(space: Workspace, project: Project) -> None:
     st.write(
-        "Would another algorithm agree? These see standardised values, where the GMCM sees ranks."
+        "Would another algorithm agree? These see standardised values, where the GMCM sees ranks. "
+        "For them, a rating is 1, 2, 3, …, a bound is its limit, and a gap is its column's median."
     )
     run = project.shown or missing(
         "There is no fit to compare with yet.", "fit.py", "Fit the model"
@@ -29,13 +36,14 @@ def draw(space: Workspace, project: Project) -> None:
     results.stale(run, project.features)
     view, _ = results.view_of(project, run)
     K = run.model.n_components_
-    found: dict[str, np.ndarray] = space.remember("baselines", (*run.features, K), dict)
+    found: dict[str, np.ndarray] = space.remember("baselines", (run.cells, K), dict)
 
     def work(job: Job) -> None:
+        values = with_medians(view.spaces["observed"])
         for done, name in enumerate(BASELINES):
             checkpoint_for(job)()
             job.activity, job.share = name, done / len(BASELINES)
-            found[name] = baseline_labels(name, view.spaces["observed"], K, 0)
+            found[name] = baseline_labels(name, values, K, 0)
 
     with st.container():
         unfinished = len(found) < len(BASELINES) and not space.busy("baselines")
@@ -69,7 +77,7 @@ def _scores(project: Project, labelings: dict[str, np.ndarray]) -> None:
     if len(project.frame) > SPECTRAL_ROWS:
         caption += (
             f" Spectral clustering is fitted to {SPECTRAL_ROWS:,} rows and the others to at most "
-            f"{BASELINE_ROWS:,}; then every complete row is labelled."
+            f"{BASELINE_ROWS:,}; then every row is labelled."
         )
     st.caption(caption)
 
@@ -83,9 +91,9 @@ def _pictures(project: Project, run: NamedRun[GMCM], labelings: dict[str, np.nda
         colouring = Colouring.by_cluster(labels, len(view.sizes))
         drawn = results.drawn_rows(project, colouring, limit=style.WEBGL_FROM)
         titles = (f"Rank of {view.features[j]}" for j in pair)
-        figure = scatter(view.spaces["ranks"][drawn.rows][:, pair], drawn, *titles)
+        figure = scatter(
+            view.plotted["ranks"][drawn.rows][:, pair], drawn.noting(view, pair), *titles
+        )
         with upper if i < 2 else lower:
             chart(style.titled(figure, name), f"baseline_{name}", name)
-    st.caption(
-        f"Colours are matched to the GMCM's. {captions.sampled(len(drawn.rows), len(view.labels))}"
-    )
+    st.caption(f"Colours are matched to the GMCM's. {pair_caption(view, pair, drawn)}")

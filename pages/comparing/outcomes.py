@@ -9,7 +9,8 @@ import numpy as np
 import streamlit as st
 
 from gmcm_core.analysis.comparison import Comparison
-from gmcm_core.analysis.views import sample_rows
+from gmcm_core.analysis.views import positions, sample_rows
+from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots import captions, comparison, profiles, progress
 from gmcm_core.plots.scatter import Colouring, scatter
@@ -176,7 +177,9 @@ class _Race:
             self.project, Colouring(np.where(changed, 0, -1), ["Changed"], [4], "The same")
         )
         u = self._ranks(len(drawn.rows))
-        figure = scatter(u[:, pair], drawn, *(f"Rank of {self.features[j]}" for j in pair))
+        figure = scatter(
+            positions(u)[:, pair], drawn, *(f"Rank of {self.features[j]}" for j in pair)
+        )
         chart(figure, "changed", "Rows that changed")
         st.caption(
             f"Rows on a border change easily; a whole region is another story. {self._sampled(u)}"
@@ -201,11 +204,12 @@ class _Race:
             default = results.view_of(self.project, shown)[1].discriminating_pair()
         return axes(self.project, "axis", self.features, default)
 
-    def _ranks(self, limit: int) -> np.ndarray:
+    def _ranks(self, limit: int) -> Ranks:
         rows, model = sample_rows(len(self.project.frame), limit), self.compared.entries[0].model
         if isinstance(model, GMCM):
-            return model.scaled_ranks(self.project.frame[self.features].iloc[rows])
+            return model.cells(self.project.frame[self.features].iloc[rows])
         return model.ranks_[rows]
 
-    def _sampled(self, u: np.ndarray) -> str:
-        return captions.sampled(len(u), len(self.project.frame))
+    def _sampled(self, u: Ranks) -> str:
+        spread = captions.spread(isinstance(u, Intervals))
+        return f"{spread} {captions.sampled(len(u), len(self.project.frame))}"

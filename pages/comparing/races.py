@@ -6,13 +6,14 @@ import numpy as np
 import streamlit as st
 
 from gmcm_core.analysis.agreement import group_codes
+from gmcm_core.analysis.views import table_cells
 from gmcm_core.copula.mixture import Mixture
-from gmcm_core.copula.ranks import scaled_ranks
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.methods import TITLES
 from gmcm_core.fitting.search import MAX_CLUSTERS
 from gmcm_core.fitting.starts.kmeans import nearest
 from gmcm_core.fitting.starts.mixtures import from_labels
+from gmcm_core.plots import captions
 from gmcm_core.plots.scatter import Colouring, scatter
 from gmcm_core.saving.project import NamedRun, Project
 from pages.comparing import outcomes
@@ -21,6 +22,7 @@ from pages.shared.widgets import fit_settings
 from pages.shared.widgets.charts import chart
 from pages.shared.widgets.controls import axes, choose, kept
 from pages.shared.widgets.results import drawn_rows
+from pages.shared.widgets.text import safe
 
 _GROUPS, _PICKED = "Known groups", "Picked centres"
 _NAMED = {"k-means": "kmeans", "Gaussian mixture": "gmm"}
@@ -94,6 +96,11 @@ def methods(space: Workspace, project: Project) -> None:
             for method, name in TITLES.items()
         ]
         outcomes.race_button(space, project, "methods", runs, project.features)
+    if project.shown and project.shown.model.ties_ == "interval":
+        st.caption(
+            "The published methods know no intervals, so all three fit the complete rows, with one "
+            "rank for each tie. Their log-likelihoods cannot be compared with that of your fit."
+        )
     outcomes.show(space, project, "methods", runs, project.features)
 
 
@@ -113,9 +120,17 @@ def _clusters(project: Project) -> int:
 def _pick_centres(space: Workspace, project: Project, K: int) -> Mixture | None:
     """Each click makes a row a centre. With K of them, every row starts with its nearest."""
     features = project.features
-    u = space.remember("ranks", tuple(features), lambda: scaled_ranks(project.frame[features]))
-    complete = ~np.isnan(u).any(axis=1)
-    picked = [row for row in project.settings.get("centres", []) if complete[row]][-K:]
+    try:
+        key = *features, repr(project.orders)
+        spread = space.remember(
+            "ranks", key, lambda: table_cells(project.ordered(features)).spread()
+        )
+    except ValueError as error:
+        st.error(safe(str(error)), icon=":material/error:")
+        return None
+    measured = ~np.isnan(spread).all(axis=1)
+    u = np.nan_to_num(spread, nan=0.5)  # a gap is the whole interval, and this is its middle
+    picked = [row for row in project.settings.get("centres", []) if measured[row]][-K:]
 
     def pick(selection: dict[str, Any]) -> None:
         for point in selection["points"]:
@@ -127,11 +142,10 @@ def _pick_centres(space: Workspace, project: Project, K: int) -> Mixture | None:
         st.button("Clear the centres", on_click=project.settings.pop, args=("centres", None))
     labels = np.full(len(u), -1)
     if picked:
-        labels[complete] = nearest(u[complete], u[picked])
+        labels[measured] = nearest(u[measured], u[picked])
     names = [f"Centre {k + 1}" for k in range(len(picked))]
     drawn = drawn_rows(project, Colouring(labels, names, range(K), "Rows"), limit=_CLICKABLE_ROWS)
-    xy = np.where(complete[drawn.rows, None], u[drawn.rows][:, pair], np.nan)
-    figure = scatter(xy, drawn, *(f"Rank of {features[j]}" for j in pair))
+    figure = scatter(spread[drawn.rows][:, pair], drawn, *(f"Rank of {features[j]}" for j in pair))
     marker = {"symbol": "star", "size": 20, "color": "white", "line": {"color": "#333", "width": 2}}
     x, y = u[picked][:, pair].T
     figure.add_scatter(x=x, y=y, mode="markers", marker=marker, hoverinfo="skip", showlegend=False)
@@ -143,5 +157,5 @@ def _pick_centres(space: Workspace, project: Project, K: int) -> Mixture | None:
         on_select=pick,
         selection_mode="points",
     )
-    st.caption(f"Click a row to make it a centre: {len(picked)} of {K} picked.")
-    return Mixture(*from_labels(u[complete], labels[complete], K)) if len(picked) == K else None
+    st.caption(f"Click a row to make it a centre: {len(picked)} of {K} picked. {captions.SPREAD}")
+    return Mixture(*from_labels(u[measured], labels[measured], K)) if len(picked) == K else None

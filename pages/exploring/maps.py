@@ -18,14 +18,15 @@ from pages.shared.widgets.results import drawn_rows
 def draw(scene: Scene) -> None:
     space, view = scene.space, scene.view
     drawn = drawn_rows(scene.project, scene.colouring(), scene.selected, EMBEDDED_ROWS)
-    # Only the latent map depends on the run, so the other two serve every run on these features.
-    by_features: dict[str, np.ndarray] = space.remember("maps", tuple(view.features), dict)
+    drawn = drawn.noting(view)
+    # Only the latent map depends on the run, so the other two serve every run on these cells.
+    by_features: dict[str, np.ndarray] = space.remember("maps", scene.run.cells, dict)
     by_run: dict[str, np.ndarray] = space.remember("latent map", scene.run, dict)
     stores = {name: by_run if name == "latent" else by_features for name in SPACES}
     wanted = [name for name in SPACES if name not in stores[name]]
 
     def work(job: Job) -> None:
-        complete = ~view.gaps[drawn.rows]
+        placed = view.labels[drawn.rows] >= 0
         for done, name in enumerate(wanted):
 
             def report(share: float, done: int = done) -> None:
@@ -34,7 +35,7 @@ def draw(scene: Scene) -> None:
 
             job.activity = f"Mapping: {SPACES[name].lower()}"
             xy = np.full((len(drawn.rows), 2), np.nan)
-            xy[complete] = embed(view.spaces[name][drawn.rows[complete]], report)
+            xy[placed] = embed(view.plotted[name][drawn.rows[placed]], report)
             stores[name][name] = xy
 
     with st.container():
@@ -53,9 +54,10 @@ def draw(scene: Scene) -> None:
         if name in stores[name]
     }
     scene.linked_charts(figures, len(drawn.rows))
+    gaps = "A row with gaps is placed by the values that it has." if view.gaps.any() else ""
     st.caption(
         "Each map puts rows that are alike in all features close together. The sizes of islands "
-        f"and the gaps between them mean little. Rows with gaps are not drawn. {LASSO} "
-        f"{captions.sampled(len(drawn.rows), len(view.labels))}"
+        f"and the gaps between them mean little. {gaps} {captions.spread(view.is_spread)} "
+        f"{LASSO} {captions.sampled(len(drawn.rows), len(view.labels))}"
     )
     scene.list_selection()

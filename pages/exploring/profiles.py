@@ -23,7 +23,7 @@ def draw(scene: Scene) -> None:
         chosen = st.multiselect("Features, the most telling first", names, max_selections=24, **tie)
         features = [names.index(name) for name in chosen] or features
     chart(profiles.distributions(found, features), "distributions", "Each feature by cluster")
-    st.caption(captions.BOXES)
+    st.caption(captions.distributions([j in found.answers for j in features]))
 
     left, right = st.columns(2)
     with left:

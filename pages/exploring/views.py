@@ -5,7 +5,7 @@ import streamlit as st
 from gmcm_core.analysis.agreement import known_groups
 from gmcm_core.analysis.views import SPACES
 from gmcm_core.plots import captions
-from gmcm_core.plots.scatter import matrix_view, pair_view
+from gmcm_core.plots.scatter import matrix_view, pair_caption, pair_view
 from pages.exploring.scene import Scene
 from pages.shared.widgets.controls import axes, kept, switch
 from pages.shared.widgets.results import drawn_rows
@@ -25,9 +25,9 @@ def pairs(scene: Scene) -> None:
         log = tailed and st.toggle("Log axes", **kept(project, "log_axes", False))
     figures = {s: pair_view(view, s, pair, drawn, view.long_tailed if log else ()) for s in SPACES}
     # An outline that is straight on log axes is not straight in the values.
-    places = [None if log and s == "observed" else view.spaces[s][:, pair] for s in SPACES]
+    places = [None if log and s == "observed" else view.plotted[s][:, pair] for s in SPACES]
     scene.linked_charts(figures, len(drawn.rows), places)
-    st.caption(f"{captions.VIEWS} {LASSO} {captions.sampled(len(drawn.rows), len(view.labels))}")
+    st.caption(f"{captions.VIEWS} {LASSO} {pair_caption(view, pair, drawn)}")
     scene.list_selection()
     if project.groups:
         table, index = known_groups(project.frame[project.groups], view.labels)
@@ -53,5 +53,6 @@ def matrix(scene: Scene) -> None:
     figure = matrix_view(view, space, [view.features.index(name) for name in names], drawn)
     scene.linked_charts({"matrix": figure}, len(drawn.rows))
     sampled = captions.sampled(len(drawn.rows), len(view.labels))
-    st.caption(f"Each panel shows one pair of features. {LASSO} {sampled}")
+    spread = captions.spread(view.is_spread)
+    st.caption(f"Each panel shows one pair of features. {LASSO} {spread} {sampled}")
     scene.list_selection()

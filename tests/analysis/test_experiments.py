@@ -79,3 +79,9 @@ def test_two_studies_side_by_side_are_paired_by_kind(evidence, kind):
 def test_an_unclear_choice_is_refused_with_the_candidates(columns):
     with pytest.raises(UnclearColumns, match=f"Candidates: “{next(iter(columns))}”"):
         proposed(columns, "high")
+
+
+def test_ratings_are_no_scores():
+    frame = pd.DataFrame(replicates(500, 2, (0.6, 2.5, 1, 0.8))[0], columns=["a", "b"])
+    frame = frame.assign(seen=np.where(frame["a"] > 1, "yes", "no"), stars=(frame["b"] > 0) + 1)
+    assert propose_replicates(frame, describe_columns(frame), "high") == ["a", "b"]

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from gmcm_core import GMCM, load
+from gmcm_core.analysis.simulation import questionnaire
 from gmcm_core.analysis.views import View, model_columns
 from gmcm_core.cli import main
 from gmcm_core.examples import EXAMPLES
@@ -86,6 +87,10 @@ def test_a_dask_scheduler_gives_the_same_result(gmcm, cluster):
         ("fit flowers.csv --columns petal_width,nope", "nope"),
         ("fit flowers.csv --columns petal_width,species", "species"),
         ("fit flowers.csv --columns petal_width", "at least two"),
+        ("fit flowers.csv --order nope=a,b", "--order takes"),
+        ("fit flowers.csv --order species=setosa,virginica", "versicolor"),
+        ("fit flowers.csv --order species=setosa,setosa", "each once"),
+        ("fit flowers.csv --order petal_width=1,2", "not text"),
         ("fit flowers.csv --save nowhere/m.json", "folder"),
         ("fit flowers.csv --save flowers.csv", "another name"),
         ("predict flowers.csv words.csv", "not a saved model"),
@@ -151,3 +156,15 @@ def test_a_transposed_file_with_codes_is_fitted_like_the_plain_one(gmcm, flowers
     )
     assert turned["log_likelihood"] == plain["log_likelihood"]
     assert (turned["rows_with_gaps"], kept["rows_with_gaps"]) == (plain["rows_with_gaps"], 0)
+
+
+def test_words_are_features_and_any_can_be_ordered(gmcm, tmp_path):
+    frame = questionnaire(150).iloc[:, [1, 4, 7]].assign(**{"a=b": ["S", "m", ">=L"] * 50})
+    frame.to_csv("words.csv", index=False)
+    line = f"fit words.csv {QUICK} --order a=b=S,M,>=L -o out.csv --save m.json --report r.html"
+    summary = json.loads(gmcm(f"{line} --json")[1])
+    assert summary["columns"] == list(frame)
+    assert summary["levels"]["a=b"] == ["S", "M", ">=L"]
+    assert "Never &lt; Rarely" in (tmp_path / "r.html").read_text()
+    assert gmcm("predict m.json words.csv -o again.csv")[0] == 0
+    pd.testing.assert_frame_equal(pd.read_csv("again.csv"), pd.read_csv("out.csv"))

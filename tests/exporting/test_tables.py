@@ -20,7 +20,7 @@ def test_the_labelled_table_keeps_every_row_and_marks_those_with_gaps(project):
     pd.testing.assert_frame_equal(back[project.frame.columns], project.frame)
     assert back["cluster"].fillna(0).tolist() == (project.shown.model.labels_ + 1).tolist()
     assert back["gaps"].dropna().to_dict() == {
-        3: "left out of the fit; judged from 3 of 4 values",
+        3: "judged from 3 of 4 values",
         7: "left out of the fit; too few values to judge",
     }
     assert {"probability_3", "rank_petal_width", "latent_petal_width"} < set(back.columns)

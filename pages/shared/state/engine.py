@@ -58,4 +58,4 @@ def _warm(project: Project | None) -> None:
     from gmcm_core.estimators.warm_up import warm_up
 
     if project and project.features:
-        warm_up(project.frame[project.features], *_settings(project))
+        warm_up(project.ordered(project.features), *_settings(project))

@@ -26,7 +26,7 @@ def start(
     columns: list[str],
 ) -> None:
     """Fit the runs' models in turns, a step each, so that all their traces grow together."""
-    table = project.frame[columns]
+    table = project.ordered(columns)
 
     def work(job: Job) -> None:
         scheduler = os.environ.get("GMCM_SCHEDULER") if len(runs) == 1 else None

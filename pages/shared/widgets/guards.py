@@ -23,7 +23,7 @@ def need_features() -> Project:
     project = need_table()
     if objection := features_objection(project):
         reading_warnings(project)
-        if sum(column.numeric for column in project.dataset.columns) < 2:
+        if len(project.rankable) < 2:
             missing(objection, "data.py", "Check how the table was read")
         missing(objection, "features.py", "Choose features")
     return project
@@ -36,10 +36,12 @@ def reading_warnings(project: Project) -> None:
 
 
 def features_objection(project: Project) -> str:
-    numeric = sum(column.numeric for column in project.dataset.columns)
+    numeric = len(project.rankable)
     reason = "A copula describes how features vary together, so it needs at least two."
     if numeric < 2:
-        return f"This table has {'only one' if numeric else 'no'} numeric column. {reason}"
+        return (
+            f"This table has {'only one' if numeric else 'no'} numeric column or rating. {reason}"
+        )
     if len(project.features) < 2:
         return f"{'Only one' if project.features else 'No'} feature is chosen. {reason}"
     return ""

@@ -22,6 +22,11 @@ def stale(run: NamedRun[Any], columns: list[str]) -> None:
             "The chosen columns have changed since this result was made. Fit again to use them.",
             icon=":material/history:",
         )
+    elif (project := current().project) and project.is_reordered(run):
+        st.warning(
+            "A column's order has changed since this result was made. Fit again to use it.",
+            icon=":material/history:",
+        )
 
 
 def outdated(runs: Sequence[NamedRun[Any]], planned: Sequence[NamedRun[Any]]) -> bool:
@@ -69,9 +74,11 @@ def drawn_rows(
         return rows, row_names(project.frame, project.row_id, rows)
 
     rows, names = current().remember(f"rows {limit}", (project, project.row_id), compute)
-    return Drawn(rows, names, colouring, selected)
+    return Drawn(rows, names, colouring, selected, project.table.censored)
 
 
 def show_gaps(view: View) -> None:
-    if sentence := descriptions.gaps_sentence(view.gaps, int((view.labels < 0).sum())):
-        st.caption(f"{sentence} The download keeps and marks them.")
+    if sentence := descriptions.clustering_gaps(view):
+        st.caption(
+            f"{sentence} Hover over a row to see its gaps. The download keeps and marks them."
+        )

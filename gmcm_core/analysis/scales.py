@@ -1,0 +1,66 @@
+"""How a feature's numbers are read: as the levels of a rating, as bounds, or as they are."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gmcm_core.measurement.bounds import Bounds
+
+MAX_LEVELS = 11  # a scale from 0 to 10
+
+_FILLED = 0.7  # of the step between two values, so that a lane stays clear between their rows
+_BAND = 0.05  # of a column's range: the strip beyond a limit in which its cells are drawn
+_UNCENSORED = Bounds()
+
+
+def is_rating(distinct: np.ndarray, n_values: int) -> bool:
+    """Whether these increasing values are a few neighbouring whole numbers that repeat."""
+    if not 2 <= len(distinct) <= n_values / 2 or not np.isfinite(distinct).all():
+        return False
+    return bool((distinct == distinct.round()).all() and distinct[-1] < distinct[0] + MAX_LEVELS)
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    levels: dict[float, str] = field(default_factory=dict)  # of a rating, lowest first
+    bounds: Bounds = _UNCENSORED
+
+    @classmethod
+    def of(cls, column: np.ndarray, words: Sequence[str], bounds: Bounds, boolean: bool) -> "Scale":
+        if words:
+            return cls(dict(enumerate(words, 1)))
+        if boolean:
+            return cls({0: "False", 1: "True"})
+        present = column[~np.isnan(column)]
+        if not any(bounds) and is_rating(distinct := np.unique(present), len(present)):
+            return cls({value: f"{value:z.0f}" for value in distinct.tolist()})
+        return cls(bounds=bounds)
+
+    def label(self, value: float, digits: int = 5) -> str:
+        if np.isnan(value):
+            return "no value"
+        if any(value in side for side in self.bounds):
+            return self.bounds.label(value)
+        return self.levels.get(value, f"{value:,.{digits}g}")
+
+    def spread(self, column: np.ndarray, shares: np.ndarray) -> np.ndarray:
+        """Move each cell to a share (0 to 1) of the room around its value, or beyond its limit.
+
+        A cell whose share is NaN stays. A positive column stays positive, for log axes.
+        """
+        below = np.isin(column, self.bounds.below + self.bounds.undetected)
+        above = np.isin(column, self.bounds.above)
+        measured = np.unique(column[~(below | above | np.isnan(column))])
+        step = np.diff(measured).min() if len(measured) > 1 else 0.0
+        if self.levels or not len(measured):
+            step = 1.0
+        elif measured[0] > 0:
+            step = min(step, measured[0])
+        offsets = _FILLED * step * (shares - 0.5)
+        if (below | above).any():
+            band = _BAND * (np.nanmax(column) - np.nanmin(column))
+            offsets[above] = band * shares[above]
+            room = np.where(column > 0, np.minimum(band, column / 2), band)
+            offsets[below] = (room * (shares - 1))[below]
+        return np.where(np.isnan(shares), column, column + offsets)

@@ -1,0 +1,36 @@
+"""What a hover says of a row: its own cells, where the picture has moved them, and its gaps."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from gmcm_core.analysis.views import View
+from gmcm_core.plots import style
+
+_NAME_CHARACTERS = 40
+_LISTED_GAPS = 5
+_DIGITS = 10
+
+
+def notes(
+    view: View,
+    rows: np.ndarray,
+    features: Sequence[int],
+    typed: Mapping[str, Mapping[str, list[int]]],
+) -> np.ndarray:
+    """Lines of Plotly's HTML for each row. `typed` has the rows of each bound, as in a `Table`."""
+    values = view.spaces["observed"][rows]
+    names = [style.wrapped(str(name), _NAME_CHARACTERS, 1) for name in view.features]
+    lines = np.full(len(rows), "", dtype=object)
+    for j in dict.fromkeys(features):
+        distinct, which = np.unique(values[:, j], return_inverse=True)
+        labels = [style.literal(view.scales[j].label(value, _DIGITS)) for value in distinct]
+        cells = np.array(labels, dtype=object)[which]
+        for text, its_rows in typed.get(view.features[j], {}).items():
+            cells[np.isin(rows, its_rows)] = style.literal(text)
+        lines += f"<br>{names[j]}: " + cells
+    for place in np.flatnonzero(view.gaps[rows]):
+        absent = [names[j] for j in np.flatnonzero(np.isnan(values[place]))]
+        more = f" and {len(absent) - _LISTED_GAPS} more" if len(absent) > _LISTED_GAPS else ""
+        lines[place] += f"<br>Gaps: {', '.join(absent[:_LISTED_GAPS])}{more}"
+    return lines

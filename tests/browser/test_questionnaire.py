@@ -1,0 +1,30 @@
+"""Answers in words, with gaps, from the example to the pictures."""
+
+from playwright.sync_api import expect
+
+
+def test_the_questionnaire_from_example_to_picture(visitor):
+    visitor.open()
+    visitor.press("Questionnaire")
+    visitor.press("Choose features")
+    visitor.see("They take part in the fit")
+    visitor.fit()
+    visitor.see("took part in the fit")
+    visitor.press("Explore 3 clusters")
+    visitor.see("spread over their interval")
+    visitor.select("Across", "Borrows books")
+    chart = visitor.chart("observed")
+    expect(chart.locator(".xtick")).to_have_text(
+        ["Never", "Rarely", "Sometimes", "Often", "Always"]
+    )
+    places = chart.evaluate("c => c._fullData.flatMap(t => [...t.x])")
+    assert len(set(places)) == len(places) > 400
+
+    with_gap = "c => c._fullData[0].hovertext.findIndex(note => note.includes('Gaps'))"
+    point = chart.locator(".scatterlayer .trace").first.locator(".point")
+    point.nth(chart.evaluate(with_gap)).hover(force=True)
+    expect(chart.locator(".hovertext")).to_contain_text("Gaps: ")
+
+    visitor.switch("Profiles")
+    visitor.see("or higher")
+    expect(visitor.chart("distributions").locator(".barlayer .trace")).to_have_count(6 * 5 + 2)
