@@ -148,6 +148,8 @@ def _make_room(figure: go.Figure, across: Mapping[float, str], up: Mapping[float
     )
     if below > 0:
         figure.update_xaxes(tickangle=-90)
+    if left > 0:
+        figure.update_layout(legend_xref="container")
     margin = figure.layout.margin
     figure.update_layout(margin={"l": margin.l + max(left, 0), "b": margin.b + max(below, 0)})
 

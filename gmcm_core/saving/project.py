@@ -47,7 +47,7 @@ class NamedRun(Generic[Model]):
     @property
     def cells(self) -> tuple[object, ...]:
         """Equal for runs that see the table alike. Only their likelihoods can be compared."""
-        levels = getattr(self.model, "levels_", {})
+        levels: dict[str, list[str]] = getattr(self.model, "levels_", {})
         return *self.features, getattr(self.model, "ties_", None), *map(tuple, levels.values())
 
     @property

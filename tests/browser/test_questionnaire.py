@@ -1,5 +1,6 @@
 """Answers in words, with gaps, from the example to the pictures."""
 
+import numpy as np
 from playwright.sync_api import expect
 
 
@@ -20,9 +21,11 @@ def test_the_questionnaire_from_example_to_picture(visitor):
     places = chart.evaluate("c => c._fullData.flatMap(t => [...t.x])")
     assert len(set(places)) == len(places) > 400
 
-    with_gap = "c => c._fullData[0].hovertext.findIndex(note => note.includes('Gaps'))"
-    point = chart.locator(".scatterlayer .trace").first.locator(".point")
-    point.nth(chart.evaluate(with_gap)).hover(force=True)
+    notes = chart.evaluate("c => c._fullData.flatMap(t => t.hovertext)")
+    xy = np.column_stack([places, chart.evaluate("c => c._fullData.flatMap(t => [...t.y])")])
+    room = np.sort(np.linalg.norm(xy[:, None] - xy, axis=2), axis=1)[:, 1]
+    loneliest = np.where(["Gaps" in note for note in notes], room, 0).argmax()
+    chart.locator(".scatterlayer .point").nth(int(loneliest)).hover(force=True)
     expect(chart.locator(".hovertext")).to_contain_text("Gaps: ")
 
     visitor.switch("Profiles")
