@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from gmcm_core.estimators.features import FitWarning
     from gmcm_core.estimators.gmcm import GMCM, load
     from gmcm_core.estimators.reproducibility import Reproducibility
+    from gmcm_core.matching import read_replicates
     from gmcm_core.reading import read_table
 
 __version__ = "1.0.0"
@@ -23,6 +24,7 @@ __all__ = [
     "copula_log_density",
     "jax_log_density",
     "load",
+    "read_replicates",
     "read_table",
     "scaled_ranks",
     "with_orders",
@@ -37,6 +39,7 @@ _HOMES = {
     "copula_log_density": "copula.density",
     "jax_log_density": "copula.model",
     "load": "estimators.gmcm",
+    "read_replicates": "matching",
     "read_table": "reading",
     "scaled_ranks": "copula.ranks",
     "with_orders": "analysis.orders",

@@ -4,7 +4,7 @@ import streamlit as st
 
 from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.saving.project import NamedRun
-from pages.reproducing import calls, inputs, races
+from pages.reproducing import calls, files, inputs, races
 from pages.shared import loading
 from pages.shared.state import fits
 from pages.shared.state.workspace import current
@@ -14,7 +14,14 @@ from pages.shared.widgets.controls import sections
 st.title("Reproducibility")
 space = current()
 loading.serve_request(space)
-project = space.project or inputs.offer_example()
+project = space.project
+if not project:
+    inputs.offer_example()
+files.offer(expanded=not project)
+loading.serve_request(space)
+if not project:
+    st.stop()
+inputs.describe_matching(project)
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     columns, evidence, hint = inputs.choose_scores(project)

@@ -18,6 +18,7 @@ SIGNATURES = {
     "copula_log_density": "u mixture",
     "jax_log_density": "u weights means covariances",
     "load": "source",
+    "read_replicates": "sources evidence rank id_column names options",
     "read_table": f"source name {READING} progress",
     "scaled_ranks": "X ties random_state",
     "with_orders": "table orders",
@@ -29,7 +30,8 @@ FLAGS = {
     "fit": f"{FIT_FLAGS} -k --clusters --covariance-type --init --prior-strength --ties "
     "--scheduler --save --latent --order",
     "predict": f"{TABLE_FLAGS} --latent",
-    "idr": f"{FIT_FLAGS} --evidence --threshold --rate",
+    "idr": f"{FIT_FLAGS} --evidence --threshold --rate --called-only --id --rank "
+    "--output-file-type",
 }
 
 

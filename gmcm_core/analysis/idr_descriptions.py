@@ -13,11 +13,13 @@ def signal_parameters(model: Reproducibility) -> list[tuple[str, str, str]]:
     """
     if model.verdict_ != "signal":
         return []
+    limit = model.max_null_weight_
+    allowed = "" if limit is None else f" The data allow up to {limit:.1%}."
     return [
         (
             "Share of noise",
             f"{model.null_weight_:.1%}",
-            "The share of rows that do not reproduce (null weight).",
+            f"The share of rows that do not reproduce (null weight).{allowed}",
         ),
         (
             "Signal strength",

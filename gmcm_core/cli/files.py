@@ -18,13 +18,13 @@ _NOT_WRITTEN = (".parquet", ".xls", ".ods", ".gz", ".zip", ".rds", ".rdata")
 _LISTED_COLUMNS = 8
 
 
-def check_paths(inputs: list[Path], outputs: list[Path | None]) -> None:
-    """Fail before the fit rather than after it."""
+def check_paths(inputs: list[Path], outputs: list[Path | None], also: tuple[str, ...] = ()) -> None:
+    """Fail before the fit rather than after it. `also` lists more endings that can be written."""
     taken = {path.resolve() for path in inputs}
     for path in filter(None, outputs):
         if not path.resolve().parent.is_dir():
             raise ValueError(f"Cannot write {path}: its folder does not exist.")
-        if path.suffix.lower() in _NOT_WRITTEN:
+        if path.suffix.lower() in set(_NOT_WRITTEN) - set(also):
             raise ValueError(
                 f"Cannot write {path.suffix} files. Tables can be .csv, .tsv or .xlsx."
             )
@@ -33,12 +33,16 @@ def check_paths(inputs: list[Path], outputs: list[Path | None]) -> None:
         taken.add(path.resolve())
 
 
-def read_project(file: Path, arguments: dict[str, Any]) -> Project:
-    """Read the table, taking the reader's options out of `arguments`."""
+def reading_options(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Take the reader's options out of `arguments`."""
     given = {field.name: arguments.pop(field.name) for field in fields(ReadOptions)}
     if given["delimiter"] in ("tab", r"\t"):
         given["delimiter"] = "\t"
-    table = read_table(file, **{name: value for name, value in given.items() if value is not None})
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def read_project(file: Path, arguments: dict[str, Any]) -> Project:
+    table = read_table(file, **reading_options(arguments))
     click.get_current_context().with_resource(_explaining_refusals(table))
     return Project.begin(Dataset(table, b""))
 

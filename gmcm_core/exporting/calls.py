@@ -8,10 +8,15 @@ from gmcm_core.exporting.labelled import beside, gap_notes
 from gmcm_core.reading import Table
 
 
-def called_table(table: Table, model: Reproducibility, threshold: float, rate: str) -> pd.DataFrame:
+def called_table(
+    table: Table, model: Reproducibility, threshold: float, rate: str, called_only: bool = False
+) -> pd.DataFrame:
     added = {
         "local_idr": model.local_idr_,
         "adjusted_idr": model.adjusted_idr_,
         "reproducible": model.reproducible(threshold, rate),
     }
-    return beside(table, added | gap_notes(model.ranks_, ~np.isnan(model.local_idr_)))
+    if model.set_aside_.any():
+        added["set_aside"] = model.set_aside_
+    frame = beside(table, added | gap_notes(model.ranks_, ~np.isnan(model.local_idr_)))
+    return frame[added["reproducible"]] if called_only else frame

@@ -14,6 +14,7 @@ def idr_report(project: Project, model: Reproducibility, threshold: float, rate:
     called = model.reproducible(threshold, rate)
     drawn = drawn_rows(project, Colouring.by_call(called))
     parameters = idr_descriptions.signal_parameters(model)
+    scores = project.frame[list(model.feature_names_in_[:2])]
     sections = [
         Section(
             "Calls",
@@ -26,9 +27,9 @@ def idr_report(project: Project, model: Reproducibility, threshold: float, rate:
         Section(
             "Views",
             f"{captions.CALLS} {captions.sampled(len(drawn.rows), len(called))}",
-            figures=tuple(
-                reproducibility.calls_view(model, space, (0, 1), drawn)
-                for space in ("ranks", "latent")
+            figures=(
+                reproducibility.scores_view(scores, model.evidence, drawn),
+                *(reproducibility.calls_view(model, s, (0, 1), drawn) for s in ("ranks", "latent")),
             ),
         ),
     ]

@@ -1,13 +1,34 @@
 """Figures of a reproducibility analysis."""
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
+from gmcm_core.analysis.experiments import looks_like_p_values
 from gmcm_core.analysis.views import SPACES
 from gmcm_core.copula.density import latent_values
 from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.plots import style
 from gmcm_core.plots.scatter import Drawn, ellipses, scatter
+
+_LONG_TAIL = 10  # the largest score over the median, from which a linear axis hides most rows
+
+
+def scores_view(scores: pd.DataFrame, evidence: str, drawn: Drawn) -> go.Figure:
+    """Two columns of scores on their own scale, or as -log10 if they are p-values."""
+    values, titles = scores.to_numpy(dtype=float, na_value=np.nan), list(scores.columns)
+    p_values = evidence == "low" and all(looks_like_p_values(c) for _, c in scores.items())
+    if p_values:  # a p-value of 0 is drawn with the smallest of the others
+        values = -np.log10(np.maximum(values, values[values > 0].min()))
+        titles = [f"−log10 {name}" for name in titles]
+    figure = scatter(values[drawn.rows], drawn, *titles)
+    if (
+        not p_values
+        and np.nanmin(values) > 0
+        and np.nanmax(values) > _LONG_TAIL * np.nanmedian(values)
+    ):
+        figure.update_xaxes(type="log").update_yaxes(type="log")
+    return style.titled(figure, "Scores")
 
 
 def calls_view(

@@ -85,6 +85,8 @@ def illustrate(controls: Controls) -> Illustration:
     )
     if study.model.verdict_ != "signal":
         finding += f" {VERDICTS[study.model.verdict_]}"
+    else:
+        finding += f" The data allow up to **{study.model.max_null_weight_:.0%}** noise."
     return Illustration(figure(study, threshold), finding)
 
 
@@ -96,7 +98,7 @@ LESSON = Lesson(
     "threshold.",
     illustrate=illustrate,
     try_this="Raise the threshold, and count what each extra true call costs. Then lower the mean "
-    "and the correlation: when does the promise slip, and when does the fit refuse to call at all?",
+    "and the correlation: when does the fit turn cautious, and when does it call nothing?",
     maths=r"""
 On the latent scale, a share $\pi_0$ of the rows is noise, $N(0, I)$. The rest is signal, with mean
 $\mu$, standard deviation $\sigma$ and correlation $\rho$. A row's local rate is its chance of being
@@ -108,6 +110,7 @@ $$
 
 Its adjusted IDR is the mean local rate of all rows that are at least as convincing, and it is
 called when that is below the threshold. The promise holds on average, and only as far as the four
-parameters are well estimated. With a weak signal they are not.
+parameters are well estimated. With a weak signal they are not, so the rates then come from the
+noisiest fit that the data allow, and fewer rows are called.
 """,
 )

@@ -1,18 +1,24 @@
 """The result of a reproducibility analysis."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from gmcm_core.analysis import descriptions, idr_descriptions
+from gmcm_core.analysis.lookup import rows_named
 from gmcm_core.analysis.views import row_names
 from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.exporting.calls import called_table
 from gmcm_core.exporting.idr_report import idr_report
+from gmcm_core.exporting.peaks import peak_bytes
 from gmcm_core.exporting.script import idr_script
+from gmcm_core.matching.overlaps import matched_scores
 from gmcm_core.plots import captions, progress, reproducibility
 from gmcm_core.plots.scatter import Colouring
 from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.wording import counted
 from pages.shared.widgets import results
 from pages.shared.widgets.charts import chart
 from pages.shared.widgets.controls import axes, kept, switch
@@ -51,17 +57,7 @@ def draw(
         elif section == "Rows":
             _rows(project, run, threshold, rate)
         else:
-            st.write("Every row and column of your table, with both IDR values and the call:")
-            table_downloads(
-                project, "idr", lambda: called_table(project.table, model, threshold, rate)
-            )
-            download(
-                project,
-                "HTML report",
-                "idr-report.html",
-                lambda: idr_report(project, model, threshold, rate),
-            )
-            show_code(project, idr_script(project.dataset, run, threshold, rate))
+            _exports(project, run, threshold, rate)
     results.provenance(project, run)
     if gaps := idr_descriptions.idr_gaps(model):
         st.caption(gaps)
@@ -87,28 +83,73 @@ def _pictures(
         with st.container(horizontal=True):
             pair = axes(project, "idr_axis", run.features)
     drawn = results.drawn_rows(project, Colouring.by_call(model.reproducible(threshold, rate)))
+    scores = project.frame[[run.features[j] for j in pair]]
     with st.container(horizontal=True):
+        chart(
+            reproducibility.scores_view(scores, model.evidence, drawn),
+            "idr_scores",
+            "Calls: scores",
+        )
         for space in ("ranks", "latent"):
             figure = reproducibility.calls_view(model, space, pair, drawn)
             chart(figure, f"idr_{space}", f"Calls: {space}")
+    st.caption(f"{captions.CALLS} {captions.sampled(len(drawn.rows), len(project.frame))}")
+    curve, numbers = st.columns([1, 2], vertical_alignment="center")
+    with curve:
         chart(
             reproducibility.calls_curve(model, threshold, rate), "idr_curve", "Calls by threshold"
         )
-    st.caption(
-        f"{captions.CALLS} The curve shows how many rows each threshold would call. "
-        f"{captions.sampled(len(drawn.rows), len(project.frame))}"
-    )
-    if parameters := idr_descriptions.signal_parameters(model):
+        st.caption("How many rows each threshold would call.")
+    parameters = idr_descriptions.signal_parameters(model)
+    for row in filter(None, (parameters[:2], parameters[2:])):
         for (name, value, meaning), column in zip(
-            parameters, st.columns(4, border=True), strict=True
+            row, numbers.columns(2, border=True), strict=True
         ):
             column.metric(name, value)
             column.caption(meaning)
 
 
+def _exports(project: Project, run: NamedRun[Reproducibility], threshold: float, rate: str) -> None:
+    model, called = run.model, run.model.reproducible(threshold, rate)
+    options = {"all": "Every row", "called": "The called rows alone"}
+    only = switch(project, "Rows to download", "idr_exported", options) == "called"
+    name, count = ("called", called.sum()) if only else ("idr", len(called))
+    st.write(f"{counted(count, 'row')}, with every column, both IDR values and the call:")
+    table_downloads(
+        project, name, lambda: called_table(project.table, model, threshold, rate, only)
+    )
+    if run.features == matched_scores(project.frame):
+        st.write("The same peaks, with the columns of ENCODE's idr:")
+        with st.container(horizontal=True):
+            for layout in ("narrowPeak", "broadPeak", "bed"):
+                make = partial(peak_bytes, project.frame, model, layout, called if only else None)
+                download(project, layout, f"{name}.{layout}", make)
+    st.write("The whole analysis:")
+    download(
+        project,
+        "HTML report",
+        "idr-report.html",
+        lambda: idr_report(project, model, threshold, rate),
+    )
+    show_code(project, idr_script(project.dataset, run, threshold, rate))
+
+
 def _rows(project: Project, run: NamedRun[Reproducibility], threshold: float, rate: str) -> None:
     model = run.model
-    rows = np.argsort(model.local_idr_, kind="stable")[:_LISTED_ROWS]
+    order = np.argsort(model.local_idr_, kind="stable")
+    wanted = st.text_input(
+        "Search by ID",
+        key="idr_search",
+        placeholder="Part of an ID, or several with commas between",
+        icon=":material/search:",
+        width=420,
+    )
+    if wanted.strip():
+        order = order[rows_named(project.frame, project.row_id, wanted)[order]]
+        if not len(order):
+            st.info("No row has such an ID.", icon=":material/search_off:")
+            return
+    rows = order[:_LISTED_ROWS]
     found = {
         "ID": row_names(project.frame, project.row_id, rows),
         "Reproducible": model.reproducible(threshold, rate)[rows],
@@ -121,7 +162,7 @@ def _rows(project: Project, run: NamedRun[Reproducibility], threshold: float, ra
     digits = st.column_config.NumberColumn(format="%.3g")
     config = dict.fromkeys(table.columns[2:], digits)
     st.dataframe(table, hide_index=True, column_config=config, placeholder="", alt="Rows by IDR")
-    caption = "The best first. Click a heading to sort."
-    if len(project.frame) > len(rows):
+    caption = f"{counted(len(order), 'row')}, the best first. Click a heading to sort."
+    if len(order) > len(rows):
         caption += f" The list ends at {_LISTED_ROWS:,}; the export has every row."
     st.caption(caption)

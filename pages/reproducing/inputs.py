@@ -1,12 +1,12 @@
 """Which columns are the experiments, and which way strong evidence points."""
 
 import re
-from typing import NoReturn
 
 import streamlit as st
 
 from gmcm_core.analysis.descriptions import EVIDENCE
 from gmcm_core.analysis.experiments import UnclearColumns, looks_like_p_values, propose_replicates
+from gmcm_core.matching.overlaps import matched_scores
 from gmcm_core.saving.project import Project
 from pages.shared.state import opening
 from pages.shared.state.workspace import current
@@ -17,7 +17,7 @@ _STATISTIC = re.compile(r"(?<![a-z])[tz]([\W_]?(stat|score|value)|(?![a-z]))", r
 _MAX_PRESELECTED = 5  # more columns than this are seldom all replicates of one experiment
 
 
-def offer_example() -> NoReturn:
+def offer_example() -> None:
     st.write(
         "Given scores or p-values for the same subjects from two or more experiments, find those "
         "that are consistently significant, at a known error rate (the irreproducible discovery "
@@ -25,7 +25,6 @@ def offer_example() -> NoReturn:
     )
     example_button()
     st.page_link("data.py", label="Or choose your own table", icon=":material/arrow_forward:")
-    st.stop()
 
 
 def example_button() -> None:
@@ -44,6 +43,14 @@ def example_button() -> None:
         st.button("Try a simulated example", on_click=load, type="primary")
 
 
+def describe_matching(project: Project) -> None:
+    """Say how several files became one table. The Data page has the rest of the notes."""
+    if project.settings.get("matched") and project.table.notes:
+        st.caption(safe(project.table.notes[0]))
+    for warning in project.table.warnings:
+        st.warning(safe(warning), icon=":material/warning:")
+
+
 def _proposal(project: Project) -> tuple[list[str], str]:
     """The columns to preselect, or else why there are none."""
     try:
@@ -57,14 +64,16 @@ def _proposal(project: Project) -> tuple[list[str], str]:
 
 def choose_scores(project: Project) -> tuple[list[str], str, str]:
     """The columns, the direction, and a sentence on why that direction is preselected."""
-    frame, described = project.frame, project.dataset.columns
-    numeric = [column.name for column in described if column.numeric]
+    frame = project.frame
+    numeric = [column.name for column in project.dataset.columns if column.numeric]
     proposed, doubt = current().remember("replicates", project, lambda: _proposal(project))
     tie = kept(project, "experiments", proposed, numeric)
     columns = st.multiselect("One column for each experiment", numeric, max_selections=100, **tie)
     guess, hint = "high", "Check the direction: it decides which rows can be called."
     if len(columns) < 2:
         hint = f"Choose at least two numeric columns. {safe(doubt)}"
+    elif columns == matched_scores(frame):
+        hint = "These are the scores of peaks, so high values are preselected."
     elif all(looks_like_p_values(frame[name]) for name in columns):
         guess, hint = "low", "These columns look like p-values, so low values are preselected."
     elif all(_STATISTIC.search(name) and frame[name].min() < 0 for name in columns):

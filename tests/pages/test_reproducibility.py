@@ -2,6 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.peak_files import write_peaks
+
 
 @pytest.fixture
 def analysed(session):
@@ -37,3 +39,32 @@ def test_noise_gives_no_calls(session):
     session.upload("noise.csv", noise.to_csv(index=False).encode())
     assert "No reproducible signal" in session.go("reproducibility").press("Analyse").finish().text
     assert session.app.metric[0].value == "0 of 300"
+
+
+def test_rows_are_found_by_id_and_p_values_are_drawn_as_logarithms(analysed):
+    assert "log10 p_first" in analysed.app.get("plotly_chart")[0].proto.spec
+    analysed.set("idr_section", "Rows").app.text_input("idr_search").set_value("GENE0007, 0123")
+    assert sorted(analysed.run().app.dataframe[0].value["ID"]) == ["gene0007", "gene0123"]
+    analysed.app.text_input("idr_search").set_value("gene.*(")
+    assert "No row has such an ID" in analysed.run().text
+
+
+def test_several_files_are_matched_and_a_refusal_can_be_mended(session, tmp_path):
+    files = [(path.name, path.read_bytes(), "text/plain") for path in write_peaks(tmp_path, 500)]
+    session.go("reproducibility").app.file_uploader("replicate_files").set_value(files)
+    session.run().app.text_input[1].set_value("q.value")
+    assert "Rank by another column" in session.press("Match the files").text
+    session.app.text_input[1].set_value("")
+    assert "400 regions" in session.press("Match the files").text
+    called = session.press("Analyse").finish().project.idr_shown.model.reproducible().sum()
+    assert (
+        f"{called} rows," in session.set("idr_section", "Export").set("idr_exported", "called").text
+    )
+    assert "narrowPeak" in [button.label for button in session.app.get("download_button")]
+
+
+def test_unclear_columns_are_asked_for(session):
+    p = np.random.default_rng(0).random(100)
+    session.upload("one.csv", pd.DataFrame({"p": p, "padj": p**0.5}).to_csv(index=False).encode())
+    assert "not two experiments" in session.go("reproducibility").text
+    assert session.button("Analyse").disabled
