@@ -14,11 +14,12 @@ from gmcm_core.fitting.replicates import Signal
 
 NOISE = (0.05, 0.25, 0.5, 0.75, 0.95)
 SIGNALS = {"weak": (1, 1, 0.6), "wide": (1.5, 1.5, 0.5), "strong": (2.5, 1, 0.8)}
-TABLES = {300: 12, 2000: 5, 20_000: 2}  # by their rows: the fewest that a cell is judged on
+TABLES = {300: 8, 2000: 3, 20_000: 2}  # by their rows: the fewest that a cell is judged on
 SHAPES = [(300, 2), (300, 4), (2000, 2), (2000, 3), (20_000, 2)]  # rows and experiments
 # The other forms take these in turn, so that each meets every length and every signal.
 TURNS = [(300, 3), (2000, 2), (20_000, 2), (2000, 4), (20_000, 3), (300, 2)]
-STANDARD_ERROR, MOST_BATCHES = 0.015, 15  # a cell with few calls needs more tables
+STANDARD_ERROR, MOST_BATCHES = 0.02, 15  # a cell with few calls, or near the target, gets more
+BREAK_TABLES = 5
 TARGET = 0.08
 DOUBTS = ("agree too", "No group of rows", "agree throughout", "less clearly", "far less")
 
@@ -36,11 +37,15 @@ def lines() -> list[tuple[str, str, tuple[int, int]]]:
 def cell(
     signal: Signal, shape: tuple[int, int], form: str, seed: int, effort: int
 ) -> list[Outcome]:
+    batch = BREAK_TABLES if form in BREAKS else TABLES[shape[0]]
     outcomes, seeds = [], count(seed * 10**6)
-    for _ in range(1 if form in BREAKS else MOST_BATCHES):
-        outcomes += trials(signal, *shape, form, islice(seeds, effort * TABLES[shape[0]]))
+    for _ in range(MOST_BATCHES):
+        outcomes += trials(signal, *shape, form, islice(seeds, effort * batch))
         shares = [outcome.false_share for outcome in outcomes]
-        if np.std(shares, ddof=1) / np.sqrt(len(shares)) <= STANDARD_ERROR / np.sqrt(effort):
+        error = np.std(shares, ddof=1) / np.sqrt(len(shares))
+        if form in BREAKS or (
+            error <= STANDARD_ERROR and abs(np.mean(shares) - TARGET) >= 2 * error
+        ):
             break
     return outcomes
 

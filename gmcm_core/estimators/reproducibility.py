@@ -76,7 +76,7 @@ class Reproducibility(SteppedFit, BaseEstimator):
         options = RunOptions(self.method, self.max_iter, self.tol, self.learning_rate, self.inverse)
         scores = Features.of(self, X, reset=True)
         evidence = Evidence.of(scores, self.evidence, seed_from(self.random_state))
-        u = evidence.fitted
+        u = evidence.points if options.as_published else evidence.fitted
         starts = self._starts(u.shape[1])
         result = yield from fit_signal(u, starts, options, stop)
         usual = RunOptions(learning_rate=self.learning_rate)

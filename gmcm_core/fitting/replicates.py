@@ -14,6 +14,7 @@ from jax import Array
 from jax.nn import sigmoid, softplus
 from scipy.special import logit
 
+from gmcm_core.copula.intervals import Ranks
 from gmcm_core.copula.mixture import Components
 from gmcm_core.fitting.driver import Run, RunResult, Step, Stopped, StopSignal, checkpoint_for
 from gmcm_core.fitting.options import RunOptions, sample_size
@@ -103,7 +104,7 @@ class SignalParameters(NamedTuple):
 
 
 def fit_signal(
-    u: np.ndarray, starts: dict[str, Signal], options: RunOptions, stop: StopSignal | None
+    u: Ranks, starts: dict[str, Signal], options: RunOptions, stop: StopSignal | None
 ) -> Generator[Step, None, RunResult]:
     """Try the starts on a sample of the rows, which are in random order, and run the best."""
     p = u.shape[1]
@@ -111,7 +112,7 @@ def fit_signal(
     def constrain(free: Components) -> Components:
         return Signal.of(free).components(p)
 
-    def run_on(rows: np.ndarray, name: str, start: Signal, stop: StopSignal | None) -> Run:
+    def run_on(rows: Ranks, name: str, start: Signal, stop: StopSignal | None) -> Run:
         problem = Problem(rows, check=checkpoint_for(stop), constrain=constrain)
         parameters = SignalParameters.of(start, p, scaled=not options.as_published)
         return Run.of(name, problem, parameters, options)

@@ -14,7 +14,7 @@ from gmcm_core.fitting.replicates import DEFAULT_STARTS, Signal, SignalParameter
 _LIMIT_Z = 1.645  # one-sided 95% confidence, on the root of the likelihood-ratio statistic
 # The walk ends beyond the first, or beyond the second while another hill may lie ahead.
 _PAST_Z, _FAR_PAST_Z, _HILLS_END = 2.2, 5.0, 0.3
-_LEAST_WEIGHT, _MOST_WEIGHT = 0.01, 0.9999
+_NO_WEIGHT, _LEAST_WEIGHT, _MOST_WEIGHT = 1e-10, 0.01, 0.9999
 _FIRST_STEP, _LONGEST_STEP = 12.0, 0.6  # in log-odds; the first is divided by √n
 _MEANS = 0.3, 5.0  # outside them the likelihood is too flat to start from
 _ROUGH = RunOptions(max_iter=60, tol=0.005)
@@ -52,6 +52,11 @@ def noisiest(problem: Problem, best: Rival) -> Signal:
     inside, outside = path[last].signal, path[last + 1].signal
     weight = np.interp(_LIMIT_Z, z[last : last + 2], [inside.null_weight, outside.null_weight])
     return _holding(problem, outside, weight).signal
+
+
+def without_noise(problem: Problem, correlation: float) -> Rival:
+    """The fit of one correlation to all rows alike, from a first guess at it."""
+    return _holding(problem, _USUAL._replace(correlation=correlation), _NO_WEIGHT)
 
 
 def with_correlated_noise(problem: Problem) -> Rival:

@@ -92,6 +92,16 @@ def test_measuring_the_scores_coarsely_keeps_the_calls_calibrated(form):
     assert false <= 0.08 and power > 0.65
 
 
+@pytest.mark.parametrize("noise", [0.6, 0.75, 0.9])
+def test_a_wide_ceiling_is_not_called_whole_unless_it_is_signal(noise):
+    shares = []
+    for seed in range(3):
+        z, truth = replicates(1500, 2, CLEAR._replace(null_weight=noise), seed)
+        called = analysed(np.minimum(z, np.quantile(z, 0.7))).reproducible()
+        shares.append((called & ~truth).sum() / max(called.sum(), 1))
+    assert np.mean(shares) <= 0.08
+
+
 def test_the_largest_share_of_noise_is_the_limit_of_the_profile_likelihood():
     model = analysed(replicates(1000, 2, (0.25, 1.5, 1.5, 0.5))[0])
 

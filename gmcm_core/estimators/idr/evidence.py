@@ -1,10 +1,11 @@
 """Scores from several experiments as ranks, with the strongest evidence at the top."""
 
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, repeat
 
 import numpy as np
 
+from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.ranks import canonical_order
 from gmcm_core.estimators.features import Features
@@ -12,17 +13,23 @@ from gmcm_core.estimators.idr.agreement import same_order
 from gmcm_core.estimators.idr.placeholders import find_placeholders
 from gmcm_core.fitting.options import check_choice
 from gmcm_core.fitting.search import MAX_FEATURES
+from gmcm_core.measurement.bounds import Bounds
 from gmcm_core.wording import quoted
 
 # P-values are negated: 1 - p would round the smallest of them to one value.
 DIRECTIONS = {"high": np.positive, "low": np.negative, "absolute": np.abs}
 MIN_ROWS = 30
+_CEILING_ROWS, _CEILING_SHARE = 5, 0.01  # at the top, where calls are made, a smaller tie matters
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
     ranks: np.ndarray  # of every row, in the table's order
-    fitted: np.ndarray  # the complete rows, in a form that ignores the order of rows and columns
+    # The same, as intervals if ties are heavy. Each row is sorted, with its gaps last, so that the
+    # order of the experiments cannot matter.
+    cells: Ranks
+    fitted: Ranks  # their complete rows, in an order that ignores the table's
+    points: np.ndarray  # the same, with a point drawn from each interval
     set_aside: np.ndarray  # whether each row holds only a floor or a placeholder
     surplus: np.ndarray  # those of them that the ranks and the fit leave out
     warnings: tuple[str, ...]
@@ -54,16 +61,20 @@ class Evidence:
                 raise ValueError(f"{notes[0]} Only {left} are left, and {MIN_ROWS} are needed.")
         margins, u = replace(scores, values=strength[~surplus]).ranked("average")
         ranks = u if len(u) == len(strength) else ranks_among(strength, surplus)
+        cells: Ranks = ranks
         if tied := [name for name, m in zip(names, margins, strict=True) if _heavily_tied(m)]:
             notes.append(
-                f"Heavy ties in {quoted(tied)}. They are spread at random for the fit, and tied "
-                "rows then get equal rates. Use unrounded scores if you have them."
+                f"Heavy ties in {quoted(tied)}. Each counts as the stretch of ranks that it "
+                "covers, which costs power. Use unrounded scores if you have them."
             )
-            u = _spread(u, seed)
-        else:
-            u = np.sort(u, axis=1)
-            u = u.take(canonical_order(u, seed), axis=0)
-        return cls(ranks, u, set_aside, surplus, tuple(notes), names, direction)
+            ends = map(Margin.intervals, margins, strength.T, repeat(Bounds()))
+            cells = Intervals(*map(np.column_stack, zip(*ends, strict=True)))
+        cells = _sorted_within_rows(cells)
+        fitted = cells[scores.complete & ~surplus]
+        keys = np.hstack([fitted.low, fitted.high]) if isinstance(fitted, Intervals) else fitted
+        fitted = fitted[canonical_order(keys, seed)]
+        points = fitted.spread(seed) if isinstance(fitted, Intervals) else fitted
+        return cls(ranks, cells, fitted, points, set_aside, surplus, tuple(notes), names, direction)
 
 
 def ranks_among(strength: np.ndarray, surplus: np.ndarray) -> np.ndarray:
@@ -85,16 +96,12 @@ def _heavily_tied(margin: Margin) -> bool:
     n = margin.counts.sum()
     mean_width = ((margin.counts - 1.0) * margin.counts).sum() / n**2
     standard_error = 0.5 / np.sqrt(n)  # of the median's scaled rank
-    return bool(mean_width > standard_error / 2)
+    ceiling = margin.counts[-1] >= max(_CEILING_ROWS, _CEILING_SHARE * n)
+    return bool(mean_width > standard_error / 2 or ceiling)
 
 
-def _spread(u: np.ndarray, seed: int) -> np.ndarray:
-    """Move each tied cell to a random place in the stretch of ranks that its tie covers."""
-    widths = np.empty_like(u)
-    for j, column in enumerate(u.T):
-        _, position, counts = np.unique(column, return_inverse=True, return_counts=True)
-        widths[:, j] = (counts[position] - 1) / (len(u) + 1)
-    within_rows = np.lexsort((widths, u), axis=1)
-    u, widths = (np.take_along_axis(cells, within_rows, axis=1) for cells in (u, widths))
-    rows = canonical_order(np.hstack([u, widths]), seed)
-    return u[rows] + widths[rows] * np.random.default_rng(seed).uniform(-0.5, 0.5, u.shape)
+def _sorted_within_rows(cells: Ranks) -> Ranks:
+    if not isinstance(cells, Intervals):
+        return np.sort(cells, axis=1)
+    order = np.lexsort((cells.high, cells.low, cells.gaps), axis=1)
+    return Intervals(*(np.take_along_axis(end, order, axis=1) for end in (cells.low, cells.high)))

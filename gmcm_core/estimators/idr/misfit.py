@@ -27,7 +27,7 @@ def of_the_columns(
     evidence: Evidence, mixture: Mixture, uniform: Agreement, stop: StopSignal | None
 ) -> list[str]:
     """Reasons to think that a column or the direction was ill chosen."""
-    u, names, notes = evidence.fitted, evidence.names, []
+    u, names, notes = evidence.points, evidence.names, []
     ranks = evidence.ranks[~np.isnan(evidence.ranks).any(axis=1) & ~evidence.set_aside]
     if (odd := odd_one_out(ranks)) is not None:
         notes.append(
@@ -67,7 +67,7 @@ def of_the_calls(evidence: Evidence, problem: Problem, best: Rival, rates: Rates
     shared = rival.components.covariances[0, 0, 1]
     clear = 2 * (rival.log_likelihood - best.log_likelihood) > _CHI_SQUARED_1
     if clear and shared > 0 and rates.called.any():
-        chances = posterior(evidence.ranks[rates.called], Mixture(*rival.components))
+        chances = posterior(evidence.cells[rates.called], Mixture(*rival.components))
         if (false := chances.responsibilities[:, 0].mean()) > _TOO_FALSE:
             notes.append(
                 f"The weak rows agree too (correlation {shared:.2f}), as when the experiments "

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, logit
 
-from gmcm_core.copula.density import latent_values
+from gmcm_core.copula.density import latent_values, posterior
+from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.fitting.replicates import Signal
 
@@ -29,15 +30,22 @@ class Rates(NamedTuple):
         return cls(*np.tile(np.where((~np.isnan(u)).sum(axis=1) >= 2, 1.0, np.nan), (2, 1)))
 
     @classmethod
-    def of(cls, u: np.ndarray, signal: Signal, set_aside: np.ndarray) -> "Rates":
+    def of(cls, cells: Ranks, signal: Signal, set_aside: np.ndarray) -> "Rates":
+        u = (
+            np.where(cells.gaps, np.nan, midpoints(cells))
+            if isinstance(cells, Intervals)
+            else cells
+        )
         local, adjusted = cls.without_calls(u)
         rows = np.flatnonzero(~np.isnan(local) & ~set_aside)
-        # Sorted, so that rows which differ only in the order of the experiments come out identical.
-        u = np.sort(u.take(rows, axis=0), axis=1)
-        latent = latent_values(u, Mixture(*signal.components(u.shape[1])))
-        found, floor = _local_idr(latent.T, signal)
+        u, mixture = u.take(rows, axis=0), Mixture(*signal.components(u.shape[1]))
+        found, floor = _local_idr(latent_values(u, mixture).T, signal)
+        if isinstance(cells, Intervals):  # the middles of two ties agree better than their rows do
+            tied = ((cells.low < cells.high) & ~cells.gaps).any(axis=1)[rows]
+            if tied.any():
+                found[tied] = posterior(cells[rows[tied]], mixture).responsibilities[:, 0]
         best = np.nanmax(np.ascontiguousarray(u.T), axis=0)
-        floor = np.where(best <= max(_VERY_LAST, u[:, 0].min()), 1.0, floor)
+        floor = np.where(best <= max(_VERY_LAST, np.nanmin(u)), 1.0, floor)
         # Rows that the model itself doubts keep its rates, unless they are near the bottom in all.
         floor[(found > floor) & (best > _NEAR_LAST)] = 0
         local[rows] = np.maximum(found, floor)

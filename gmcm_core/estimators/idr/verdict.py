@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gmcm_core.copula.intervals import Intervals
 from gmcm_core.estimators.fitted import convergence_warnings
 from gmcm_core.estimators.idr import misfit
 from gmcm_core.estimators.idr.agreement import Agreement, agreement
@@ -13,7 +14,7 @@ from gmcm_core.fitting.driver import RunResult, Stopped, StopSignal, checkpoint_
 from gmcm_core.fitting.options import RunOptions
 from gmcm_core.fitting.problem import Problem
 from gmcm_core.fitting.replicates import DEFAULT_STARTS, Signal, fit_signal
-from gmcm_core.fitting.rivals import Rival, noisiest
+from gmcm_core.fitting.rivals import Rival, noisiest, without_noise
 
 VERDICTS = {
     "signal": "Some rows are reproducible, and the rest behave like noise.",
@@ -69,24 +70,26 @@ def judge(
 def _examine(
     evidence: Evidence, result: RunResult, searched: bool, stop: StopSignal | None
 ) -> tuple[str, Rates, float | None, list[str]]:
-    u, fits = evidence.fitted, [result]
+    u, top = evidence.fitted, result
+    problem = Problem(u, check=checkpoint_for(stop))
     if not searched:  # a run that ended low must not decide what the data rule out
-        fits.append(drain(fit_signal(u, DEFAULT_STARTS, RunOptions(), stop)))
-        checkpoint_for(stop)()
-    top = max(fits, key=lambda fit: fit.log_likelihood)
-    best, uniform = Rival(top.mixture.components, top.log_likelihood), agreement(u)
+        top = drain(fit_signal(u, DEFAULT_STARTS, RunOptions(), stop))
+        problem.check()
+    best, uniform = Rival(top.mixture.components, top.log_likelihood), agreement(evidence.points)
+    if isinstance(u, Intervals):  # points drawn from intervals agree less than their rows do
+        alone = without_noise(problem, uniform.correlation)
+        uniform = Agreement(alone.signal.correlation, alone.log_likelihood, uniform.asymmetry)
     doubts = misfit.of_the_columns(evidence, top.mixture, uniform, stop)
     if refusal := _unidentified(best, uniform, len(u)):
         return refusal, Rates.without_calls(evidence.ranks), None, doubts
 
-    problem = Problem(u, check=checkpoint_for(stop))
     worst = noisiest(problem, best)
-    cautious, limit = Rates.of(evidence.ranks, worst, evidence.set_aside), worst.null_weight
+    cautious, limit = Rates.of(evidence.cells, worst, evidence.set_aside), worst.null_weight
     if (bound := limit / (1 - _UNCALLED)) < USUAL_THRESHOLD and uniform.correlation >= _MODERATE:
         verdict, rates = "throughout", _throughout(evidence, cautious, bound)
     else:
         fitted = Signal.of(result.mixture.components)
-        verdict, rates = "signal", Rates.of(evidence.ranks, fitted, evidence.set_aside)
+        verdict, rates = "signal", Rates.of(evidence.cells, fitted, evidence.set_aside)
         if not (rates.called.any() and cautious.local[rates.called].mean() <= _TOLERATED):
             rates = cautious
             doubts.append(
