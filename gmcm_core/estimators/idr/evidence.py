@@ -58,7 +58,9 @@ class Evidence:
                 "one placeholder, in every experiment. That is no evidence of agreement."
             )
             if (left := (scores.complete & ~surplus).sum()) < MIN_ROWS:
-                raise ValueError(f"{notes[0]} Only {left} are left, and {MIN_ROWS} are needed.")
+                raise ValueError(
+                    f"{notes[0]} Only {left} are left, and at least {MIN_ROWS} are needed."
+                )
         margins, u = replace(scores, values=strength[~surplus]).ranked("average")
         ranks = u if len(u) == len(strength) else ranks_among(strength, surplus)
         cells: Ranks = ranks
@@ -86,8 +88,8 @@ def ranks_among(strength: np.ndarray, surplus: np.ndarray) -> np.ndarray:
 
 def not_two_experiments(first: str, second: str) -> str:
     return (
-        f"“{second}” is a function of “{first}”, as an adjusted p-value is of its p-value, so they "
-        "are not two experiments. Give one column of scores from each experiment."
+        f"“{first}” and “{second}” are not two experiments: one is a function of the other, and "
+        "only duplicates its order. Give one column of scores from each experiment."
     )
 
 
