@@ -1,6 +1,6 @@
 """Time and peak memory of `read_table`, by format and number of rows.
 
-    python -m benchmarks.reading [--rows 100000 1000000] [--repeats 3]
+    python -m benchmarks.reading [--rows 100000 1250000] [--repeats 3]
 
 Each file is read in a new process. Memory is read from /proc, so this runs on Linux only.
 """
@@ -63,13 +63,13 @@ def measure(read: Callable[[Path], object], path: Path, repeats: int) -> tuple[f
 
 
 def read_with_pandas(path: Path) -> pd.DataFrame:
-    """The baseline: pandas with correctly rounded floats."""
+    """Pandas with correctly rounded floats, which it does not give by default."""
     return pd.read_csv(path, float_precision="round_trip")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Time and peak memory of read_table.")
-    parser.add_argument("--rows", type=int, nargs="+", default=[100_000, 1_000_000])
+    parser.add_argument("--rows", type=int, nargs="+", default=[100_000, 1_250_000])
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
     print("| File | Rows | Size (MB) | Time (s) | Peak memory (MB) |\n|---|--:|--:|--:|--:|")
@@ -77,7 +77,8 @@ def main() -> None:
         files = make_files(rows)
         cases: list[tuple[str, bytes, Callable[[Path], object]]]
         cases = [(label, content, read_table) for label, content in files.items()]
-        cases.append(("CSV by `pandas.read_csv`", files["CSV"], read_with_pandas))
+        cases.append(("CSV by `pandas.read_csv`", files["CSV"], pd.read_csv))
+        cases.append(("The same, with correctly rounded floats", files["CSV"], read_with_pandas))
         for label, content, read in cases:
             with (
                 TemporaryDirectory() as folder,

@@ -20,7 +20,7 @@ _UNSIGNED = [
     *(nines - less for nines in _NINES[:4] for less in (1, 2)),
     *(nines // 9 * digit for nines in _NINES[:4] for digit in (7, 8)),
 ]
-_CODES = np.array([*_UNSIGNED, *(-code for code in _UNSIGNED), 9, -9, -1, -9.99, -999.25, -32768])
+_CODES = np.sort([*_UNSIGNED, *(-code for code in _UNSIGNED), 9, -9, -1, -9.99, -999.25, -32768])
 
 # Rules of thumb. A length is in units of the range of the column's other values.
 _LONG_CODE = 777  # so many digits are seldom alike by chance
@@ -41,19 +41,22 @@ class Verdict(Enum):
 
 def judge_codes(values: np.ndarray) -> dict[float, Verdict]:
     """What to make of each usual code among some floats, in which NaN is a gap."""
+    ends = [np.fmin.reduce(values), np.fmax.reduce(values)]
+    glance = np.append(values[:: len(values) // _SAMPLED + 1], ends)
+    if np.isfinite(ends).all() and not _are_codes(glance).any():
+        return {}
     values = values[np.isfinite(values)]
-    if not len(values):
-        return {}
-    glance = [values.min(), values.max(), *values[:: len(values) // _SAMPLED + 1].tolist()]
-    if set(glance).isdisjoint(_CODES.tolist()):
-        return {}
     distinct, counts = np.unique(values, return_counts=True)
-    is_code = np.isin(distinct, _CODES)
+    is_code = _are_codes(distinct)
     others, other_counts = distinct[~is_code], counts[~is_code]
     return {
         code: _judge(code, count, others, other_counts)
         for code, count in zip(distinct[is_code].tolist(), counts[is_code], strict=True)
     }
+
+
+def _are_codes(values: np.ndarray) -> Mask:
+    return np.asarray(_CODES.take(_CODES.searchsorted(values), mode="clip") == values)
 
 
 def _judge(code: float, count: int, others: np.ndarray, counts: np.ndarray) -> Verdict:
@@ -98,7 +101,9 @@ class CodeFinder:
                 self._cells[verdict, code][name] = int((values == code).sum())
                 if verdict is Verdict.MISSING:
                     self.found.setdefault(name, []).append(code)
-        return np.isin(values, self.found.get(name, []))
+        return (
+            np.isin(values, self.found[name]) if name in self.found else np.zeros(len(values), bool)
+        )
 
     def report(self, notes: Notes) -> None:
         for code in sorted({code for _, code in self._cells}):

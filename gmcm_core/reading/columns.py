@@ -30,8 +30,10 @@ from gmcm_core.wording import counted
 
 _MAX_STRAY_SHARE = 0.2  # with more words than this, they are data rather than slips
 _EXAMINED_STRAYS = 100
+_MIN_SAMPLED_WORDS = 100
 _MAX_STRAY_WARNINGS = 5  # more columns than this share one warning
 _NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
+_PLAIN = {pa.int64(): np.int64, pa.float64(): np.float64}
 _BOUND = r"^[<>≤≥]=? ?[-+]?[\d.,]"
 _RANGE = r"^\d[\d.,]* ?(?:[-–—]|to) ?<?\d[\d.,]*$"
 _WITH_UNIT = r"^[-+]?\d[\d.,]*(?:\s[\pL°][\pL/²³]*|[a-zµ°][\pL/²³]+|[gms])$"
@@ -64,23 +66,30 @@ class ColumnReader:
 
     def read_values(self, name: str, cells: Cells) -> pd.Series | None:
         """The values of one column, or None if it is text."""
-        markers = (*self._absent, *numbers.MISSING_IN_NUMBERS)
-        texts = cells.texts.fill_null("")
-        missing = numbers.is_among(texts, markers)
-        if (floats := numbers.plain_floats(present := _without(texts, missing))) is None:
-            missing = numbers.is_among(texts := numbers.tidy(texts), markers)
-            floats = numbers.plain_floats(present := _without(texts, missing))
+        texts, missing = cells.texts, np.zeros(len(cells.texts), bool)
+        present, floats = texts, None if texts.null_count else numbers.plain_floats(texts)
+        if floats is None:
+            if _are_words(self._without_gaps(cells.sample())[2]):
+                return None
+            texts, missing, present = self._without_gaps(cells)
+            floats = numbers.plain_floats(present)
         if missing.all():
             self.notes.remark("There are no values", name)
             values = pa.nulls(len(texts), pa.float64())
-        elif (missing | (cells.stored == Stored.DATE)).all():
+        elif cells.stored.any() and (missing | (cells.stored == Stored.DATE)).all():
             values = pc.cast(present, pa.timestamp("us"))
-        elif (values := as_booleans(present)) is None:
+        elif floats is not None or (values := as_booleans(present)) is None:
             values = self._as_numbers(name, cells, present, floats)
         if values is None:
             return None
         self._record_markers(name, texts, missing)
         return to_series(values)
+
+    def _without_gaps(self, cells: Cells) -> tuple[pa.Array, Mask, pa.Array]:
+        """The tidy texts, which of them are gaps among numbers, and the texts with null there."""
+        texts = numbers.tidy(cells.texts.fill_null(""))
+        missing = numbers.is_among(texts, (*self._absent, *numbers.MISSING_IN_NUMBERS))
+        return texts, missing, _without(texts, missing)
 
     def without_codes(self, name: str, values: pa.Array, limits: Mask | None = None) -> pa.Array:
         """Numbers with null for each code, whether declared or found. `limits` are no codes."""
@@ -91,6 +100,8 @@ class ColumnReader:
         if self.options.missing:  # by value, so that "-999" also covers -999.0
             markers = pa.array(self.options.missing, pa.large_string())
             coded = np.isin(floats, numbers.rough_values(markers, self.decimal.mark))
+            for code in np.unique(floats[coded]):
+                self.notes.remark(f'"{code:.15g}" was read as missing', name)
             floats = np.where(coded, np.nan, floats)
         coded |= self._codes.find(name, floats)
         if coded.any():
@@ -116,7 +127,7 @@ class ColumnReader:
                 f"{list_in_quotes(self._flags)}. The file's source says what the flags mean."
             )
         self._report_bounds()
-        frame = pd.DataFrame(columns, copy=False)
+        frame = pd.DataFrame({name: c.array for name, c in columns.items()}, copy=False)
         record_bounds(frame, self._bounds)
         return Table(
             frame,
@@ -176,7 +187,9 @@ class ColumnReader:
             return self._respelled(name, cells, present, written)
         if (values := final_numbers(name, present, floats, self.notes)) is None:
             return None
-        report_ambiguity(name, _without(present, ~written).drop_null(), self.decimal, self.notes)
+        if self.decimal.delimiter != ",":  # between commas, a point is a decimal point
+            spelled = _without(present, ~written).drop_null()
+            report_ambiguity(name, spelled, self.decimal, self.notes)
         return self.without_codes(name, values)
 
     def _respelled(
@@ -184,8 +197,6 @@ class ColumnReader:
     ) -> pa.Array | None:
         """The careful way, for numbers as people write them and among other things."""
         is_present = as_mask(present.is_valid())
-        if written[is_present].all() and _are_words(present):
-            return None
         bare, flags = split_flags(present)
         flagged = as_mask(flags.is_valid())
         if has_flags := are_flags(cells.texts, present, flagged):
@@ -263,6 +274,9 @@ def to_series(values: pa.Array) -> pd.Series:
     """Arrow values as pandas values; integers and booleans are nullable only if they have gaps."""
     if values.type == pa.large_string():
         return pd.Series(values, dtype="str")
+    if values.type in _PLAIN and not values.null_count and values.buffers()[1].is_mutable:
+        shared = np.frombuffer(values.buffers()[1], _PLAIN[values.type])  # no copy, yet writable
+        return pd.Series(shared[values.offset : values.offset + len(values)], copy=False)
     return values.to_pandas(types_mapper=_NULLABLE.get if values.null_count else None)
 
 
@@ -270,9 +284,12 @@ def _without(values: pa.Array, gaps: Mask) -> pa.Array:
     return pc.if_else(gaps, None, values) if gaps.any() else values
 
 
-def _are_words(present: pa.Array) -> bool:
-    """A quick look for a column of names, in which no cell so much as begins like a number."""
-    return not matches(present, rf"^(?:[^\pL]|{numbers.CURRENCY}|(?i:inf)|{UNDETECTED}$)").any()
+def _are_words(sample: pa.Array) -> bool:
+    """Whether a sample shows a column of names: enough cells, and none that begins like a value."""
+    value = rf"^(?:[^\pL]|{numbers.CURRENCY}|(?i:inf|true|false)|{UNDETECTED}$)"
+    return (
+        len(sample) - sample.null_count >= _MIN_SAMPLED_WORDS and not matches(sample, value).any()
+    )
 
 
 def _best_mark(present: pa.Array, written: Mask, mark: str) -> tuple[str, Mask]:

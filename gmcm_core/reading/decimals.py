@@ -22,6 +22,7 @@ from gmcm_core.reading.table import ReadOptions
 
 MARK_NAMES = {".": "point", ",": "comma"}
 _CELLS_PER_SLIP = 5  # up to one cell for this many others may be a slip, as with stray words
+_DECISIVE_LEAD = 50  # columns; a wide table need not be heard out
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Not
         return DecimalMark(options.decimal, True, True, options.delimiter)
     votes, has_commas = dict.fromkeys(OTHER_MARK, 0), False
     for cells in samples:
+        if abs(votes["."] - votes[","]) >= _DECISIVE_LEAD:
+            break
         texts = tidy(cells.texts.filter(cells.stored == Stored.TEXT))
         texts = texts.filter(
             as_mask(texts.is_valid()) & ~is_among(texts, ("", *MISSING_IN_NUMBERS))

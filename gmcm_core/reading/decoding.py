@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from gmcm_core.reading.code_pages import likely_code_pages
 from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.table import TableError
 
@@ -13,23 +14,22 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = [*(f"cp125{i}" for i in range(8)), "cp932", "gb18030", "cp949", "cp950", "mac_roman"]
 _SAMPLE_BYTES = 2**16
 _CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19]")
-_FOREIGN_WORD = re.compile(rb"[A-Za-z ]{0,20}[\x80-\xff][A-Za-z \x80-\xff]{0,60}")
+_FOREIGN_WORD = re.compile(
+    rb"[A-Za-z ]{0,20}(?:[\x80-\xff][@-~]?)+(?:[A-Za-z ]|[\x80-\xff][@-~]?)*"
+)
 _OTHER_FORMATS = {
     "a PDF document": rb"%PDF-",
     "a web page or XML": rb"(?i)\s*<(\?xml|!doctype|html|table)[\s>]",
 }
-_SEARCHED_BYTES, _EXAMINED_WORDS = 2**20, 1_000
+_SEARCHED_BYTES, _EXAMINED_BYTES = 2**20, 2**13
 _WORD_START_BYTES = 20  # what `_FOREIGN_WORD` takes before the first letter outside ASCII
 # Shares of all bytes. In UTF-16, ASCII gives a half on one side and none on the other.
 _MANY_ZEROS, _FEW_ZEROS = 1 / 4, 1 / 20
 # Text has next to no control bytes, and random bytes have one in 12.
 _STRAY_CONTROLS, _BYTES_PER_CONTROL = 2, 30
 _LETTER_BYTES_PER_STRAY = 4
-# Latin scripts seldom have more accented letters in a row; others have whole words of them.
-_MAX_ACCENTS, _LONG_RUNS_SHARE = 2, 0.2
 
 
 def to_utf8(content: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str | None]:
@@ -125,8 +125,8 @@ def _guess_code_page(content: bytes, notes: Notes) -> str:
     first = re.search(rb"[\x80-\xff]", content)
     start = max(first.start() - _WORD_START_BYTES, 0) if first else 0
     words = list(dict.fromkeys(_FOREIGN_WORD.findall(content[start : start + _SEARCHED_BYTES])))
-    sample = b" ".join(words[:_EXAMINED_WORDS])
-    for encoding in [*_likely_code_pages(sample), "cp1252", "latin-1"]:
+    sample = b" ".join(words)[:_EXAMINED_BYTES]
+    for encoding in [*likely_code_pages(sample), "cp1252", "latin-1"]:
         try:
             content.decode(encoding)
         except UnicodeDecodeError:
@@ -138,16 +138,3 @@ def _guess_code_page(content: bytes, notes: Notes) -> str:
         "If letters look wrong, choose another encoding."
     )
     return encoding
-
-
-def _likely_code_pages(sample: bytes) -> list[str]:
-    """Code pages by likelihood. Statistics fail on a few accents, so those mean Western text."""
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    long_runs = [run for run in runs if len(run) > _MAX_ACCENTS]
-    is_latin = len(long_runs) <= _LONG_RUNS_SHARE * len(runs)
-    odd_inside_a_word = rb"[A-Za-z][\x80-\x90\x9f\xa1-\xac\xaf\xb3\xb9\xbc-\xbf][a-z]"
-    if is_latin and not re.search(odd_inside_a_word + rb"|[\x81-\x83].[\x81-\x83]", sample):
-        return ["cp1252"]
-    from charset_normalizer import from_bytes
-
-    return [match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES)]

@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gmcm_core.reading.censoring import find_censoring
-from gmcm_core.reading.grid import Grid, Indices, Mask, as_mask
+from gmcm_core.reading.grid import Grid, Indices, Mask, as_mask, has_content, joined
 from gmcm_core.reading.limits import MAX_COLUMNS
 from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
-from gmcm_core.reading.splitting import LINE_END, WHITESPACE, split_text
+from gmcm_core.reading.splitting import LINE_END, WHITESPACE, split_sample, split_text
 from gmcm_core.reading.survey import cite_rows
 from gmcm_core.reading.table import ReadOptions
 
@@ -98,7 +98,7 @@ def _try(sample: bytes, delimiter: str) -> _Trial:
         # Long prose must not trip the limit on columns while it is only being tried.
         sample = b"\n".join(line[:MAX_COLUMNS] for line in sample.split(b"\n"))
         sample = sample.decode(errors="ignore").encode()
-    grid = split_text(sample, delimiter, Notes())
+    grid = split_sample(sample, delimiter)
     texts = tidy(grid.texts)
     numeric, lengths = _is_value(texts), pc.utf8_length(texts).to_numpy()
     return _Trial(
@@ -112,10 +112,10 @@ def _try(sample: bytes, delimiter: str) -> _Trial:
 
 def _detect(text: bytes, options: ReadOptions, notes: Notes) -> str:
     sample = _sample(text)
-    trials = [_try(sample, delimiter) for delimiter in _NAMES]
-    plausible = [trial for trial in trials if _is_plausible(trial, sample)]
-    by_tabs, by_spaces = trials[0], trials[-1]
-    if by_tabs.usual_width > 1 and np.ptp(by_tabs.widths) == 0 < np.ptp(by_spaces.widths):
+    trials = {d: _try(sample, d) for d in _NAMES if _occurs(d, sample)}
+    plausible = [trial for trial in trials.values() if _is_plausible(trial, sample)]
+    by_tabs, by_spaces = trials.get("\t"), trials.get(WHITESPACE)
+    if by_tabs and by_spaces and np.ptp(by_tabs.widths) == 0 < np.ptp(by_spaces.widths):
         plausible = [trial for trial in plausible if trial is not by_spaces]  # as in "28.6 p"
     if plausible:
         best = max(plausible, key=lambda trial: round(trial.score, 6))
@@ -133,6 +133,12 @@ def _detect(text: bytes, options: ReadOptions, notes: Notes) -> str:
         doubtful=re.search(rb"(?m)^.*\S[ \t:;,|~^]+\S.*\n.*\S[ \t:;,|~^]+\S", sample) is not None,
     )
     return next((mark for mark in ",;\t|" if mark.encode() not in text), _UNUSED)
+
+
+def _occurs(delimiter: str, sample: bytes) -> bool:
+    return any(
+        mark in sample for mark in (b" \t" if delimiter == WHITESPACE else delimiter.encode())
+    )
 
 
 def _is_plausible(trial: _Trial, sample: bytes) -> bool:
@@ -157,7 +163,7 @@ def _is_plausible(trial: _Trial, sample: bytes) -> bool:
 
 def _is_one_number_a_line(sample: bytes, best: _Trial, options: ReadOptions, notes: Notes) -> bool:
     """Whether the would-be delimiter is the decimal mark or thousands separator of one column."""
-    lines = tidy(split_text(sample, _UNUSED, Notes()).texts)
+    lines = tidy(split_sample(sample, _UNUSED).texts)
     numeric = _is_value(lines)
     # ",0" is how pandas heads an unnamed series.
     if len(lines) != len(best.widths) or not numeric.any() or sample.startswith(b",0\n"):
@@ -188,25 +194,31 @@ def _report_joined_rows(grid: Grid, delimiter: str, notes: Notes) -> None:
     if delimiter == WHITESPACE:
         return
     spanning = np.flatnonzero(np.diff(grid.lines, append=np.inf) > 1)
-    joined = []
+    merged = []
     for row in spanning[grid.widths[spanning] > 1][:_SAMPLE_LINES]:
         text = "".join(grid.row(row))
         breaks = len(LINE_END.findall(text.encode()))
         if breaks and text.count(delimiter) == breaks * (grid.widths[row] - 1):
-            joined.append(row)
-    if joined:
+            merged.append(row)
+    if merged:
         notes.warn(
-            f"A quoted cell seems to hold several rows: {cite_rows(grid, np.array(joined))}. "
+            f"A quoted cell seems to hold several rows: {cite_rows(grid, np.array(merged))}. "
             "If it does, remove the quotation marks from the file."
         )
 
 
 def _without_padding(grid: Grid, notes: Notes) -> Grid:
     """Remove the space after each delimiter, if most delimiters have one."""
-    follows = grid.has_content.copy()
-    follows[grid.starts[:-1]] = False
-    padded = as_mask(pc.starts_with(grid.texts, " "))
-    if 2 * np.count_nonzero(padded & follows) <= np.count_nonzero(follows):
+    follows = np.ones(len(grid.texts), bool)
+    follows[grid.starts[:-1][np.diff(grid.starts) > 0]] = False
+    first_rows = (joined(column[:_SAMPLE_LINES]) for column in grid.columns[1:])
+    cells = pa.concat_arrays([grid.texts.filter(follows), *first_rows])
+    cells = cells.filter(has_content(cells))
+    if 2 * as_mask(pc.starts_with(cells, " ")).sum() <= len(cells):
         return grid
     notes.add("The space after each delimiter is not part of the cell.")
-    return replace(grid, texts=pc.if_else(follows, pc.utf8_ltrim(grid.texts, " "), grid.texts))
+    return replace(
+        grid,
+        texts=pc.if_else(follows, pc.utf8_ltrim(grid.texts, " "), grid.texts),
+        columns=(*grid.columns[:1], *(pc.utf8_ltrim(column, " ") for column in grid.columns[1:])),
+    )

@@ -1,7 +1,7 @@
 """Rows of cells as they stand in a text file or a sheet, before any is given a meaning."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -14,6 +14,7 @@ Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 FIRST_LOOK = 64  # cells that are tested before a whole column, since they usually settle it
+_SAMPLED_CELLS = 2_000
 
 
 class Stored(IntEnum):
@@ -35,6 +36,29 @@ def as_text(cell: object) -> str:
     if type(cell) is float:
         return repr(cell).removesuffix(".0")
     return str(cell).upper() if type(cell) is bool else str(cell)
+
+
+def joined(texts: pa.ChunkedArray) -> pa.Array:
+    """The texts as one array, of the type that pandas keeps them in."""
+    return texts.combine_chunks().cast(pa.large_string())
+
+
+def is_bare(texts: pa.Array) -> bool:
+    """A quick proof that some texts hold only ASCII, and neither spaces nor control codes."""
+    _, offsets, content = texts.buffers()
+    if not content:
+        return False
+    kind = np.int64 if texts.type == pa.large_string() else np.int32
+    start, stop = np.frombuffer(offsets, kind)[[texts.offset, texts.offset + len(texts)]]
+    # As signed bytes, those beyond ASCII are negative.
+    return bool(np.frombuffer(content, np.int8)[start:stop].min(initial=127) > ord(" "))
+
+
+def has_content(texts: pa.Array | pa.ChunkedArray) -> Mask:
+    """Which texts hold more than white space."""
+    if all(map(is_bare, getattr(texts, "chunks", [texts]))):
+        return as_mask(pc.cast(pc.binary_length(texts), pa.bool_()))
+    return as_mask(pc.invert(pc.or_(pc.equal(texts, ""), pc.utf8_is_space(texts))))
 
 
 def matches(texts: pa.Array, pattern: str) -> Mask:
@@ -62,48 +86,95 @@ class Cells:
     def take(self, rows: Indices) -> "Cells":
         return Cells(self.texts.take(rows), self.stored[rows])
 
+    def sample(self) -> "Cells":
+        """Cells at even steps, or all of them if they are few."""
+        step = len(self.stored) // _SAMPLED_CELLS + 1
+        return self.take(np.arange(0, len(self.stored), step)) if step > 1 else self
+
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of any length. Row i is `texts[starts[i]:starts[i + 1]]` and begins on `lines[i]`."""
+    """Rows of any length. Row i begins on `lines[i]`, and is `texts[starts[i]:starts[i + 1]]`.
+
+    Where that is empty, the row is the next in `columns`, as most rows of a large text are.
+    """
 
     texts: pa.Array
     starts: Indices
     lines: Indices
     stored: NDArray[np.uint8] | None = None
+    columns: tuple[pa.ChunkedArray, ...] = ()
+
+    @cached_property
+    def _in_columns(self) -> Mask:
+        return np.asarray(np.diff(self.starts) == 0)
+
+    @cached_property
+    def _places(self) -> Indices:
+        """For each row, how many rows of `columns` come before it."""
+        return self._in_columns.cumsum() - self._in_columns
 
     @cached_property
     def widths(self) -> Indices:
         """The number of cells in each row, which is at least one."""
-        return np.diff(self.starts)
-
-    @cached_property
-    def has_content(self) -> Mask:
-        """For each cell, whether it holds more than white space."""
-        empty = pc.equal(self.texts, "")
-        return ~as_mask(pc.or_(empty, pc.utf8_is_space(self.texts)))
+        return np.where(self._in_columns, len(self.columns), np.diff(self.starts))
 
     @cached_property
     def filled(self) -> Indices:
         """The number of cells with content in each row."""
-        counts = np.add.reduceat(self.has_content, self.starts[:-1], dtype=np.int32)
-        return counts.astype(np.int64)
+        before = np.append(0, has_content(self.texts).cumsum(dtype=np.int32))
+        counts = np.diff(before[self.starts])
+        counts[self._in_columns] = sum(map(has_content, self.columns), np.int16(0))
+        return counts
 
     def row(self, row: int) -> list[str]:
         """The cells of one row."""
+        if self._in_columns[row]:
+            return [column[self._places[row]].as_py() for column in self.columns]
         return list(self.texts[self.starts[row] : self.starts[row + 1]].to_pylist())
 
     def column(self, rows: Indices, position: int) -> Cells:
-        """The cells at one position in some rows."""
-        absent = self.widths[rows] <= position
-        index = np.where(absent, 0, self.starts[rows] + position)
-        stored = np.zeros(len(rows), np.uint8) if self.stored is None else self.stored[index]
-        return Cells(self.texts.take(pa.array(index, mask=absent)), stored)
+        """The cells at one position in some rows, which are in rising order."""
+        regular = (
+            self._in_columns[rows] if position < len(self.columns) else np.zeros(len(rows), bool)
+        )
+        if len(rows) and regular.all():
+            first, last = self._places[rows[[0, -1]]]
+            texts = self.columns[position][first : last + 1]
+            texts = joined(
+                texts if len(texts) == len(rows) else texts.take(self._places[rows] - first)
+            )
+            return Cells(texts, np.zeros(len(rows), np.uint8))
+        index = self.starts[rows] + position
+        absent = index >= self.starts[rows + 1]
+        texts = self.texts.take(pa.array(index := np.where(absent, 0, index), mask=absent))
+        if regular.any():
+            texts = pc.replace_with_mask(texts, regular, self.column(rows[regular], position).texts)
+        return Cells(
+            texts, np.zeros(len(rows), np.uint8) if self.stored is None else self.stored[index]
+        )
+
+    def block(self, rows: Indices, width: int) -> pa.Array:
+        """The cells of a few rows one after the other, each row padded to a width."""
+        index = self.starts[rows, None] + np.arange(width)
+        absent = index >= self.starts[rows + 1, None]
+        texts = self.texts.take(pa.array(index.ravel(), mask=absent.ravel()))
+        if (regular := self._in_columns[rows]).any():
+            places = self._places[rows[regular]]
+            span, within = slice(places[0], places[-1] + 1), pa.array(places - places[0])
+            parts = joined(
+                pa.chunked_array(
+                    [c for column in self.columns for c in column[span].take(within).chunks]
+                )
+            )
+            by_row = np.arange(len(parts)).reshape(-1, len(places)).T.ravel()
+            wanted = regular[:, None] & (np.arange(width) < len(self.columns))
+            texts = pc.replace_with_mask(texts, wanted.ravel(), parts.take(by_row))
+        return texts.fill_null("")
 
     def filled_at(self, rows: Indices, position: int) -> Mask:
         """Which of some rows have content at a position."""
-        present = self.widths[rows] > position
-        return present & self.has_content[np.where(present, self.starts[rows] + position, 0)]
+        return has_content(self.column(rows, position).texts)
 
     def usual_width(self, rows: Indices) -> int:
         """The commonest number of cells in some rows; the larger, if two are equally common."""
@@ -121,6 +192,10 @@ class Columns(Mapping[str, Cells]):
 
     def __getitem__(self, name: str) -> Cells:
         return self.grid.column(self.rows, self.positions[name])
+
+    def sample(self) -> "Columns":
+        """The same columns in rows at even steps."""
+        return replace(self, rows=self.rows[:: len(self.rows) // _SAMPLED_CELLS + 1])
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.positions)

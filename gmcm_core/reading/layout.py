@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from gmcm_core.reading import limits
 from gmcm_core.reading.body import data_rows
-from gmcm_core.reading.grid import Grid, Indices
+from gmcm_core.reading.grid import Grid, Indices, has_content
 from gmcm_core.reading.header import find_start
 from gmcm_core.reading.names import unique_names
 from gmcm_core.reading.notes import Notes
@@ -18,6 +18,7 @@ from gmcm_core.reading.table import ReadOptions, TableError
 from gmcm_core.wording import counted
 
 _EXAMINED_LABELS = 100
+_FIRST_ROWS = 8  # which show for most columns that they are not empty
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,8 @@ def find_layout(grid: Grid, options: ReadOptions, notes: Notes) -> Layout:
         )
     width = int(grid.widths[rows].max())
     limits.check_shape(len(rows), width)
-    used = {position for position in range(width) if grid.filled_at(rows, position).any()}
+    first = has_content(grid.block(rows[:_FIRST_ROWS], width)).reshape(-1, width)
+    used = {i for i in range(width) if first[:, i].any() or grid.filled_at(rows, i).any()}
     if has_header:
         written = _header_cells(grid, start, rows, used, notes)
         expected = len(written)

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gmcm_core.reading.grid import FIRST_LOOK, Mask, as_mask, matches
+from gmcm_core.reading.grid import FIRST_LOOK, Mask, as_mask, is_bare, matches
 
 # Among words, only markers that are hardly ever a value in their own right mean "missing".
 MISSING_IN_TEXT = ("NA", "N/A", "n/a", "#N/A", "NaN", "<NA>", "NULL", "?")
@@ -47,6 +47,8 @@ NUMBER = {decimal: _pattern(decimal) for decimal in OTHER_MARK}
 
 def tidy(texts: pa.Array) -> pa.Array:
     """The texts without padding, and with full-width digits as ordinary ones."""
+    if is_bare(texts):
+        return texts
     texts = pc.utf8_trim_whitespace(texts)
     if pc.all(pc.string_is_ascii(texts)).as_py() is not False:
         return texts

@@ -61,7 +61,8 @@ def _load_path(path: str) -> bytes:
             f"The file {in_quotes(Path(path).name)} cannot be opened ({reason}). Check its path."
         ) from error
     with stream:
-        return _load_stream(stream)[0]
+        # One piece is quicker than many, but a pipe does not say how long it is.
+        return stream.read() if file.is_file() else _load_stream(stream)[0]
 
 
 def _load_stream(stream: IO[Any]) -> tuple[bytes, bool]:

@@ -1,5 +1,6 @@
 """Convert the spellings of a numeric column, and say what was assumed about them."""
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -7,6 +8,7 @@ from gmcm_core.reading import numbers
 from gmcm_core.reading.decimals import MARK_NAMES
 from gmcm_core.reading.grid import FIRST_LOOK, all_match, matches
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
+from gmcm_core.reading.table import EXACT_INTEGERS
 from gmcm_core.wording import counted
 
 
@@ -48,39 +50,49 @@ def report_spelling(
 
 def final_numbers(name: str, plain: pa.Array, floats: pa.Array, notes: Notes) -> pa.Array | None:
     """Integers or the floats of plain spellings; None for IDs, which numbers would alter."""
-    padded = plain.filter(
-        pc.and_(pc.starts_with(plain, "0"), pc.invert(pc.starts_with(plain, "0.")))
-    )
-    padded = padded.filter(matches(padded, r"^0\d"))
-    if matches(padded, r"^\d+$").any():
+    padded = plain.filter(pc.starts_with(plain, "0"))
+    padded = padded.filter(matches(padded, r"^0\d")) if len(padded) else padded
+    if len(padded) and matches(padded, r"^\d+$").any():
         notes.remark("Numbers with leading zeros were kept as text", name)
         return None
-    spelled = plain.drop_null()
-    if all_match(spelled, r"^\+\d{9,}$"):
-        notes.remark("Numbers that look like telephone numbers were kept as text", name)
-        return None
-    if all_match(spelled, r"^\d+E\d+$"):
-        notes.warn(
-            f"Values such as {in_quotes(spelled[0].as_py())} in column {in_quotes(name)} were "
-            "read in scientific notation. If they are codes, keep the column as text."
-        )
     if len(padded):
         notes.warn(
             f"Leading zeros, as in {in_quotes(padded[0].as_py())}, were dropped in column "
             f"{in_quotes(name)}. If the values are codes, keep the column as text."
         )
-    parts = spelled[:FIRST_LOOK], spelled
-    if all(pc.all(pc.ascii_is_decimal(pc.ascii_ltrim(part, "+-"))).as_py() for part in parts):
-        try:
-            return pc.cast(pc.ascii_ltrim(plain, "+"), pa.int64())
-        except pa.ArrowInvalid:
-            notes.remark("Whole numbers too long to store exactly were kept as text", name)
+    values = floats.to_numpy(zero_copy_only=False)
+    if not (np.floor(values[:FIRST_LOOK]) < values[:FIRST_LOOK]).any():
+        spelled = plain.drop_null()
+        if all_match(spelled, r"^\+\d{9,}$"):
+            notes.remark("Numbers that look like telephone numbers were kept as text", name)
             return None
-    extreme = plain.filter(pc.or_(pc.equal(floats, 0.0), pc.is_inf(floats)))
-    if len(lost := extreme.filter(matches(extreme, "^[^eE]*[1-9]"))):
-        notes.warn(
-            f"Column {in_quotes(name)} has {counted(len(lost), 'number')} too small or too "
-            f"large to store, such as {in_quotes(lost[0].as_py())}, read as zero or infinity. "
-            "To keep their order, save their logarithms instead."
-        )
+        if all_match(spelled, r"^\d+E\d+$"):
+            notes.warn(
+                f"Values such as {in_quotes(spelled[0].as_py())} in column {in_quotes(name)} were "
+                "read in scientific notation. If they are codes, keep the column as text."
+            )
+        if _are_digits(plain) or _are_digits(pc.ascii_ltrim(plain, "+-")):
+            return _integers(name, plain, floats, notes)
+    if (extreme := (values == 0) | np.isinf(values)).any():
+        zeros = plain.filter(extreme)
+        if len(lost := zeros.filter(matches(zeros, "^[^eE]*[1-9]"))):
+            notes.warn(
+                f"Column {in_quotes(name)} has {counted(len(lost), 'number')} too small or too "
+                f"large to store, such as {in_quotes(lost[0].as_py())}, read as zero or infinity. "
+                "To keep their order, save their logarithms instead."
+            )
     return floats
+
+
+def _are_digits(texts: pa.Array) -> bool:
+    return bool(pc.all(pc.ascii_is_decimal(texts)).as_py())
+
+
+def _integers(name: str, plain: pa.Array, floats: pa.Array, notes: Notes) -> pa.Array | None:
+    if np.nanmax(np.abs(floats.to_numpy(zero_copy_only=False))) < EXACT_INTEGERS:
+        return floats.cast(pa.int64(), safe=False)
+    try:
+        return pc.cast(pc.ascii_ltrim(plain, "+"), pa.int64())
+    except pa.ArrowInvalid:
+        notes.remark("Whole numbers too long to store exactly were kept as text", name)
+        return None

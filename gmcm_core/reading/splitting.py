@@ -1,197 +1,191 @@
-"""Split UTF-8 text into a grid of cells, a block of bytes at a time.
+"""Split UTF-8 text into a grid of cells.
 
-CSV parsers want to be told the header and the width, and pad, drop or reject other rows. Finding
-titles, footers and ragged rows needs every row as it stands, so the split is done here.
+Arrow's CSV reader splits the rows that have the usual width. It would pad, drop or reject titles,
+footers and ragged rows, and misread unusual quoting, so those are split here.
 """
 
 import re
-from array import array
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
+import pyarrow.compute as pc
+from pyarrow import csv
 
-from gmcm_core.reading import limits
-from gmcm_core.reading.grid import Grid, Indices, Mask
+from gmcm_core.reading import limits, progress
+from gmcm_core.reading.grid import Grid, matches
 from gmcm_core.reading.notes import Notes
-from gmcm_core.reading.table import TableError
 
 WHITESPACE = "whitespace"
 LINE_END = re.compile(rb"\r\n?|\n")
 
-BLOCK_BYTES = 2**20
-_MAX_ROW_BYTES = 2**26
-_LF, _CR, _QUOTE, _SPACE, _TAB = b'\n\r" \t'
+BLOCK_BYTES = 2**20  # a shorter text is not worth Arrow's while
+_BLANKS = re.compile(rb"[ \t]*")
+_WIDTH_SAMPLE_LINES = 20
+_COLUMNS_PER_BLOCK = 250  # wider tables get larger blocks, or each would hold only a few rows
+_BATCH_CELLS = 100_000
 
-Bytes = NDArray[np.uint8]
+Row = tuple[int, list[bytes]]  # where it ends in the text, and its cells
 
 
 def split_text(text: bytes, delimiter: str, notes: Notes, first_line: int = 1) -> Grid:
     """Every row of the text, blank ones included, with quoting undone."""
     if not text.endswith((b"\n", b"\r")):
         text += b"\n"
-    limits.check_unpacked_size(4 * text.count(b'"'))
-    quotes = _regular_quotes(text, delimiter)
-    if quotes is None:
-        quotes = _irregular_quotes(text, delimiter, notes, first_line)
-    _check_row_count(text, quotes)
-
-    texts, widths, lines, cell_count = [], [], [], 0
-    for block, block_quotes in _blocks(text, quotes):
-        breaks = _line_breaks(block)
-        outside = _outside(len(block), block_quotes)
-        row_ends = breaks & outside
-        cell_ends, dropped = _delimiters(block, delimiter, outside)
-        cell_ends |= row_ends
-        dropped |= (block == _CR) & outside
-        dropped[_syntax(block_quotes)] = True
-
-        widths.append(np.diff(np.flatnonzero(row_ends[cell_ends]), prepend=-1))
-        cell_count += int(widths[-1].sum())
-        limits.check_shape(0, int(widths[-1].max()))
-        limits.check_unpacked_size(8 * cell_count)
-        texts.append(_cut(block, cell_ends, dropped))
-        last_lines = np.flatnonzero(row_ends[breaks])
-        lines.append(first_line + np.concatenate([[0], last_lines[:-1] + 1]))
-        first_line += int(last_lines[-1]) + 1
-    starts = np.concatenate([[0], *widths]).cumsum()
-    return Grid(pa.concat_arrays(texts), starts, np.concatenate(lines))
+    is_regular = _has_regular_quotes(text, delimiter)
+    if is_regular and len(text) > BLOCK_BYTES and len(delimiter.encode()) == 1:
+        with suppress(pa.ArrowInvalid):  # as when a row is longer than a block
+            return _split_in_bulk(text, delimiter, first_line)
+    return _split_carefully(text, delimiter, None if is_regular else notes, first_line)
 
 
-def _boundaries(delimiter: str) -> bytes:
-    """The bytes that may stand beside the quotation marks of a cell."""
-    return b"\r\n" + (b" \t" if delimiter == WHITESPACE else delimiter.encode())
+def split_sample(text: bytes, delimiter: str) -> Grid:
+    """A few lines, with all of their cells in the grid's `texts`."""
+    text = text.removesuffix(b"\n") + b"\n"
+    return _split_carefully(
+        text, delimiter, None if _has_regular_quotes(text, delimiter) else Notes(), 1
+    )
 
 
-def _regular_quotes(text: bytes, delimiter: str) -> Indices | None:
-    """The positions of all quotation marks, if they open and close cells as RFC 4180 asks."""
-    data = np.frombuffer(text, np.uint8)
-    quotes = np.flatnonzero(data == _QUOTE)
-    allowed = np.zeros(256, bool)
-    allowed[[_QUOTE, *_boundaries(delimiter)]] = True
-    # A mark at position 0 looks back at the last byte, which is a line end.
-    regular = allowed[data[quotes[0::2] - 1]].all() and allowed[data[quotes[1::2] + 1]].all()
-    return quotes if regular and len(quotes) % 2 == 0 else None
-
-
-def _irregular_quotes(text: bytes, delimiter: str, notes: Notes, first_line: int) -> Indices:
-    """The positions that open and close quoting, in text with inch marks, padding or \\"."""
-    boundaries = _boundaries(delimiter)
-    cell_end = rb"(?= *[" + re.escape(boundaries) + rb"])"
-    doubled = re.compile(rb'"(?:[^"]++|"")*+"' + cell_end)
-    escaped = re.compile(rb'"(?:[^"\\\r\n]++|\\.)*+"' + cell_end)
-    escape = re.compile(rb"\\.")
-    quotes, position, unclosed = array("q"), 0, None
-    while (start := text.find(b'"', position)) >= 0:
-        position, before = start + 1, start - 1
-        while text[before] == _SPACE and _SPACE not in boundaries:
-            before -= 1
-        if text[before] not in boundaries:
-            continue
-        cell = doubled.match(text, start)
-        if cell is None or text[cell.end() - 2] == ord("\\"):
-            cell = escaped.match(text, start) or cell
-        if cell is None:
-            unclosed = start if unclosed is None else unclosed
-            continue
-        position = cell.end()
-        quotes.append(start)
-        if cell.re is doubled:
-            while (start := text.find(b'"', start + 1, position - 1)) >= 0:
-                quotes.append(start)
-        else:
-            # Like a doubled mark, \" closes the quoting and opens it again.
-            for pair in escape.finditer(text, start, position):
-                quotes.extend(range(*pair.span()) if pair[0] == b'\\"' else ())
-        quotes.append(position - 1)
-    if unclosed is not None:
-        line = first_line + max(text.count(b"\n", 0, unclosed), text.count(b"\r", 0, unclosed))
-        notes.warn(
-            f"A cell on line {line:,} opens with a quotation mark but does not close with one, "
-            "so the mark was kept as part of its text."
-        )
-    return np.array(quotes, np.int64)
-
-
-def _blocks(text: bytes, quotes: Indices) -> Iterator[tuple[Bytes, Indices]]:
-    """Runs of whole rows, with the positions of their quotation marks."""
-    data, start = np.frombuffer(text, np.uint8), 0
-    while start < len(text):
-        stop = min(start + BLOCK_BYTES, len(text) - 1)
-        while found := LINE_END.search(text, stop, start + _MAX_ROW_BYTES):
-            passed = int(np.searchsorted(quotes, found.end()))
-            if passed % 2 == 0:
-                break
-            stop = int(quotes[passed])
-        if found is None:
-            raise TableError(
-                f"One row is longer than {_MAX_ROW_BYTES // 2**20} MB. "
-                "Check that the file is a table with one observation on each line."
-            )
-        yield data[start : found.end()], quotes[np.searchsorted(quotes, start) : passed] - start
-        start = found.end()
-
-
-def _check_row_count(text: bytes, quotes: Indices) -> None:
-    """Count the rows of a text with very many lines before any cell is built."""
-    if text.count(b"\n") + text.count(b"\r") <= limits.MAX_ROWS:
-        return
-    rows = rows_with_text = 0
-    for block, block_quotes in _blocks(text, quotes):
-        outside = _outside(len(block), block_quotes)
-        ends = (block == _LF) | (block == _CR)
-        rows += int(np.count_nonzero(_line_breaks(block) & outside))
-        rows_with_text += int(np.count_nonzero(ends & outside & ~np.roll(ends, 1)))
-        limits.check_shape(max(rows_with_text, rows // 2), 1, spare_rows=limits.SPARE_ROWS)
-
-
-def _line_breaks(block: Bytes) -> Mask:
-    """The last byte of each line."""
-    feeds, returns = block == _LF, block == _CR
-    returns[:-1] &= ~feeds[1:]
-    return np.asarray(feeds | returns)
-
-
-def _outside(size: int, quotes: Indices) -> Mask:
-    """The bytes that are not between an opening and a closing mark."""
-    lengths = np.diff(quotes, prepend=0, append=size)
-    return np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)
-
-
-def _syntax(quotes: Indices) -> Indices:
-    """The marks that are not text: all but the second of each doubled pair."""
-    is_text = np.zeros(len(quotes), bool)
-    is_text[2::2] = quotes[2::2] == quotes[1:-1:2] + 1
-    return quotes[~is_text]
-
-
-def _delimiters(block: Bytes, delimiter: str, outside: Mask) -> tuple[Mask, Mask]:
-    """One byte for each delimiter, and all the bytes of delimiters and padding."""
-    if delimiter == WHITESPACE:
-        blank = ((block == _SPACE) | (block == _TAB)) & outside
-        firsts = np.flatnonzero(blank & ~np.roll(blank, 1))
-        lasts = np.flatnonzero(blank & ~np.roll(blank, -1))
-        line_end = (block == _LF) | (block == _CR)
-        found = np.zeros(len(block), bool)
-        found[firsts[~line_end[firsts - 1] & ~line_end[lasts + 1]]] = True
-        return found, blank
-    encoded = delimiter.encode()
-    found = outside.copy()
-    for offset, byte in enumerate(encoded):
-        found &= np.roll(block, -offset) == byte
-    return found, np.logical_or.reduce([np.roll(found, i) for i in range(len(encoded))])
-
-
-def _cut(block: Bytes, cell_ends: Mask, dropped: Mask) -> pa.Array:
-    """The bytes between cell ends, without the dropped ones, as Arrow strings."""
-    ends = np.flatnonzero(cell_ends[cell_ends | ~dropped])
-    offsets = np.concatenate([[0], ends - np.arange(len(ends))])
-    content = block[~(cell_ends | dropped)]
-    return pa.LargeStringArray.from_buffers(len(ends), pa.py_buffer(offsets), pa.py_buffer(content))
+def _split_carefully(text: bytes, delimiter: str, notes: Notes | None, first_line: int) -> Grid:
+    texts, widths, lines = [], [], []
+    cells: list[bytes] = []
+    start = blank = 0
+    for end, row in _rows(text, delimiter, notes, first_line):
+        lines.append(first_line)
+        widths.append(len(row))
+        cells += row
+        blank += row == [b""]
+        first_line += count_lines(text[start:end])
+        start = end
+        if len(cells) >= _BATCH_CELLS or end == len(text):
+            texts.append(pa.array(cells, pa.large_binary()).view(pa.large_string()))
+            cells = []
+            _check_size(len(lines), blank, sum(map(len, texts)))
+            if end < len(text):
+                progress.splitting(end / len(text))
+    limits.check_shape(0, max(widths))
+    return Grid(pa.concat_arrays(texts), np.cumsum([0, *widths]), np.array(lines))
 
 
 def count_lines(text: bytes) -> int:
     """The number of line ends."""
     feeds = text.count(b"\n")
     return feeds + text.count(b"\r") - text.count(b"\r\n") if b"\r" in text else feeds
+
+
+def _check_size(rows: int, blank: int, cells: int) -> None:
+    """Every other row may be blank, as where line ends were doubled."""
+    limits.check_shape(max(rows - blank, rows // 2), 1, spare_rows=limits.SPARE_ROWS)
+    limits.check_unpacked_size(8 * cells)
+
+
+def _has_regular_quotes(text: bytes, delimiter: str) -> bool:
+    """Whether all quotation marks open and close cells as RFC 4180 asks."""
+    if b'"' not in text:
+        return True
+    marks = b"\r\n" + (b" \t" if delimiter == WHITESPACE else delimiter.encode())
+    ends = "".join(f"\\x{byte:02x}" for byte in marks)
+    offsets = pa.py_buffer(np.array([0, len(text)]))
+    whole = pa.Array.from_buffers(pa.large_binary(), 1, [None, offsets, pa.py_buffer(text)])
+    return bool(matches(whole, f'^(?:(?:(?:"[^"]*")+|[^"{ends}]*)[{ends}])*$')[0])
+
+
+def _split_in_bulk(text: bytes, delimiter: str, first_line: int) -> Grid:
+    middle = len(text) // 2
+    sample = _rows(text[middle : middle + BLOCK_BYTES] + b"\n", delimiter, None)
+    widths = [len(row) for _, row in islice(sample, _WIDTH_SAMPLE_LINES) if row != [b""]]
+    width = max(widths[1:] or [1], key=widths.count)  # the first is only a part of a row
+    limits.check_shape(0, width)
+    others: dict[int, bytes] = {}
+
+    def set_aside(row: csv.InvalidRow) -> str:
+        others[row.number - 1] = row.text.encode() + b"\n"
+        return "skip"
+
+    block_bytes = BLOCK_BYTES * (1 + width // _COLUMNS_PER_BLOCK)
+    names = list(map(str, range(width)))
+    reader = csv.open_csv(
+        pa.BufferReader(text),
+        csv.ReadOptions(use_threads=False, block_size=block_bytes, column_names=names),
+        csv.ParseOptions(
+            delimiter=delimiter,
+            newlines_in_values=True,
+            ignore_empty_lines=False,
+            invalid_row_handler=set_aside,
+        ),
+        csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+    )
+    batches = []
+    rows = blank = 0
+    for block, batch in enumerate(reader, 1):
+        rows, blank = rows + len(batch), blank + (pc.sum(pc.equal(batch[0], "")).as_py() or 0)
+        _check_size(rows + len(others), blank, rows * width)
+        progress.splitting(min(block * block_bytes / len(text), 1))
+        batches.append(batch)
+    columns = tuple(pa.Table.from_batches(batches, reader.schema).columns)
+
+    listed = _split_carefully(b"".join(others.values()) or b"\n", delimiter, None, 1)
+    starts = np.zeros(rows + len(others) + 1, np.int64)
+    starts[1:][list(others)] = listed.widths[: len(others)]
+    lines = np.arange(first_line, first_line + len(starts) - 1)
+    if b'"' in text and count_lines(text) > len(lines):
+        if b"\r\n" in text and any(matches(column, r"\r(?:[^\n]|$)").any() for column in columns):
+            raise pa.ArrowInvalid(
+                "Arrow drops the \\n of a quoted \\r\\n that straddles two blocks"
+            )
+        breaks = np.zeros_like(lines)
+        breaks[starts[1:] == 0] = sum(
+            pc.count_substring_regex(c, r"\r\n?|\n").to_numpy() for c in columns
+        )
+        breaks[list(others)] = [count_lines(row) - 1 for row in others.values()]
+        lines += breaks.cumsum() - breaks
+    return Grid(listed.texts, starts.cumsum(out=starts), lines, columns=columns)
+
+
+def _rows(text: bytes, delimiter: str, notes: Notes | None, first_line: int = 1) -> Iterator[Row]:
+    """The rows of a text. Given `notes`, it may have inch marks, padded quotes or \\" as well."""
+    mark = None if delimiter == WHITESPACE else delimiter.encode()
+    boundary = rb"[ \t\r\n]" if mark is None else rb"\r|\n|" + re.escape(mark)
+    padding = rb"()" if mark is None else rb"( *)"
+    doubled, escaped = (
+        re.compile(padding + b'"(' + content + b')"' + padding + b"(?=" + boundary + b")")
+        for content in (rb'(?:[^"]++|"")*+', rb'(?:[^"\\\r\n]++|\\.)*+')
+    )
+    bare = re.compile(b".*?(?=" + boundary + b")")
+    position, unclosed = 0, None
+    for line_end in LINE_END.finditer(text):
+        if line_end.start() < position:  # inside a quoted cell
+            continue
+        stop, row, is_open = line_end.start(), [], True
+        while is_open and text.find(b'"', position, stop) >= 0:
+            if mark is None:
+                position = _end_of(_BLANKS.match(text, position))
+            cell = doubled.match(text, position)
+            if notes and (cell is None or cell[2].endswith(b"\\")):
+                cell = escaped.match(text, position) or cell
+            if cell is None:
+                row.append(text[position : (end := _end_of(bare.match(text, position)))])
+                if unclosed is None and row[-1].lstrip(b" ").startswith(b'"'):
+                    unclosed = position
+            else:
+                quote, end = b'""' if cell.re is doubled else b'\\"', cell.end()
+                row.append(cell[1] + cell[2].replace(quote, b'"') + cell[3])
+            if end > stop and (later := LINE_END.search(text, end)):
+                stop, line_end = later.start(), later
+            is_open, position = end < stop, end + len(mark or b" ")
+        row += text[position:stop].split(mark) if is_open else []
+        position = line_end.end()
+        yield position, row or [b""]
+    if notes and unclosed is not None:
+        notes.warn(
+            f"A cell on line {first_line + count_lines(text[:unclosed]):,} opens with a quotation "
+            "mark but does not close with one, so the mark was kept as part of its text."
+        )
+
+
+def _end_of(match: re.Match[bytes] | None) -> int:
+    assert match is not None, "the pattern matches anywhere before the last line end"
+    return match.end()

@@ -13,10 +13,8 @@ from gmcm_core.measurement.ratings import rating_levels
 from gmcm_core.reading import limits, progress
 from gmcm_core.reading.grid import as_text
 from gmcm_core.reading.notes import Notes
-from gmcm_core.reading.table import TableError
+from gmcm_core.reading.table import EXACT_INTEGERS, TableError
 from gmcm_core.reading.typed import TypedColumn
-
-_EXACT_INTEGERS = 2**53
 
 
 class Package(NamedTuple):
@@ -114,7 +112,7 @@ def _column(name: str, series: pd.Series, about: Any, notes: Notes) -> TypedColu
     values = values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
     if pa.types.is_floating(values.type) and values.null_count < len(values):
         numbers = series.dropna().to_numpy()
-        if ((numbers % 1 == 0) & (np.abs(numbers) < _EXACT_INTEGERS)).all():
+        if ((numbers % 1 == 0) & (np.abs(numbers) < EXACT_INTEGERS)).all():
             values = values.cast(pa.int64())  # SPSS and SAS store every number as a float
     elif pa.types.is_time(values.type):
         values = pa.array(series.map(str, na_action="ignore"), from_pandas=True)

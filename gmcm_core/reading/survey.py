@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pyarrow as pa
 
 from gmcm_core.reading.censoring import find_censoring
 from gmcm_core.reading.flags import split_flags
@@ -43,15 +42,13 @@ def survey_rows(grid: Grid, rows: Indices, *, from_end: bool = False) -> Survey:
     width = int(grid.widths[rows].max())
     count = max(_MAX_CELLS // width, _MIN_ROWS)
     rows = rows[-count:] if from_end else rows[:count]
-    present = np.arange(width) < grid.widths[rows, None]
-    index = grid.starts[rows, None] + np.arange(width)
-    texts = tidy(grid.texts.take(pa.array(index.ravel(), mask=~present.ravel())).fill_null(""))
+    texts = tidy(grid.block(rows, width))
     numbers = is_number(texts)
     # Like a gap, a bound or a flag is evidence of neither: "<18" may be a value or a name.
     words = ~numbers & ~is_among(texts, ("", *MISSING_IN_NUMBERS)) & ~find_censoring(texts).cells
     words &= as_mask(split_flags(texts)[1].is_null())
     cells = texts.to_numpy(zero_copy_only=False)
-    return Survey(rows, *(part.reshape(present.shape) for part in (cells, numbers, words)))
+    return Survey(rows, *(part.reshape(len(rows), width) for part in (cells, numbers, words)))
 
 
 def cite_rows(grid: Grid, rows: Indices) -> str:

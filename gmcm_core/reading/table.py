@@ -7,7 +7,7 @@ import pandas as pd
 
 from gmcm_core.measurement.bounds import without_attrs
 
-_EXACT_INTEGERS = 2**53  # beyond this, every float is whole
+EXACT_INTEGERS = 2**53  # beyond this, every float is whole
 
 
 class TableError(ValueError):
@@ -89,6 +89,6 @@ def _with_bounds(values: np.ndarray, rows_by_text: dict[str, list[int]]) -> np.n
         column[rows], measured[rows] = text, False
     # Only its bounds made floats of a column of whole numbers.
     numbers = values[measured]
-    if ((numbers % 1 == 0) & (np.abs(numbers) < _EXACT_INTEGERS)).all():
+    if ((numbers % 1 == 0) & (np.abs(numbers) < EXACT_INTEGERS)).all():
         column[measured] = numbers.astype(np.int64).astype(object)
     return column

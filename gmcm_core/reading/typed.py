@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gmcm_core.reading import progress
 from gmcm_core.reading.censoring import find_censoring
 from gmcm_core.reading.columns import ColumnReader, to_series
 from gmcm_core.reading.decimals import find_decimal_mark
@@ -60,8 +61,9 @@ def typed_table(columns: Sequence[TypedColumn], options: ReadOptions, notes: Not
     # A file has no other type than text for numbers among which there are bounds.
     censored = {n: _as_cells(v) for n, v in texts.items() if find_censoring(tidy(v)).cells.any()}
     reader = ColumnReader(options, find_decimal_mark(censored.values(), options, notes), notes)
-    series = {}
+    series: dict[str, pd.Series] = {}
     for name, values in usable.items():
+        progress.converting(len(series) / len(usable))
         bounded = reader.read_values(name, censored[name]) if name in censored else None
         series[name] = _series(name, stored[name], values, reader) if bounded is None else bounded
     if kept := [n for n, v in texts.items() if series[n].dtype == "str" and _holds_numbers(v)]:

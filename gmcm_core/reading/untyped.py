@@ -3,19 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from gmcm_core.reading import progress
 from gmcm_core.reading.columns import ColumnReader
 from gmcm_core.reading.decimals import find_decimal_mark
-from gmcm_core.reading.grid import Cells
+from gmcm_core.reading.grid import Cells, Columns
 from gmcm_core.reading.names import check_columns
 from gmcm_core.reading.notes import Notes
 from gmcm_core.reading.table import ReadOptions, Table
 from gmcm_core.reading.transposing import transposed
-
-_DECIMAL_SAMPLE_ROWS = 2_000
 
 
 def untyped_table(
@@ -26,11 +23,11 @@ def untyped_table(
 ) -> Table:
     """The table, turned if the options ask for that. Only then are `annotations` part of it."""
     descriptions: dict[str, str] = {}
-    voters = columns
+    voters = columns.sample() if isinstance(columns, Columns) else columns
     if options.transpose:
         columns, descriptions = transposed(columns, annotations, options.header is not False, notes)
     check_columns(options, list(columns))
-    samples = (_sample(voters[name]) for name in voters if name not in options.text_columns)
+    samples = (voters[name].sample() for name in voters if name not in options.text_columns)
     decimal = find_decimal_mark(samples, options, notes)
     reader = ColumnReader(options, decimal, notes)
     series: dict[str, pd.Series] = {}
@@ -39,8 +36,3 @@ def untyped_table(
         series[name] = reader.read(name, columns[name])
     used = replace(options, decimal=decimal.mark)
     return replace(reader.finish(series), options=used, descriptions=descriptions)
-
-
-def _sample(cells: Cells) -> Cells:
-    count = len(cells.texts)
-    return cells.take(np.arange(0, count, count // _DECIMAL_SAMPLE_ROWS + 1))

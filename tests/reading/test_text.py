@@ -84,6 +84,14 @@ def test_unicode_encodings_need_no_setting(read, encoding):
         ("cp1252", ["Zürich", "São Paulo", "Besançon"]),
         ("cp1251", ["Москва столица", "Нижний Новгород", "Великие Луки"]),
         ("cp932", ["東京都の人口", "おおさかふ", "北海道さっぽろ"]),
+        ("cp1251", ["да", "нет"]),
+        ("cp1251", ["СЕВЕР", "ЮГ"]),
+        ("gbk", ["天津", "重庆", "成都"]),
+        ("gbk", ["高", "中", "低"]),
+        ("cp932", ["京都", "福岡", "横浜"]),
+        ("cp932", ["ソース", "表示"]),
+        ("cp949", ["인천", "광주"]),
+        ("cp1252", ["µg/m³", "°C", "Ø"]),
     ],
 )
 def test_a_code_page_is_guessed_with_a_warning(read, encoding, words):
@@ -251,3 +259,35 @@ def test_the_block_size_does_not_change_the_table(monkeypatch):
     for size in (1, 7, 64):
         monkeypatch.setattr(splitting, "BLOCK_BYTES", size)
         assert read_table(content).frame.equals(frame)
+
+
+LONG = CLEAN + '"Rio\r\n""de"", Janeiro",,50\n' + CLEAN.partition("\n")[2] * 3
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *SAVED_AS.values(),
+        LONG + "Bern,1\n",
+        LONG + '"a\nb",1,2,3\n\nBern,1\n',
+        "x\n" + "1\n\n2\n" * 20,
+    ],
+)
+def test_arrow_splits_a_large_file_as_a_small_one_is_split(monkeypatch, text):
+    small = read_table(text.encode())
+    monkeypatch.setattr(splitting, "BLOCK_BYTES", 60)
+    large = read_table(text.encode())
+    pd.testing.assert_frame_equal(large.frame, small.frame, check_exact=True)
+    assert large.notes == small.notes
+
+
+def test_progress_rises_and_whatever_it_raises_ends_the_reading(monkeypatch, files):
+    def stop(_share):
+        raise InterruptedError
+
+    monkeypatch.setattr(splitting, "BLOCK_BYTES", 60)
+    read_table(LONG.encode(), progress=(shares := []).append)
+    assert shares == sorted(shares) and shares[0] < 0.4 < shares[-1] <= 1
+    for source in LONG.encode(), files / "sheet.xls", b'[{"a": 1}]', files / "frame.rds":
+        with pytest.raises(InterruptedError):
+            read_table(source, progress=stop)
