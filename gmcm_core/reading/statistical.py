@@ -112,7 +112,7 @@ def _column(name: str, series: pd.Series, about: Any, notes: Notes) -> TypedColu
     values = values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
     if pa.types.is_floating(values.type) and values.null_count < len(values):
         numbers = series.dropna().to_numpy()
-        if ((numbers % 1 == 0) & (np.abs(numbers) < EXACT_INTEGERS)).all():
+        if ((numbers == np.floor(numbers)) & (np.abs(numbers) < EXACT_INTEGERS)).all():
             values = values.cast(pa.int64())  # SPSS and SAS store every number as a float
     elif pa.types.is_time(values.type):
         values = pa.array(series.map(str, na_action="ignore"), from_pandas=True)

@@ -22,7 +22,7 @@ def without_subheaders(grid: Grid, rows: Indices, notes: Notes) -> tuple[Indices
         return rows, []
     head = survey_rows(grid, rows)
     for last in range(2):
-        if all(_IMPORT_ID.match(cell) for cell in head.texts[last] if cell) and any(
+        if 2 * sum(bool(_IMPORT_ID.match(cell)) for cell in head.texts[last]) > len(
             head.texts[last]
         ):
             cited = cite_rows(grid, rows[: last + 1])
