@@ -62,11 +62,6 @@ def measure(read: Callable[[Path], object], path: Path, repeats: int) -> tuple[f
     return min(seconds), peaks[0]
 
 
-def read_with_pandas(path: Path) -> pd.DataFrame:
-    """Pandas with correctly rounded floats, which it does not give by default."""
-    return pd.read_csv(path, float_precision="round_trip")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description="Time and peak memory of read_table.")
     parser.add_argument("--rows", type=int, nargs="+", default=[100_000, 1_250_000])
@@ -78,7 +73,6 @@ def main() -> None:
         cases: list[tuple[str, bytes, Callable[[Path], object]]]
         cases = [(label, content, read_table) for label, content in files.items()]
         cases.append(("CSV by `pandas.read_csv`", files["CSV"], pd.read_csv))
-        cases.append(("The same, with correctly rounded floats", files["CSV"], read_with_pandas))
         for label, content, read in cases:
             with (
                 TemporaryDirectory() as folder,

@@ -52,10 +52,10 @@ class ColumnReader:
         self._flags: dict[str, list[str]] = {}
         self._absent = ("", *(marker.strip() for marker in options.missing))
 
-    def read(self, name: str, cells: Cells) -> pd.Series:
-        """The values of one column."""
+    def read(self, name: str, cells: Cells, floats: pa.Array | None) -> pd.Series:
+        """The values of one column, given its `floats` if every cell is a plain number."""
         as_typed = name in self.options.text_columns
-        if not as_typed and (series := self.read_values(name, cells)) is not None:
+        if not as_typed and (series := self.read_values(name, cells, floats)) is not None:
             return series
         texts = numbers.tidy(cells.texts.fill_null(""))
         missing = numbers.is_among(texts, self._absent)
@@ -64,10 +64,11 @@ class ColumnReader:
         self._record_markers(name, texts, missing)
         return to_series(_without(cells.texts, missing))
 
-    def read_values(self, name: str, cells: Cells) -> pd.Series | None:
+    def read_values(
+        self, name: str, cells: Cells, floats: pa.Array | None = None
+    ) -> pd.Series | None:
         """The values of one column, or None if it is text."""
-        texts, missing = cells.texts, np.zeros(len(cells.texts), bool)
-        present, floats = texts, None if texts.null_count else numbers.plain_floats(texts)
+        texts, missing, present = cells.texts, np.zeros(len(cells.texts), bool), cells.texts
         if floats is None:
             if _are_words(self._without_gaps(cells.sample())[2]):
                 return None

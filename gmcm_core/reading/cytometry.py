@@ -48,8 +48,10 @@ def read_fcs(content: bytes, notes: Notes) -> list[TypedColumn]:
     )
     if int(about.text.get("nextdata", "0")):
         notes.warn("The FCS file holds several data sets, and the first was read.")
-    channels = zip(about.pnn_labels, about.pns_labels, events.T, strict=True)
+    channels = zip(about.pnn_labels, map(str.strip, about.pns_labels), events.T, strict=True)
     return [
-        TypedColumn(name, pa.array(np.ascontiguousarray(values)), description=stain.strip())
+        TypedColumn(
+            name, pa.array(np.ascontiguousarray(values)), description=stain if stain != name else ""
+        )
         for name, stain, values in channels
     ]

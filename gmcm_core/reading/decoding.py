@@ -34,19 +34,20 @@ _LETTER_BYTES_PER_STRAY = 4
 
 def to_utf8(content: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str | None]:
     """The text as valid UTF-8 without a byte-order mark, and its encoding if it had just one."""
+    is_ascii = content.isascii()
     if encoding is None:
         encoding = _marked_encoding(content)
         if encoding not in (None, "utf-8"):
             notes.add(f"The text is encoded as {encoding}.")
     if encoding is None:
         _refuse_binary(content)
-        if _is_utf8(content):
+        if is_ascii or _is_utf8(content):
             encoding = "utf-8"
         elif _is_mostly_utf8(content):
             content = _mend(content, notes)
         else:
             encoding = _guess_code_page(content, notes)
-    if encoding is not None and not (encoding == "utf-8" and content.isascii()):
+    if encoding is not None and not (encoding == "utf-8" and is_ascii):
         content = _recode(content, encoding)
     content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     _refuse_binary(content)
@@ -82,7 +83,7 @@ def _refuse_binary(content: bytes) -> None:
 
 def _is_utf8(content: bytes) -> bool:
     try:
-        return content.isascii() or bool(content.decode())
+        return bool(content.decode())
     except UnicodeDecodeError:
         return False
 

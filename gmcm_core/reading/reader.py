@@ -1,9 +1,9 @@
 """Recognise a file's format from its content, and hand it to the reader for that format."""
 
 import re
-import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from gmcm_core.reading import arff, json_files
 from gmcm_core.reading.cytometry import FCS, read_fcs
@@ -11,7 +11,7 @@ from gmcm_core.reading.decoding import to_utf8
 from gmcm_core.reading.delimiters import read_grid
 from gmcm_core.reading.grid import Columns, Grid
 from gmcm_core.reading.layout import find_layout
-from gmcm_core.reading.metadata import find_section
+from gmcm_core.reading.metadata import Section, find_section
 from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.parquet import read_parquet
 from gmcm_core.reading.progress import Progress, reporting
@@ -29,6 +29,8 @@ _R = re.compile(rb"(RDX[23]\n)?X\n\x00\x00\x00[\x02\x03]")
 _R_OTHER = re.compile(
     rb"RD[AB][23]\r?\n[AB]\r?\n|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n|B\n[\x02\x03]\0"
 )
+
+Conversion = Callable[[], Table]  # what is left to do once a file has been split
 
 
 def read_table(
@@ -86,9 +88,11 @@ def read_table(
     notes = Notes()
     with reporting(progress):
         if is_text:
-            table = _read_text(content, replace(options, encoding="utf-8"), notes)
+            convert = _split_text(content, replace(options, encoding="utf-8"), notes)
         else:
-            table = _read_content(content, options, notes)
+            convert = _split_content(content, options, notes)
+        del content  # so that a large file and its numbers are not in memory together
+        table = convert()
     if suggestion := suggest_transposing(table):
         notes.add(suggestion, doubtful=bool(table.strays))
     return replace(
@@ -120,24 +124,30 @@ def _check_options(options: ReadOptions) -> None:
         raise TableError("The rows to skip cannot be counted. Give a whole number, 0 or more.")
 
 
-def _read_content(content: bytes, options: ReadOptions, notes: Notes) -> Table:
+def _split_content(content: bytes, options: ReadOptions, notes: Notes) -> Conversion:
     content, archive = unpack(content, notes)
     if archive is not None or content.startswith(_XLS):
-        return _read_workbook(content, archive, options, notes)
+        from gmcm_core.reading.workbooks import read_sheet
+
+        grid, sheet, sheets = read_sheet(content, archive, options.sheet, notes)
+        options = replace(options, sheet=sheet, encoding=None, delimiter=None)
+        return partial(_interpret, grid, options, notes, Section(None, names=sheets))
     stored_options = replace(_without_layout(options), encoding=None)
-    if _PARQUET.match(content):
-        return typed_table(read_parquet(content), stored_options, notes)
     if _R.match(content):
         from gmcm_core.reading.r_files import read_r
 
-        return read_r(content, replace(stored_options, sheet=options.sheet), notes)
+        return partial(read_r, content, replace(stored_options, sheet=options.sheet), notes)
     if _R_OTHER.match(content):
         raise TableError("The R file is not in R's default format. Save it without ascii = TRUE.")
-    if package := package_of(content):
-        return typed_table(read_package(package, content, notes), stored_options, notes)
-    if FCS.match(content):
-        return typed_table(read_fcs(content, notes), stored_options, notes)
-    return _read_text(content, options, notes)
+    if _PARQUET.match(content):
+        columns = read_parquet(content)
+    elif package := package_of(content):
+        columns = read_package(package, content, notes)
+    elif FCS.match(content):
+        columns = read_fcs(content, notes)
+    else:
+        return _split_text(content, options, notes)
+    return partial(typed_table, columns, stored_options, notes)
 
 
 def _without_layout(options: ReadOptions) -> ReadOptions:
@@ -145,38 +155,30 @@ def _without_layout(options: ReadOptions) -> ReadOptions:
     return replace(options, sheet=None, delimiter=None, header=None, skip_rows=None)
 
 
-def _read_workbook(
-    content: bytes, archive: zipfile.ZipFile | None, options: ReadOptions, notes: Notes
-) -> Table:
-    from gmcm_core.reading.workbooks import read_sheet
-
-    grid, sheet, sheets = read_sheet(content, archive, options.sheet, notes)
-    options = replace(options, sheet=sheet, encoding=None, delimiter=None)
-    return replace(_interpret(grid, options, notes), sheets=sheets)
-
-
-def _read_text(content: bytes, options: ReadOptions, notes: Notes) -> Table:
+def _split_text(content: bytes, options: ReadOptions, notes: Notes) -> Conversion:
     text, encoding = to_utf8(content, options.encoding, notes)
     options = replace(options, encoding=encoding)
     if arff.is_arff(text):
-        return arff.read_arff(text, _without_layout(options), notes)
+        return partial(arff.read_arff, text, _without_layout(options), notes)
     if json_files.is_json(text):
-        return untyped_table(json_files.read_json(text, notes), _without_layout(options), notes)
+        return partial(
+            untyped_table, json_files.read_json(text, notes), _without_layout(options), notes
+        )
     section = find_section(text, options, notes)
-    grid, delimiter = read_grid(
-        text[: section.end], replace(options, skip_rows=section.skip_rows), notes
-    )
-    options = replace(options, sheet=section.name, delimiter=delimiter, skip_rows=section.skip_rows)
-    table = _interpret(grid, options, notes, section.annotations)
-    described = {name: text for name, text in section.descriptions.items() if name in table.frame}
-    return replace(table, sheets=section.names, descriptions=described | table.descriptions)
+    options = replace(options, sheet=section.name, skip_rows=section.skip_rows)
+    grid, delimiter = read_grid(text[: section.end], options, notes)
+    return partial(_interpret, grid, replace(options, delimiter=delimiter), notes, section)
 
 
-def _interpret(
-    grid: Grid, options: ReadOptions, notes: Notes, annotations: Sequence[list[str]] = ()
-) -> Table:
+def _interpret(grid: Grid, options: ReadOptions, notes: Notes, section: Section) -> Table:
     """Find the table in a grid and give its columns their types."""
     layout = find_layout(grid, options, notes)
     options = replace(options, header=layout.header, skip_rows=layout.skip_rows)
-    table = untyped_table(Columns(grid, layout.rows, layout.positions), options, notes, annotations)
-    return replace(table, descriptions=layout.descriptions | table.descriptions)
+    columns = Columns(grid, layout.rows, layout.positions)
+    table = untyped_table(columns, options, notes, section.annotations)
+    described = section.descriptions | layout.descriptions | table.descriptions
+    return replace(
+        table,
+        sheets=section.names,
+        descriptions={name: described[name] for name in table.frame if name in described},
+    )

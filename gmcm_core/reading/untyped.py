@@ -1,9 +1,11 @@
 """Make a table of named columns whose cells are still text."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pandas as pd
+import pyarrow as pa
 
 from gmcm_core.reading import progress
 from gmcm_core.reading.columns import ColumnReader
@@ -11,8 +13,12 @@ from gmcm_core.reading.decimals import find_decimal_mark
 from gmcm_core.reading.grid import Cells, Columns
 from gmcm_core.reading.names import check_columns
 from gmcm_core.reading.notes import Notes
+from gmcm_core.reading.numbers import plain_floats
 from gmcm_core.reading.table import ReadOptions, Table
 from gmcm_core.reading.transposing import transposed
+
+_THREADS = 2
+_LONG_COLUMN = 50_000  # cells; below this, handing a column to a thread costs more than it saves
 
 
 def untyped_table(
@@ -31,8 +37,27 @@ def untyped_table(
     decimal = find_decimal_mark(samples, options, notes)
     reader = ColumnReader(options, decimal, notes)
     series: dict[str, pd.Series] = {}
-    for name in columns:
+    for name, cells, floats in _tried_as_floats(columns):
         progress.converting(len(series) / len(columns))
-        series[name] = reader.read(name, columns[name])
+        series[name] = reader.read(name, cells, floats)
     used = replace(options, decimal=decimal.mark)
     return replace(reader.finish(series), options=used, descriptions=descriptions)
+
+
+def _tried_as_floats(columns: Mapping[str, Cells]) -> Iterator[tuple[str, Cells, pa.Array | None]]:
+    """Each column, with its floats if it is all plain numbers. Long ones are converted ahead."""
+
+    def tried(name: str) -> tuple[str, Cells, pa.Array | None]:
+        cells = columns[name]
+        return name, cells, None if cells.texts.null_count else plain_floats(cells.texts)
+
+    if not isinstance(columns, Columns) or len(columns.rows) < _LONG_COLUMN:
+        yield from map(tried, columns)
+        return
+    with ThreadPoolExecutor(_THREADS) as pool:
+        ahead = []
+        for name in columns:
+            ahead.append(pool.submit(tried, name))
+            if len(ahead) > _THREADS:
+                yield ahead.pop(0).result()
+        yield from (future.result() for future in ahead)

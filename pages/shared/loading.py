@@ -1,5 +1,6 @@
 """The ways in for a table: upload, paste, example or saved workspace, and the reader's options."""
 
+from collections.abc import Callable
 from functools import partial
 from time import monotonic
 from typing import Any
@@ -52,30 +53,25 @@ def guesses(project: Project) -> None:
     table = project.table
     suggestion = suggest_transposing(table)
     if suggestion:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.info(safe(suggestion), icon=":material/pivot_table_chart:")
-            st.button("Transpose", on_click=_transpose, args=(project, True), key="transpose")
+        _offer(
+            safe(suggestion), "Transpose", "pivot_table_chart", partial(_transpose, project, True)
+        )
     for warning in table.warnings:
         if warning != suggestion:
             st.warning(safe(warning), icon=":material/warning:")
     if table.codes:
         codes = sorted({code for found in table.codes.values() for code in found})
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.info(
-                f"Read as missing: {', '.join(f'{code:.10g}' for code in codes)}, "
-                f"in {listed(list(table.codes))}.",
-                icon=":material/info:",
-            )
-            st.button(
-                "Keep as numbers",
-                icon=":material/undo:",
-                on_click=partial(
-                    opening.request_again,
-                    project,
-                    keep_codes=[*table.options.keep_codes, *table.codes],
-                ),
-                key="keep_codes",
-            )
+        numbers, names = ", ".join(f"{code:.10g}" for code in codes), list(table.codes)
+        keep = partial(
+            opening.request_again, project, keep_codes=[*table.options.keep_codes, *names]
+        )
+        _offer(f"Read as missing: {numbers}, in {listed(names)}.", "Keep as numbers", "undo", keep)
+
+
+def _offer(message: str, label: str, icon: str, act: Callable[[], None]) -> None:
+    wide, narrow = st.columns([4, 1], vertical_alignment="center")
+    wide.info(message, icon=":material/info:")
+    narrow.button(label, icon=f":material/{icon}:", on_click=act, width="stretch")
 
 
 def transpose_switch(project: Project) -> None:

@@ -22,6 +22,10 @@ def test_a_survey_answered_in_words_loses_its_three_header_rows(read):
     assert table.frame["id"].tolist() == ["R_1", "R_2"]
 
 
+def test_a_column_that_was_added_to_a_survey_does_not_hide_its_header_rows(read):
+    assert len(read((NAMES + QUESTIONS + IDS + ANSWERS).replace("\n", ",7\n")).frame) == 3
+
+
 def test_descriptions_and_units_are_joined(read):
     table = read("site,m,h\nSite name,Body mass,Full height\n,(kg),(cm)\n" + ANSWERS)
     assert len(table.frame) == 3

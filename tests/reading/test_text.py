@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gmcm_core.reading import TableError, read_table, splitting
+from gmcm_core.reading import TableError, read_table, splitting, untyped
 
 CLEAN = "site,mass,count\nZürich,1.5,10\nOslo,-2.25,20\nLima,3e-05,30\nPune,4.0,40\n"
 EXPECTED = pd.DataFrame(
@@ -276,6 +276,7 @@ LONG = CLEAN + '"Rio\r\n""de"", Janeiro",,50\n' + CLEAN.partition("\n")[2] * 3
 def test_arrow_splits_a_large_file_as_a_small_one_is_split(monkeypatch, text):
     small = read_table(text.encode())
     monkeypatch.setattr(splitting, "BLOCK_BYTES", 60)
+    monkeypatch.setattr(untyped, "_LONG_COLUMN", 1)
     large = read_table(text.encode())
     pd.testing.assert_frame_equal(large.frame, small.frame, check_exact=True)
     assert large.notes == small.notes
