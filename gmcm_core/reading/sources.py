@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from gmcm_core.reading import limits
+from gmcm_core.reading import limits, progress
 from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.table import TableError
 
@@ -132,6 +132,7 @@ def _decompress(content: bytes, notes: Notes) -> bytes:
                 while chunk := stream.read(CHUNK_BYTES):
                     size += len(chunk)
                     limits.check_unpacked_size(size)
+                    progress.splitting(0.0)
                 notes.add(f"The file is compressed with {kind}.")
                 return bytes(open_stream(io.BytesIO(content)).read(size))
     return content
@@ -145,7 +146,7 @@ def _open_archive(content: bytes) -> zipfile.ZipFile:
         for member in archive.infolist():
             with archive.open(member) as stream:
                 while stream.read(CHUNK_BYTES):
-                    pass
+                    progress.splitting(0.0)
     return archive
 
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -64,3 +65,11 @@ def test_the_script_of_a_version_1_workspace_reads_its_bounds_as_gaps_again(exec
     project = open_workspace(saved.read_bytes())
     names = execute(project.dataset, clustering_script(project.dataset, project.shown))
     pd.testing.assert_frame_equal(names["table"], project.frame)
+
+
+def test_the_script_keeps_the_codes_that_an_old_workspace_was_fitted_to(project, flowers):
+    source = flowers.fillna(-999).to_csv(index=False).encode()
+    new = Dataset.read(source, "old.csv")
+    old = Dataset(replace(new.table, frame=flowers.fillna(-999), codes={}), source)
+    assert "keep_codes" not in clustering_script(new, project.shown)
+    assert f"keep_codes={list(new.table.codes)}" in clustering_script(old, project.shown)
