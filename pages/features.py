@@ -5,7 +5,7 @@ import streamlit as st
 
 from gmcm_core.analysis.columns import MAX_GROUPS, Column, Kind
 from gmcm_core.analysis.orders import rows_with_gaps
-from pages.shared.widgets import orders
+from pages.shared.widgets import many_features, orders
 from pages.shared.widgets.controls import kept
 from pages.shared.widgets.guards import features_objection, need_table
 from pages.shared.widgets.tables import grid
@@ -14,14 +14,9 @@ st.title("Features")
 project = need_table()
 columns = project.dataset.columns
 
-rankable = project.rankable
-features = st.multiselect(
-    "Columns to cluster on",
-    rankable,
-    max_selections=100,
-    help="Measurements, counts, ratings and yes or no. Skew and units do not matter.",
-    **kept(project, "features", [], rankable),
-)
+many_features.pick(project)
+many_features.reduction(project)
+features = project.features
 few_valued = [column.name for column in columns if 2 <= column.distinct <= MAX_GROUPS]
 with st.container(horizontal=True, vertical_alignment="bottom"):
     for label, key, names, purpose in (

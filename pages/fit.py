@@ -75,6 +75,7 @@ with st.container():
     elif not running:
         st.caption(
             f"Press Fit to cluster {len(project.frame):,} rows on {listed(project.features)}."
+            + (" So many features are fitted as principal components." if project.reduce else "")
         )
 
 with st.expander(saved_model.TITLE):

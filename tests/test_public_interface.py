@@ -12,7 +12,7 @@ READING = (
 )
 SIGNATURES = {
     "GMCM": "n_components covariance_type method init prior_strength ties criterion max_iter tol "
-    "learning_rate inverse random_state",
+    "learning_rate inverse random_state reduce",
     "Reproducibility": "evidence method init max_iter tol learning_rate inverse random_state",
     "Mixture": "weights means covariances",
     "copula_log_density": "u mixture",
@@ -28,7 +28,7 @@ FIT_FLAGS = f"{TABLE_FLAGS} --columns --method --seed --report"
 FLAGS = {
     "gmcm": "--port --host --no-browser --version",
     "fit": f"{FIT_FLAGS} -k --clusters --covariance-type --init --prior-strength --ties "
-    "--scheduler --save --latent --order",
+    "--scheduler --save --latent --order --reduce",
     "predict": f"{TABLE_FLAGS} --latent",
     "idr": f"{FIT_FLAGS} --evidence --threshold --rate --called-only --id --rank "
     "--output-file-type",

@@ -14,7 +14,6 @@ from gmcm_core.measurement.ratings import rating_codes, rating_levels
 MAX_GROUPS = 50
 
 # These limits are rules of thumb. They only shape a proposal, which the user can change.
-_MAX_PROPOSED = 100
 _MAX_PROPOSED_GROUPS = 20  # as many as a fit can have clusters
 _MAX_MISSING_SHARE = 0.5
 _COUNTER_ROWS = 10  # fewer values may well rise by chance
@@ -125,8 +124,6 @@ def _describe(
         objection = "mostly missing"
     elif np.isinf(values).any():
         objection = "holds infinity"
-    elif len(orders) >= _MAX_PROPOSED:
-        objection = f"beyond the first {_MAX_PROPOSED}"
     else:
         twin = _twin(name, series, orders)
         objection = f"same order as {twin}" if twin != name else ""

@@ -1,5 +1,7 @@
 """Fits in plain words, shared by the pages, the reports and the command line."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from gmcm_core.analysis.views import View
@@ -15,7 +17,7 @@ EVIDENCE = {
     "high": "High values (scores)",
     "absolute": "Far from zero (t or z)",
 }
-_LISTED_ROWS = 8
+_LISTED_ROWS, _LISTED_COLUMNS, _NAMED_COLUMNS = 8, 5, 30
 # Of new rows like the n that were fitted, only 2 in n + 1 fall outside their range.
 _MAX_SHARE_BEYOND = 0.3
 
@@ -46,7 +48,13 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
     start = model.solution_.start
     if isinstance(model.init, str) and model.init == "auto":
         start += ", the best of several"
-    return {
+    reduced = {}
+    if model.reduction_:
+        columns, count = model.reduction_.loadings.shape
+        reduced["Fitted"] = (
+            f"{count} principal components of the {columns:,} columns' normal scores"
+        )
+    return reduced | {
         "Clusters": clusters,
         "Shape": shape,
         "Method": method,
@@ -76,7 +84,7 @@ def gaps_sentence(gaps: np.ndarray, unjudged: int) -> str:
 def clustering_gaps(view: View) -> str:
     """Say how many rows have gaps, and what the fit did with them. Empty if there are none."""
     rows, empty = np.flatnonzero(view.gaps) + 1, int((view.labels < 0).sum())
-    if view.intervals is None or not len(rows):
+    if not view.fits_gaps or not len(rows):
         return gaps_sentence(view.gaps, empty)
     parts = []
     if len(rows) > empty:
@@ -92,9 +100,17 @@ def _row_numbers(rows: np.ndarray) -> str:
 
 
 def out_of_range(view: View) -> list[str]:
-    return [
+    warnings = [
         f"{share:.0%} of “{name}” lies outside the range that the model was fitted to, so these "
         "clusters may be wrong. New rows must be in the same units as the old."
-        for name, share in zip(view.features, view.beyond, strict=True)
+        for name, share in zip(view.columns.names, view.beyond, strict=True)
         if share > _MAX_SHARE_BEYOND
     ]
+    if (more := len(warnings) - _LISTED_COLUMNS) > 0:
+        warnings[_LISTED_COLUMNS:] = [f"The same holds for {counted(more, 'more column')}."]
+    return warnings
+
+
+def column_list(names: Sequence[str]) -> str:
+    more = len(names) - _NAMED_COLUMNS
+    return ", ".join(names[:_NAMED_COLUMNS]) + (f" and {more:,} more" if more > 0 else "")

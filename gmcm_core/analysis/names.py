@@ -71,7 +71,9 @@ def result_columns(frame: pd.DataFrame) -> set[str]:
         if shares and (f"{prefix}cluster" in names or _sum_to_one(frame[shares])):
             results |= {*shares, f"{prefix}cluster", f"{prefix}gaps"}
             results |= {f"{prefix}{space}_{n}" for space in ("rank", "latent") for n in names}
-            results |= {n for n in names if re.fullmatch(rf"{prefix}(rank|latent)_PC\d+", n)}
+            results |= {
+                n for n in names if re.fullmatch(rf"{prefix}(rank|latent)_component \d+", n)
+            }
         if f"{prefix}local_idr" in names:
             results |= {prefix + n for n in ("local_idr", "adjusted_idr", "reproducible", "gaps")}
     return results & names

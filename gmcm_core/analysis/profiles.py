@@ -1,12 +1,12 @@
 """The clusters described in the user's own units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from gmcm_core.analysis.scales import Scale
-from gmcm_core.analysis.views import View
+from gmcm_core.analysis.views import Columns, View
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
@@ -26,11 +26,25 @@ class Profiles:
     correlations: np.ndarray  # (K, p, p), on the latent scale
     scales: list[Scale]
     answers: dict[int, np.ndarray]  # for each rated feature, the rows by cluster and level, (K, L)
+    components: "Profiles | None" = None  # of a reduced fit; `correlations` are then theirs
 
     @classmethod
     def of(cls, view: View) -> "Profiles":
-        K, p = view.mixture.means.shape
-        observed, ranks = (pd.DataFrame(view.spaces[space]) for space in ("observed", "ranks"))
+        features = Columns(view.features, view.spaces["observed"], view.scales)
+        fitted = cls._of(view, features, view.spaces["ranks"])
+        if not view.is_reduced:
+            return fitted
+        return replace(cls._of(view, view.columns, view.columns.values), components=fitted)
+
+    @property
+    def fitted(self) -> "Profiles":
+        """The profiles of the view's features, which are the axes of its pictures."""
+        return self.components or self
+
+    @classmethod
+    def _of(cls, view: View, columns: Columns, order: np.ndarray) -> "Profiles":
+        K, p = view.mixture.n_components, len(columns.names)
+        observed, ranks = pd.DataFrame(columns.values), pd.DataFrame(order)
         clusters = pd.Categorical.from_codes(view.labels, range(K))
         grouped = observed.groupby(clusters, observed=False)
         quantiles = grouped.quantile(QUANTILES).to_numpy().reshape(K, len(QUANTILES), p)
@@ -41,13 +55,13 @@ class Profiles:
         contrasts[counts < _MEASURED_SHARE * view.sizes[:, None]] = 0
         correlations = view.mixture.correlations
         answers = {
-            j: _answers(view.spaces["observed"][:, j], list(scale.levels), view.labels, K)
-            for j, scale in enumerate(view.scales)
+            j: _answers(columns.values[:, j], list(scale.levels), view.labels, K)
+            for j, scale in enumerate(columns.scales)
             if scale.levels
         }
         quantiles = quantiles.swapaxes(1, 2)
         return cls(
-            view.features, view.sizes, quantiles, contrasts, correlations, view.scales, answers
+            columns.names, view.sizes, quantiles, contrasts, correlations, columns.scales, answers
         )
 
     def discriminating_features(self) -> list[int]:
@@ -56,6 +70,8 @@ class Profiles:
 
     def discriminating_pair(self) -> tuple[int, int]:
         """The best feature, and the one that best separates the clusters which it confuses."""
+        if self.components:
+            return self.components.discriminating_pair()
         first, *others = self.discriminating_features()
         gaps = np.abs(self.contrasts[:, None, :] - self.contrasts[None, :, :])
         distances = np.hypot(gaps[:, :, [first]], gaps[:, :, others])

@@ -60,3 +60,27 @@ def replicates(
     noise, shared = rng.normal(size=(n_rows, n_experiments)), rng.normal(size=(n_rows, 1))
     scores = mean + sd * (np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * noise)
     return np.where(truth[:, None], scores, noise), truth
+
+
+def wide_clusters(
+    n_rows: int,
+    n_columns: int,
+    K: int,
+    share: float,
+    shift: float,
+    factors: int = 0,
+    seed: Seed = 0,
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """Skewed columns in different units, and the true labels.
+
+    In the first `share` of the columns, the clusters' means have the standard deviation `shift`.
+    Each of the `factors` ignores the clusters, and moves a fifth of the columns together.
+    """
+    rng = np.random.default_rng(seed)
+    labels, telling = rng.integers(0, K, n_rows), int(share * n_columns)
+    latent = rng.normal(size=(n_rows, n_columns))
+    latent[:, :telling] += shift * rng.normal(size=(K, telling))[labels]
+    moved = rng.random((factors, n_columns)) < 0.2
+    latent += rng.normal(size=(n_rows, factors)) @ np.where(moved, rng.normal(size=moved.shape), 0)
+    values = np.exp(latent / 2) * rng.lognormal(size=n_columns)
+    return pd.DataFrame(values).add_prefix("gene"), labels

@@ -12,11 +12,21 @@ from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.gmcm import GMCM, labels_of
+from gmcm_core.estimators.reducing import plan_reduction, reduced
 from gmcm_core.wording import quoted
 
 SPACES = {"observed": "Observed", "ranks": "Scaled ranks", "latent": "Latent"}
 DRAWN_ROWS = 3000
 _LONG_TAIL = 20  # times the median: half the rows then lie in the first twentieth of the axis
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """The user's own columns. They are a view's features too, unless components replaced them."""
+
+    names: list[str]
+    values: np.ndarray
+    scales: list[Scale]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,32 +36,44 @@ class View:
     probabilities: np.ndarray  # (n, K)
     labels: np.ndarray
     mixture: Mixture
-    beyond: np.ndarray  # (p,): the share of values outside the range that the model was fitted to
+    beyond: np.ndarray  # for each column, the share of values outside the fitted range
     scales: list[Scale]
     intervals: Intervals | None  # of the cells, if the model fits intervals
+    columns: Columns
+    is_reduced: bool
 
     @classmethod
     def of(cls, model: GMCM, frame: pd.DataFrame) -> "View":
         features = model_columns(model, frame)
         named = hasattr(model, "feature_names_in_")
         table = features if named else features.to_numpy()
-        cells, read = model.cells(table), model._features(table)
-        observed, rows = read.values, posterior(cells, model.mixture_)
-        spaces = {"observed": observed, "ranks": model.scaled_ranks(table), "latent": rows.latent}
+        read, reduction = model._columns(table), model.reduction_
+        cells = model._cells(fitted := reduced(read, reduction))
+        rows = posterior(cells, model.mixture_)
+        ranks = model.scaled_ranks(table)
         low, high = np.array([margin.values[[0, -1]] for margin in model.margins_]).T
-        beyond = ((observed < low) | (observed > high)).mean(axis=0)
+        beyond = ((read.values < low) | (read.values > high)).mean(axis=0)
         beyond[[bool(levels) for levels in read.levels]] = 0  # words have no units to mistake
         booleans = [dtype.kind == "b" for dtype in features.dtypes]
+        scales = list(map(Scale.of, read.values.T, read.levels, read.bounds, booleans))
+        columns = Columns(list(features.columns), read.values, scales)
         return cls(
-            list(features.columns),
-            spaces,
+            fitted.names if reduction else columns.names,
+            {"observed": fitted.values, "ranks": ranks, "latent": rows.latent},
             rows.responsibilities,
             labels_of(rows),
             model.mixture_,
             beyond,
-            list(map(Scale.of, observed.T, read.levels, read.bounds, booleans)),
+            [Scale()] * len(fitted.names) if reduction else scales,
             cells if isinstance(cells, Intervals) else None,
+            columns,
+            reduction is not None,
         )
+
+    @property
+    def fits_gaps(self) -> bool:
+        """Whether rows with gaps take part in the model's fit."""
+        return self.intervals is not None or self.is_reduced
 
     @cached_property
     def is_spread(self) -> bool:
@@ -81,7 +103,7 @@ class View:
     @cached_property
     def gaps(self) -> np.ndarray:
         """Whether each row lacks a feature."""
-        return np.isnan(self.spaces["observed"]).any(axis=1)
+        return np.isnan(self.columns.values).any(axis=1)
 
     @cached_property
     def sizes(self) -> np.ndarray:
@@ -114,10 +136,11 @@ def positions(cells: Ranks) -> np.ndarray:
     return cells.spread() if isinstance(cells, Intervals) else cells
 
 
-def table_cells(table: pd.DataFrame) -> Intervals:
-    """A table's cells as intervals of ranks, before there is a fit."""
+def table_cells(table: pd.DataFrame, reduce: int | str | None) -> tuple[Intervals, list[str]]:
+    """The cells that a fit would have, as intervals of ranks, and the names of its features."""
     features = Features.of(GMCM(), table, reset=True)
-    return features.intervals(features.margins())
+    features = reduced(features, plan_reduction(reduce, features))
+    return features.intervals(features.margins()), features.names
 
 
 def sample_rows(n_rows: int, limit: int = DRAWN_ROWS) -> np.ndarray:

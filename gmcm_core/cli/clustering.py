@@ -90,7 +90,8 @@ def _order_lines(model: GMCM) -> list[str]:
 
 def _cluster_summary(view: View) -> dict[str, Any]:
     return {
-        "columns": view.features,
+        "columns": view.columns.names,
+        "components": len(view.features) if view.is_reduced else None,
         "n_components": len(view.sizes),
         "sizes": view.sizes.tolist(),
         "rows_with_gaps": int(np.sum(view.gaps)),

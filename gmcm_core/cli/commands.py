@@ -18,6 +18,10 @@ def _clusters(_context: click.Context, _option: click.Parameter, text: str) -> i
     return text if text == "auto" else int(text)
 
 
+def _components(context: click.Context, option: click.Parameter, text: str) -> int | str | None:
+    return None if text == "none" else _clusters(context, option, text)
+
+
 @click.command()
 @click.option(
     "-k",
@@ -33,6 +37,12 @@ def _clusters(_context: click.Context, _option: click.Parameter, text: str) -> i
 @click.option("--prior-strength", default=1.0, help="0 is plain maximum likelihood.")
 @click.option("--ties", type=click.Choice(TIE_RULES), default="auto")
 @click.option("--order", "orders", multiple=True, help="Rank a column of words, as size=S,M,L.")
+@click.option(
+    "--reduce",
+    default="auto",
+    callback=_components,
+    help="Principal components to fit: a number, auto or none.",
+)
 @click.option("--scheduler", envvar="GMCM_SCHEDULER", help="The address of a Dask scheduler.")
 @click.option("--save", type=NEW, help="Write the model as JSON.")
 @_spaces

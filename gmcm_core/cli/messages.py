@@ -36,7 +36,9 @@ def fit_summary(model: GMCM | Reproducibility) -> dict[str, Any]:
 
 
 def fit_lines(model: GMCM | Reproducibility) -> list[str]:
-    settings = {"Columns": ", ".join(model.feature_names_in_)} | descriptions.settings(model)
+    settings = {
+        "Columns": descriptions.column_list(list(model.feature_names_in_))
+    } | descriptions.settings(model)
     return [*(f"{name}: {value}" for name, value in settings.items()), descriptions.outcome(model)]
 
 

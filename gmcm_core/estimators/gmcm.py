@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, Self
 
@@ -20,6 +21,7 @@ from gmcm_core.estimators.features import Features, feature_labels
 from gmcm_core.estimators.fitted import SteppedFit, seed_from
 from gmcm_core.estimators.planning import cluster_counts, label_codes, plan_search, tie_rule
 from gmcm_core.estimators.ranked_table import RankedTable
+from gmcm_core.estimators.reducing import plan_reduction, reduced
 from gmcm_core.fitting.clustering import Clustering
 from gmcm_core.fitting.driver import Step, StopSignal
 from gmcm_core.fitting.solution import assignment_cost, information_criterion
@@ -47,6 +49,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     learning_rate : Adam's, for "ad-gmcm"
     inverse : "exact", or "grid" for the interpolated quantiles that the published methods used
     random_state : the seed
+    reduce : fit this many principal components instead of the columns; "auto" for a wide table
 
     Attributes
     ----------
@@ -77,6 +80,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         learning_rate: float = 1e-3,
         inverse: str = "exact",
         random_state: Any = 0,
+        reduce: int | str | None = None,
     ) -> None:
         self.n_components = n_components
         self.covariance_type = covariance_type
@@ -90,6 +94,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         self.learning_rate = learning_rate
         self.inverse = inverse
         self.random_state = random_state
+        self.reduce = reduce
 
     def fit(self, X: ArrayLike, y: None = None, *, executor: Executor | None = None) -> Self:
         """Fit an array or a DataFrame. An `executor` shares out the search; the result is equal."""
@@ -100,12 +105,13 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     ) -> Generator[Step, None, Self]:
         """Fit, yielding every iteration. Setting the event `stop` ends with the best so far."""
         self._forget()
-        features, seed = self._features(X, reset=True), seed_from(self.random_state)
+        columns, seed = self._columns(X, reset=True), seed_from(self.random_state)
+        features = reduced(columns, reduction := plan_reduction(self.reduce, columns))
         counts = cluster_counts(self.n_components, self.init)
         table = RankedTable.of(features, tie_rule(self.ties, self.method), seed, max(counts or [1]))
         solutions = yield from plan_search(self, table, counts, seed, stop, executor).steps()
         clustering = conclude(table, solutions, hasattr(self, "feature_names_in_"))
-        self._adopt(clustering)
+        self._adopt(replace(clustering, reduction=reduction))
         if (unassigned := features.measured & (clustering.labels < 0)).any():
             clustering.labels[unassigned] = labels_of(self._posterior(features.rows(unassigned)))
         return self
@@ -151,6 +157,8 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         on a feature, its rows have a gap.
         """
         check_is_fitted(self)
+        if self.reduction_:
+            raise ValueError("A model of principal components cannot draw the original columns.")
         if n_samples < 1:
             raise ValueError(f"n_samples must be at least 1, not {n_samples}.")
         seed = seed_from(self.random_state if random_state is None else random_state)
@@ -177,6 +185,10 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         """Write the fitted model as JSON, which `gmcm_core.load` reads."""
         write_atomically(path, model_json(self))
 
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> np.ndarray:
+        names = super().get_feature_names_out(input_features)
+        return np.array(self.reduction_.names, dtype=object) if self.reduction_ else names
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
@@ -185,13 +197,18 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     def _adopt(self, clustering: Clustering) -> Self:
         solution = clustering.solution
         self._keep(solution.result)
-        self.clustering_, self.solution_, self.margins_ = clustering, solution, clustering.margins
+        self.clustering_, self.solution_, self.reduction_ = (
+            clustering,
+            solution,
+            clustering.reduction,
+        )
+        self.margins_ = (clustering.reduction or clustering).margins  # of the columns
         self.n_components_, self.covariance_type_ = solution.n_components, solution.family
         self.candidates_, self.warnings_ = clustering.candidates, clustering.warnings
-        self.n_features_in_, self.labels_ = len(clustering.margins), clustering.labels
+        self.n_features_in_, self.labels_ = len(self.margins_), clustering.labels
         if clustering.names is not None:
             self.feature_names_in_ = np.array(clustering.names, dtype=object)
-        named = zip(feature_labels(self), clustering.margins, strict=True)
+        named = zip(feature_labels(self), self.margins_, strict=True)
         self.levels_ = {name: list(margin.levels) for name, margin in named if margin.levels}
         self.ties_ = clustering.ties
         return self
@@ -201,7 +218,10 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
             return self.get_params()
         return self.get_params() | {"init": label_codes(self.init)}
 
-    def _features(self, X: ArrayLike, reset: bool = False) -> Features:
+    def _features(self, X: ArrayLike) -> Features:
+        return reduced(self._columns(X), self.reduction_)
+
+    def _columns(self, X: ArrayLike, reset: bool = False) -> Features:
         if not reset:
             check_is_fitted(self)
         features = Features.of(self, X, reset)
@@ -210,8 +230,8 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     def _cells(self, features: Features) -> Ranks:
         if self.ties_ == "interval":
-            return features.intervals(self.margins_)
-        columns = zip(self.margins_, features.values.T, strict=True)
+            return features.intervals(self.clustering_.margins)
+        columns = zip(self.clustering_.margins, features.values.T, strict=True)
         return np.column_stack([margin.rank(column, self.ties_) for margin, column in columns])
 
     def _posterior(self, features: Features) -> Posterior:

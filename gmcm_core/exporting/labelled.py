@@ -15,7 +15,7 @@ def clustered_table(table: Table, view: View, with_spaces: bool = False) -> pd.D
     added: dict[str, Any] = {"cluster": pd.arrays.IntegerArray(view.labels + 1, ~assigned)}
     for k, column in enumerate(view.probabilities.T):
         added[f"probability_{k + 1}"] = np.where(assigned, column, np.nan)
-    added |= gap_notes(view.spaces["observed"], assigned, fitted=view.intervals is not None)
+    added |= gap_notes(view.columns.values, assigned, fitted=view.fits_gaps)
     if with_spaces:
         for space, prefix in (("ranks", "rank"), ("latent", "latent")):
             names = (f"{prefix}_{name}" for name in view.features)

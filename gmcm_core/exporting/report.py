@@ -97,7 +97,7 @@ def render(
         table=project.table,
         credit=project.dataset.credit,
         gaps=gaps,
-        features=list(model.feature_names_in_),
+        features=descriptions.column_list(list(model.feature_names_in_)),
         settings=descriptions.settings(model),
         warnings=[*project.table.warnings, *model.warnings_],
         sections=[*parts, convergence],

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gmcm_core.copula.margin import Margin
+from gmcm_core.copula.reduction import Reduction
 from gmcm_core.fitting.solution import Solution
 
 
@@ -21,3 +22,4 @@ class Clustering:
     unmeasured: tuple[
         tuple[int, int], ...
     ] = ()  # each cluster and feature that has next to no values
+    reduction: Reduction | None = None  # with one, `margins` are those of its components

@@ -20,7 +20,7 @@ def notes(
 ) -> np.ndarray:
     """Lines of Plotly's HTML for each row. `typed` has the rows of each bound, as in a `Table`."""
     values = view.spaces["observed"][rows]
-    names = [style.wrapped(str(name), _NAME_CHARACTERS, 1) for name in view.features]
+    names = list(map(_short, view.features))
     lines = np.full(len(rows), "", dtype=object)
     for j in dict.fromkeys(features):
         distinct, which = np.unique(values[:, j], return_inverse=True)
@@ -29,8 +29,13 @@ def notes(
         for text, its_rows in typed.get(view.features[j], {}).items():
             cells[np.isin(rows, its_rows)] = style.literal(text)
         lines += f"<br>{names[j]}: " + cells
+    own = view.columns
     for place in np.flatnonzero(view.gaps[rows]):
-        absent = [names[j] for j in np.flatnonzero(np.isnan(values[place]))]
+        absent = [own.names[j] for j in np.flatnonzero(np.isnan(own.values[rows[place]]))]
         more = f" and {len(absent) - _LISTED_GAPS} more" if len(absent) > _LISTED_GAPS else ""
-        lines[place] += f"<br>Gaps: {', '.join(absent[:_LISTED_GAPS])}{more}"
+        lines[place] += f"<br>Gaps: {', '.join(map(_short, absent[:_LISTED_GAPS]))}{more}"
     return lines
+
+
+def _short(name: str) -> str:
+    return style.wrapped(str(name), _NAME_CHARACTERS, 1)

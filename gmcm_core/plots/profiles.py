@@ -88,7 +88,9 @@ def contrasts(profiles: Profiles, features: Sequence[int]) -> go.Figure:
 
 
 def correlations(profiles: Profiles, cluster: int, features: Sequence[int]) -> go.Figure:
-    names = [profiles.features[j] for j in features]
+    if profiles.components:
+        features = range(len(profiles.components.features))
+    names = [profiles.fitted.features[j] for j in features]
     matrix = profiles.correlations[cluster][np.ix_(features, features)]
     return heat_map(matrix, names, names, "Feature", "Feature")
 

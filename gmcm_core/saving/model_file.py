@@ -12,6 +12,7 @@ import pandas as pd
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.mixture import Components, Mixture
 from gmcm_core.copula.ranks import check_tie_rule
+from gmcm_core.copula.reduction import Reduction
 from gmcm_core.fitting.clustering import Clustering
 from gmcm_core.fitting.degeneracy import Flaw
 from gmcm_core.fitting.driver import STATUSES, TRACE_COLUMNS, RunResult
@@ -28,10 +29,7 @@ Document = dict[str, Any]
 
 def encode(settings: Document, clustering: Clustering) -> bytes:
     fields = describe_clustering(settings, clustering)
-    margins = [
-        {"values": m.values, "counts": m.counts, "bounds": m.bounds._asdict(), "levels": m.levels}
-        for m in clustering.margins
-    ]
+    margins = _describe_margins(clustering.margins)
     return MODEL.encode(
         {"features": clustering.names}
         | fields
@@ -45,6 +43,28 @@ def decode(data: bytes) -> tuple[Document, Clustering]:
     margins = tuple(_margin(**fields) for fields in document["margins"])
     labels = np.array(document["labels"], dtype=np.int64)
     return settings_from(document), clustering_from(document, document["features"], margins, labels)
+
+
+def _describe_margins(margins: tuple[Margin, ...]) -> list[Document]:
+    return [
+        {"values": m.values, "counts": m.counts, "bounds": m.bounds._asdict(), "levels": m.levels}
+        for m in margins
+    ]
+
+
+def _describe_reduction(reduction: Reduction) -> Document:
+    return {"margins": _describe_margins(reduction.margins), "loadings": reduction.loadings}
+
+
+def reduction_from(document: Document) -> Reduction | None:
+    if not (fields := document.get("reduction")):
+        return None
+    margins = tuple(_margin(**margin) for margin in fields["margins"])
+    loadings = np.array(fields["loadings"], dtype=np.float64)
+    shape = len(margins), len(document["mixture"]["means"][0])
+    if loadings.shape != shape or not np.isfinite(loadings).all():
+        raise ValueError("the loadings do not match the columns and the mixture")
+    return Reduction(margins, loadings)
 
 
 def describe_run(settings: Document, result: RunResult, warnings: list[str]) -> Document:
@@ -73,6 +93,7 @@ def describe_clustering(settings: Document, clustering: Clustering) -> Document:
         "candidates": clustering.candidates.to_dict("list"),
         "ties": clustering.ties,
         "unmeasured": clustering.unmeasured,
+        "reduction": clustering.reduction and _describe_reduction(clustering.reduction),
     }
 
 
@@ -98,7 +119,9 @@ def clustering_from(
     result = result_from(document, len(margins))
     if len(document["sizes"]) != result.mixture.n_components:
         raise ValueError("the sizes do not match the mixture")
-    if names is not None and len(set(names := list(map(str, names)))) != len(margins):
+    reduction = reduction_from(document)
+    n_columns = len(reduction.margins if reduction else margins)
+    if names is not None and len(set(names := list(map(str, names)))) != n_columns:
         raise ValueError("the feature names do not match the mixture")
     solution = Solution(
         result,
@@ -113,7 +136,15 @@ def clustering_from(
     unmeasured = tuple((int(k), int(j)) for k, j in document.get("unmeasured", ()))
     ties = ties_from(document)
     return Clustering(
-        solution, candidates, document["warnings"], names, margins, labels, ties, unmeasured
+        solution,
+        candidates,
+        document["warnings"],
+        names,
+        margins,
+        labels,
+        ties,
+        unmeasured,
+        reduction,
     )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from gmcm_core.analysis import columns
 from gmcm_core.analysis.orders import with_orders
+from gmcm_core.measurement import width
 from gmcm_core.reading import Table, read_table
 
 if TYPE_CHECKING:  # the first page must not wait for JAX
@@ -45,10 +46,17 @@ class NamedRun(Generic[Model]):
         return list(self.model.feature_names_in_)
 
     @property
+    def fitted_features(self) -> list[str]:
+        """The features, or the components that took their place."""
+        reduction = getattr(self.model, "reduction_", None)
+        return reduction.names if reduction else self.features
+
+    @property
     def cells(self) -> tuple[object, ...]:
         """Equal for runs that see the table alike. Only their likelihoods can be compared."""
         levels: dict[str, list[str]] = getattr(self.model, "levels_", {})
-        return *self.features, getattr(self.model, "ties_", None), *map(tuple, levels.values())
+        ties, fitted = getattr(self.model, "ties_", None), self.model.mixture_.n_features
+        return *self.features, fitted, ties, *map(tuple, levels.values())
 
     @property
     def rank(self) -> tuple[bool, float]:
@@ -132,6 +140,18 @@ class Project:
         """These columns as a fit takes them, with the user's orders."""
         orders = {name: levels for name, levels in self.orders.items() if name in names}
         return with_orders(self.frame[names], orders)
+
+    @property
+    def is_wide(self) -> bool:
+        return width.is_wide(len(self.frame), len(self.features))
+
+    @property
+    def reduce(self) -> int | str | None:
+        """The argument of `GMCM`. The user's choice holds only while the table can take it."""
+        chosen, p = self.settings.get("reduce", "auto"), len(self.features)
+        if not self.is_wide or (chosen == "none" and not width.must_reduce(p)):
+            return None
+        return chosen if isinstance(chosen, int) and chosen < min(len(self.frame), p) else "auto"
 
     def is_reordered(self, run: "NamedRun[Any]") -> bool:
         """Whether a column's words are now in another order than the run had them in."""

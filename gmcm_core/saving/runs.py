@@ -7,6 +7,7 @@ import pandas as pd
 
 from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.estimators.reducing import reduced
 from gmcm_core.measurement.ratings import rating_codes
 from gmcm_core.saving import model_file
 from gmcm_core.saving.model_file import Document
@@ -27,6 +28,7 @@ def restore(document: Document, features: pd.DataFrame) -> GMCM:
         if words:
             coded[name] = rating_codes(features[name], words)
     table = replace(Features.of(model, coded, reset=True), levels=levels)
+    table = reduced(table, model_file.reduction_from(document))
     margins = table.margins() if ties == "interval" else table.ranked(ties)[0]
     labels = np.array(document.get("labels", ()), dtype=np.int64)
     clustering = model_file.clustering_from(document, list(features), margins, labels)

@@ -73,7 +73,7 @@ def show(
     compared = space.remember(
         f"race {job}", (runs, shown), lambda: Comparison.of(models, reference)
     )
-    race = _Race(project, job, compared, runs[0].features)
+    race = _Race(project, job, compared, runs[0].fitted_features, runs[0].features)
     with st.container():
         results.stale(runs[0], columns)
         results.outdated(runs, planned)
@@ -94,7 +94,8 @@ class _Race:
     project: Project
     job: str
     compared: Comparison
-    features: list[str]
+    features: list[str]  # the axes of the pictures: the columns, or their components
+    columns: list[str]
 
     @property
     def names(self) -> list[str]:
@@ -200,14 +201,14 @@ class _Race:
         if len(self.features) == 2:
             return 0, 1
         shown, default = self.project.shown, (0, 1)
-        if shown and shown.features == self.features:
+        if shown and shown.fitted_features == self.features:
             default = results.view_of(self.project, shown)[1].discriminating_pair()
         return axes(self.project, "axis", self.features, default)
 
     def _ranks(self, limit: int) -> Ranks:
         rows, model = sample_rows(len(self.project.frame), limit), self.compared.entries[0].model
         if isinstance(model, GMCM):
-            return model.cells(self.project.frame[self.features].iloc[rows])
+            return model.cells(self.project.frame[self.columns].iloc[rows])
         return model.ranks_[rows]
 
     def _sampled(self, u: Ranks) -> str:

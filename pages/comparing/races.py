@@ -119,15 +119,15 @@ def _clusters(project: Project) -> int:
 
 def _pick_centres(space: Workspace, project: Project, K: int) -> Mixture | None:
     """Each click makes a row a centre. With K of them, every row starts with its nearest."""
-    features = project.features
+    key = *project.features, repr(project.orders), project.reduce
     try:
-        key = *features, repr(project.orders)
-        spread = space.remember(
-            "ranks", key, lambda: table_cells(project.ordered(features)).spread()
+        cells, features = space.remember(
+            "ranks", key, lambda: table_cells(project.ordered(project.features), project.reduce)
         )
     except ValueError as error:
         st.error(safe(str(error)), icon=":material/error:")
         return None
+    spread = cells.spread()
     measured = ~np.isnan(spread).all(axis=1)
     u = np.nan_to_num(spread, nan=0.5)  # a gap is the whole interval, and this is its middle
     picked = [row for row in project.settings.get("centres", []) if measured[row]][-K:]

@@ -13,7 +13,7 @@ _SHOWN = 8
 
 
 def draw(scene: Scene) -> None:
-    found, names = scene.profiles, scene.view.features
+    found, names = scene.profiles, scene.profiles.features
     summary = found.summary()
     summary["What sets it apart"] = summary["What sets it apart"].map(safe)
     st.table(summary, hide_index=True, border="horizontal", alt="The clusters")

@@ -41,7 +41,7 @@ def pairs(scene: Scene) -> None:
 
 def matrix(scene: Scene) -> None:
     project, view = scene.project, scene.view
-    best = [view.features[j] for j in sorted(scene.profiles.discriminating_features()[:4])]
+    best = [view.features[j] for j in sorted(scene.profiles.fitted.discriminating_features()[:4])]
     tie = kept(project, "matrix_features", best, view.features)
     names = st.multiselect("Features", view.features, max_selections=_MATRIX_FEATURES, **tie)
     with st.container(horizontal=True):

@@ -57,5 +57,5 @@ def _warm(project: Project | None) -> None:
     load()
     from gmcm_core.estimators.warm_up import warm_up
 
-    if project and project.features:
+    if project and project.features and not project.reduce:
         warm_up(project.ordered(project.features), *_settings(project))

@@ -35,7 +35,8 @@ def clusters(project: Project) -> int | str:
 def common(project: Project) -> dict[str, Any]:
     """The Advanced settings that races take over, so that their runs compare with the fit."""
     names = "ties", "prior_strength", "random_state", "max_iter"
-    return {name: project.settings[name] for name in names if name in project.settings}
+    chosen = {name: project.settings[name] for name in names if name in project.settings}
+    return chosen | {"reduce": project.reduce}
 
 
 def advanced(project: Project, n_components: int | str) -> GMCM:
@@ -73,4 +74,4 @@ def advanced(project: Project, n_components: int | str) -> GMCM:
     with third:
         number("Seed", "random_state", 0, 10**9)
         number("Most iterations of a run", "max_iter", 1, 100_000, step=100)
-    return GMCM(n_components, **settings)
+    return GMCM(n_components, reduce=project.reduce, **settings)

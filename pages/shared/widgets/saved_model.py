@@ -33,8 +33,8 @@ def assign(project: Project) -> None:
     for warning in out_of_range(view):
         st.warning(safe(warning), icon=":material/warning:")
     st.caption(
-        f"Assigned by {named(file.name)} from {listed(view.features)}, ranked against the model's "
-        f"own table. Rows with gaps: {view.gaps.sum():,}."
+        f"Assigned by {named(file.name)} from {listed(view.columns.names)}, ranked against the "
+        f"model's own table. Rows with gaps: {view.gaps.sum():,}."
     )
     st.dataframe(Profiles.of(view).summary(), hide_index=True, alt="Rows assigned to each cluster")
     table_downloads(project, "assigned", lambda: clustered_table(project.table, view))

@@ -1,0 +1,19 @@
+"""When a table has too many columns to fit them as they are."""
+
+COMPONENTS = 10  # see `python -m benchmarks.wide`
+
+_MAX_COLUMNS = 100  # the most features of a fit
+_ROWS_PER_COLUMN = 2  # with fewer, even one covariance matrix for all clusters is mostly noise
+_ROWS_PER_COMPONENT = 3
+
+
+def is_wide(n_rows: int, n_columns: int) -> bool:
+    return n_columns > _MAX_COLUMNS or n_columns > max(n_rows / _ROWS_PER_COLUMN, 2 * COMPONENTS)
+
+
+def must_reduce(n_columns: int) -> bool:
+    return n_columns > _MAX_COLUMNS
+
+
+def usual_components(n_rows: int) -> int:
+    return max(2, min(COMPONENTS, n_rows // _ROWS_PER_COMPONENT))
