@@ -111,7 +111,9 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         table = RankedTable.of(features, tie_rule(self.ties, self.method), seed, max(counts or [1]))
         solutions = yield from plan_search(self, table, counts, seed, stop, executor).steps()
         clustering = conclude(table, solutions, hasattr(self, "feature_names_in_"))
-        self._adopt(replace(clustering, reduction=reduction))
+        self._adopt(
+            replace(clustering, names=clustering.names and columns.names, reduction=reduction)
+        )
         if (unassigned := features.measured & (clustering.labels < 0)).any():
             clustering.labels[unassigned] = labels_of(self._posterior(features.rows(unassigned)))
         return self
