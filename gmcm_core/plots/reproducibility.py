@@ -27,7 +27,8 @@ def scores_view(scores: pd.DataFrame, evidence: str, drawn: Drawn) -> go.Figure:
         and np.nanmin(values) > 0
         and np.nanmax(values) > _LONG_TAIL * np.nanmedian(values)
     ):
-        figure.update_xaxes(type="log").update_yaxes(type="log")
+        axis = {"type": "log", "dtick": 1, "exponentformat": "power"}
+        figure.update_xaxes(axis).update_yaxes(axis)
     return style.titled(figure, "Scores")
 
 

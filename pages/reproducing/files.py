@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from gmcm_core.matching import read_replicates
+from gmcm_core.reading import MAX_FILE_BYTES
 from gmcm_core.saving.joined import project_of
 from pages.shared.state import opening
 from pages.shared.widgets.text import safe
@@ -22,6 +23,7 @@ def offer(expanded: bool) -> None:
             "matched by overlap",
             accept_multiple_files=True,
             key="replicate_files",
+            max_upload_size=MAX_FILE_BYTES // 2**20,
         )
         with st.container(horizontal=True, vertical_alignment="bottom"):
             id_column = st.text_input("ID column", placeholder="Detect", width=220)

@@ -42,6 +42,13 @@ def test_noise_with_a_shared_floor_or_pseudo_count_gives_no_calls(evidence, valu
     assert says(model, "200 rows")
 
 
+def test_several_pseudo_counts_are_all_set_aside():
+    scores = np.exp(np.random.default_rng(1).normal(size=(2000, 2)))
+    scores[:600] = np.repeat([0, 0.01, 1], 200)[:, None]
+    model = analysed(scores)
+    assert model.set_aside_.sum() == 600 and not model.reproducible(0.5).any()
+
+
 def test_rows_of_zeros_do_not_change_the_rates_of_the_others():
     scores = np.exp(replicates(800, 3, CLEAR)[0])
     padded = analysed(np.vstack([scores, np.zeros((400, 3)), [[0, 0, np.nan]]]))

@@ -8,6 +8,7 @@ none of them is called, and the fit keeps as many as independent experiments wou
 import numpy as np
 
 _SPIKE = 5  # times the count of the values beside it, which rounding does not give
+_SHARED = 0.25  # of the cells that hold a pseudo-count, those in rows that hold it throughout
 _ROUNDS, _SETTLED = 1000, 0.001
 
 
@@ -17,10 +18,10 @@ def find_placeholders(strength: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     complete, judged = ~gaps.any(axis=1), (~gaps).sum(axis=1) >= 2
     set_aside, surplus = np.zeros((2, len(strength)), dtype=bool)
     floors = strength[complete].min(axis=0)
-    spikes = np.array([_spike(column) for column in strength[complete].T])
     if (floors == strength[complete].max(axis=0)).any():  # a constant column is refused later
         return set_aside, surplus
-    for values in floors, np.where(np.isnan(spikes), floors, spikes):
+    above = complete & (strength != floors).any(axis=1)
+    for values in floors, *_pseudo_counts(strength[above]):
         held = strength == values
         rows = (held | gaps).all(axis=1) & judged & ~set_aside
         if rows.sum() < 2:
@@ -31,11 +32,18 @@ def find_placeholders(strength: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return set_aside, surplus
 
 
-def _spike(column: np.ndarray) -> float:
-    """The commonest value between the two ends, if it towers over its neighbours, or else NaN."""
-    values, counts = np.unique(column, return_counts=True)
-    towers = counts[1:-1] >= _SPIKE * np.maximum(counts[:-2], counts[2:])
-    return values[1:-1][towers][counts[1:-1][towers].argmax()] if towers.any() else np.nan
+def _pseudo_counts(strength: np.ndarray) -> np.ndarray:
+    """The repeated rows whose every value towers over those beside it, and is not the strongest."""
+    chosen = np.ones(len(strength), dtype=bool)
+    for column in strength.T:
+        values, counts = np.unique(column, return_counts=True)
+        beside = np.maximum(np.append(0, counts)[:-2], counts[1:])
+        chosen &= np.isin(column, values[:-1][counts[:-1] >= _SPIKE * beside])
+    rows, counts = np.unique(strength[chosen], axis=0, return_counts=True)
+    rows, counts = rows[counts >= _SPIKE], counts[counts >= _SPIKE]
+    # Scores that are rounded unevenly tower too, but their rows are spread over many pairings.
+    own = [(strength == row).sum(axis=0).max() for row in rows]
+    return rows[counts >= _SHARED * np.array(own)]
 
 
 def _by_chance(strength: np.ndarray, held: np.ndarray, most: int) -> int:
