@@ -8,8 +8,8 @@ from itertools import count, cycle, islice, product
 
 import numpy as np
 
+from benchmarks.known_truth import BREAKS, FORMS, Outcome, trials
 from benchmarks.markdown import print_header, print_row
-from gmcm_core.analysis.calibration import BREAKS, FORMS, Outcome, trials
 from gmcm_core.fitting.replicates import Signal
 
 NOISE = (0.05, 0.25, 0.5, 0.75, 0.95)

@@ -47,8 +47,10 @@ def idr(
     layout = layout or (format_named(output.name) if output else None)
     zipped = bool(layout and output and output.suffix.lower() == ".gz")
     check_paths([file, *more], [output, report], also=(".gz",) if zipped else ())
+    if ranks and columns:
+        raise ValueError("--rank and --columns both name the scores. Give one of them.")
     if more:
-        project, names = _several_files([file, *more], ids, [*ranks, *(columns or ())], settings)
+        project, names = _several_files([file, *more], ids, columns or list(ranks), settings)
     elif ids or ranks:
         raise ValueError("--id and --rank are for several files. In one, name the --columns.")
     else:

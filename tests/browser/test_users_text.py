@@ -68,11 +68,13 @@ def test_users_text_shows_as_typed_everywhere(visitor, flowers, tmp_path):
     expect(visitor.chart("multiples")).to_contain_text(f"Rank of {COLUMNS[-1]}")
     shows(visitor, FILE, *COLUMNS)
     visitor.go("Reproducibility")
-    visitor.select("One column for each experiment", COLUMNS[1])
-    visitor.page.keyboard.press("Escape")
+    shows(visitor, "not clear which columns", *COLUMNS)
+    for name in COLUMNS[0], COLUMNS[2]:
+        visitor.select("One column for each experiment", name)
+        visitor.page.keyboard.press("Escape")
     visitor.press("Analyse")
     expect(visitor.chart("idr_ranks").locator(".xtitle")).to_have_text(f"Rank in {COLUMNS[0]}")
-    shows(visitor, FILE, *COLUMNS)
+    shows(visitor, FILE, COLUMNS[0], COLUMNS[2])
 
     visitor.page.context.set_offline(True)
     visitor.page.goto(report.as_uri())

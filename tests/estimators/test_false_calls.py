@@ -9,8 +9,8 @@ from scipy.optimize import minimize
 from scipy.special import ndtr
 from scipy.stats import false_discovery_control
 
+from benchmarks.known_truth import FORMS, trials
 from gmcm_core import Mixture, Reproducibility, copula_log_density, read_table
-from gmcm_core.analysis.calibration import FORMS, trials
 from gmcm_core.analysis.simulation import replicates
 from gmcm_core.fitting.driver import drain
 from gmcm_core.fitting.replicates import Signal
