@@ -52,7 +52,7 @@ def main() -> None:
     results = []
     for name, values, truth in tables():
         K = len(set(truth))
-        models = [GMCM(K, reduce="auto").fit(values)]
+        models = [GMCM(K, reduce=COMPONENTS).fit(values)]
         models += [GMCM(K, ties="average").fit(rival) for rival in rivals(values)]
         results.append([adjusted_rand_score(truth, model.labels_) for model in models])
         print_row(name, *(f"{index:z.2f}" for index in results[-1]))

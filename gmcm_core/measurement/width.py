@@ -3,12 +3,14 @@
 COMPONENTS = 10  # see `python -m benchmarks.wide`
 
 _MAX_COLUMNS = 100  # the most features of a fit
-_ROWS_PER_COLUMN = 2  # with fewer, even one covariance matrix for all clusters is mostly noise
+# Towards one column for each row, even a covariance shared by all clusters becomes singular. At
+# 0.6, real tables were still clustered better by their own columns than by components.
+_COLUMNS_PER_ROW = 0.8
 _ROWS_PER_COMPONENT = 3
 
 
 def is_wide(n_rows: int, n_columns: int) -> bool:
-    return n_columns > _MAX_COLUMNS or n_columns > max(n_rows / _ROWS_PER_COLUMN, 2 * COMPONENTS)
+    return n_columns > _MAX_COLUMNS or n_columns > max(n_rows * _COLUMNS_PER_ROW, 2 * COMPONENTS)
 
 
 def must_reduce(n_columns: int) -> bool:

@@ -70,7 +70,13 @@ def test_only_a_wide_table_is_reduced_and_only_on_request(wide):
     with pytest.raises(ValueError, match="150 features"):
         GMCM(2).fit(frame)
     assert GMCM(2, **QUICK).fit(frame.iloc[:, :10]).reduction_ is None
-    shapes = {(10**6, 101): True, (40, 30): True, (569, 30): False, (20, 12): False}
+    shapes = {
+        (10**6, 101): True,
+        (32, 30): True,
+        (48, 30): False,
+        (569, 30): False,
+        (20, 12): False,
+    }
     assert {shape: is_wide(*shape) for shape in shapes} == shapes
 
 
