@@ -2,10 +2,11 @@
 
 import contextlib
 import functools
+import inspect
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 import jax
@@ -17,6 +18,7 @@ MAX_COMPILED = 96
 # For arrays that fit in the cache, waking other threads costs more than it saves, and XLA's older
 # code generator compiles in 60% of the time. No option changes what is computed.
 _CPU_OPTIONS: dict[str, Any] = {
+    "xla_backend_optimization_level": 2,
     "xla_cpu_multi_thread_eigen": False,
     "xla_cpu_use_fusion_emitters": False,
     "xla_cpu_experimental_ynn_fusion_type": "",
@@ -25,6 +27,7 @@ _CPU_OPTIONS: dict[str, Any] = {
 
 _compiled: OrderedDict[Hashable, Future[Any]] = OrderedDict()
 _lock = threading.Lock()
+_background = ThreadPoolExecutor(1, thread_name_prefix="gmcm-compile")
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -39,9 +42,20 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
-def _executable(function: Callable[..., Any], args: tuple[Any, ...]) -> Any:
+def compile_ahead(compiled: Callable[..., Any], *args: Any) -> None:
+    """Have a kernel compiled for arguments of these shapes, on another core."""
+    function = inspect.unwrap(compiled)
+    if _key(function, args) not in _compiled:
+        _background.submit(compiled, *args)
+
+
+def _key(function: Callable[..., Any], args: tuple[Any, ...]) -> Hashable:
     leaves, structure = jax.tree.flatten(args)
-    key = (function, structure, *(getattr(leaf, "shape", ()) for leaf in leaves))
+    return function, structure, *(getattr(leaf, "shape", ()) for leaf in leaves)
+
+
+def _executable(function: Callable[..., Any], args: tuple[Any, ...]) -> Any:
+    key = _key(function, args)
     with _lock:
         first = key not in _compiled
         future = _compiled.setdefault(key, Future()) if first else _compiled[key]

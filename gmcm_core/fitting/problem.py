@@ -10,7 +10,7 @@ from jax import Array
 
 from gmcm_core.copula.blocks import Checkpoint, carry_on
 from gmcm_core.copula.box_likelihood import BoxLikelihood, SplitLikelihood
-from gmcm_core.copula.compiling import kernel
+from gmcm_core.copula.compiling import compile_ahead, kernel
 from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.likelihood import Assignments, Likelihood, PlainLikelihood
 from gmcm_core.copula.mixture import Components, scales_of
@@ -68,6 +68,8 @@ class Problem:
         """A point and the objective's gradient, or None if it has collapsed or is not finite."""
         strength = np.float64(self.prior_strength)
         (model, prior), components = unpack(parameters, vector)
+        if not self._arranged:
+            compile_ahead(_gradient, parameters, vector, (model, strength))
         with np.errstate(all="ignore"):
             value, by_model, assignments = self.likelihood(len(components.weights)).at(model)
             gradient = np.asarray(_gradient(parameters, vector, (by_model, strength)))
