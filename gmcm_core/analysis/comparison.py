@@ -106,6 +106,6 @@ def _own_labels(model: GMCM | Reproducibility) -> np.ndarray:
 
 def _rank(model: GMCM | Reproducibility) -> tuple[bool, float]:
     if isinstance(model, GMCM):
-        return model.solution_.rank("bic")
+        return bool(model.solution_.flaws), model.solution_.bic
     fitted = int((~np.isnan(model.ranks_).any(axis=1)).sum())
     return False, information_criterion(model.log_likelihood_, _IDR_PARAMETERS, fitted)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import validate_data
 
-from gmcm_core.copula.intervals import Intervals
+from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.margin import Margin
 from gmcm_core.estimators.columns import numeric_frame
 from gmcm_core.measurement.bounds import Bounds
@@ -46,6 +46,12 @@ class Features:
 
     def rows(self, chosen: np.ndarray) -> "Features":
         return replace(self, values=self.values[chosen])
+
+    def without(self, rows: np.ndarray) -> "Features":
+        """With these rows emptied, so that they take no part and the others keep their places."""
+        values = self.values.copy()
+        values[rows] = np.nan
+        return replace(self, values=values)
 
     @cached_property
     def measured(self) -> np.ndarray:
@@ -93,6 +99,13 @@ class Features:
     def intervals(self, margins: Sequence[Margin]) -> Intervals:
         ends = map(Margin.intervals, margins, self.values.T, self.bounds)
         return Intervals(*map(np.column_stack, zip(*ends, strict=True)))
+
+    def cells(self, margins: Sequence[Margin], ties: str) -> Ranks:
+        """These rows against a fitted table's margins, as its rule for ties sees them."""
+        if ties == "interval":
+            return self.intervals(margins)
+        columns = zip(margins, self.values.T, strict=True)
+        return np.column_stack([margin.rank(column, ties) for margin, column in columns])
 
     def ranked(self, ties: str) -> tuple[tuple[Margin, ...], np.ndarray]:
         """The margins and the scaled ranks of the complete rows."""

@@ -1,14 +1,16 @@
 """Clustering with a Gaussian mixture copula."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, DensityMixin, OneToOneFeatureMixin, TransformerMixin
+from sklearn.base import BaseEstimator, DensityMixin, OneToOneFeatureMixin, TransformerMixin, clone
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
@@ -16,14 +18,18 @@ from gmcm_core.copula.density import Posterior, latent_values, posterior
 from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.mixture import Mixture, Seed
-from gmcm_core.estimators.conclusion import conclude
+from gmcm_core.estimators.conclusion import conclude, table_of_counts
 from gmcm_core.estimators.features import Features, feature_labels
 from gmcm_core.estimators.fitted import SteppedFit, seed_from
 from gmcm_core.estimators.planning import cluster_counts, label_codes, plan_search, tie_rule
 from gmcm_core.estimators.ranked_table import RankedTable
 from gmcm_core.estimators.reducing import plan_reduction, reduced
+from gmcm_core.estimators.stability import Resampling, Stability
 from gmcm_core.fitting.clustering import Clustering
-from gmcm_core.fitting.driver import Step, StopSignal
+from gmcm_core.fitting.driver import Step, StopSignal, drain
+from gmcm_core.fitting.options import check_number
+from gmcm_core.fitting.search import Findings
+from gmcm_core.fitting.sharing import Workers
 from gmcm_core.fitting.solution import assignment_cost, information_criterion
 from gmcm_core.saving import model_file
 from gmcm_core.storage import write_atomically
@@ -43,7 +49,8 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     prior_strength : the weight of the prior against tiny and flat clusters; 0 turns it off
     ties : "interval" fits ties, bounds and gaps as intervals of ranks, and "auto" does so where
         they matter. With "average", "max" or "random" ranks, only complete rows are fitted
-    criterion : "bic" or "icl", which chooses among families and numbers of clusters
+    criterion : chooses among families and numbers of clusters: "bic", "icl", or "auto" for the
+        best BIC among distinct solutions
     max_iter : the most iterations of any one run
     tol : a run ends when its objective changes by less (per 1,000 rows, for the exact method)
     learning_rate : Adam's, for "ad-gmcm"
@@ -54,12 +61,15 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     Attributes
     ----------
     labels_ : each row's cluster, counted from 0 in order of size; -1 for a row with no values
+    verdict_ : "distinct"; "overlapping", for parts of one cloud; or "none": no evidence of groups
+    separation_ : (K, K), the depth of the valley between two clusters, from 0 (none) to 1 (a gulf)
     mixture_ : the latent mixture, with its first component at mean 0 and variances 1
     n_components_, covariance_type_, ties_ : what was chosen
     log_likelihood_ : the copula log-likelihood of the fitted rows, without the prior
     converged_, status_, n_iter_ : how the winning run ended
     trace_ : DataFrame of that run: iteration, seconds, log_likelihood, objective
     candidates_ : DataFrame of the best solution for each K and family, best first
+    counts_ : DataFrame of the best solution for each K, with its verdict
     warnings_ : reasons to doubt the result, in plain words; `fit` issues them as FitWarning
     """
 
@@ -74,7 +84,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         init: str | Mixture | ArrayLike = "auto",
         prior_strength: float = 1.0,
         ties: str = "auto",
-        criterion: str = "bic",
+        criterion: str = "auto",
         max_iter: int = 1000,
         tol: float = 1e-4,
         learning_rate: float = 1e-3,
@@ -101,22 +111,82 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         return self._finish(self.fit_steps(X, executor=executor))
 
     def fit_steps(
-        self, X: ArrayLike, *, stop: StopSignal | None = None, executor: Executor | None = None
+        self,
+        X: ArrayLike,
+        *,
+        stop: StopSignal | None = None,
+        executor: Executor | None = None,
+        on_count: Callable[[pd.DataFrame], object] | None = None,
     ) -> Generator[Step, None, Self]:
-        """Fit, yielding every iteration. Setting the event `stop` ends with the best so far."""
+        """Fit, yielding every iteration. Setting the event `stop` ends with the best so far.
+
+        `on_count` gets the table `counts_` so far, as each number of clusters is finished.
+        """
         self._forget()
-        columns, seed = self._columns(X, reset=True), seed_from(self.random_state)
-        features = reduced(columns, reduction := plan_reduction(self.reduce, columns))
-        counts = cluster_counts(self.n_components, self.init)
-        table = RankedTable.of(features, tie_rule(self.ties, self.method), seed, max(counts or [1]))
-        solutions = yield from plan_search(self, table, counts, seed, stop, executor).steps()
-        clustering = conclude(table, solutions, hasattr(self, "feature_names_in_"))
-        self._adopt(
-            replace(clustering, names=clustering.names and columns.names, reduction=reduction)
-        )
-        if (unassigned := features.measured & (clustering.labels < 0)).any():
-            clustering.labels[unassigned] = labels_of(self._posterior(features.rows(unassigned)))
+        columns = self._columns(X, reset=True)
+        reduction = plan_reduction(self.reduce, columns)
+        features, workers = reduced(columns, reduction), Workers(stop, executor)
+        clustering = yield from self._cluster(features, workers, on_count)
+        names = columns.names if hasattr(self, "feature_names_in_") else None
+        self._adopt(clustering.of_columns(names, reduction))
+        if (unassigned := features.measured & (self.labels_ < 0)).any():
+            self.labels_[unassigned] = labels_of(self._posterior(features.rows(unassigned)))
         return self
+
+    def _cluster(
+        self, features: Features, workers: Workers, on_count: Callable[..., object] | None = None
+    ) -> Generator[Step, None, Clustering]:
+        seed, counts = seed_from(self.random_state), cluster_counts(self.n_components, self.init)
+        table = RankedTable.of(features, tie_rule(self.ties, self.method), seed, counts)
+
+        def report(findings: Findings) -> None:
+            if on_count:
+                on_count(table_of_counts(findings.by_count.values(), findings.one_group_bic))
+
+        findings = yield from plan_search(self, table, counts, seed, workers).steps(report)
+        return conclude(table, findings, self.criterion)
+
+    def with_n_components(self, n_components: int, X: ArrayLike) -> Self:
+        """The model for another row of `counts_`, without a refit. `X` is the fitted table."""
+        check_is_fitted(self)
+        own = replace(self.clustering_, labels=self.labels_[:0], others=())
+        tried = {c.solution.n_components: c for c in (own, *self.clustering_.others)}
+        if n_components not in tried:
+            raise ValueError(
+                f"This model has solutions for {sorted(tried)} clusters, not {n_components}."
+            )
+        clustering, model = (
+            tried.pop(n_components),
+            clone(self).set_params(n_components=n_components),
+        )
+        labels = model._adopt(clustering).predict(X)
+        return model._adopt(replace(clustering, labels=labels, others=tuple(tried.values())))
+
+    def stability(
+        self, X: ArrayLike, n_resamples: int = 20, *, executor: Executor | None = None
+    ) -> Stability:
+        """Refit resamples: how well each cluster survives, and how often each row stays in it."""
+        return drain(self.stability_steps(X, n_resamples, executor=executor))
+
+    def stability_steps(
+        self,
+        X: ArrayLike,
+        n_resamples: int = 20,
+        *,
+        stop: StopSignal | None = None,
+        executor: Executor | None = None,
+    ) -> Generator[Stability, None, Stability]:
+        """Yield the stability so far after each resample. Setting `stop` ends with that."""
+        check_number("n_resamples", n_resamples, 1, whole=True)
+        features, seed = self._features(X), seed_from(self.random_state)
+        labels, K = labels_of(self._posterior(features)), self.n_components_
+        order = RankedTable.of(features, self.ties_, seed, None).rows
+        # A start that was given would lead every refit to the same answer.
+        init = self.init if isinstance(self.init, str) else "auto"
+        settings = {"n_components": K, "covariance_type": self.covariance_type_, "ties": self.ties_}
+        refit = partial(_refit, self.get_params() | settings | {"init": init, "random_state": seed})
+        resampling = Resampling(refit, features, labels, K)
+        return (yield from resampling.steps(order, n_resamples, seed, Workers(stop, executor)))
 
     def fit_predict(self, X: ArrayLike, y: None = None) -> np.ndarray:
         return self.fit(X).labels_
@@ -199,11 +269,8 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     def _adopt(self, clustering: Clustering) -> Self:
         solution = clustering.solution
         self._keep(solution.result)
-        self.clustering_, self.solution_, self.reduction_ = (
-            clustering,
-            solution,
-            clustering.reduction,
-        )
+        self.clustering_, self.solution_ = clustering, solution
+        self.reduction_, self.ties_ = clustering.reduction, clustering.ties
         self.margins_ = (clustering.reduction or clustering).margins  # of the columns
         self.n_components_, self.covariance_type_ = solution.n_components, solution.family
         self.candidates_, self.warnings_ = clustering.candidates, clustering.warnings
@@ -212,7 +279,9 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
             self.feature_names_in_ = np.array(clustering.names, dtype=object)
         named = zip(feature_labels(self), self.margins_, strict=True)
         self.levels_ = {name: list(margin.levels) for name, margin in named if margin.levels}
-        self.ties_ = clustering.ties
+        self.verdict_, self.separation_ = clustering.verdict, solution.separation
+        solutions = [solution, *(other.solution for other in clustering.others)]
+        self.counts_ = table_of_counts(solutions, clustering.one_group_bic)
         return self
 
     def _saved_settings(self) -> dict[str, Any]:
@@ -231,10 +300,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         return features
 
     def _cells(self, features: Features) -> Ranks:
-        if self.ties_ == "interval":
-            return features.intervals(self.clustering_.margins)
-        columns = zip(self.clustering_.margins, features.values.T, strict=True)
-        return np.column_stack([margin.rank(column, self.ties_) for margin, column in columns])
+        return features.cells(self.clustering_.margins, self.ties_)
 
     def _posterior(self, features: Features) -> Posterior:
         return posterior(self._cells(features), self.mixture_)
@@ -249,6 +315,17 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         bic = information_criterion(total, n_parameters, len(log_density))
         icl = bic + assignment_cost(np.log(responsibilities.max(axis=1)))
         return {"bic": bic, "aic": 2 * (n_parameters - total), "icl": icl}
+
+
+def _refit(
+    settings: dict[str, Any], drawn: Features, table: Features, stop: StopSignal | None
+) -> np.ndarray:
+    clustering = drain(GMCM(**settings)._cluster(drawn, Workers(stop)))
+    return labels_of(
+        posterior(
+            table.cells(clustering.margins, clustering.ties), clustering.solution.result.mixture
+        )
+    )
 
 
 def model_json(model: GMCM) -> bytes:

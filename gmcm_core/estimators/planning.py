@@ -1,6 +1,5 @@
 """Check a GMCM's settings, and turn them into a search."""
 
-from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
@@ -10,12 +9,12 @@ from gmcm_core.copula.intervals import midpoints
 from gmcm_core.copula.mixture import Components, Mixture
 from gmcm_core.copula.ranks import check_tie_rule
 from gmcm_core.estimators.ranked_table import RankedTable
-from gmcm_core.fitting.driver import StopSignal
+from gmcm_core.fitting.choice import CRITERIA
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.methods import METHODS
 from gmcm_core.fitting.options import RunOptions, check_choice, check_number
 from gmcm_core.fitting.search import MAX_CLUSTERS, Search
-from gmcm_core.fitting.solution import CRITERIA
+from gmcm_core.fitting.sharing import Workers
 from gmcm_core.fitting.starts import STARTS
 from gmcm_core.fitting.starts.mixtures import from_labels
 
@@ -60,8 +59,7 @@ def plan_search(
     table: RankedTable,
     counts: list[int] | None,
     seed: int,
-    stop: StopSignal | None,
-    executor: Executor | None,
+    workers: Workers,
 ) -> Search:
     options = RunOptions(
         model.method,
@@ -82,7 +80,7 @@ def plan_search(
             )
         family = "full"
     init = _start(model.init, table)
-    return Search(table.u, counts, family, init, model.criterion, seed, options, stop, executor)
+    return Search(table.u, counts, family, init, model.criterion, seed, options, workers)
 
 
 def _start(init: Any, table: RankedTable) -> str | Components:

@@ -9,6 +9,7 @@ from gmcm_core.copula.intervals import Ranks, midpoints
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.ranks import canonical_order, scaled_ranks
 from gmcm_core.estimators.features import Features
+from gmcm_core.estimators.repeats import unexplained_copies
 from gmcm_core.fitting.search import MAX_FEATURES
 from gmcm_core.wording import counted
 
@@ -29,10 +30,24 @@ class RankedTable:
     u: Ranks
     rows: np.ndarray  # where each row of `u` is in the table
     margins: tuple[Margin, ...]
+    copies: np.ndarray  # whether each row of the table is an unexplained copy of another
+    once: bool  # whether those were left out
 
     @classmethod
-    def of(cls, features: Features, ties: str, seed: int, n_clusters: int) -> "RankedTable":
+    def of(
+        cls, features: Features, ties: str, seed: int, counts: list[int] | None
+    ) -> "RankedTable":
+        """Copied rows count once, unless both the rule for ties and K were given."""
         _check_width(len(features.names))
+        n_clusters, whole, copies = (
+            max(counts or [1]),
+            features,
+            unexplained_copies(features.values),
+        )
+        once = ties == "auto" or len(counts or ()) != 1
+        once = once and bool(copies.any()) and int((~copies).sum()) >= max(n_clusters, _LEAST_ROWS)
+        if once:
+            features = features.without(copies)
         if ties == "auto":
             ties = "interval" if needs_intervals(features) else "average"
         needed, purpose = max(n_clusters, _LEAST_ROWS), f"Fitting {counted(n_clusters, 'cluster')}"
@@ -52,7 +67,7 @@ class RankedTable:
             margins, u = features.ranked(ties)
             order = canonical_order(u, seed)
         u = scaled_ranks(midpoints(u)[order], ties, seed) if ties == "random" else u[order]
-        table = cls(features, ties, u, rows[order], margins)
+        table = cls(whole, ties, u, rows[order], margins, copies, once)
         table._refuse_duplicates()
         return table
 

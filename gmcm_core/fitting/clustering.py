@@ -1,12 +1,13 @@
 """All that a clustering fit leaves behind, which is also what a model file holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.reduction import Reduction
+from gmcm_core.fitting.choice import verdict_of
 from gmcm_core.fitting.solution import Solution
 
 
@@ -19,7 +20,17 @@ class Clustering:
     margins: tuple[Margin, ...]
     labels: np.ndarray  # of every row of the table
     ties: str  # the rule that was used, so never "auto"
-    unmeasured: tuple[
-        tuple[int, int], ...
-    ] = ()  # each cluster and feature that has next to no values
+    unmeasured: tuple[tuple[int, int], ...] = ()  # clusters, and the features that they skipped
     reduction: Reduction | None = None  # with one, `margins` are those of its components
+    copies: tuple[int, ...] = ()  # the rows that were left out, as copies of others
+    one_group_bic: float | None = None  # None in a model that was saved without it
+    others: tuple["Clustering", ...] = ()  # for the other numbers of clusters tried, without labels
+
+    @property
+    def verdict(self) -> str | None:
+        return verdict_of(self.solution, self.one_group_bic)
+
+    def of_columns(self, names: list[str] | None, reduction: Reduction | None) -> "Clustering":
+        """Tie it to the user's columns, which a reduction turned into the features fitted."""
+        others = tuple(other.of_columns(names, reduction) for other in self.others)
+        return replace(self, names=names, reduction=reduction, others=others)

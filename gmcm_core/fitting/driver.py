@@ -14,6 +14,7 @@ from gmcm_core.fitting.methods import METHODS
 from gmcm_core.fitting.options import RunOptions
 from gmcm_core.fitting.problem import Parametrisation, Point, Problem
 
+S = TypeVar("S")
 T = TypeVar("T")
 
 TRACE_COLUMNS = ("iteration", "seconds", "log_likelihood", "objective")
@@ -22,8 +23,12 @@ STATUSES = {
     "max_iter": "reached the limit on iterations before it converged",
     "stopped": "was stopped before it converged",
     "collapsed": "ended early because a cluster collapsed",
-    "screened": "was set aside on a sample of the rows",
+    "screened": "was set aside before it converged, since it was far behind another",
 }
+NOT_FINITE = (
+    "The likelihood is not finite at this start: a weight or a variance is too close to 0, or a "
+    "correlation to 1. Choose another start."
+)
 _CRAWL = 100  # times `tol`: a gain per step that is too small to change a cluster
 _MAX_FRAMES, _MAX_FRAME_NUMBERS = 128, 500_000  # of a path; the latter is 4 MB
 
@@ -55,7 +60,7 @@ def checkpoint_for(stop: StopSignal | None) -> Checkpoint:
     return check
 
 
-def drain(steps: Generator[Step, None, T], on_step: Callable[[Step], object] | None = None) -> T:
+def drain(steps: Generator[S, None, T], on_step: Callable[[S], object] | None = None) -> T:
     """Take every step, and return the generator's result."""
     while True:
         try:
@@ -93,7 +98,7 @@ class Run:
         tol: float,
         patience: int,
     ) -> None:
-        self.name, self._points, self._rows = name, points, rows
+        self.name, self._points, self.rows = name, points, rows
         self._max_iter, self._tol, self._patience = max_iter, tol, patience
         self.best: Point | None = None
         self.status: str | None = None
@@ -124,11 +129,17 @@ class Run:
                 self.status = "converged" if self._calm else "collapsed"
             else:
                 self._record(point, time.perf_counter() - began)
-                yield Step(self.name, *self._trace[-1], self._rows)
+                yield Step(self.name, *self._trace[-1], self.rows)
+
+    def pace(self) -> float:
+        """The mean gain of the last two steps: 0 at the end, and infinite before there are two."""
+        if self.status is not None:
+            return 0.0
+        return (self._trace[-1][3] - self._trace[-3][3]) / 2 if len(self._trace) > 2 else np.inf
 
     def end_if_crawling(self, steps: int) -> None:
         """Call the run converged if its last steps gained, on average, under 100 times `tol`."""
-        if self.status is None:
+        if self.status is None and len(self._trace) > steps:
             gain = self._trace[-1][3] - self._trace[-1 - steps][3]
             if gain < _CRAWL * steps * self._tol:
                 self.status = "converged"
@@ -137,10 +148,7 @@ class Run:
         if self.best is None:
             if self.status == "stopped":
                 raise Stopped("Stopped before there was a first result.")
-            raise ValueError(
-                "The likelihood is not finite at this start: a weight or a variance is too close "
-                "to 0, or a correlation to 1. Choose another start."
-            )
+            raise ValueError(NOT_FINITE)
         components, log_likelihood, objective, _ = self.best
         path = dict(sorted({**self._path, self._best_iteration: components}.items()))
         status = self.status or "stopped"

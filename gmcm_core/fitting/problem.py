@@ -53,6 +53,7 @@ class Problem:
     u: Ranks  # with the rows in random order
     prior_strength: float = 0.0
     check: Checkpoint = carry_on
+    stand_in: np.ndarray | None = None  # points for the first rows, if `u` holds intervals
     # For pseudo-EM: the mixture of a restricted model that best fits rows with the given moments.
     constrain: Callable[[Components], Components] | None = None
     _arranged: dict[int, Likelihood] = field(default_factory=dict, init=False)

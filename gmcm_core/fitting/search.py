@@ -1,30 +1,51 @@
-"""The search over starts, covariance families and numbers of clusters."""
+"""The search over starts, covariance families and numbers of clusters.
 
-from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+Starts and families race on rows that are cheap: a sample of a long table, and points in place of
+intervals. The solutions that could still be chosen are then fitted to the table itself.
+"""
+
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from gmcm_core.copula.intervals import Ranks, midpoints
+from gmcm_core.copula.blocks import carry_on
+from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.mixture import Components
 from gmcm_core.copula.threads import one_blas_thread
-from gmcm_core.fitting.driver import Step, Stopped, StopSignal, checkpoint_for
+from gmcm_core.fitting.choice import (
+    best_for_one_count,
+    best_of_all,
+)
+from gmcm_core.fitting.driver import Step, Stopped, checkpoint_for
 from gmcm_core.fitting.families import FAMILIES
+from gmcm_core.fitting.imputation import imputed
+from gmcm_core.fitting.one_group import one_group_bic
 from gmcm_core.fitting.options import RunOptions, sample_size
+from gmcm_core.fitting.refining import Refinement
+from gmcm_core.fitting.sharing import Workers
 from gmcm_core.fitting.solution import Solution
 from gmcm_core.fitting.starts import STARTS
 from gmcm_core.fitting.starts.mixtures import named_start, several_starts
-from gmcm_core.fitting.tasks import Task, perform
+from gmcm_core.fitting.tasks import Entry, Steps, Task, perform
 
 MAX_CLUSTERS, MAX_FEATURES = 20, 100
+IMPUTED = "on imputed points"  # ends the names of runs whose likelihood is not the intervals'
 
-# With n_components="auto", K grows until this many in a row have brought no improvement.
-_LOOK_AHEAD = 3
+_LOOK_AHEAD = 3  # with n_components="auto", K grows until this many in a row were not chosen
 _ROWS_PER_CLUSTER = 5  # the least on average, which is also the least that is not degenerate
-_SAFETY_FACTOR = 3
+_ROUGH_TOLERANCE = 3e-3  # on stand-ins, whose optimum is only near the table's
 
-Steps = Generator[Step, None, list[Solution]]
+
+class Findings(NamedTuple):
+    """What a search has found so far."""
+
+    solutions: list[Solution]  # every one is scored on all rows
+    by_count: dict[int, Solution]  # the best for each number of clusters
+    best: Solution
+    one_group_bic: float
+    at_ceiling: bool  # the best has the most clusters that could be tried, so more might be better
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,42 +57,94 @@ class Search:
     criterion: str
     seed: int
     options: RunOptions
-    stop: StopSignal | None = None
-    executor: Executor | None = None
+    workers: Workers
+    _stand_ins: dict[int, np.ndarray] = field(default_factory=dict, init=False)
 
-    def steps(self) -> Steps:
-        """Return the best solution for each K and family, with the best of all first."""
+    def steps(self, report: Callable[[Findings], object]) -> Generator[Step, None, Findings]:
         solutions: list[Solution] = []
-        tried = 0
-        while counts := self._next_counts(tried, solutions):
+        findings = None
+        while counts := self._next_counts(findings):
+            # An executor gets several numbers of clusters at once. The result is the same.
+            batch = counts if self.workers.executor else counts[:1]
             try:
-                tasks = [task for K in counts for task in self._tasks(K)]
+                rough = yield from perform(self._races(batch), self.workers)
             except Stopped:
                 break
-            tried = max(counts)
-            if len(tasks) == 1 and len(tasks[0].starts) == 1 and self.counts:
-                tasks = [replace(tasks[0], u=self.u)]  # nothing to choose between on a sample
-            solutions += yield from self._on_all_rows(tasks)
-        if not solutions:
-            checkpoint_for(self.stop)()
-        best, *others = sorted(solutions, key=self._rank)
-        # A run that converged may not be the one that the whole search would have chosen.
-        return [best.with_status("stopped") if self._stopped() else best, *others]
+            for K in sorted({solution.n_components for solution in rough}):
+                own = [solution for solution in rough if solution.n_components == K]
+                solutions += yield from self._on_table(own, findings)
+                findings = self._findings(solutions, findings)
+                report(findings)
+        if findings is None:
+            raise Stopped("Stopped before there was a first result.")
+        if (
+            self.workers.stopped
+        ):  # even a run that converged may not be what the whole search would choose
+            return findings._replace(best=findings.best.with_status("stopped"))
+        return findings
 
-    def _stopped(self) -> bool:
-        return self.stop is not None and self.stop.is_set()
+    def _on_table(self, solutions: list[Solution], before: Findings | None) -> Steps:
+        """Refine the solutions for one number of clusters, unless they are the table's already."""
+        K, n = solutions[0].n_components, len(self.u)
+        if self._single_run(K):
+            return solutions
+        stand_in = self._stand_in(K) if isinstance(self.u, Intervals) else None
+        size = self._sample_size(K)
 
-    def _rank(self, solution: Solution) -> tuple[bool, bool, float]:
-        return solution.result.status == "screened", *solution.rank(self.criterion)
+        def could_be_chosen(score: Solution) -> bool:
+            """Fitting all rows gains about n / size in BIC for each parameter."""
+            if before is None:
+                return True
+            value = score.result.log_likelihood + score.n_parameters * n / size
+            hopeful = replace(score, result=replace(score.result, log_likelihood=value))
+            return (
+                best_of_all([before.best, hopeful], self.criterion, before.one_group_bic) is hopeful
+            )
 
-    def _next_counts(self, tried: int, solutions: list[Solution]) -> Sequence[int]:
-        if self._stopped():
-            return ()
+        settings = stand_in, self.options, self.criterion, self.workers
+        if stand_in is not None and (size == n or not self.workers.stopped):
+            solutions = yield from Refinement(self.u[:size], *settings).steps(
+                solutions, lambda _: True
+            )
+        if size < n:
+            solutions = yield from Refinement(self.u, *settings).steps(solutions, could_be_chosen)
+        return solutions
+
+    def _single_run(self, K: int) -> bool:
+        several_starts = isinstance(self.init, str) and self.init == "auto" and K > 1
+        return len(self._families(K)) == 1 and not several_starts
+
+    def _sample_size(self, K: int) -> int:
+        return sample_size(len(self.u), K * self.u.shape[1])
+
+    def _findings(self, solutions: list[Solution], before: Findings | None) -> Findings:
+        counts = sorted({solution.n_components for solution in solutions})
+        by_count = {
+            K: best_for_one_count([s for s in solutions if s.n_components == K], self.criterion)
+            for K in counts
+        }
+        if before is None:
+            with one_blas_thread():
+                rival = one_group_bic(self.u, self._stand_in(counts[0]), counts[0])
+        else:
+            rival = before.one_group_bic
+        best = best_of_all(list(by_count.values()), self.criterion, rival)
+        possible = self._possible_counts()
+        at_ceiling = len(possible) > 1 and best.n_components == possible[-1]
+        return Findings(solutions, by_count, best, rival, at_ceiling)
+
+    def _possible_counts(self) -> Sequence[int]:
         if self.counts is not None:
-            return () if tried else self.counts
-        best = min(solutions, key=self._rank).n_components if solutions else 1
-        last = min(best + _LOOK_AHEAD, MAX_CLUSTERS, max(1, len(self.u) // _ROWS_PER_CLUSTER))
-        return [K for K in range(tried + 1, last + 1) if K == 1 or self._families(K)]
+            return self.counts
+        most = min(MAX_CLUSTERS, len(self.u) // _ROWS_PER_CLUSTER)
+        return [1, *filter(self._families, range(2, most + 1))]
+
+    def _next_counts(self, findings: Findings | None) -> Sequence[int]:
+        if self.workers.stopped:
+            return ()
+        tried, chosen = (max(findings.by_count), findings.best.n_components) if findings else (0, 1)
+        last = MAX_CLUSTERS if self.counts else chosen + _LOOK_AHEAD
+        return [K for K in self._possible_counts() if tried < K <= last]
 
     def _families(self, K: int) -> list[str]:
         n, p = self.u.shape
@@ -80,70 +153,46 @@ class Search:
             names = [name for name in names if not FAMILIES[name].shared]
         return [name for name in names if FAMILIES[name].rows_needed(K, p) <= n]
 
-    def _tasks(self, K: int) -> list[Task]:
-        n, p = self.u.shape
-        if not self._families(K):
+    def _stand_in(self, K: int) -> np.ndarray:
+        sample = self.u[: self._sample_size(K)]
+        if not isinstance(sample, Intervals):
+            return sample
+        if len(sample) not in self._stand_ins:
+            self._stand_ins[len(sample)] = imputed(sample, self.seed, carry_on)
+        return self._stand_ins[len(sample)]
+
+    @one_blas_thread()
+    def _races(self, counts: Sequence[int]) -> list[Task]:
+        return [task for K in counts for task in self._races_for(K)]
+
+    def _races_for(self, K: int) -> list[Task]:
+        (n, p), families = self.u.shape, self._families(K)
+        if not families:
             raise ValueError(
                 f"{self.family.capitalize()} covariances for {K} clusters of {p} features need at "
                 f"least {FAMILIES[self.family].rows_needed(K, p)} rows, and there are {n}. Use "
                 'fewer features or clusters, or the exact method with covariance_type="auto".'
             )
-        sample = self.u[: sample_size(n, K * p)]
-        with one_blas_thread():
-            starts = dict(self._starts(midpoints(sample), K))
-        return [Task(sample, family, starts, self.options) for family in self._families(K)]
+        stand_in = self._stand_in(K)
+        starts = self._starts(stand_in, K)
+        entries = [Entry(family, *start) for family in families for start in starts.items()]
+        intervals, sampled = isinstance(self.u, Intervals), len(stand_in) < n
+        if self._single_run(K):
+            leap = stand_in if intervals and sampled else None
+            return [Task(self.u, entries, self.options, stand_in=leap)]
+        options, note = self.options, IMPUTED if intervals else ""
+        if (intervals or sampled) and not options.as_published:
+            options = replace(options, tol=max(options.tol, _ROUGH_TOLERANCE))
+        if len(starts) > 1 and self.criterion != "icl":
+            return [Task(stand_in, entries, options, racing=True, note=note)]
+        # A race goes by BIC, so for ICL each family has its own.
+        groups = [[entry for entry in entries if entry.family == name] for name in families]
+        return [Task(stand_in, group, options, len(starts) > 1, note=note) for group in groups]
 
-    def _starts(self, sample: np.ndarray, K: int) -> Iterator[tuple[str, Components]]:
-        check = checkpoint_for(self.stop)
+    def _starts(self, sample: np.ndarray, K: int) -> dict[str, Components]:
+        check = checkpoint_for(self.workers.stop)
         if not isinstance(self.init, str):
-            yield "given", self.init
-        elif self.init == "auto":
-            yield from several_starts(sample, K, self.seed, check)
-        else:
-            yield STARTS[self.init].title, named_start(self.init, sample, K, self.seed, check)
-
-    def _on_all_rows(self, tasks: list[Task]) -> Steps:
-        """Solve the tasks. Of those solved on a sample, finish the ones that could still win."""
-        found = yield from perform(tasks, self.stop, self.executor)
-        n = len(self.u)
-        whole = [s for s in found if sum(s.sizes) == n]
-        sampled = [s for s in found if sum(s.sizes) < n]
-        if not sampled:
-            return whole
-        if self._stopped():  # keep the best so far, scored on every row
-            best = min(sampled, key=self._rank)
-            scored = yield from perform([self._scoring(best)], None, None)
-            return whole + [_with_status(s, "stopped") for s in scored]
-        first, *others = sorted(sampled, key=self._rank)
-        scored = yield from perform([self._scoring(first)], None, None)
-        scored += yield from perform([self._scoring(s) for s in others], self.stop, self.executor)
-        flawed, leader = min(s.rank(self.criterion) for s in scored)
-        contenders = {}
-        for rough, score in zip([first, *others], scored, strict=False):
-            # Fitting all rows should gain about n / sample for each parameter.
-            possible_gain = _SAFETY_FACTOR * rough.n_parameters * n / sum(rough.sizes)
-            if score.rank(self.criterion) <= (flawed, leader + possible_gain):
-                contenders[score] = self._finishing(rough)
-        finished = yield from perform(list(contenders.values()), self.stop, self.executor)
-        if self._stopped():
-            return whole + _best_of_each(finished + [_with_status(s, "stopped") for s in scored])
-        return (
-            whole + finished + [_with_status(s, "screened") for s in scored if s not in contenders]
-        )
-
-    def _scoring(self, rough: Solution) -> Task:
-        start = {f"{rough.start}, scored": rough.result.mixture.components}
-        return Task(self.u, rough.family, start, replace(self.options, max_iter=0))
-
-    def _finishing(self, rough: Solution) -> Task:
-        """Run the winning start again, so that its trace is of all rows from the beginning."""
-        return Task(self.u, rough.family, {rough.start: rough.result.path[0]}, self.options)
-
-
-def _with_status(solution: Solution, status: str) -> Solution:
-    return replace(solution.with_status(status), start=solution.start.removesuffix(", scored"))
-
-
-def _best_of_each(solutions: list[Solution]) -> list[Solution]:
-    ordered = sorted(solutions, key=lambda s: s.result.objective)
-    return list({(s.n_components, s.family): s for s in ordered}.values())
+            return {"given": self.init}
+        if self.init == "auto":
+            return dict(several_starts(sample, K, self.seed, check))
+        return {STARTS[self.init].title: named_start(self.init, sample, K, self.seed, check)}

@@ -1,17 +1,19 @@
 """One finished clustering: the best point of a run, in normal form, with its scores and flaws."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from gmcm_core.copula.intervals import Ranks
+from gmcm_core.copula.intervals import Ranks, midpoints
 from gmcm_core.copula.mixture import Components
 from gmcm_core.copula.threads import one_blas_thread
 from gmcm_core.fitting.degeneracy import Flaw, find_flaws
 from gmcm_core.fitting.driver import Run, RunResult
 from gmcm_core.fitting.families import FAMILIES
+from gmcm_core.fitting.valleys import valley_depths
 
-CRITERIA = ("bic", "icl")
+_SPREAD_ROWS = 20_000  # enough for two digits
 
 
 def information_criterion(log_likelihood: float, n_parameters: int, n_rows: int) -> float:
@@ -33,6 +35,7 @@ class Solution:
     assignment_cost: float
     flaws: tuple[Flaw, ...]
     labels: np.ndarray  # of the rows that it was judged on
+    explained: float = 0.0  # the share of the ranks' variance that lies between the clusters
 
     @classmethod
     @one_blas_thread()
@@ -54,6 +57,7 @@ class Solution:
             assignment_cost(log_probabilities),
             find_flaws(u, labels, mixture),
             labels,
+            _explained(midpoints(u[:_SPREAD_ROWS]), labels[:_SPREAD_ROWS]),
         )
 
     @property
@@ -72,9 +76,15 @@ class Solution:
     def icl(self) -> float:
         return self.bic + self.assignment_cost
 
+    @cached_property
+    def separation(self) -> np.ndarray:
+        return valley_depths(self.result.mixture)
+
     def with_status(self, status: str) -> "Solution":
         return replace(self, result=replace(self.result, status=status))
 
-    def rank(self, criterion: str) -> tuple[bool, float]:
-        """A sort key, best first. A degenerate solution never comes before a sound one."""
-        return bool(self.flaws), getattr(self, criterion)
+
+def _explained(u: np.ndarray, labels: np.ndarray) -> float:
+    centred, members = u - u.mean(axis=0), labels == np.unique(labels)[:, None]
+    between = ((members @ centred) ** 2).sum(axis=1) @ (1 / members.sum(axis=1))
+    return float(between / max((centred**2).sum(), np.finfo(float).tiny))

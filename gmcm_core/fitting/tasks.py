@@ -1,21 +1,44 @@
-"""The unit of a search: one number of clusters and one covariance family, from several starts."""
+"""The unit of a search: a race among starts and covariance families, for one number of clusters."""
 
+import contextlib
 from collections.abc import Generator, Sequence
-from concurrent.futures import Executor, wait
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from gmcm_core.copula.intervals import Ranks
 from gmcm_core.copula.mixture import Components
-from gmcm_core.fitting.driver import Run, Step, Stopped, StopSignal, checkpoint_for, drain
+from gmcm_core.fitting.choice import VERY_STRONG_EVIDENCE
+from gmcm_core.fitting.driver import (
+    NOT_FINITE,
+    Run,
+    Step,
+    Stopped,
+    StopSignal,
+    checkpoint_for,
+    drain,
+)
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.options import RunOptions
 from gmcm_core.fitting.parameters import FactorParameters, FamilyParameters
 from gmcm_core.fitting.problem import Problem
-from gmcm_core.fitting.solution import Solution
+from gmcm_core.fitting.sharing import Workers
+from gmcm_core.fitting.solution import Solution, information_criterion
 
-_FIRST_ROUND, _SCREENING_STEPS = 4, 10  # iterations
-_SECOND_ROUND_STARTS, _FINALISTS = 4, 2
+# After each of these iterations, at most so many runs go on. On 21 real tables, that loses none of
+# the solutions that finishing every run finds, for a fifth of the steps.
+_ROUNDS = (0, 24), (3, 12), (8, 8), (16, 4), (30, 4)
+_STEPS_AHEAD = 10  # a run is dropped if this many steps at its present pace would not catch up
 _LEG, _DEGENERACY_CHECK = 10, 50  # iterations
+
+Steps = Generator[Step, None, list[Solution]]
+
+
+class Entry(NamedTuple):
+    family: str
+    start: str
+    components: Components
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,89 +46,95 @@ class Task:
     """Holds all that it needs, so that it can run in any process."""
 
     u: Ranks
-    family: str
-    starts: dict[str, Components]
+    entries: Sequence[Entry]
     options: RunOptions
+    racing: bool = False  # otherwise every entry is taken to its end
+    stand_in: np.ndarray | None = None  # points for the first rows, if `u` holds intervals
+    note: str = ""  # for the runs' names
 
-    def steps(self, stop: StopSignal | None = None) -> Generator[Step, None, Solution]:
-        """Give every start a few steps, and finish the most promising until some end soundly."""
-        problem = Problem(self.u, self.options.prior_strength, checkpoint_for(stop))
-        runs = {name: self._run(name, problem) for name in self.starts}
-        order = list(runs)
-        for until, kept in (_FIRST_ROUND, len(runs)), (_SCREENING_STEPS, _SECOND_ROUND_STARTS):
-            for name in order[:kept]:
-                yield from runs[name].steps(until)
-            promise = {name: run.best.objective for name, run in runs.items() if run.best}
-            order = sorted(promise, key=promise.__getitem__, reverse=True)
+    def steps(self, stop: StopSignal | None = None) -> Steps:
+        """Return the runs that were finished, and the best so far of each family that has none."""
+        problem = Problem(self.u, self.options.prior_strength, checkpoint_for(stop), self.stand_in)
+        waiting = {self._run(entry, problem): entry for entry in self.entries}
         solutions: list[Solution] = []
-        for name in order or runs:
-            solutions.append((yield from self._finish(name, runs[name])))
-            if sum(not s.flaws for s in solutions) >= _FINALISTS or (stop and stop.is_set()):
+        while waiting and all(solution.flaws for solution in solutions):
+            finalists = (yield from self._race(waiting)) if self.racing else list(waiting)
+            for run in finalists:
+                solutions += yield from self._finish(run, waiting.pop(run))
+            if stop and stop.is_set():
                 break
-        return min(solutions, key=lambda s: (bool(s.flaws), -s.result.objective))
+        for run in sorted(
+            (run for run in waiting if run.best), key=lambda r: _score(r, waiting[r])
+        ):
+            if waiting[run].family not in {solution.family for solution in solutions}:
+                solutions.append(self._solution(run, waiting[run]).with_status("screened"))
+        if not solutions:
+            checkpoint_for(stop)()
+            raise ValueError(NOT_FINITE)
+        return solutions
 
-    def _finish(self, name: str, run: Run) -> Generator[Step, None, Solution]:
+    def _race(self, runs: dict[Run, Entry]) -> Generator[Step, None, list[Run]]:
+        """Drop the runs that are behind, round by round, and return the others."""
+        alive = list(runs)
+        for until, kept in _ROUNDS:
+            for run in alive:
+                yield from run.steps(until)
+            scores = {run: _score(run, runs[run]) for run in alive}
+            alive = sorted(alive, key=scores.__getitem__)[:kept]
+            limit = scores[alive[0]] + VERY_STRONG_EVIDENCE
+            alive = [run for run in alive if scores[run] - 2 * _STEPS_AHEAD * run.pace() <= limit]
+        return alive
+
+    def _finish(self, run: Run, entry: Entry) -> Steps:
         """Take a run to its end. A search among starts cuts short two kinds that have none.
 
         Clusters that are already apart can drift further for next to no gain, and a degenerate
         one can shrink for ever.
         """
-        searching = len(self.starts) > 1 and not self.options.as_published
-        until = _SCREENING_STEPS
+        searching, until = self.racing and not self.options.as_published, _LEG
         while searching and run.status is None:
             until += _LEG
             yield from run.steps(until)
             run.end_if_crawling(_LEG)
-            if run.status is None and until % _DEGENERACY_CHECK == 0 and self._of(name, run).flaws:
+            due = run.status is None and until % _DEGENERACY_CHECK == 0
+            if due and self._solution(run, entry).flaws:
                 run.status = "collapsed"
         yield from run.steps()
-        return self._of(name, run)
+        return [self._solution(run, entry)] if run.best else []
 
-    def _of(self, name: str, run: Run) -> Solution:
-        return Solution.of(run, self.family, name, self.u)
+    def _solution(self, run: Run, entry: Entry) -> Solution:
+        return Solution.of(run, entry.family, entry.start, self.u)
 
-    def _run(self, name: str, problem: Problem) -> Run:
-        start = self.starts[name]
-        title = f"K = {len(start.weights)}, {self.family}, {name}"
+    def _run(self, entry: Entry, problem: Problem) -> Run:
+        family, name, start = entry
+        title = f"K = {len(start.weights)}, {family}, {name}"
+        if self.note:
+            title += f", {self.note}"
         if self.options.as_published:
             return Run.of(title, problem, FactorParameters.of(start), self.options)
-        return Run.of(
-            title, problem, FamilyParameters.of(FAMILIES[self.family], start), self.options
-        )
+        return Run.of(title, problem, FamilyParameters.of(FAMILIES[family], start), self.options)
 
 
-def perform(
-    tasks: Sequence[Task], stop: StopSignal | None, executor: Executor | None
-) -> Generator[Step, None, list[Solution]]:
-    """Solve the tasks here, or on an executor. After a stop, return those that have a result."""
-    if executor is not None and len(tasks) > 1:
-        return (yield from _perform_remotely(tasks, stop, executor))
-    solutions = []
-    try:
-        for task in tasks:
-            solutions.append((yield from task.steps(stop)))
-    except Stopped:
-        pass
-    return solutions
+def _score(run: Run, entry: Entry) -> float:
+    """BIC with the prior in it, so that a degenerating run does not lead the race."""
+    n_parameters = FAMILIES[entry.family].n_parameters(*entry.components.means.shape)
+    return information_criterion(run.best.objective, n_parameters, run.rows) if run.best else np.inf
 
 
-def _perform_remotely(
-    tasks: Sequence[Task], stop: StopSignal | None, executor: Executor
-) -> Generator[Step, None, list[Solution]]:
-    futures = [executor.submit(_solve, task) for task in tasks]
-    solved, pending = {}, set(futures)
-    try:
-        while pending and not (stop and stop.is_set()):
-            done, pending = wait(pending, timeout=0.1, return_when="FIRST_COMPLETED")
-            for future in done:
-                solved[future], steps = future.result()
-                yield from steps
-    finally:
-        for future in pending:
-            future.cancel()
-    return [solved[future] for future in futures if future in solved]
+def perform(tasks: Sequence[Task], workers: Workers) -> Steps:
+    """Solve the tasks here, or on an executor. After a stop, return the results that there are."""
+    solved: dict[int, list[Solution]] = {}
+    if workers.executor and (len(tasks) > 1 or any(task.racing for task in tasks)):
+        for index, (solutions, steps) in workers.as_completed(_solve, tasks):
+            solved[index] = solutions
+            yield from steps
+    else:
+        with contextlib.suppress(Stopped):
+            for index, task in enumerate(tasks):
+                solved[index] = yield from task.steps(workers.stop)
+    return [solution for index in sorted(solved) for solution in solved[index]]
 
 
-def _solve(task: Task) -> tuple[Solution, list[Step]]:
+def _solve(task: Task) -> tuple[list[Solution], list[Step]]:
     steps: list[Step] = []
     return drain(task.steps(), steps.append), steps

@@ -94,6 +94,8 @@ def describe_clustering(settings: Document, clustering: Clustering) -> Document:
         "ties": clustering.ties,
         "unmeasured": clustering.unmeasured,
         "reduction": clustering.reduction and _describe_reduction(clustering.reduction),
+        "one_group_bic": clustering.one_group_bic,
+        "verdict": clustering.verdict,
     }
 
 
@@ -134,7 +136,7 @@ def clustering_from(
     )
     candidates = pd.DataFrame(document["candidates"])
     unmeasured = tuple((int(k), int(j)) for k, j in document.get("unmeasured", ()))
-    ties = ties_from(document)
+    rival = document.get("one_group_bic")
     return Clustering(
         solution,
         candidates,
@@ -142,9 +144,11 @@ def clustering_from(
         names,
         margins,
         labels,
-        ties,
+        ties_from(document),
         unmeasured,
         reduction,
+        tuple(map(int, document.get("copies", ()))),
+        None if rival is None else float(rival),
     )
 
 

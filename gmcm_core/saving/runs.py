@@ -8,14 +8,28 @@ import pandas as pd
 from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reducing import reduced
+from gmcm_core.fitting.clustering import Clustering
 from gmcm_core.measurement.ratings import rating_codes
 from gmcm_core.saving import model_file
 from gmcm_core.saving.model_file import Document
 
 
 def describe(model: GMCM) -> Document:
-    fields = model_file.describe_clustering(model._saved_settings(), model.clustering_)
-    return fields | {"labels": model.labels_, "levels": [m.levels for m in model.margins_]}
+    settings, clustering = model._saved_settings(), model.clustering_
+    return model_file.describe_clustering(settings, clustering) | {
+        "labels": clustering.labels,
+        "levels": [margin.levels for margin in model.margins_],
+        "copies": clustering.copies,
+        "others": [_describe_other(settings, other) for other in clustering.others],
+    }
+
+
+def _describe_other(settings: Document, other: Clustering) -> Document:
+    """What it shares with the chosen solution is written once, and its path not at all."""
+    fields = model_file.describe_clustering(settings, other) | {"path": []}
+    return {
+        name: fields[name] for name in fields if name not in ("settings", "candidates", "reduction")
+    }
 
 
 def restore(document: Document, features: pd.DataFrame) -> GMCM:
@@ -29,6 +43,7 @@ def restore(document: Document, features: pd.DataFrame) -> GMCM:
             coded[name] = rating_codes(features[name], words)
     table = replace(Features.of(model, coded, reset=True), levels=levels)
     table = reduced(table, model_file.reduction_from(document))
+    table = table.without(np.array(document.get("copies", ()), dtype=np.intp))
     margins = table.margins() if ties == "interval" else table.ranked(ties)[0]
     labels = np.array(document.get("labels", ()), dtype=np.int64)
     clustering = model_file.clustering_from(document, list(features), margins, labels)
@@ -36,4 +51,8 @@ def restore(document: Document, features: pd.DataFrame) -> GMCM:
         return model._adopt(replace(clustering, labels=model._adopt(clustering).predict(features)))
     if len(labels) != len(features) or labels.max() >= clustering.solution.n_components:
         raise ValueError("the labels do not match the table")
-    return model._adopt(clustering)
+    others = (
+        model_file.clustering_from(document | other, list(features), margins, labels[:0])
+        for other in document.get("others", ())
+    )
+    return model._adopt(replace(clustering, others=tuple(others)))

@@ -68,22 +68,32 @@ class _Curvature:
 
 
 def climb(problem: Problem, parameters: Parametrisation, _: RunOptions) -> Iterator[Point]:
-    """On a long table, the first step leaps to the optimum of a sample of the rows."""
+    """Where cheaper rows can stand in for the table's, the first step leaps to their optimum."""
     start, parameters = parameters.start, on_device(parameters)
     here = _position(problem, parameters, start)
     if here is None:
         return
     yield here.point
-    curvature, n = _Curvature(len(start)), len(problem.u)
-    size = max(sample_size(n, here.point.components.means.size), int(_LEAST_SAMPLE * n))
-    if size < _MOST_SAMPLE * n:
-        sample = replace(problem, u=problem.u[:size])
-        leap = _position(problem, parameters, _optimum_of(sample, parameters, start, curvature))
+    curvature, vector = _Curvature(len(start)), start
+    for cheaper in _stand_ins(problem, here.point.components.means.size):
+        vector = _optimum_of(cheaper, parameters, vector, curvature)
+    if vector is not start:
+        leap = _position(problem, parameters, vector)
         if leap is not None and leap.value > here.value:
             here = leap
             yield here.point
     for position in _steps(problem, parameters, here, curvature):
         yield position.point
+
+
+def _stand_ins(problem: Problem, n_means: int) -> Iterator[Problem]:
+    """Points in place of intervals, and then a sample in place of all rows."""
+    if problem.stand_in is not None:
+        yield replace(problem, u=problem.stand_in)
+    n = len(problem.u)
+    size = max(sample_size(n, n_means), int(_LEAST_SAMPLE * n))
+    if size < _MOST_SAMPLE * n:
+        yield replace(problem, u=problem.u[:size])
 
 
 def _optimum_of(
