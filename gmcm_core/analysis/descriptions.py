@@ -38,7 +38,7 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
     if isinstance(model, Reproducibility):
         start = "best of several" if isinstance(model.init, str) else str(tuple(model.init))
         return {"Strong evidence": EVIDENCE[model.evidence], "Method": method, "Start": start}
-    chosen = f", chosen by {model.criterion.upper()}"
+    chosen = ", chosen by ICL" if model.criterion == "icl" else ", chosen by BIC"
     clusters = str(model.n_components_)
     if not isinstance(model.n_components, int):
         clusters += chosen

@@ -46,7 +46,12 @@ def compile_ahead(compiled: Callable[..., Any], *args: Any) -> None:
     """Have a kernel compiled for arguments of these shapes, on another core."""
     function = inspect.unwrap(compiled)
     if _key(function, args) not in _compiled:
-        _background.submit(compiled, *args)
+        _background.submit(_compile, function, args)
+
+
+def _compile(function: Callable[..., Any], args: tuple[Any, ...]) -> None:
+    with jax.enable_x64(True):
+        _executable(function, args)
 
 
 def _key(function: Callable[..., Any], args: tuple[Any, ...]) -> Hashable:

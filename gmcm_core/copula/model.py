@@ -8,7 +8,7 @@ With y = Ψ⁻¹(u), a row's log-density is
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax, vmap
 from jax.scipy.linalg import solve_triangular
 from jax.typing import ArrayLike
 
@@ -20,6 +20,8 @@ from gmcm_core.copula.quantile import (
     marginal_log_density,
     quantile,
 )
+
+_SMALL_BATCH = 30_000  # K p³, well below where jaxlib begins to use threads
 
 
 class Model(NamedTuple):
@@ -34,15 +36,24 @@ class Model(NamedTuple):
     @classmethod
     def of(cls, components: Components) -> "Model":
         weights, means, covariances = components
-        factors, p = jnp.linalg.cholesky(covariances), means.shape[1]
-        identity = jnp.broadcast_to(jnp.eye(p, dtype=means.dtype), factors.shape)
-        whiteners = solve_triangular(factors, identity, lower=True)
-        half_log_determinants = jnp.log(jnp.diagonal(factors, axis1=1, axis2=2)).sum(axis=1)
+        p = means.shape[1]
+        # jaxlib spreads a large batch of matrices over its own threads and waits for them, which
+        # deadlocks when two fits do it at once. One matrix at a time is safe.
+        if covariances.size * p > _SMALL_BATCH:
+            whiteners = lax.map(_whitener, covariances)
+        else:
+            whiteners = vmap(_whitener)(covariances)
+        half_log_determinants = -jnp.log(jnp.diagonal(whiteners, axis1=1, axis2=2)).sum(axis=1)
         log_heights = jnp.log(weights) - half_log_determinants - p * LOG_SQRT_2PI
         whitened_means = whiteners @ means[:, :, None]
         return cls(
             Marginals.of(components), covariances, whiteners, whitened_means, log_heights[:, None]
         )
+
+
+def _whitener(covariance: Array) -> Array:
+    identity = jnp.eye(len(covariance), dtype=covariance.dtype)
+    return solve_triangular(jnp.linalg.cholesky(covariance), identity, lower=True)
 
 
 def joint_log_terms(latent: Array, model: Model) -> Array:

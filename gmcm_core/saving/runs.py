@@ -26,7 +26,7 @@ def describe(model: GMCM) -> Document:
 
 def _describe_other(settings: Document, other: Clustering) -> Document:
     """What it shares with the chosen solution is written once, and its path not at all."""
-    fields = model_file.describe_clustering(settings, other) | {"path": []}
+    fields: Document = model_file.describe_clustering(settings, other) | {"path": []}
     return {
         name: fields[name] for name in fields if name not in ("settings", "candidates", "reduction")
     }

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -38,6 +40,22 @@ def assert_same(model, local):
 def test_threads_give_the_local_result(local):
     with ThreadPoolExecutor(3) as pool:
         assert_same(GMCM([1, 2]).fit(VALUES, executor=pool), local)
+
+
+WIDE_FITS_AT_ONCE = """
+from concurrent.futures import ThreadPoolExecutor
+import numpy as np
+from gmcm_core import GMCM
+X = np.random.default_rng(0).normal(size=(70, 50))
+fit = lambda seed: list(GMCM(7, covariance_type="diag", init="random", max_iter=25).fit_steps(X))
+with ThreadPoolExecutor(4) as pool:
+    print(len(list(pool.map(fit, range(8)))))
+"""
+
+
+def test_wide_fits_in_several_threads_do_not_deadlock():
+    """In a process of its own, since a deadlock would take JAX's threads with it."""
+    assert subprocess.check_output([sys.executable, "-c", WIDE_FITS_AT_ONCE], timeout=240) == b"8\n"
 
 
 def test_a_stop_keeps_what_the_executor_has_finished(local):

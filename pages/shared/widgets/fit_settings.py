@@ -69,7 +69,11 @@ def advanced(project: Project, n_components: int | str) -> GMCM:
     with second:
         settings["init"] = choose(project, "Start", "init", _STARTS)
         settings["ties"] = choose(project, "Tied values take", "ties", _TIES)
-        criteria = {"bic": "Best fit for its size (BIC)", "icl": "Also well separated (ICL)"}
+        criteria = {
+            "auto": "Distinct clusters, then BIC",
+            "bic": "Best fit for its size (BIC)",
+            "icl": "Also well separated (ICL)",
+        }
         settings["criterion"] = choose(project, "When choosing, prefer", "criterion", criteria)
     with third:
         number("Seed", "random_state", 0, 10**9)
