@@ -96,7 +96,7 @@ def _candidates(findings: Findings, criterion: str) -> pd.DataFrame:
     for solution in findings.best, *findings.by_count.values(), *ranked:
         best.setdefault((solution.n_components, solution.family), solution)
     first, *others = best.values()
-    others.sort(key=lambda solution: rank(solution, criterion))
+    others.sort(key=lambda solution: rank(solution, criterion)[1:])
     return _table_of([first, *others], findings.one_group_bic)
 
 

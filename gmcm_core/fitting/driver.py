@@ -29,7 +29,7 @@ NOT_FINITE = (
     "The likelihood is not finite at this start: a weight or a variance is too close to 0, or a "
     "correlation to 1. Choose another start."
 )
-_CRAWL = 100  # times `tol`: a gain per step that is too small to change a cluster
+_CRAWL = 200  # times `tol`: a gain per step that is too small to change a cluster
 _MAX_FRAMES, _MAX_FRAME_NUMBERS = 128, 500_000  # of a path; the latter is 4 MB
 
 
@@ -138,7 +138,7 @@ class Run:
         return (self._trace[-1][3] - self._trace[-3][3]) / 2 if len(self._trace) > 2 else np.inf
 
     def end_if_crawling(self, steps: int) -> None:
-        """Call the run converged if its last steps gained, on average, under 100 times `tol`."""
+        """Call the run converged if its last steps gained, on average, next to nothing."""
         if self.status is None and len(self._trace) > steps:
             gain = self._trace[-1][3] - self._trace[-1 - steps][3]
             if gain < _CRAWL * steps * self._tol:

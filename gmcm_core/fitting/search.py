@@ -35,7 +35,7 @@ IMPUTED = "on imputed points"  # ends the names of runs whose likelihood is not 
 
 _LOOK_AHEAD = 3  # with n_components="auto", K grows until this many in a row were not chosen
 _ROWS_PER_CLUSTER = 5  # the least on average, which is also the least that is not degenerate
-_ROUGH_TOLERANCE = 3e-3  # on stand-ins, whose optimum is only near the table's
+_ROUGH_TOLERANCE = 1e-3  # on stand-ins, whose optimum is only near the table's
 
 
 class Findings(NamedTuple):

@@ -62,7 +62,11 @@ class NamedRun(Generic[Model]):
     def rank(self) -> tuple[bool, float]:
         """A sort key, best first."""
         solution = getattr(self.model, "solution_", None)
-        return solution.rank("bic") if solution else (False, -self.model.log_likelihood_)
+        return (
+            (bool(solution.flaws), solution.bic)
+            if solution
+            else (False, -self.model.log_likelihood_)
+        )
 
 
 @dataclass(eq=False)
