@@ -2,13 +2,13 @@
 
 import io
 import re
-import warnings
 
 import numpy as np
 import pyarrow as pa
 
 from gmcm_core.reading import limits, progress
 from gmcm_core.reading.notes import Notes
+from gmcm_core.reading.quiet import silence
 from gmcm_core.reading.table import TableError
 from gmcm_core.reading.typed import TypedColumn
 
@@ -24,16 +24,15 @@ def read_fcs(content: bytes, notes: Notes) -> list[TypedColumn]:
         file = io.BytesIO(content)
         return FlowData(file, ignore_offset_error=True, only_text=only_text, nextdata_offset=0)
 
+    silence("flowio", __name__)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            # FlowIO builds a record for each channel that the file claims to have.
-            claimed = re.search(rb"(?i)\$PAR\W *(\d+)", content)
-            limits.check_shape(0, int(claimed[1]) if claimed else 0)
-            about = load(only_text=True)
-            limits.check_shape(about.event_count, about.channel_count)
-            progress.splitting(0.0)
-            events = load(only_text=False).as_array(preprocess=True)
+        # FlowIO builds a record for each channel that the file claims to have.
+        claimed = re.search(rb"(?i)\$PAR\W *(\d+)", content)
+        limits.check_shape(0, int(claimed[1]) if claimed else 0)
+        about = load(only_text=True)
+        limits.check_shape(about.event_count, about.channel_count)
+        progress.splitting(0.0)
+        events = load(only_text=False).as_array(preprocess=True)
         if events.shape != (about.event_count, len(about.pnn_labels)):
             raise EOFError
     except TableError:

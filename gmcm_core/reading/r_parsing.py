@@ -1,7 +1,6 @@
 """Parse R's serialisation with the rdata package, on a budget. Nothing in the file is run."""
 
 import struct
-import warnings
 from functools import partial
 from typing import Any
 
@@ -10,6 +9,7 @@ from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObject, RObjectInfo, RO
 from rdata.parser._xdr import ParserXDR
 
 from gmcm_core.reading import limits
+from gmcm_core.reading.quiet import silence
 from gmcm_core.reading.table import TableError
 
 # Roughly what Python spends on one string and on one parsed object.
@@ -82,11 +82,10 @@ class _BudgetParser(ParserXDR):
 
 def parse_r(content: bytes) -> RObject:
     """The root object of an unpacked .rds or .RData file in R's default binary format."""
+    silence("rdata", __name__)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            parser = _BudgetParser(memoryview(content)[content.index(b"X\n") + 2 :])
-            return parser.parse_all().object
+        parser = _BudgetParser(memoryview(content)[content.index(b"X\n") + 2 :])
+        return parser.parse_all().object
     except TableError:
         raise
     except Exception as error:  # rdata signals bad input with assertions and assorted errors

@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from gmcm_core.measurement.ratings import rating_levels
 from gmcm_core.reading import limits, progress
 from gmcm_core.reading.grid import as_text
 from gmcm_core.reading.notes import Notes
+from gmcm_core.reading.quiet import silence
 from gmcm_core.reading.table import EXACT_INTEGERS, TableError
 from gmcm_core.reading.typed import TypedColumn
 
@@ -39,10 +39,9 @@ def package_of(content: bytes) -> Package | None:
 
 def read_package(package: Package, content: bytes, notes: Notes) -> list[TypedColumn]:
     """The columns, with their labels, and with gaps for the values that are declared missing."""
+    silence("pyreadstat", __name__)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            frame, about = _load(package, content)
+        frame, about = _load(package, content)
         return [_column(name, frame[name], about, notes) for name in frame]
     except TableError:
         raise
