@@ -3,9 +3,11 @@
 import json
 import os
 import secrets
+import stat
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from zipfile import BadZipFile
@@ -64,16 +66,20 @@ def write_atomically(path: str | Path, data: bytes) -> None:
 
 
 def write_together(files: dict[Path, bytes]) -> None:
-    """Write every file in full beside its place, and only then move them all in."""
+    """Write every file in full beside its place, and only then move them all in.
+
+    A file keeps its permissions. A pipe or a device is written to, and not replaced.
+    """
     drafts: dict[Path, Path] = {}
+    streams = {path: data for path, data in files.items() if path.exists() and not path.is_file()}
     try:
         for path, data in files.items():
-            target = path.resolve()
-            drafts[target] = target.with_name(f".{secrets.token_hex(8)}.part")
-            with drafts[target].open("xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
+            if path not in streams:
+                target = path.resolve()
+                drafts[target] = target.with_name(f".{secrets.token_hex(8)}.part")
+                _write_draft(drafts[target], data, target)
+        for path, data in streams.items():
+            path.write_bytes(data)
         for path, draft in drafts.items():
             draft.replace(path)
     except OSError as error:
@@ -81,3 +87,17 @@ def write_together(files: dict[Path, bytes]) -> None:
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
+
+
+def _write_draft(draft: Path, data: bytes, target: Path) -> None:
+    """The draft of a private file is private from the moment it exists."""
+    old = target.stat() if target.exists() else None
+    with open(draft, "xb", opener=partial(os.open, mode=0o600 if old else 0o666)) as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+    if old:
+        if hasattr(os, "chown"):
+            with suppress(OSError):  # only a member of the group may keep it
+                os.chown(draft, -1, old.st_gid)
+        draft.chmod(stat.S_IMODE(old.st_mode))

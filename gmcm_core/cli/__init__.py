@@ -1,5 +1,6 @@
 """The `gmcm` command."""
 
+import io
 import os
 import subprocess
 import sys
@@ -45,6 +46,8 @@ def gmcm(context: click.Context, port: int | None, host: str, no_browser: bool) 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command. Bad input is one line on standard error, and exit status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe has no code for most letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return gmcm(arguments, prog_name="gmcm", standalone_mode=False) or 0
     except click.Abort:

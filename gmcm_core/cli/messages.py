@@ -13,16 +13,19 @@ from gmcm_core.fitting.driver import Step
 from gmcm_core.saving.project import Project
 
 _PROGRESS_SECONDS = 2  # long enough for quick work to stay quiet
+_LOG_GROWTH = 3  # four lines in the first two minutes, and seven in an hour
 
 
 def progress() -> Callable[[Step], None]:
-    """A line on standard error now and then."""
-    due = monotonic() + _PROGRESS_SECONDS
+    """A line on standard error now and then. In a log, each wait is thrice the last."""
+    wait, growth = _PROGRESS_SECONDS, 1 if sys.stderr.isatty() else _LOG_GROWTH
+    due = monotonic() + wait
 
     def report(step: Step) -> None:
-        nonlocal due
+        nonlocal due, wait
         if monotonic() >= due:
-            due = monotonic() + _PROGRESS_SECONDS
+            wait *= growth
+            due = monotonic() + wait
             where = f"{step.run}: iteration {step.iteration} on {step.rows:,} rows"
             print(f"{where}, log-likelihood {step.log_likelihood:,.2f}", file=sys.stderr)
 

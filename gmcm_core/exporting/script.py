@@ -24,7 +24,8 @@ _ONE_LINE = 50  # characters of arguments that leave room on their line for the 
 def clustering_script(dataset: Dataset, run: NamedRun[GMCM]) -> str:
     arguments = _arguments(run.model, "n_components")
     if run.start_column is not None:
-        arguments["init"] = f"table[{run.start_column!r}]"
+        # As `group_codes` numbers them: given the column itself, a group named -1 would be none.
+        arguments["init"] = f"table[{run.start_column!r}].factorize(sort=True)[0]"
     imports = "GMCM, Mixture" if isinstance(run.model.init, Mixture) else "GMCM"
     ordering = ""
     if orders := given_orders(dataset.table.frame, run.model.levels_):

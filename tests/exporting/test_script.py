@@ -41,6 +41,17 @@ def test_the_script_gives_the_same_labels(project, flowers, execute, start):
     assert names["model"].log_likelihood_ == model.log_likelihood_
 
 
+@pytest.mark.parametrize("names", [(-1, 0, 1), (-1.0, 2.5, 7.0), (-2, -1, 5)])
+def test_a_known_group_named_minus_one_is_a_group_in_the_script_too(flowers, execute, names):
+    source = flowers.assign(species=np.repeat(names, 50)).to_csv(index=False).encode()
+    dataset = Dataset.read(source, "flowers.csv", keep_codes=["species"])
+    frame = dataset.table.frame
+    model = GMCM(3, covariance_type="tied", init=group_codes(frame["species"])[0])
+    run = NamedRun("Fit", "fit", model.fit(frame.iloc[:, 1:5]), "species")
+    again = execute(dataset, clustering_script(dataset, run))["model"]
+    assert again.log_likelihood_ == model.log_likelihood_
+
+
 def test_the_script_gives_the_same_calls(execute):
     project = EXAMPLES["replicates"].project("replicates")
     model = Reproducibility("low").fit(project.frame[project.features])
