@@ -18,9 +18,10 @@ lint: .venv/test.stamp
 .venv/run.stamp: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.12 run")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -r requirements.txt -e .
+	@echo 'Installing the libraries into .venv. This takes a few minutes, the first time only.'
+	$(BIN)/pip install -r requirements.txt -e .
 	touch $@
 
 .venv/test.stamp: .venv/run.stamp
-	$(BIN)/pip install --quiet -c requirements.txt -e '.[dev]'
+	$(BIN)/pip install -c requirements.txt -e '.[dev]'
 	touch $@
