@@ -1,5 +1,6 @@
 import streamlit as st
 
-from pages.shared.state.startup import lifespan
+from pages.shared.network import host_check
+from pages.shared.startup import lifespan
 
-app = st.App("pages/main.py", lifespan=lifespan)
+app = st.App("pages/main.py", lifespan=lifespan, middleware=[host_check()])

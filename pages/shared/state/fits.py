@@ -15,7 +15,7 @@ from pages.shared.state.workspace import Workspace
 
 KEPT_FITS = 12
 
-_keeping = threading.Lock()
+_keeping = threading.RLock()
 
 
 def start(
@@ -46,8 +46,9 @@ def start(
 
 
 def next_name(project: Project) -> str:
-    project.settings["fits"] = project.settings.get("fits", 0) + 1
-    return f"Fit {project.settings['fits']}"
+    with _keeping:
+        number = project.settings["fits"] = project.settings.get("fits", 0) + 1
+    return f"Fit {number}"
 
 
 def _take_turns(

@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 WORKERS = int(os.environ.get("GMCM_WORKERS", 0)) or max(2, min(4, (os.cpu_count() or 1) // 2))
@@ -15,6 +15,7 @@ POLL_SECONDS, _QUEUED_POLL_SECONDS = 0.25, 2.0  # the first is quick enough for 
 closing = threading.Event()
 _pool = ThreadPoolExecutor(WORKERS, thread_name_prefix="gmcm-job")
 _waiting: list["Job"] = []
+_queueing = threading.Lock()  # a job leaves the queue once: to begin, or because it is stopped
 
 
 class Job:
@@ -27,13 +28,14 @@ class Job:
         self.title, self.activity, self.share, self.error = title, "Starting", 0.0, ""
         self.stopped = False  # whether `error` tells of a stop rather than a failure
         self.steps: list[Any] = []
-        self._owner, self._stop = owner, threading.Event()
-        _waiting.append(self)
-        self._future = _pool.submit(self._run, work)
+        self._owner, self._stop, self._done = owner, threading.Event(), threading.Event()
+        with _queueing:
+            _waiting.append(self)
+            _pool.submit(self._run, work)
 
     @property
     def done(self) -> bool:
-        return self._future.done()
+        return self._done.is_set()
 
     @property
     def place(self) -> int:
@@ -52,13 +54,13 @@ class Job:
         while time.monotonic() < deadline and not (self.done or self.place):
             if self.steps and not self._stop.is_set():
                 break
-            wait([self._future], 0.01)
+            self._done.wait(0.01)
 
     def stop(self) -> None:
         self._stop.set()
-        if not self.done and self._future.cancel():
-            _waiting.remove(self)
+        if self._leave_queue():
             self.error, self.stopped = "Stopped before it began.", True
+            self._done.set()
 
     def is_set(self) -> bool:
         """Whether to stop: on request, when nobody has looked for minutes, or at shutdown."""
@@ -67,8 +69,15 @@ class Job:
             self._stop.set()
         return self._stop.is_set()
 
+    def _leave_queue(self) -> bool:
+        with _queueing:
+            if waiting := self in _waiting:
+                _waiting.remove(self)
+            return waiting
+
     def _run(self, work: Callable[["Job"], None]) -> None:
-        _waiting.remove(self)
+        if not self._leave_queue():
+            return
         try:
             work(self)
         except ValueError as error:
@@ -82,3 +91,4 @@ class Job:
                 self.error = f"This failed unexpectedly ({type(error).__name__}: {error})."
         finally:
             self.steps = []
+            self._done.set()

@@ -28,16 +28,19 @@ class Workspace:
     jobs: dict[str, Job] = field(default_factory=dict)  # the latest of each kind
     seen: float = field(default_factory=time.monotonic)
     _memory: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
+    _lock: threading.RLock = field(default_factory=threading.RLock)  # two tabs may share it
 
     def open(self, project: Project) -> None:
         """Replace the project. The last one with results is kept, so that a slip loses nothing."""
-        for job in self.jobs.values():
-            job.stop()
-        worth_more = self.previous and self.previous.has_results and self.previous is not project
-        if self.project and (self.project.has_results or not worth_more):
-            self.previous = self.project
-        self.project = project
-        self.jobs, self._memory = {}, {}
+        with self._lock:
+            for job in self.jobs.values():
+                job.stop()
+            earlier = self.previous
+            worth_more = earlier and earlier.has_results and earlier is not project
+            if self.project and (self.project.has_results or not worth_more):
+                self.previous = self.project
+            self.project = project
+            self.jobs, self._memory = {}, {}
 
     def remember(self, slot: str, key: Hashable, compute: Callable[[], T]) -> T:
         """Keep one derived value in each slot, for as long as it is asked for with the same key."""
@@ -49,11 +52,13 @@ class Workspace:
 
     def start(self, kind: str, title: str, work: Callable[[Job], None]) -> None:
         """Start a job, unless one of this kind is still going, as after a double click."""
-        if not self.busy(kind):
-            self.jobs[kind] = Job(title, work, weakref.ref(self))
+        with self._lock:
+            if not self.busy(kind):  # a new dictionary, since a page may be going through the old
+                self.jobs = self.jobs | {kind: Job(title, work, weakref.ref(self))}
 
     def busy(self, kind: str) -> bool:
-        return kind in self.jobs and not self.jobs[kind].done
+        job = self.jobs.get(kind)
+        return job is not None and not job.done
 
     def touch(self) -> None:
         self.seen = time.monotonic()

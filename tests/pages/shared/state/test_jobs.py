@@ -2,9 +2,12 @@ import gc
 import threading
 import time
 import weakref
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from types import SimpleNamespace
 
 from gmcm_core.fitting.driver import Stopped
-from pages.shared.state import jobs, workspace
+from pages.shared.state import fits, jobs, workspace
 
 
 def wait(job):
@@ -63,6 +66,61 @@ def test_a_second_click_does_not_start_a_second_job():
     space.start("fit", "Second", until_stopped)
     assert space.jobs["fit"].title == "First"
     space.jobs["fit"].stop()
+
+
+def together(*acts):
+    """Run the functions at one moment, each in a thread, and give their results."""
+    gate = threading.Barrier(len(acts))
+    with ThreadPoolExecutor(len(acts)) as pool:
+        return list(pool.map(lambda act: (gate.wait(), act())[1], acts))
+
+
+def test_two_tabs_that_press_at_once_start_one_job(monkeypatch):
+    made = []
+
+    def slowly(*arguments):
+        time.sleep(0.05)
+        made.append(jobs.Job(*arguments))
+        return made[-1]
+
+    monkeypatch.setattr(workspace, "Job", slowly)
+    space = workspace.Workspace()
+    together(*[lambda: space.start("fit", "Fitting", until_stopped)] * 2)
+    for job in made:
+        job.stop()
+    assert len(made) == 1
+
+
+def test_runs_that_are_named_at_once_get_different_names():
+    class Slow(dict):
+        def __setitem__(self, key, value):
+            time.sleep(0.05)
+            super().__setitem__(key, value)
+
+    project = SimpleNamespace(settings=Slow())
+    assert sorted(together(*[lambda: fits.next_name(project)] * 2)) == ["Fit 1", "Fit 2"]
+
+
+def test_stops_that_meet_a_start_either_withdraw_the_job_or_let_it_run(monkeypatch):
+    class Slow(list):
+        def remove(self, job):
+            time.sleep(0.002)
+            super().remove(job)
+
+    queued, space = [], workspace.Workspace()
+    monkeypatch.setattr(jobs, "_waiting", Slow())
+    monkeypatch.setattr(
+        jobs, "_pool", SimpleNamespace(submit=lambda *c: queued.append(partial(*c)))
+    )
+    for turn in range(30):
+        ran = []
+        space.start("fit", "Fitting", ran.append)
+        job = space.jobs["fit"]
+        acts = [job.stop, job.stop]
+        acts.insert(turn % 3, queued.pop())
+        together(*acts)
+        assert job.done and not job.place
+        assert (ran, job.error) in [([job], ""), ([], "Stopped before it began.")]
 
 
 def test_an_abandoned_job_stops_and_an_idle_workspace_is_released():
