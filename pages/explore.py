@@ -6,7 +6,7 @@ from gmcm_core.wording import counted
 from pages.exploring import export, maps, profiles, views
 from pages.exploring.scene import Scene
 from pages.shared.state.workspace import current
-from pages.shared.widgets import results
+from pages.shared.widgets import results, verdict
 from pages.shared.widgets.controls import choose, sections
 from pages.shared.widgets.guards import missing, need_table
 
@@ -37,8 +37,10 @@ with st.container(horizontal=True, horizontal_alignment="distribute", vertical_a
 
 scene = Scene(space, project, run, *results.view_of(project, run))
 with st.container():
-    results.stale(run, project.features)
+    verdict.banner(run, current=not results.stale(run, project.features))
     results.warnings(run)
+with st.container():
+    verdict.stability(space, project, run)
 with st.container(key=f"section_{section}"):
     SECTIONS[section](scene)
 results.provenance(project, run)

@@ -3,13 +3,14 @@
 import streamlit as st
 
 from gmcm_core.analysis.descriptions import outcome
+from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots import captions, progress
 from gmcm_core.plots.scatter import Colouring, pair_caption, pair_view
 from gmcm_core.saving.project import NamedRun
 from gmcm_core.wording import counted
 from pages.shared.state import fits
 from pages.shared.state.workspace import current
-from pages.shared.widgets import fit_settings, live, results, saved_model
+from pages.shared.widgets import counts, fit_settings, live, results, saved_model, verdict
 from pages.shared.widgets.charts import chart
 from pages.shared.widgets.guards import (
     features_objection,
@@ -18,6 +19,12 @@ from pages.shared.widgets.guards import (
     reading_warnings,
 )
 from pages.shared.widgets.text import listed
+
+
+def trace(run: NamedRun[GMCM]) -> None:
+    chart(progress.traces({run.name: run.model.trace_}), "trace", "Log-likelihood by iteration")
+    st.caption(f"The winning run. {captions.TRACE}")
+
 
 st.title("Fit")
 space, project = current(), need_table()
@@ -37,7 +44,7 @@ if top.button("Fit", type="primary", icon=":material/play_arrow:", disabled=spac
     )
     st.rerun()
 
-running = live.watch(space, "fit", live.live_trace)
+running = live.watch(space, "fit", counts.live_search)
 if live.failed(space, "fit") and not space.jobs["fit"].stopped:
     reading_warnings(project)
 with st.container():
@@ -47,21 +54,20 @@ with st.container():
             f"Explore {counted(len(view.sizes), 'cluster')}", icon=":material/scatter_plot:"
         ):
             st.switch_page("explore.py")
-        results.stale(run, project.features)
+        stale = results.stale(run, project.features)
         earlier = results.outdated([run], [NamedRun("", "fit", model)])
-        if run.model.converged_ and not earlier and not live.failed(space, "fit"):
-            st.success(f"{run.name}. {outcome(run.model)}", icon=":material/check_circle:")
+        verdict.banner(run, current=not (stale or earlier or live.failed(space, "fit")))
         results.warnings(run)
-        if len(view.sizes) == 1:
-            st.info("One cluster means no clusters: one set of correlations describes all rows.")
+        with st.container():
+            verdict.stability(space, project, run)
         left, right = st.columns(2)
         with left:
-            chart(
-                progress.traces({run.name: run.model.trace_}),
-                "trace",
-                "Log-likelihood by iteration",
-            )
-            st.caption(f"{run.name}, the winning run. {captions.TRACE}")
+            if searched := len(run.model.counts_) > 1:
+                with top:
+                    counts.switcher(project, run)
+                counts.scores(run)
+            else:
+                trace(run)
         with right:
             drawn = results.drawn_rows(project, Colouring.by_cluster(view.labels, len(view.sizes)))
             pair = profiles.discriminating_pair()
@@ -70,6 +76,10 @@ with st.container():
             chart(figure, "clusters", "The clusters, on two features")
             caveats = pair_caption(view, pair, drawn)
             st.caption(f"The two features that best tell the clusters apart, as ranks. {caveats}")
+        if searched:
+            with st.expander("How this solution converged"):
+                trace(run)
+        st.caption(f"{run.name}. {outcome(run.model)}")
         results.provenance(project, run)
         results.show_gaps(view)
     elif not running:

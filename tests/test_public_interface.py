@@ -28,7 +28,7 @@ FIT_FLAGS = f"{TABLE_FLAGS} --columns --method --seed --report"
 FLAGS = {
     "gmcm": "--port --host --no-browser --version",
     "fit": f"{FIT_FLAGS} -k --clusters --covariance-type --init --prior-strength --ties "
-    "--scheduler --save --latent --order --reduce",
+    "--scheduler --save --latent --order --reduce --criterion --stability",
     "predict": f"{TABLE_FLAGS} --latent",
     "idr": f"{FIT_FLAGS} --evidence --threshold --rate --called-only --id --rank "
     "--output-file-type",

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gmcm_core.analysis.verdicts import count_rule
 from gmcm_core.analysis.views import View
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reproducibility import Reproducibility
@@ -41,7 +42,7 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
     chosen = ", chosen by ICL" if model.criterion == "icl" else ", chosen by BIC"
     clusters = str(model.n_components_)
     if not isinstance(model.n_components, int):
-        clusters += chosen
+        clusters += f", chosen by {count_rule(model)}"
     shape = f"{model.covariance_type_} ({FAMILIES[model.covariance_type_].description})"
     if model.candidates_["covariance_type"].nunique() > 1:
         shape += chosen

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from gmcm_core.analysis import descriptions
+from gmcm_core.analysis import descriptions, verdicts
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import View
 from gmcm_core.cli.files import check_paths, chosen_columns, left_out, read_project, table_bytes
 from gmcm_core.cli.messages import finish, fit_lines, fit_summary, progress
 from gmcm_core.estimators.gmcm import GMCM, load, model_json
+from gmcm_core.estimators.stability import Stability
 from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.fitting.driver import drain
 from gmcm_core.runtime import cluster_executor
@@ -30,6 +31,7 @@ def fit(
     latent: bool,
     scheduler: str | None,
     orders: tuple[str, ...],
+    stability: bool,
     **settings: Any,
 ) -> None:
     check_paths([file], [output, save, report])
@@ -39,22 +41,27 @@ def fit(
     features = project.ordered(list(chosen_columns(project, columns, project.features)))
     with cluster_executor(scheduler) as executor:
         model = drain(GMCM(**settings).fit_steps(features, executor=executor), progress())
+        steps = model.stability_steps(features, verdicts.RESAMPLES, executor=executor)
+        steady = drain(steps, progress(_resampled)) if stability else None
     view, files = View.of(model, project.frame), {}
     if output:
-        files[output] = table_bytes(clustered_table(project.table, view, latent), output)
+        files[output] = table_bytes(clustered_table(project.table, view, latent, steady), output)
     if save:
         files[save] = model_json(model)
     if report:
         from gmcm_core.exporting.report import clustering_report
 
-        files[report] = clustering_report(project, model, view)
+        files[report] = clustering_report(project, model, view, stability=steady)
     write_together(files)
     gaps = descriptions.clustering_gaps(view)
     summary = fit_summary(model) | _cluster_summary(view)
     summary |= {"covariance_type": model.covariance_type_}
     summary |= {"bic": model.solution_.bic, "icl": model.solution_.icl}
     summary |= {"ties": model.ties_, "levels": model.levels_}
-    lines = [*fit_lines(model), *_order_lines(model), gaps, *_cluster_lines(view)]
+    summary |= {"verdict": model.verdict_, "separation": model.separation_.tolist()}
+    summary |= {"stability": steady.clusters.tolist() if steady else None}
+    lines = [str(verdicts.Verdict.of(model)), verdicts.stability_sentence(steady) if steady else ""]
+    lines += [*fit_lines(model), *_order_lines(model), gaps, *_cluster_lines(view)]
     if not columns:
         lines.append(left_out(project, list(model.feature_names_in_)))
     finish(project, summary, lines, as_json)
@@ -70,6 +77,10 @@ def predict(
         write_together({output: table_bytes(clustered_table(project.table, view, latent), output)})
     summary = _cluster_summary(view) | {"warnings": descriptions.out_of_range(view)}
     finish(project, summary, _cluster_lines(view), as_json)
+
+
+def _resampled(stability: Stability) -> str:
+    return f"Stability: {stability.n_resamples} of {verdicts.RESAMPLES} resamples refitted"
 
 
 def _apply_order(project: Project, order: str) -> None:

@@ -6,6 +6,7 @@ import click
 
 from gmcm_core.cli.options import EXISTING, NEW, fitting_options, table_options
 from gmcm_core.copula.ranks import TIE_RULES
+from gmcm_core.fitting.choice import CRITERIA
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.starts import STARTS
 
@@ -34,6 +35,13 @@ def _components(context: click.Context, option: click.Parameter, text: str) -> i
 @fitting_options
 @click.option("--covariance-type", default="auto", help=f"Or {', '.join(FAMILIES)}.")
 @click.option("--init", type=click.Choice(["auto", *STARTS]), default="auto")
+@click.option(
+    "--criterion",
+    type=click.Choice(CRITERIA),
+    default="auto",
+    help="auto is the best BIC among distinct solutions.",
+)
+@click.option("--stability", is_flag=True, help="Refit resamples, to see which clusters survive.")
 @click.option("--prior-strength", default=1.0, help="0 is plain maximum likelihood.")
 @click.option("--ties", type=click.Choice(TIE_RULES), default="auto")
 @click.option("--order", "orders", multiple=True, help="Rank a column of words, as size=S,M,L.")

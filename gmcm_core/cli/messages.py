@@ -16,18 +16,22 @@ _PROGRESS_SECONDS = 2  # long enough for quick work to stay quiet
 _LOG_GROWTH = 3  # four lines in the first two minutes, and seven in an hour
 
 
-def progress() -> Callable[[Step], None]:
+def _iteration(step: Step) -> str:
+    where = f"{step.run}: iteration {step.iteration} on {step.rows:,} rows"
+    return f"{where}, log-likelihood {step.log_likelihood:,.2f}"
+
+
+def progress(line: Callable[[Any], str] = _iteration) -> Callable[[Any], None]:
     """A line on standard error now and then. In a log, each wait is thrice the last."""
     wait, growth = _PROGRESS_SECONDS, 1 if sys.stderr.isatty() else _LOG_GROWTH
     due = monotonic() + wait
 
-    def report(step: Step) -> None:
+    def report(step: Any) -> None:
         nonlocal due, wait
         if monotonic() >= due:
             wait *= growth
             due = monotonic() + wait
-            where = f"{step.run}: iteration {step.iteration} on {step.rows:,} rows"
-            print(f"{where}, log-likelihood {step.log_likelihood:,.2f}", file=sys.stderr)
+            print(line(step), file=sys.stderr)
 
     return report
 

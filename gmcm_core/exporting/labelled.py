@@ -6,15 +6,20 @@ import numpy as np
 import pandas as pd
 
 from gmcm_core.analysis.views import View
+from gmcm_core.estimators.stability import Stability
 from gmcm_core.reading import Table
 
 
-def clustered_table(table: Table, view: View, with_spaces: bool = False) -> pd.DataFrame:
+def clustered_table(
+    table: Table, view: View, with_spaces: bool = False, stability: Stability | None = None
+) -> pd.DataFrame:
     """Add `cluster` (from 1), the probabilities, and optionally the ranks and latent values."""
     assigned = view.labels >= 0
     added: dict[str, Any] = {"cluster": pd.arrays.IntegerArray(view.labels + 1, ~assigned)}
     for k, column in enumerate(view.probabilities.T):
         added[f"probability_{k + 1}"] = np.where(assigned, column, np.nan)
+    if stability:
+        added["stability"] = stability.rows
     added |= gap_notes(view.columns.values, assigned, fitted=view.fits_gaps)
     if with_spaces:
         for space, prefix in (("ranks", "rank"), ("latent", "latent")):

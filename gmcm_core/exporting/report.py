@@ -13,12 +13,13 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from gmcm_core import __version__
-from gmcm_core.analysis import descriptions
+from gmcm_core.analysis import descriptions, verdicts
 from gmcm_core.analysis.agreement import known_groups
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import SPACES, View, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.estimators.stability import Stability
 from gmcm_core.plots import captions, profiles, progress
 from gmcm_core.plots.scatter import Colouring, Drawn, pair_caption, pair_view
 from gmcm_core.saving.project import Project
@@ -34,7 +35,11 @@ class Section(NamedTuple):
 
 
 def clustering_report(
-    project: Project, model: GMCM, view: View, pair: tuple[int, int] | None = None
+    project: Project,
+    model: GMCM,
+    view: View,
+    pair: tuple[int, int] | None = None,
+    stability: Stability | None = None,
 ) -> bytes:
     found, drawn = (
         Profiles.of(view),
@@ -44,8 +49,12 @@ def clustering_report(
         pair or found.discriminating_pair(),
         found.discriminating_features()[:_DRAWN_FEATURES],
     )
+    summary, steadiness = found.summary(), ""
+    if stability:
+        summary.insert(3, "Stability", [f"{overlap:.2f}" for overlap in stability.clusters])
+        steadiness = verdicts.stability_sentence(stability)
     sections = [
-        Section("Clusters", table=found.summary()),
+        Section("Clusters", steadiness, summary),
         Section(
             "Views",
             f"{captions.VIEWS} {pair_caption(view, pair, drawn)}",
@@ -70,8 +79,12 @@ def clustering_report(
         orders = [(name, " < ".join(levels)) for name, levels in model.levels_.items()]
         table = pd.DataFrame(orders, columns=["Feature", "Order"])
         sections.append(Section("Rating scales", table=table))
+    if len(model.counts_) > 1:
+        figure = progress.counts(model.counts_, verdicts.criterion_of(model), model.n_components_)
+        text = captions.counts(model.criterion)
+        sections.append(Section("Number of clusters", text, figures=(figure,)))
     gaps = descriptions.clustering_gaps(view)
-    return render("Clusters", project, model, gaps, sections)
+    return render("Clusters", project, model, gaps, sections, verdicts.Verdict.of(model))
 
 
 def drawn_rows(project: Project, colouring: Colouring) -> Drawn:
@@ -81,7 +94,12 @@ def drawn_rows(project: Project, colouring: Colouring) -> Drawn:
 
 
 def render(
-    subject: str, project: Project, model: GMCM | Reproducibility, gaps: str, parts: list[Section]
+    subject: str,
+    project: Project,
+    model: GMCM | Reproducibility,
+    gaps: str,
+    parts: list[Section],
+    verdict: verdicts.Verdict | None = None,
 ) -> bytes:
     trace = progress.traces({"Fit": model.trace_})
     convergence = Section(
@@ -94,6 +112,7 @@ def render(
     versions |= {name: version(name) for name in ("jax", "numpy", "scipy", "scikit-learn")}
     page = environment.from_string(template).render(
         subject=subject,
+        verdict=verdict,
         table=project.table,
         credit=project.dataset.credit,
         gaps=gaps,

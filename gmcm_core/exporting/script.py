@@ -23,6 +23,10 @@ _ONE_LINE = 50  # characters of arguments that leave room on their line for the 
 
 def clustering_script(dataset: Dataset, run: NamedRun[GMCM]) -> str:
     arguments = _arguments(run.model, "n_components")
+    switch = ""
+    if run.searched:
+        arguments["n_components"] = _source(run.searched)
+        switch = f"model = model.with_n_components({run.model.n_components_}, table[columns])\n"
     if run.start_column is not None:
         # As `group_codes` numbers them: given the column itself, a group named -1 would be none.
         arguments["init"] = f"table[{run.start_column!r}].factorize(sort=True)[0]"
@@ -34,11 +38,11 @@ def clustering_script(dataset: Dataset, run: NamedRun[GMCM]) -> str:
         ordering = f"orders = {{\n{lines}}}\ntable = with_orders(table, orders)\n\n"
     return (
         f"{_opening(imports, dataset, run.features)}{ordering}"
-        f"model = {_call('GMCM', arguments)}.fit(table[columns])\n"
+        f"model = {_call('GMCM', arguments)}.fit(table[columns])\n{switch}"
         f"{_caveat(run.model)}\n"
         "clusters = model.labels_ + 1  # numbered as in the dashboard; 0 for a row with no values\n"
         "probabilities = model.predict_proba(table[columns])\n"
-        "print(model.log_likelihood_, clusters)\n"
+        "print(model.verdict_, model.log_likelihood_, clusters)\n"
     )
 
 

@@ -1,6 +1,6 @@
 """One person's work on one table: what the dashboard shows, and what a workspace file holds."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -14,6 +14,7 @@ from gmcm_core.reading import Table, read_table
 if TYPE_CHECKING:  # the first page must not wait for JAX
     from gmcm_core.estimators.gmcm import GMCM
     from gmcm_core.estimators.reproducibility import Reproducibility
+    from gmcm_core.estimators.stability import Stability
 
 Model = TypeVar("Model", "GMCM", "Reproducibility")
 
@@ -34,12 +35,37 @@ class Dataset:
         return columns.describe_columns(self.table.frame)
 
 
+@dataclass(eq=False)
+class Notes:
+    """What is added to a clustering after its fit."""
+
+    stability: "Stability | None" = None
+    names: tuple[str, ...] = ()  # none, or one for each cluster, with "" for no name
+
+    @property
+    def n_resamples(self) -> int:
+        return self.stability.n_resamples if self.stability else 0
+
+
 @dataclass(frozen=True, eq=False)
 class NamedRun(Generic[Model]):
     name: str
     kind: str  # what made it: "fit", or a race of "starts" or "methods", or "counts"
     model: Model
     start_column: str | None = None  # the known groups, if the run started from them
+    searched: str | list[int] | None = None  # the search's `n_components`, if K was then switched
+    origin: str | None = None  # the name of the run that this one was made from
+    notes: Notes = field(default_factory=Notes)
+
+    @property
+    def fit_name(self) -> str:
+        """The name that all the solutions of one search share."""
+        return (self.origin if self.searched else None) or self.name
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The arguments of the fit that was run."""
+        return self.model.get_params() | ({"n_components": self.searched} if self.searched else {})
 
     @property
     def features(self) -> list[str]:
@@ -156,6 +182,26 @@ class Project:
         if not self.is_wide or (chosen == "none" and not width.must_reduce(p)):
             return None
         return chosen if isinstance(chosen, int) and chosen < min(len(self.frame), p) else "auto"
+
+    def fitted_table(self, run: "NamedRun[Any]") -> pd.DataFrame:
+        return self.frame[run.features]
+
+    def run_named(self, name: str | None) -> "NamedRun[GMCM] | None":
+        return next((run for run in self.runs if run.name == name), None)
+
+    def switch_count(self, run: "NamedRun[GMCM]", K: int) -> None:
+        """Show the solution with K clusters from the same search as the run."""
+        base = run.fit_name
+        name = f"{base}, K = {K}"
+        search = self.run_named(base)
+        if search and search.model.n_components_ == K:
+            name = base
+        elif not self.run_named(name):
+            model = run.model.with_n_components(K, self.fitted_table(run))
+            searched, notes = run.settings["n_components"], Notes()
+            new = replace(run, name=name, model=model, searched=searched, origin=base, notes=notes)
+            self.runs = (*self.runs, new)
+        self.settings["shown"] = name
 
     def is_reordered(self, run: "NamedRun[Any]") -> bool:
         """Whether a column's words are now in another order than the run had them in."""

@@ -15,7 +15,7 @@ from gmcm_core.reading.limits import check_shape
 from gmcm_core.saving import idr_runs
 from gmcm_core.saving.project import Dataset, NamedRun, Project
 from gmcm_core.saving.recognition import MANIFEST
-from gmcm_core.saving.runs import describe, restore
+from gmcm_core.saving.runs import additions, describe, restore, restore_additions
 from gmcm_core.storage import Format, FormatError
 
 WORKSPACE = Format("gmcm-workspace", 2, "workspace")
@@ -44,7 +44,7 @@ def workspace_bytes(project: Project) -> bytes:
         "overrides": project.dataset.overrides,
         "credit": project.dataset.credit,
         "settings": dict(project.settings),
-        "runs": [_describe(run, describe(run.model)) for run in project.runs],
+        "runs": [_describe(run, describe(run.model)) | additions(run) for run in project.runs],
         "idr_runs": [
             _describe(run, idr_runs.describe(run.model)) | {"rates": member}
             for member, run in analyses.items()
@@ -150,7 +150,8 @@ def _describe(run: NamedRun[Any], model: dict[str, Any]) -> dict[str, Any]:
 
 def _restore(fields: dict[str, Any], frame: pd.DataFrame) -> NamedRun[Any]:
     model: Any = restore(fields["model"], frame[fields["features"]])
-    return NamedRun(fields["name"], fields["kind"], model, fields["start_column"])
+    run = NamedRun(fields["name"], fields["kind"], model, fields["start_column"])
+    return restore_additions(run, fields)
 
 
 def _restore_idr(

@@ -3,6 +3,7 @@
 import numpy as np
 import streamlit as st
 
+from gmcm_core.analysis.verdicts import count_rule, criterion_of
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.search import MAX_CLUSTERS
 from gmcm_core.plots import progress
@@ -10,7 +11,7 @@ from gmcm_core.saving.project import NamedRun, Project
 from gmcm_core.wording import counted
 from pages.shared.state import fits
 from pages.shared.state.workspace import Workspace
-from pages.shared.widgets import fit_settings, live, results
+from pages.shared.widgets import counts, fit_settings, live, results, verdict
 from pages.shared.widgets.charts import chart
 from pages.shared.widgets.controls import choose
 
@@ -24,7 +25,8 @@ def draw(space: Workspace, project: Project) -> None:
         if st.button(
             "Search", type="primary", icon=":material/play_arrow:", disabled=space.busy("counts")
         ):
-            model = GMCM(list(range(1, most + 1)), **fit_settings.common(project))
+            criterion = project.settings.get("criterion", "auto")
+            model = GMCM([*range(1, most + 1)], criterion=criterion, **fit_settings.common(project))
             fits.start(
                 space,
                 project,
@@ -33,7 +35,7 @@ def draw(space: Workspace, project: Project) -> None:
                 project.features,
             )
             st.rerun()
-    running = live.watch(space, "counts", live.live_trace)
+    running = live.watch(space, "counts", counts.live_search)
     search = next((run for run in project.runs if run.kind == "counts"), None)
     if search and not running:
         results.stale(search, project.features)
@@ -51,22 +53,19 @@ def _scores(search: NamedRun[GMCM]) -> None:
     if (model.candidates_["status"] == "stopped").any() or tried < asked:
         st.subheader(f"The search ended early, at K = {tried} of {asked}. Best so far: {found}")
     else:
-        st.subheader(f"BIC recommends {found}, of the shape “{model.covariance_type_}”")
-    if tried == K:
-        st.info(
-            f"The search went no further than {tried}, so more may be better.",
-            icon=":material/info:",
-        )
+        st.subheader(f"{count_rule(model)} recommends {found}")
+    verdict.banner(search)
     results.warnings(search)
-    readings = {
-        "bic": "BIC rewards fit and charges for parameters. Differences under about 6 are weak.",
-        "icl": "ICL also charges for overlap, so it favours fewer, cleaner clusters.",
-    }
-    for (criterion, reading), column in zip(readings.items(), st.columns(2), strict=True):
-        with column:
-            figure = progress.criteria(model.candidates_, criterion)
-            chart(figure, criterion, f"{criterion.upper()} against the number of clusters")
-            st.caption(f"{reading} The ring marks its choice; hollow points are degenerate.")
+    left, right = st.columns(2)
+    with left:
+        counts.scores(search)
+    with right:
+        criterion = criterion_of(model)
+        chart(progress.criteria(model.candidates_, criterion), "shapes", "The score of each shape")
+        st.caption(
+            "The same for each cluster shape. Differences under about 6 are weak, and hollow "
+            "points are degenerate. Shapes that fell far behind were not fitted to the end."
+        )
 
 
 def _choice(space: Workspace, project: Project, search: NamedRun[GMCM]) -> None:
@@ -76,11 +75,13 @@ def _choice(space: Workspace, project: Project, search: NamedRun[GMCM]) -> None:
         counts = sorted(set(table["n_components"].tolist()))
         K = choose(project, "Clusters", "chosen_clusters", counts, best.n_components_, width=150)
         families = table.loc[table["n_components"] == K, "covariance_type"]
-        shapes = {name: fit_settings.SHAPES[name] for name in families}
+        charted = best.counts_.set_index("n_components")["covariance_type"].get(K)
+        ordered = sorted(families, key=lambda name: name != charted)
+        shapes = {name: fit_settings.SHAPES[name] for name in ordered}
         shape = choose(project, "Shape, the best first", f"chosen_shape_{K}", shapes, width=330)
         if st.button("Use this choice", icon=":material/scatter_plot:", disabled=space.busy("fit")):
-            if (K, shape) == (best.n_components_, best.covariance_type_):
-                project.settings["shown"] = search.name
+            if shape == charted:
+                project.switch_count(search, K)
             else:
                 model = GMCM(**best.get_params() | {"n_components": K, "covariance_type": shape})
                 fits.start(

@@ -16,9 +16,15 @@ def draw(scene: Scene) -> None:
     table, report, saved = st.columns(3, border=True)
     with table:
         st.subheader("Labelled table")
-        st.caption("Every row and column of your table, with its cluster and probabilities.")
+        st.caption(
+            "Every row and column of your table, with its cluster and how often it stays there."
+        )
         spaces = st.checkbox("Add scaled ranks and latent values", **kept(project, "spaces", False))
-        table_downloads(project, "clusters", lambda: clustered_table(project.table, view, spaces))
+        table_downloads(
+            project,
+            "clusters",
+            lambda: clustered_table(project.table, view, spaces, scene.run.notes.stability),
+        )
     with report:
         st.subheader("Report")
         st.caption("Data, settings, charts and warnings in one page that opens offline.")
@@ -32,7 +38,9 @@ def draw(scene: Scene) -> None:
             project,
             "HTML report",
             "report.html",
-            lambda: clustering_report(project, model, view, (across, up)),
+            lambda: clustering_report(
+                project, model, view, (across, up), scene.run.notes.stability
+            ),
         )
     with saved:
         st.subheader("Model")

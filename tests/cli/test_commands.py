@@ -168,3 +168,14 @@ def test_words_are_features_and_any_can_be_ordered(gmcm, tmp_path):
     assert "Never &lt; Rarely" in (tmp_path / "r.html").read_text()
     assert gmcm("predict m.json words.csv -o again.csv")[0] == 0
     pd.testing.assert_frame_equal(pd.read_csv("again.csv"), pd.read_csv("out.csv"))
+
+
+def test_the_verdict_leads_and_stability_comes_on_request(gmcm, tmp_path):
+    plain = json.loads(gmcm(f"fit flowers.csv {QUICK} --criterion icl --json")[1])
+    assert (plain["verdict"], plain["stability"]) == ("distinct", None)
+    assert [row[k] for k, row in enumerate(plain["separation"])] == [0, 0, 0]
+    lines = gmcm(f"fit flowers.csv {QUICK} --stability -o out.csv --report r.html")[1].splitlines()
+    assert lines[0].startswith("The 3 clusters are distinct") and "20 refitted" in lines[1]
+    assert pd.read_csv("out.csv")["stability"].isna().tolist() == [row == 7 for row in range(150)]
+    report = (tmp_path / "r.html").read_text()
+    assert 'verdict trusted"><b>The 3 clusters are distinct' in report and lines[1] in report

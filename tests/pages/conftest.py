@@ -63,7 +63,9 @@ class Session:
 
 
 @pytest.fixture
-def session():
+def session(monkeypatch):
+    for module in ("state.resampling", "widgets.verdict"):  # each resample is a whole refit
+        monkeypatch.setattr(f"pages.shared.{module}.RESAMPLES", 2)
     return Session()
 
 

@@ -44,7 +44,7 @@ def test_the_three_methods_share_a_start(iris):
 
 def test_the_recommended_k_can_be_overridden_with_the_charted_solution(iris):
     iris.go("compare").set("compare", "Number of clusters").set("most_clusters", 3)
-    assert "BIC recommends" in iris.press("Search").finish().text
+    assert "BIC among distinct solutions recommends" in iris.press("Search").finish().text
     charted = iris.project.shown.model.candidates_.set_index(["n_components", "covariance_type"])
     iris.set("chosen_clusters", 2).set("chosen_shape_2", "diag").press("Use this choice").finish()
     assert iris.project.shown.model.solution_.bic == pytest.approx(charted.loc[(2, "diag"), "bic"])

@@ -4,7 +4,8 @@ from gmcm_core.estimators.gmcm import model_json
 
 
 def test_a_fit_says_that_it_converged_and_what_made_it(fitted):
-    assert "The fit converged" in fitted.app.success[0].value
+    assert "3 clusters are distinct" in fitted.app.success[0].value
+    assert "The fit converged" in fitted.text
     assert "iris.csv" in fitted.text and "Shape: tied" in fitted.text
 
 

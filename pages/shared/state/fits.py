@@ -5,15 +5,24 @@ import threading
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
+import pandas as pd
+
+from gmcm_core.analysis.verdicts import criterion_of
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step, Stopped
+from gmcm_core.fitting.search import IMPUTED
 from gmcm_core.runtime import cluster_executor
 from gmcm_core.saving.project import NamedRun, Project
+from pages.shared.state import resampling
 from pages.shared.state.jobs import Job
 from pages.shared.state.workspace import Workspace
 
 KEPT_FITS = 12
+
+# For a job that chooses the number of clusters: `counts_` so far, and the criterion's column.
+searches: WeakKeyDictionary[Job, tuple[pd.DataFrame, str]] = WeakKeyDictionary()
 
 _keeping = threading.RLock()
 
@@ -29,10 +38,14 @@ def start(
     table = project.ordered(columns)
 
     def work(job: Job) -> None:
+        def report(counts: pd.DataFrame) -> None:
+            if not isinstance(runs[0].model.n_components, int):
+                searches[job] = counts, criterion_of(runs[0].model)
+
         scheduler = os.environ.get("GMCM_SCHEDULER") if len(runs) == 1 else None
         with cluster_executor(scheduler) as executor:
             streams = {
-                run: run.model.fit_steps(table, stop=job, executor=executor)
+                run: run.model.fit_steps(table, stop=job, executor=executor, on_count=report)
                 if isinstance(run.model, GMCM)
                 else run.model.fit_steps(table, stop=job)
                 for run in runs
@@ -42,6 +55,7 @@ def start(
         if finished:
             _keep(project, [run for run in runs if run in finished])
 
+    resampling.abandon(space)
     space.start(job_kind, "Fitting" if len(runs) == 1 else f"Racing {len(runs)} runs", work)
 
 
@@ -65,13 +79,18 @@ def _take_turns(
                 job.error = f"{run.name}: {error}" if total > 1 else str(error)
                 job.stopped = isinstance(error, Stopped)
             else:
-                job.steps.append(step._replace(run=run.name) if total > 1 else step)
+                job.steps.append(_renamed(step, run.name) if total > 1 else step)
                 job.activity = (
                     f"{len(finished)} of {total} runs done" if total > 1 else f"Trying {step.run}"
                 )
                 continue
             del streams[run]
     return finished
+
+
+def _renamed(step: Step, name: str) -> Step:
+    """The name must still say when the likelihood is one of imputed points."""
+    return step._replace(run=f"{name}, {IMPUTED}" if step.run.endswith(IMPUTED) else name)
 
 
 def _keep(project: Project, new: list[NamedRun[Any]]) -> None:
@@ -82,9 +101,11 @@ def _keep(project: Project, new: list[NamedRun[Any]]) -> None:
         name, runs = project.settings.get(setting), list(getattr(project, field))
         dropped = [run for run in runs if run.kind == kind]
         if kind == "fit":
-            dropped, name = dropped[: 1 - KEPT_FITS], new[0].name
+            old = list(dict.fromkeys(run.fit_name for run in dropped))[: 1 - KEPT_FITS]
+            dropped = [run for run in dropped if run.fit_name in old]
+            name = new[0].name
         elif chosen := next((run for run in dropped if run.name == name), None):
             name = f"{next_name(project)} ({name})"
-            runs.append(replace(chosen, kind="fit", name=name))
+            runs.append(replace(chosen, kind="fit", name=name, origin=None))
         setattr(project, field, tuple(run for run in runs + new if run not in dropped))
         project.settings[setting] = name

@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from gmcm_core.fitting.driver import Step
+from gmcm_core.fitting.search import IMPUTED
 from gmcm_core.plots import style
 from gmcm_core.plots.progress import value_range
 from pages.shared.state.jobs import POLL_SECONDS, Job
@@ -64,12 +65,8 @@ def live_trace(job: Job, by: str = "iteration", named: bool = False) -> None:
     ECharts draws it, because a Plotly chart flickers on every update.
     """
     steps: list[Step] = list(job.steps)
-    runs: dict[tuple[str, int], list[Step]] = {}
-    for step in steps:
-        runs.setdefault((step.run, step.rows), []).append(step)
-    # Log-likelihoods of a sample and of all rows do not share a scale: show the current stage.
-    rows = next((step.rows for step in reversed(steps) if step.iteration), 0)
-    lines = [run for run in runs.values() if run[0].rows == rows or not rows][-_MAX_LINES:]
+    lines = current_stage(steps)[-_MAX_LINES:]
+    rows, imputed = _stage(lines[0][0]) if lines else (0, False)
     values = [np.array([step.log_likelihood for step in run]) for run in lines]
     leader = int(np.argmax([run[-1] for run in values])) if lines else 0
     if named:
@@ -97,10 +94,25 @@ def live_trace(job: Job, by: str = "iteration", named: bool = False) -> None:
     }
     st.echarts_chart(spec, height=340, key="live_trace", alt="Log-likelihood of each run so far")
     stage = f", on {rows:,} rows" if rows else ""
+    stage += " with points standing in for their intervals" if imputed else ""
     st.caption(
         f"{len(steps):,} iterations so far{stage}. Each line is one "
         "run, and higher is a better fit. Stop keeps the best so far."
     )
+
+
+def current_stage(steps: list[Step]) -> list[list[Step]]:
+    """The steps of each run whose log-likelihood is on the same scale as the latest one's."""
+    runs: dict[tuple[str, int], list[Step]] = {}
+    for step in steps:
+        runs.setdefault((step.run, step.rows), []).append(step)
+    latest = next((step for step in reversed(steps) if step.iteration), None)
+    return [run for run in runs.values() if _stage(run[0]) == _stage(latest or steps[-1])]
+
+
+def _stage(step: Step) -> tuple[int, bool]:
+    """A sample and all rows share no scale, and nor do imputed points and intervals."""
+    return step.rows, step.run.endswith(IMPUTED)
 
 
 def _line(run: list[Step], by: str) -> dict[str, Any]:

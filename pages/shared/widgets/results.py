@@ -16,7 +16,8 @@ from pages.shared.state.workspace import current
 from pages.shared.widgets.text import listed, named, safe
 
 
-def stale(run: NamedRun[Any], columns: list[str]) -> None:
+def stale(run: NamedRun[Any], columns: list[str]) -> bool:
+    """Say so if the features are no longer those of the run."""
     if set(run.features) != set(columns):
         st.warning(
             "The chosen columns have changed since this result was made. Fit again to use them.",
@@ -27,11 +28,14 @@ def stale(run: NamedRun[Any], columns: list[str]) -> None:
             "A column's order has changed since this result was made. Fit again to use it.",
             icon=":material/history:",
         )
+    else:
+        return False
+    return True
 
 
 def outdated(runs: Sequence[NamedRun[Any]], planned: Sequence[NamedRun[Any]]) -> bool:
     """Say so if the controls no longer describe these runs."""
-    settings = [[run.model.get_params() for run in group] for group in (runs, planned)]
+    settings = [[run.settings for run in group] for group in (runs, planned)]
     same = len(runs) == len(planned) and all(
         np.array_equal(made[name], asked[name])
         for made, asked in zip(*settings, strict=True)

@@ -1,0 +1,131 @@
+"""Whether the clusters are real and stable, in words that pages, report and command share."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import pandas as pd
+
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.estimators.stability import Stability
+from gmcm_core.fitting.choice import DEEP_VALLEY
+from gmcm_core.wording import counted
+
+RESAMPLES = 20
+STABLE, UNSTABLE = 0.75, 0.6  # mean Jaccard overlaps, as Hennig (2007) reads them
+TITLES = {"distinct": "Distinct", "overlapping": "Overlapping", "none": "No evidence of groups"}
+
+_LISTED = 6
+
+
+class Verdict(NamedTuple):
+    sentence: str
+    pairs: str  # which clusters run together
+    next_step: str
+    trusted: bool = False  # distinct clusters of a fit that converged
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, (self.sentence, self.pairs, self.next_step)))
+
+    @classmethod
+    def of(cls, model: GMCM, names: Sequence[str] = ()) -> "Verdict":
+        """`names` are the user's, with "" for a cluster that has none."""
+        if model.verdict_ is None:
+            return cls("This fit was saved without a verdict.", "", "Fit again to get one.")
+        sentence, pairs, step = _finding(model, names)
+        if model.converged_:
+            return cls(sentence, pairs, step, model.verdict_ == "distinct")
+        sentence = f"Provisionally, {sentence[0].lower()}{sentence[1:]}"
+        return cls(sentence, pairs, "Let a fit converge before you rely on this.")
+
+
+def title(verdict: str | None) -> str:
+    return TITLES.get(verdict or "", "No verdict")
+
+
+def joined_pairs(model: GMCM) -> list[tuple[int, int]]:
+    """The pairs with no deep valley between them, the shallowest first."""
+    depths = model.separation_
+    pairs = [pair for pair in combinations(range(len(depths)), 2) if depths[pair] <= DEEP_VALLEY]
+    return sorted(pairs, key=depths.__getitem__)
+
+
+def _finding(model: GMCM, names: Sequence[str]) -> tuple[str, str, str]:
+    K, counts = model.n_components_, model.counts_
+    if model.verdict_ == "distinct":
+        sentence = f"The {K} clusters are distinct: a thinly filled valley parts every pair."
+        return sentence, "", "Next, see what sets each apart, and how stable it is."
+    distinct = counts[counts["verdict"] == "distinct"].sort_values("bic")["n_components"]
+    better = f"Switch to {distinct.iloc[0]} clusters, which are distinct." if len(distinct) else ""
+    search = "Let the search choose the number of clusters." if len(counts) == 1 else ""
+    if K == 1 and (search or (model.n_components == 1 and (counts["verdict"] != "none").any())):
+        sentence = "One cluster was asked for, which says nothing about groups."
+        return sentence, "", better or search or "Look at the other numbers of clusters."
+    if model.verdict_ == "none":
+        rival = "more clusters" if K == 1 else f"these {K} clusters"
+        sentence = f"There is no evidence of groups: {rival} fit no better than one group does."
+        step = better or search or "Try other features, or more rows."
+        return sentence, "", f"That is no proof that there are none. {step}"
+    if not (pairs := joined_pairs(model)):
+        sentence = f"The {K} clusters cannot be called distinct, since one of them is degenerate."
+        return sentence, "", better or "See the warning, and try fewer clusters."
+    which = "The" if _one_cloud(pairs, K) else "Some of the"
+    sentence = (
+        f"{which} {K} clusters overlap: they are parts of one cloud, whose borders are a choice."
+    )
+    step = better or search or "Use them as segments rather than as kinds, or try other features."
+    return sentence, _pairs_sentence(pairs, names), step
+
+
+def _one_cloud(pairs: list[tuple[int, int]], K: int) -> bool:
+    reached = {0}
+    for _ in range(K):
+        reached.update(*(pair for pair in pairs if reached.intersection(pair)))
+    return len(reached) == K
+
+
+def _short(k: int, names: Sequence[str]) -> str:
+    return f"“{names[k]}”" if names and names[k] else str(k + 1)
+
+
+def _pairs_sentence(pairs: list[tuple[int, int]], names: Sequence[str]) -> str:
+    shown = [f"{_short(i, names)} and {_short(j, names)}" for i, j in pairs[:_LISTED]]
+    if len(pairs) == 1:
+        return f"Clusters {shown[0]} run together."
+    if len(pairs) > _LISTED:
+        shown.append(f"and {counted(len(pairs) - _LISTED, 'more pair')}")
+    return f"These run together: {'; '.join(shown)}."
+
+
+def stability_word(overlap: float) -> str:
+    return "stable" if overlap >= STABLE else "doubtful" if overlap >= UNSTABLE else "unstable"
+
+
+def stability_sentence(stability: Stability, names: Sequence[str] = ()) -> str:
+    overlaps, refits = stability.clusters, counted(stability.n_resamples, "refitted resample")
+    weak = [k for k in overlaps.argsort().tolist() if overlaps[k] < STABLE]
+    if not weak:
+        return f"Every cluster is stable over {refits} (overlap {overlaps.min():.2f} or more)."
+    shown = ", ".join(f"{_short(k, names)} ({overlaps[k]:.2f})" for k in weak[:_LISTED])
+    more = f" and {len(weak) - _LISTED} more" if len(weak) > _LISTED else ""
+    subject = f"clusters {shown}{more} fall" if len(weak) > 1 else f"cluster {shown} falls"
+    return f"Over {refits}, {subject} short of the overlap of {STABLE} that counts as stable."
+
+
+def count_rule(model: GMCM) -> str:
+    """The rule by which a search chose its number of clusters."""
+    if model.criterion == "auto" and model.verdict_ == "distinct":
+        return "BIC among distinct solutions"
+    return criterion_of(model).upper()
+
+
+def criterion_of(model: GMCM) -> str:
+    """The column of `counts_` that its search went by."""
+    return "icl" if model.criterion == "icl" else "bic"
+
+
+def count_titles(counts: pd.DataFrame) -> dict[int, str]:
+    pairs = zip(counts["n_components"].tolist(), counts["verdict"], strict=True)
+    return {
+        K: f"{K}: {title(verdict).lower()}" if K > 1 else "1: one group" for K, verdict in pairs
+    }

@@ -1,0 +1,50 @@
+"""The stability of the run on show, measured in the background and kept with the run."""
+
+import os
+
+from gmcm_core.analysis.verdicts import RESAMPLES
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.runtime import cluster_executor
+from gmcm_core.saving.project import NamedRun, Project
+from pages.shared.state.jobs import POLL_SECONDS, Job
+from pages.shared.state.workspace import Workspace
+
+JOB = "stability"
+
+
+def follow(space: Workspace, project: Project, run: NamedRun[GMCM]) -> None:
+    """Begin, once for each run that comes on show."""
+    shown: dict[str, bool] = space.remember(JOB, run, dict)
+    if shown:
+        return
+    shown["seen"] = True
+    abandon(space)
+    # The published methods, and fits that did not converge, can take minutes for each refit.
+    quick = run.model.converged_ and run.model.method == "exact"
+    if quick and run.model.n_components_ > 1 and run.notes.stability is None:
+        start(space, project, run, asked=False)
+
+
+def start(space: Workspace, project: Project, run: NamedRun[GMCM], asked: bool = True) -> None:
+    """A check that nobody asked for ends early when other visitors' jobs are queueing."""
+    table = project.fitted_table(run)
+
+    def work(job: Job) -> None:
+        job.activity = "Checking stability"
+        with cluster_executor(os.environ.get("GMCM_SCHEDULER")) as executor:
+            for found in run.model.stability_steps(table, RESAMPLES, stop=job, executor=executor):
+                if found.n_resamples >= run.notes.n_resamples:
+                    run.notes.stability = found
+                job.share = found.n_resamples / RESAMPLES
+                job.activity = f"Checking stability: {found.n_resamples} of {RESAMPLES} refits"
+                if not asked and job.poll_seconds > POLL_SECONDS:
+                    return
+
+    space.start(JOB, "Checking stability", work)
+
+
+def abandon(space: Workspace) -> None:
+    """Make way for work that the user is waiting for."""
+    if job := space.jobs.get(JOB):
+        job.stop()
+        space.jobs = {kind: other for kind, other in space.jobs.items() if other is not job}

@@ -1,0 +1,77 @@
+"""Whether the clusters are real, as the pages say it."""
+
+import copy
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gmcm_core.analysis.verdicts import Verdict
+from gmcm_core.exporting.script import clustering_script
+from gmcm_core.fitting.driver import Step
+from gmcm_core.fitting.search import IMPUTED
+from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
+from pages.shared.state import fits
+from pages.shared.widgets.live import current_stage
+
+
+def test_one_group_is_never_green(session):
+    rows = np.random.default_rng(0).multivariate_normal(np.zeros(4), np.eye(4) + 1, 200)
+    session.upload("one.csv", pd.DataFrame(rows, columns=[*"abcd"]).to_csv(index=False).encode())
+    session.project.settings |= {"init": "kmeans", "shape": "tied"}
+    session.go("fit").press("Fit").finish()
+    for page in ("fit", "explore"):
+        assert "no evidence of groups" in session.go(page).text and "no proof" in session.text
+        assert not session.app.success
+
+
+def test_the_pairs_that_run_together_are_named(project):
+    model = copy.copy(project.shown.model)
+    model.verdict_, model.separation_ = (
+        "overlapping",
+        np.array([[0, 1, 1], [1, 0, 0.5], [1, 0.5, 0]]),
+    )
+    verdict = Verdict.of(model, ("", "", "Tall"))
+    assert verdict.sentence.startswith("Some of the 3") and not verdict.trusted
+    assert verdict.pairs == "Clusters 2 and “Tall” run together."
+    model.separation_[0, 1] = 0.1
+    assert Verdict.of(model).sentence.startswith("The 3 clusters overlap")
+    assert Verdict.of(model).pairs == "These run together: 1 and 2; 2 and 3."
+    model.verdict_, model.converged_ = "distinct", False
+    assert not Verdict.of(model).trusted
+    model.verdict_ = None
+    assert "without a verdict" in str(Verdict.of(model))
+
+
+def test_stability_follows_a_fit_and_is_saved(fitted):
+    assert "2 refitted resamples" in fitted.finish().text
+    found = fitted.project.shown.notes.stability
+    saved = open_workspace(workspace_bytes(fitted.project)).shown.notes.stability
+    np.testing.assert_equal(tuple(saved), tuple(found))
+
+
+@pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
+def test_any_k_of_a_search_goes_on_show_without_a_refit(iris, monkeypatch, tmp_path):
+    iris.project.settings |= {"init": "kmeans", "shape": "tied", "clusters": "auto"}
+    search = iris.go("fit").press("Fit").finish().project.shown
+    job = iris.space.jobs["fit"]
+    assert fits.searches[job][0]["bic"].tolist() == search.model.counts_["bic"].tolist()
+    assert "One cluster was asked for" in iris.set("switched_count", 1).text
+    assert "earlier result" not in iris.set("switched_count", 2).text
+    opened = open_workspace(workspace_bytes(iris.project))
+    assert opened.shown.model.solution_.bic == pytest.approx(search.model.counts_["bic"][1])
+    assert iris.set("switched_count", search.model.n_components_).project.shown is search
+    assert iris.space.jobs["fit"] is job
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "iris.csv").write_bytes(opened.dataset.source)
+    exec(clustering_script(opened.dataset, opened.shown), names := {})
+    assert names["model"].labels_.tolist() == opened.shown.model.labels_.tolist()
+
+
+def test_the_live_chart_never_mixes_points_and_intervals():
+    points, intervals = (Step(name, 1, 0, 5, 5, 100) for name in (f"a, {IMPUTED}", "a"))
+    assert current_stage([points, intervals]) == [[intervals]]
+    assert current_stage([intervals, points]) == [[points]]
+    raced = [fits._renamed(step, "k-means") for step in (points, intervals)]
+    assert current_stage(raced) == [raced[1:]]
