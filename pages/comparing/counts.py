@@ -69,7 +69,7 @@ def _scores(search: NamedRun[GMCM]) -> None:
 
 
 def _choice(space: Workspace, project: Project, search: NamedRun[GMCM]) -> None:
-    """Take the recommendation, or override it. The same seed gives the charted solution again."""
+    """Take the recommendation, or override it. Only another shape needs a refit."""
     best, table = search.model, search.model.candidates_
     with st.container(horizontal=True, vertical_alignment="bottom"):
         counts = sorted(set(table["n_components"].tolist()))
