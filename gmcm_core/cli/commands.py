@@ -6,8 +6,8 @@ import click
 
 from gmcm_core.cli.options import EXISTING, NEW, fitting_options, table_options
 from gmcm_core.copula.ranks import TIE_RULES
-from gmcm_core.fitting.choice import CRITERIA
 from gmcm_core.fitting.families import FAMILIES
+from gmcm_core.fitting.options import CRITERIA
 from gmcm_core.fitting.starts import STARTS
 
 _spaces = click.option("--latent", is_flag=True, help="Add scaled ranks and latent values to -o.")

@@ -9,10 +9,9 @@ from gmcm_core.copula.intervals import midpoints
 from gmcm_core.copula.mixture import Components, Mixture
 from gmcm_core.copula.ranks import check_tie_rule
 from gmcm_core.estimators.ranked_table import RankedTable
-from gmcm_core.fitting.choice import CRITERIA
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.methods import METHODS
-from gmcm_core.fitting.options import RunOptions, check_choice, check_number
+from gmcm_core.fitting.options import CRITERIA, RunOptions, check_choice, check_number
 from gmcm_core.fitting.search import MAX_CLUSTERS, Search
 from gmcm_core.fitting.sharing import Workers
 from gmcm_core.fitting.starts import STARTS

@@ -6,8 +6,6 @@ import numpy as np
 
 from gmcm_core.fitting.solution import Solution
 
-CRITERIA = ("auto", "bic", "icl")
-
 # Differences of BIC from which Kass and Raftery (1995) call evidence strong, and very strong.
 STRONG_EVIDENCE, VERY_STRONG_EVIDENCE = 6.0, 10.0
 DEEP_VALLEY = 0.5  # the density falls to half of the lower peak

@@ -8,6 +8,7 @@ import numpy as np
 
 from gmcm_core.fitting.methods import METHODS
 
+CRITERIA = ("auto", "bic", "icl")
 INVERSES = ("exact", "grid")
 SAMPLE_ROWS = 4096
 _ROWS_PER_MEAN = 20  # a larger model gets a larger sample
