@@ -1,5 +1,6 @@
 """Start the dashboard and drive it in Chromium, for the benchmarks and the browser tests."""
 
+import os
 import re
 import shutil
 import socket
@@ -10,12 +11,20 @@ import urllib.request
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import cast
 
-from playwright.sync_api import Browser, Locator, Playwright, Request, expect
+import psutil
+from playwright.sync_api import Browser, Locator, Playwright, Request, WebSocket, expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 ROOT = Path(__file__).parents[1]
 GMCM = (sys.executable, "-m", "gmcm_core")
 PATIENCE = 90_000  # milliseconds; a cold fit compiles first
+_DRAWN = """async () => {
+    for (const next of [setTimeout, requestAnimationFrame, requestAnimationFrame, setTimeout])
+        await new Promise(done => next(done));
+}"""
 
 expect.set_options(timeout=PATIENCE)
 
@@ -30,6 +39,41 @@ def _labelled(label: str) -> re.Pattern[str]:
     return re.compile(rf"^(\w+ icon )?{re.escape(label)}$")
 
 
+class ScriptRuns:
+    """Follows a tab's messages, to know whether the server still owes it a run of the page."""
+
+    def __init__(self) -> None:
+        self._socket: WebSocket | None = None
+        self._asked = self._running = False
+        self.finished = 0
+
+    def follow(self, socket: WebSocket) -> None:
+        self._socket = socket
+        socket.on("framesent", self._sent)
+        socket.on("framereceived", self._received)
+
+    def _sent(self, frame: bytes | str) -> None:
+        message = BackMsg.FromString(cast(bytes, frame))
+        if message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun:
+            if message.rerun_script.fragment_id:
+                self._running = True
+            else:
+                self._asked = True
+
+    def _received(self, frame: bytes | str) -> None:
+        message = ForwardMsg.FromString(cast(bytes, frame))
+        if message.HasField("new_session") and not message.metadata.run.fragment_ids:
+            self._asked, self._running = False, True
+        elif message.HasField("script_finished") and self._running:
+            self._running = message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN
+            self.finished += not self._running
+
+    def wait(self, finished: int = 0) -> None:
+        """Until nothing is owed, and at least this many runs have finished."""
+        while self._socket and (self._asked or self._running or self.finished < finished):
+            self._socket.wait_for_event("framereceived", timeout=PATIENCE)
+
+
 class Visitor:
     """One browser tab, with the few moves that every journey is made of."""
 
@@ -39,6 +83,8 @@ class Visitor:
         self.foreign_requests: list[str] = []
         self.script_errors: list[str] = []
         page.set_default_timeout(PATIENCE)
+        self._runs = ScriptRuns()
+        page.on("websocket", self._runs.follow)
         page.on("request", self._note_request)
         page.on("pageerror", lambda error: self.script_errors.append(str(error)))
 
@@ -53,7 +99,9 @@ class Visitor:
 
     def settle(self) -> None:
         """Wait until the page's script has run, and check that it did not fail."""
-        self.page.wait_for_timeout(300)
+        self.page.evaluate(_DRAWN)  # by then the last click has sent its message
+        self._runs.wait()
+        self.page.evaluate(_DRAWN)
         self.page.wait_for_selector("[data-testid=stApp][data-test-script-state=notRunning]")
         assert self.page.get_by_test_id("stException").count() == 0
 
@@ -83,7 +131,9 @@ class Visitor:
         self.settle()
 
     def upload(self, path: Path) -> None:
+        before = self._runs.finished
         self.page.locator("input[type=file]").first.set_input_files(path)
+        self._runs.wait(before + 1)
         self.settle()
 
     def see(self, text: str) -> None:
@@ -106,14 +156,17 @@ class Visitor:
 
 
 @contextmanager
-def dashboard(command: Sequence[str] = GMCM, folder: Path = ROOT) -> Iterator[str]:
-    """Run the command, which takes the flags of `gmcm`, and yield its address."""
+def dashboard(command: Sequence[str] = GMCM, folder: Path = ROOT, **settings: str) -> Iterator[str]:
+    """Run the command, which takes the flags of `gmcm`, with these variables. Yield its address."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     address = f"http://127.0.0.1:{port}"
     process = subprocess.Popen(
-        [*command, "--no-browser", "--port", str(port)], cwd=folder, stdout=subprocess.DEVNULL
+        [*command, "--no-browser", "--port", str(port)],
+        cwd=folder,
+        env=os.environ | settings,
+        stdout=subprocess.DEVNULL,
     )
     try:
         deadline = time.monotonic() + PATIENCE / 1000
@@ -126,6 +179,11 @@ def dashboard(command: Sequence[str] = GMCM, folder: Path = ROOT) -> Iterator[st
     finally:
         process.kill()
         process.wait()
+
+
+def server_process(address: str) -> psutil.Process:
+    flag = f"--server.port={address.rpartition(':')[2]}"
+    return next(child for child in psutil.Process().children() if flag in child.cmdline())
 
 
 def _answers(address: str) -> bool:
