@@ -3,14 +3,20 @@
 import streamlit as st
 
 from pages.lessons import LESSONS
-from pages.lessons.parts.frame import choose, offer_link, teach
+from pages.lessons.parts import navigation, presenting
+from pages.lessons.parts.frame import explain, show
 
-with st.container(horizontal=True, vertical_alignment="center"):
-    heading = st.container(width="stretch")
-    lesson = choose(LESSONS)
-    link = st.container(width="content")
+number = navigation.current_number(len(LESSONS))
+lesson = LESSONS[number - 1]
 
-heading.title(lesson.title, anchor=False)
-controls = teach(lesson)
-with link:
-    offer_link(controls)
+with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    st.container(width="stretch").title(lesson.title, anchor=False)
+    navigation.steps(number, len(LESSONS))
+    if not presenting.is_on():
+        navigation.contents(number, [each.title for each in LESSONS])
+    navigation.presentation_switch()
+
+controls = show(lesson, f"lesson_{number}", presenting.is_on())
+if not presenting.is_on():
+    explain(lesson)
+    navigation.offer_link(number, controls.settings)

@@ -17,6 +17,8 @@ _FILES = (
     "identifiability",
     "degeneracy",
     "reproducibility",
+    "ties",
+    "components",
 )
 
 LESSONS: list[Lesson] = [import_module(f"{__name__}.{name}").LESSON for name in _FILES]

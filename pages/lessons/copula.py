@@ -45,22 +45,24 @@ def figure(spaces: Spaces) -> go.Figure:
         return [*drawing.clusters(xy, spaces.labels, 3), star]
 
     latent = [*drawing.outlines(THREE_CLUSTERS), *rows(spaces.latent)]
-    return drawing.side_by_side(
+    picture = drawing.side_by_side(
         drawing.Panel("Observed", drawing.OBSERVED, rows(spaces.observed)),
         drawing.Panel("Scaled ranks", drawing.RANKS, rows(spaces.ranks)),
         drawing.Panel("Latent", drawing.LATENT, latent),
     )
+    return drawing.add_margins(picture, spaces[:3])
 
 
 def illustrate(controls: Controls) -> Illustration:
-    first = controls.menu("Marginal of feature 1", "marginal_1", list(MARGINALS), 1)
-    second = controls.menu("Marginal of feature 2", "marginal_2", list(MARGINALS), 3)
+    first = controls.steps("Marginal of feature 1", "marginal_1", list(MARGINALS), "Gamma")
+    second = controls.steps("Marginal of feature 2", "marginal_2", list(MARGINALS), "Log-normal")
     percentile = controls.slider("Follow the row at percentile", "follow", (1, 99, 1), 80)
     spaces = compute(first, second, percentile)
     observed, ranks, latent = ("({:.2f}, {:.2f})".format(*xy[spaces.followed]) for xy in spaces[:3])
     return Illustration(
         figure(spaces),
-        f"The same rows three times. The star is at **{observed}**, **{ranks}** and **{latent}**.",
+        f"The same rows three times, with marginals in grey. "
+        f"The star is at **{observed}**, **{ranks}** and **{latent}**.",
     )
 
 
@@ -70,8 +72,8 @@ LESSON = Lesson(
     "how the features move together (their **copula**). Ranks drop the first and keep the second. "
     "The GMCM then stretches the ranks onto a **latent** scale where the clusters are Gaussian.",
     illustrate=illustrate,
-    try_this="Change both marginals, and watch which picture moves. Then make both normal: why "
-    "does the observed picture still differ from the latent one?",
+    try_this="Change a marginal, and watch which histograms move. Then make both normal, under "
+    "More: why does the observed picture still differ from the latent one?",
     maths=r"""
 By Sklar's theorem, a joint distribution with continuous marginals $F_j$ is
 $F(x) = C(F_1(x_1), \dots, F_p(x_p))$ for exactly one copula $C$. The scaled rank

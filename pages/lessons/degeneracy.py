@@ -108,8 +108,8 @@ def figure(collapse: Collapse) -> go.Figure:
 
 
 def illustrate(controls: Controls) -> Illustration:
+    depth = controls.slider("Collapse, in powers of ten", "depth", (0.0, 8.0, 0.5), 5.0)
     kind = controls.choice("What collapses", "collapse", list(COLLAPSES))
-    depth = controls.slider("How far, in powers of ten", "depth", (0.0, 8.0, 0.5), 1.5)
     strength = controls.steps("Strength of the prior", "prior", PRIOR_STRENGTHS, 0.01)
     collapse = compute(kind, depth, strength)
     plain, copula, guarded = collapse.here.values()
@@ -124,7 +124,8 @@ LESSON = Lesson(
     title="Degeneracy",
     idea="A cluster can cheat by collapsing onto one row. As its **variance** goes to 0, a "
     "Gaussian mixture's likelihood grows without end, while the copula's levels off. As its "
-    "**correlation** goes to 1, both grow without end. A weak prior makes either collapse a loss.",
+    "**correlation** goes to 1, both grow without end. "
+    "Any prior above 0 turns a deep enough collapse into a loss.",
     illustrate=illustrate,
     try_this="Take each collapse all the way, with the prior at 0. Then raise the prior: how weak "
     "can it be and still turn the curve down? Fits use a strength of 1 by default.",

@@ -20,6 +20,7 @@ CASES = {
     "Feature 1 only": Mixture([0.7, 0.3], [[0, 0], [6, 0]], [np.eye(2)] * 2),
 }
 SKEWS = (0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0)
+OPENING_SKEW = 2.0
 
 
 class Contest(NamedTuple):
@@ -63,7 +64,7 @@ def figure(contest: Contest) -> go.Figure:
 
 
 def illustrate(controls: Controls) -> Illustration:
-    skew = controls.steps("Skew", "skew", SKEWS, 0.0)
+    skew = controls.steps("Skew", "skew", SKEWS, OPENING_SKEW)
     case = controls.choice("The clusters differ in", "case", list(CASES))
     contest = compute(case, skew)
     plain, copula = contest.agreement.values()
@@ -81,8 +82,8 @@ LESSON = Lesson(
     "tails. The GMCM sees only ranks, which skew cannot change. But ranks also close the gaps "
     "within a feature, so the GMCM is blind to clusters that differ in one feature alone.",
     illustrate=illustrate,
-    try_this="Turn up the skew until the plain mixture breaks. Then go back to no skew, let the "
-    "clusters differ in feature 1 only, and see who wins.",
+    try_this="Turn the skew down until the plain mixture recovers: with none, it is the right "
+    "model. Then, under More, let the clusters differ in feature 1 only, and see who wins.",
     maths=r"""
 Skew $s$ sends each standardised value $z$ to $(e^{sz} - 1) / s$. The map is increasing, so the
 ranks stay the same. Both models are fitted afresh at every skew, with full covariances.

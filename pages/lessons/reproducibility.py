@@ -69,13 +69,13 @@ def figure(study: Study, threshold: float) -> go.Figure:
 
 
 def illustrate(controls: Controls) -> Illustration:
+    threshold = controls.slider("Threshold", "threshold", (0.01, 0.3, 0.01), 0.05)
     signal = Signal(
         controls.slider("Share of noise", "noise", (0.1, 0.95, 0.05), 0.7),
         controls.slider("Mean of the signal", "mean", (0.5, 4.0, 0.25), 2.0),
         controls.slider("Spread of the signal", "sd", (0.5, 2.0, 0.25), 1.0),
         controls.slider("Correlation of the signal", "correlation", (0.0, 0.95, 0.05), 0.7),
     )
-    threshold = controls.slider("Threshold", "threshold", (0.01, 0.3, 0.01), 0.05)
     study = compute(signal)
     _, missed, true, false = (rows.sum() for rows in study.outcomes(threshold).values())
     finding = (

@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
+from scipy.special import ndtr
 
-from gmcm_core.analysis.agreement import matching
+from gmcm_core.analysis.agreement import cross_counts, matching
 from gmcm_core.fitting.starts.kmeans import nearest
+from gmcm_core.plots import style
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
-from pages.lessons.parts.examples import fit, three_clusters
+from pages.lessons.parts.examples import THREE_CLUSTERS, fit, three_clusters
 from pages.lessons.parts.frame import Illustration, Lesson
 
 Centres = tuple[tuple[float, float], tuple[float, float]]
@@ -21,6 +23,7 @@ _SAME_OPTIMUM = 0.5  # objectives this close count as one optimum
 _SURVEY_STARTS = 8
 _DEFAULTS = {1: (0.5, 0.2), 2: (0.5, 0.8)}
 _STEP = 0.05
+_CUT = 1 / 3  # of a group's rows: more than its overlap with the others puts in another cluster
 
 
 class Ascent(NamedTuple):
@@ -58,6 +61,26 @@ def shortfall(ascent: Ascent) -> float:
     return gap if gap > _SAME_OPTIMUM else 0.0
 
 
+def cuts_a_group(ascent: Ascent) -> bool:
+    counts = cross_counts(three_clusters()[1], ascent.after)
+    return bool((counts.min(axis=1) > _CUT * counts.sum(axis=1)).any())
+
+
+def turned(centres: np.ndarray, degrees: int) -> np.ndarray:
+    """The centres, turned anticlockwise about the middle of the square."""
+    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    return (0.5 + (centres - 0.5) @ [[cos, sin], [-sin, cos]]).round(6)
+
+
+def _true_groups() -> list[go.Scatter]:
+    """The outlines of the three groups, carried to the ranks."""
+    weights, means, covariances = THREE_CLUSTERS.components
+    spreads = np.sqrt(covariances.diagonal(axis1=1, axis2=2))
+    outlines = (np.column_stack(xy) for xy in map(style.ellipse, means, covariances))
+    ranks = (weights @ ndtr((outline[:, None] - means) / spreads) for outline in outlines)
+    return [drawing.line(u[:, 0], u[:, 1], -1, "True groups").update(line_width=2) for u in ranks]
+
+
 def figure(ascent: Ascent) -> go.Figure:
     u, _ = three_clusters()
     marks = drawing.stars(*ascent.centres.T).update(
@@ -70,9 +93,10 @@ def figure(ascent: Ascent) -> go.Figure:
         for optimum in optima()
     ]
     trace = drawing.line(np.arange(last + 1), ascent.objectives, 9, "Your climb")
+    end = [*drawing.clusters(u, ascent.after, 2), *_true_groups()]
     picture = drawing.side_by_side(
         drawing.Panel("Your start", drawing.RANKS, [*drawing.clusters(u, ascent.before, 2), marks]),
-        drawing.Panel("Where it ends", drawing.RANKS, drawing.clusters(u, ascent.after, 2)),
+        drawing.Panel("Where it ends", drawing.RANKS, end),
         drawing.Panel("The climb", ("Iteration", "Log-likelihood plus prior"), [*known, trace]),
     )
     # A click selects a row, and Plotly would fade all the others.
@@ -80,39 +104,41 @@ def figure(ascent: Ascent) -> go.Figure:
 
 
 def illustrate(controls: Controls) -> Illustration:
+    turn = controls.slider("Turn the start, in degrees", "turn", (0, 90, 15), 0)
     span = (0.0, 1.0, _STEP)
-    centres = {
-        k: (
+    placed = [
+        (
             controls.slider(f"Centre {k}, across", f"x{k}", span, x),
             controls.slider(f"Centre {k}, up", f"y{k}", span, y),
         )
         for k, (x, y) in _DEFAULTS.items()
-    }
+    ]
+    centres = turned(np.array(placed), turn)
 
     def move_nearest(x: float, y: float) -> None:
-        k = min(centres, key=lambda k: math.dist(centres[k], (x, y)))
-        for axis, value in (("x", x), ("y", y)):
-            st.session_state[f"{axis}{k}"] = round(round(value / _STEP) * _STEP, 2)
+        moved = centres.clip(0, 1)
+        moved[np.linalg.norm(centres - (x, y), axis=1).argmin()] = x, y
+        places = ((moved / _STEP).round() * _STEP).round(2).ravel().tolist()
+        st.session_state.update(zip(("x1", "y1", "x2", "y2"), places, strict=True), turn=0)
 
-    ascent = compute((centres[1], centres[2]))
+    ascent = compute((tuple(centres[0]), tuple(centres[1])))
     if ascent is None:
         return Illustration(None, "One centre is nearest to every row. Move the centres apart.")
     gap = shortfall(ascent)
     verdict = f"**{gap:.1f} below** the best one known" if gap else "**the best one known**"
-    finding = (
-        f"This start ends on an optimum at **{ascent.objectives[-1]:.1f}**. That is {verdict}."
-    )
+    outcome = "cuts through a group" if cuts_a_group(ascent) else "keeps the groups nearly whole"
+    finding = f"This fit {outcome}. Its optimum, at **{ascent.objectives[-1]:.1f}**, is {verdict}."
     return Illustration(figure(ascent), finding, move_nearest)
 
 
 LESSON = Lesson(
     title="The start matters",
     idea="A fit climbs the hill that it starts on, and there are several hills. Here two clusters "
-    "must cover three groups, so the start decides which groups are merged. **Click a point** to "
-    "move the nearest centre there, or use the sliders.",
+    "must cover three groups. A good start merges two of them, and a poor one cuts through them "
+    "and stays there. Turn the start, or **click a point** to move the nearest centre there.",
     illustrate=illustrate,
-    try_this="Find a start that reaches the top line. Then move one centre in small steps until "
-    "the answer flips. On your own table, the Compare page runs many starts for you.",
+    try_this="Turn the start until the climb reaches the top line. Does the answer change "
+    "gradually, or flip? On your own table, the Compare page runs many starts for you.",
     maths=r"""
 Each row goes to its nearest centre on the scaled ranks. The groups' shares, and the means and
 covariances of their normal scores $\Phi^{-1}(u)$, make the starting mixture.

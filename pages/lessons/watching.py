@@ -107,7 +107,7 @@ def _player(animation: Animation) -> dict[str, Any]:
         "showactive": False,
         "x": 0,
         "xanchor": "left",
-        "pad": {"t": 52},
+        "pad": {"t": 66},
         # Plotly lightens a button under the pointer, so its text must be dark in either theme.
         "bgcolor": "#e3e7ec",
         "font": {"color": "black", "size": 14},
@@ -117,7 +117,7 @@ def _player(animation: Animation) -> dict[str, Any]:
         "currentvalue": {"visible": False},
         "x": 0.2,
         "len": 0.8,
-        "pad": {"t": 48},
+        "pad": {"t": 62},
         "tickcolor": style.GREY,
         "bgcolor": style.GREY,
     }
@@ -125,8 +125,8 @@ def _player(animation: Animation) -> dict[str, Any]:
 
 
 def illustrate(controls: Controls) -> Illustration:
-    method = controls.choice("Method", "algorithm", list(_METHODS))
     start = controls.slider("Random start", "film", (1, 6, 1), 6)
+    method = controls.choice("Method", "algorithm", list(_METHODS))
     animation = compute(_METHODS[method], start)
     trace = animation.log_likelihoods
     return Illustration(

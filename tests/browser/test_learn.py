@@ -3,6 +3,8 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from playwright.sync_api import expect
 
+from pages.lessons import LESSONS
+
 pytestmark = pytest.mark.browser
 
 
@@ -11,24 +13,46 @@ def link(visitor):
     return visitor.page.get_by_test_id("stCode").inner_text().strip()
 
 
-def test_every_lesson_fits_a_projector(visitor):
-    visitor.open("learn")
-    for number in range(1, 9):
-        visitor.switch(str(number))
-        picture = visitor.chart(f"lesson_{number}")
-        last_control = visitor.page.get_by_test_id("stColumn").first.locator("input").last
-        for part in (picture, last_control):
-            box = part.bounding_box()
-            assert box["y"] + box["height"] < visitor.page.viewport_size["height"], number
+def test_every_lesson_fills_a_projector(visitor):
+    visitor.open("learn?present=1")
+    screen = visitor.page.viewport_size
+    for number in range(1, len(LESSONS) + 1):
+        if number > 1:
+            visitor.page.keyboard.press("PageDown")
+            visitor.see(LESSONS[number - 1].title)
+            visitor.settle()
+        picture = visitor.chart(f"lesson_{number}").bounding_box()
+        assert picture["width"] * picture["height"] > 0.5 * screen["width"] * screen["height"]
+        for column in visitor.page.get_by_test_id("stColumn").all():
+            expect(column).to_be_in_viewport(ratio=0.99)
+
+
+def test_back_steps_through_the_lessons_and_out_of_a_presentation(visitor):
+    page, title = visitor.page, visitor.page.get_by_role("heading", level=1)
+    visitor.open("learn?lesson=6")
+    visitor.press("Next")
+    usual = title.bounding_box()["height"]
+    visitor.press("Present")
+    expect(page.get_by_test_id("stSidebar")).to_be_hidden()
+    expect(page.get_by_text("Try this")).to_be_hidden()
+    assert title.bounding_box()["height"] > 1.2 * usual
+    page.go_back()
+    visitor.see("Try this")
+    page.go_back()
+    expect(title).to_have_text(LESSONS[5].title)
+    page.go_forward()
+    expect(title).to_have_text(LESSONS[6].title)
 
 
 def test_a_link_reopens_the_settings_without_the_workspace(new_visitor):
     teacher, student = new_visitor(), new_visitor()
     teacher.open("learn?lesson=7")
+    teacher.page.get_by_role("button", name="More").click()
     teacher.page.get_by_text("Correlation to 1", exact=True).click()
     teacher.settle()
     teacher.page.get_by_role("slider", name="Strength of the prior").press("ArrowLeft")
     teacher.page.wait_for_url("**prior=0.0001**")
+    teacher.page.keyboard.press("Escape")
     teacher.settle()
     address, finding = link(teacher), teacher.page.get_by_text("Gain so far").inner_text()
     token = parse_qs(urlsplit(teacher.page.url).query)["workspace"][0]
@@ -56,9 +80,10 @@ def test_a_click_moves_the_nearest(visitor):
     rows = visitor.chart("lesson_5").locator(".subplot.xy .trace").first.locator(".point")
     boxes = rows.evaluate_all("points => points.map(p => p.getBoundingClientRect().toJSON())")
     leftmost = min(boxes, key=lambda box: box["x"])
-    visitor.page.mouse.move(leftmost["x"] + 3, leftmost["y"] + 3, steps=3)
-    visitor.page.locator(".hovertext").wait_for()
-    visitor.page.wait_for_timeout(500)  # a click acts on the hovered point, which Plotly throttles
+    visitor.page.mouse.move(leftmost["x"] + 3, leftmost["y"] + 3)
+    visitor.page.wait_for_function(  # a click acts on the hovered point
+        "plot => plot._hoverdata?.[0].x < 0.025", arg=visitor.chart("lesson_5").element_handle()
+    )
     visitor.page.mouse.click(leftmost["x"] + 3, leftmost["y"] + 3, delay=50)
     visitor.page.wait_for_url("**x1=0**")
     visitor.settle()

@@ -9,20 +9,21 @@ NUMBERS = range(1, len(LESSONS) + 1)
 
 
 def open_lesson(session, number):
-    return session.go("learn").set("lesson", number)
+    session.go("learn").app.query_params["lesson"] = str(number)
+    return session.run()
 
 
 def controls(session):
     main = session.app.main
-    return {w.key: w for w in (*main.slider, *main.select_slider, *main.radio, *main.selectbox)}
+    return {w.key: w for w in (*main.slider, *main.select_slider, *main.radio)}
 
 
 def extremes(widget):
     if widget.type == "slider":
         return [type(widget.value)(end) for end in (widget.min, widget.max)]
     if widget.type == "select_slider":
-        return [float(widget.options[0]), float(widget.options[-1])]
-    return widget.options if widget.type == "radio" else [widget.options[0], widget.options[-1]]
+        return [type(widget.value)(widget.options[end]) for end in (0, -1)]
+    return widget.options
 
 
 def corners(ends):
@@ -44,7 +45,8 @@ def test_a_lesson_runs_at_the_extremes_of_its_controls(session, number):
         for widget, value in zip(controls(session).values(), corner, strict=True):
             widget.set_value(value)
         session.run()
-        one_place = "x1" in ends and corner[:2] == corner[2:]
+        at = dict(zip(ends, corner, strict=True))
+        one_place = "x1" in at and (at["x1"], at["y1"]) == (at["x2"], at["y2"])
         assert len(session.app.get("plotly_chart")) == (0 if one_place else 1), corner
         assert ("Move the centres apart" in session.text) == one_place
         assert not {"nan", "inf"} & set(session.text.replace("*", " ").split())
@@ -63,6 +65,12 @@ def test_the_link_holds_the_settings_and_not_the_workspace(session):
 def test_the_contents_lead_to_a_lesson(session):
     session.go("learn").press("7")
     assert session.app.title[0].value == "Degeneracy"
+
+
+@pytest.mark.parametrize("asked", ["0", "11", "two", ""])
+def test_an_address_with_no_such_lesson_opens_the_first(session, asked):
+    assert open_lesson(session, asked).app.title[0].value == LESSONS[0].title
+    assert session.button("Previous").disabled
 
 
 def test_lessons_leave_the_users_table_alone(iris):

@@ -10,7 +10,7 @@ from plotly.subplots import make_subplots
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.plots import scatter, style
 
-HEIGHT = 385  # with the words and the controls, this fills a screen of 720 lines
+_MARGIN_SHARE, _MARGIN_BINS = 0.16, 25  # of a panel, for the histograms along its axes
 
 OBSERVED = ("Feature 1", "Feature 2")
 RANKS = ("Rank of feature 1", "Rank of feature 2")
@@ -21,13 +21,13 @@ TRACE = ("Iteration", "Log-likelihood")
 class Panel(NamedTuple):
     title: str
     axes: tuple[str, str]
-    traces: Sequence[go.Scatter]
+    traces: Sequence[Any]
 
 
 def side_by_side(*panels: Panel) -> go.Figure:
     """Panels in a row. The traces keep their order, and a name is in the legend only once."""
     figure = make_subplots(
-        cols=len(panels), subplot_titles=[p.title for p in panels], horizontal_spacing=0.11
+        cols=len(panels), subplot_titles=[p.title for p in panels], horizontal_spacing=0.09
     )
     named = {None}
     for column, (_, (x, y), traces) in enumerate(panels, start=1):
@@ -37,9 +37,42 @@ def side_by_side(*panels: Panel) -> go.Figure:
         figure.add_traces(traces, rows=1, cols=column)
         figure.update_xaxes(title={"text": x, "standoff": 4}, col=column)
         figure.update_yaxes(title={"text": y, "standoff": 4}, col=column)
-    style.finish(figure, None, None, HEIGHT).update_annotations(font_size=15)
+    style.finish(figure, None, None).update_layout(height=None)
     legend = {"y": 0, "yref": "container", "yanchor": "bottom", "x": 0.5, "xanchor": "center"}
     return figure.update_layout(legend=legend, margin={"t": 30, "r": 28}, modebar_orientation="v")
+
+
+def add_margins(figure: go.Figure, tables: Sequence[np.ndarray]) -> go.Figure:
+    """Draw each panel's two histograms along its top and its right side."""
+    bars = {"marker_color": style.GREY, "showlegend": False, "hoverinfo": "skip"}
+    for column, table in enumerate(tables, start=1):
+        own, n = "" if column == 1 else column, len(tables) + column
+        left, right = figure.layout[f"xaxis{own}"].domain
+        edge, top = right - _MARGIN_SHARE * (right - left), 1 - _MARGIN_SHARE
+        figure.update_layout(
+            {
+                f"xaxis{own}_domain": (left, edge),
+                f"yaxis{own}_domain": (0, top),
+                f"xaxis{n}": {"domain": (edge, right), "anchor": f"y{own}", "visible": False},
+                f"yaxis{n}": {"domain": (top, 1), "anchor": f"x{own}", "visible": False},
+            }
+        )
+        (across, x), (up, y) = (_histogram(values) for values in table.T)
+        figure.add_bar(x=x, y=across, xaxis=f"x{own}", yaxis=f"y{n}", **bars)
+        figure.add_bar(x=up, y=y, xaxis=f"x{n}", yaxis=f"y{own}", orientation="h", **bars)
+    return figure.update_layout(bargap=0.08)
+
+
+def _histogram(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    counts, edges = np.histogram(values, _MARGIN_BINS)
+    return counts, (edges[:-1] + edges[1:]) / 2
+
+
+def lettered(figure: go.Figure, size: int) -> go.Figure:
+    """Set all text to about this many pixels."""
+    axis = {"title_font_size": size, "tickfont_size": size - 2}
+    figure.update_xaxes(**axis).update_yaxes(**axis).update_annotations(font_size=size + 2)
+    return figure.update_layout(font_size=size, legend_font_size=size, margin_t=2 * size + 4)
 
 
 def dots(xy: np.ndarray, palette_index: int, name: str | None = None) -> go.Scatter:
@@ -47,7 +80,7 @@ def dots(xy: np.ndarray, palette_index: int, name: str | None = None) -> go.Scat
     marker = {
         "color": style.colour(palette_index),
         "symbol": style.symbol(palette_index),
-        "size": 6,
+        "size": 7,
     }
     hover = "%{x:.3~g}, %{y:.3~g}<extra></extra>"
     return style.points(xy[:, 0], xy[:, 1], len(xy), marker=marker, name=name, hovertemplate=hover)

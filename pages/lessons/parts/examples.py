@@ -1,5 +1,6 @@
 """The table and the way of fitting it that several lessons share."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -39,6 +40,11 @@ def random_start(values: np.ndarray, K: int, seed: int) -> np.ndarray:
     return nearest(u, np.random.default_rng(seed).choice(u, K, replace=False))
 
 
-def fit(values: np.ndarray, K: int, **settings: Any) -> GMCM:
+def fit(values: np.ndarray, K: int | Sequence[int], **settings: Any) -> GMCM:
     """Fit full covariances. Lessons show poor fits on purpose, so no warnings are issued."""
     return drain(GMCM(K, covariance_type="full", **settings).fit_steps(values))
+
+
+def evidence(model: GMCM) -> float:
+    """How far the model's BIC is below that of one cluster."""
+    return float(np.float64(model.clustering_.one_group_bic) - model.solution_.bic)

@@ -1,17 +1,20 @@
 """What a lesson consists of, and the layout that all lessons share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
-from urllib.parse import urlencode
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from pages.lessons.parts.controls import Controls
+from pages.lessons.parts.drawing import lettered
 from pages.shared.widgets.charts import chart
 
-LESSON_KEY = "lesson"
+_STYLES = Path(__file__).parent
+_SCREEN_TEXT, _PROJECTOR_TEXT = 14, 20  # pixels, in the picture
+_MORE_WIDTH = 640  # pixels, for up to four controls in a row
 
 
 @dataclass(frozen=True)
@@ -32,60 +35,40 @@ class Lesson:
     maths: str
 
 
-def choose(lessons: Sequence[Lesson]) -> Lesson:
-    number = st.segmented_control(
-        "Lesson",
-        range(1, len(lessons) + 1),
-        default=1,
-        required=True,
-        key=LESSON_KEY,
-        bind="query-params",
-        persist_state="session",
-        label_visibility="collapsed",
-    )
-    with st.popover("Contents"), st.container(gap=None):
-        for i, lesson in enumerate(lessons, start=1):
-            go_to = {LESSON_KEY: i}
-            label = f"{i}\\. {lesson.title}"
-            st.button(label, type="tertiary", on_click=st.session_state.update, args=[go_to])
-    return lessons[number - 1]
-
-
-def teach(lesson: Lesson) -> Controls:
-    st.markdown(lesson.idea)
-    side, main = st.columns([1, 3.7], gap="medium")
-    controls = Controls()
-    with side, st.container(gap="xsmall"):
+def show(lesson: Lesson, key: str, projector: bool) -> Controls:
+    """The picture, and below it the main control, the finding and the other controls."""
+    st.html(_STYLES / "screen.css")
+    if projector:
+        st.html(_STYLES / "projector.css")
+    with st.container(gap="xsmall"):
+        picture = st.container(key="picture")
+        first, finding, more = st.columns([3, 5, 1.2], gap="medium", vertical_alignment="center")
+    others = more.popover("More", width="stretch").container(horizontal=True, width=_MORE_WIDTH)
+    controls = Controls(first, others)
+    with finding, st.spinner("Fitting"):
         illustration = lesson.illustrate(controls)
-    with main, st.container(gap="xsmall"):
-        _draw(illustration, lesson.title)
-    st.info(f"**Try this.** {lesson.try_this}", icon=":material/lightbulb:")
-    st.expander("The maths", icon=":material/function:").markdown(lesson.maths)
-    return controls
-
-
-def _draw(illustration: Illustration, title: str) -> None:
     if illustration.figure is None:
-        st.warning(illustration.finding)
-        return
+        picture.warning(illustration.finding)
+        return controls
 
     def clicked(selection: dict[str, Any]) -> None:
         if illustration.on_click and (points := selection["points"]):
             illustration.on_click(points[0]["x"], points[0]["y"])
 
-    chart(
-        illustration.figure,
-        f"lesson_{st.session_state[LESSON_KEY]}",
-        f"{title}. {illustration.finding.replace('**', '')}",
-        clicked if illustration.on_click else None,
-        selection_mode="points",
-    )
-    st.markdown(illustration.finding)
+    with picture:
+        chart(
+            lettered(illustration.figure, _PROJECTOR_TEXT if projector else _SCREEN_TEXT),
+            key,
+            f"{lesson.title}. {illustration.finding.replace('**', '')}",
+            clicked if illustration.on_click else None,
+            selection_mode="points",
+            height="stretch",
+        )
+    finding.markdown(illustration.finding)
+    return controls
 
 
-def offer_link(controls: Controls) -> None:
-    """The link is built from the controls alone: the address also holds a private token."""
-    query = urlencode({LESSON_KEY: st.session_state[LESSON_KEY], **controls.settings})
-    with st.popover("Link", icon=":material/link:"):
-        st.code(f"{st.context.url or ''}?{query}", language=None, wrap_lines=True)
-        st.caption("Reopens this lesson with these settings. It gives no access to your data.")
+def explain(lesson: Lesson) -> None:
+    st.markdown(lesson.idea)
+    st.info(f"**Try this.** {lesson.try_this}", icon=":material/lightbulb:")
+    st.expander("The maths", icon=":material/function:").markdown(lesson.maths)

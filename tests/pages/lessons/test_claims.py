@@ -4,7 +4,7 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import ndimage, stats
 
 from gmcm_core import copula_log_density
 from gmcm_core.analysis.agreement import adjusted_rand
@@ -12,12 +12,14 @@ from gmcm_core.fitting.methods import TITLES
 from gmcm_core.fitting.replicates import Signal
 from pages.lessons import (
     algorithms,
+    components,
     copula,
     degeneracy,
     identifiability,
     plain_mixture,
     reproducibility,
     starts,
+    ties,
     watching,
 )
 from pages.lessons.parts.examples import three_clusters
@@ -39,6 +41,21 @@ def test_marginals_warp_only_the_observed_picture(marginal):
     assert stats.skew(drawn(other, 1)).min() > 1
     assert np.array_equal(drawn(normal, 2), drawn(other, 2))
     assert np.array_equal(drawn(normal, 3), drawn(other, 3))
+
+
+def test_only_the_observed_histograms_answer_to_the_marginals():
+    normal, skewed = (
+        [np.r_[bar.x, bar.y] for bar in figure.select_traces({"type": "bar"})]
+        for figure in (copula.figure(copula.compute(m, m, 50)) for m in ("Normal", "Weibull"))
+    )
+    assert list(map(np.array_equal, normal, skewed)) == [False] * 2 + [True] * 4
+
+
+def test_the_plain_mixture_loses_at_the_opening_skew():
+    plain, gmcm = plain_mixture.compute(
+        "Both features", plain_mixture.OPENING_SKEW
+    ).agreement.values()
+    assert gmcm > plain + 0.3
 
 
 def test_skew_defeats_the_plain_mixture_and_leaves_the_gmcm_alone():
@@ -119,6 +136,15 @@ def test_the_start_decides_the_optimum():
         assert np.abs(np.subtract(starts.optima(), climb.objectives[-1])).min() < 0.5
 
 
+@pytest.mark.parametrize("turn", range(0, 91, 15))
+def test_a_good_start_merges_groups_and_a_poor_one_cuts_one(turn):
+    centres = starts.turned(np.array([[0.5, 0.2], [0.5, 0.8]]), turn)
+    ascent, truth = starts.compute(tuple(map(tuple, centres))), three_clusters()[1]
+    most_even = min(abs(ascent.after[truth == group].mean() - 0.5) for group in range(3))
+    assert starts.cuts_a_group(ascent) == (starts.shortfall(ascent) > 0)
+    assert most_even < 0.1 if starts.shortfall(ascent) else most_even > 0.35
+
+
 def test_centres_in_one_place_are_no_start():
     assert starts.compute(((0.5, 0.5), (0.5, 0.5))) is None
 
@@ -181,3 +207,29 @@ def test_a_weak_signal_makes_the_promise_unreliable():
 
 def test_the_weakest_signal_gets_no_calls():
     assert not reproducibility.compute(Signal(0.7, 0.5, 1.0, 0.0)).model.reproducible(0.3).any()
+
+
+@pytest.mark.parametrize(("levels", "fooled"), [(3, True), (4, True), (30, False)])
+def test_coarse_ratings_fool_points_and_never_intervals(levels, fooled):
+    survey = ties.compute(levels, 0)
+    assert ties.is_fooled(survey.points) == fooled
+    assert not ties.is_fooled(survey.intervals)
+
+
+def test_a_tie_is_drawn_between_its_ranks_and_a_gap_across_them_all():
+    boxes = ties.boxes(np.array([[1, 5], [1, np.nan], [2, 5], [2, 7]]))
+    assert boxes.low == pytest.approx(np.array([[0, 0], [0, 0], [0.5, 0], [0.5, 2 / 3]]))
+    assert boxes.high == pytest.approx(np.array([[0.5, 2 / 3], [0.5, 1], [1, 2 / 3], [1, 1]]))
+
+
+@pytest.mark.parametrize(
+    ("table", "K", "hills"),
+    [("One cloud", 1, 1), ("One cloud", 2, 1), ("One cloud", 3, 1), ("Three groups", 3, 3)],
+)
+def test_components_improve_the_fit_but_only_groups_are_hills(table, K, hills):
+    model = components.compute(table, K)
+    heights = next(components.figure(table, K).select_traces({"type": "contour"})).z
+    peaks = (heights == ndimage.maximum_filter(heights, 9)) & (heights > heights.max() / 10)
+    assert ndimage.label(peaks, np.ones((3, 3)))[1] == hills
+    assert (model.verdict_ == "distinct") == (hills > 1)
+    assert K == 1 or components.gains(model)[K - 1] > 50
