@@ -8,6 +8,7 @@ import argparse
 import re
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 from statistics import median
 
@@ -16,7 +17,7 @@ import pandas as pd
 import psutil
 from playwright.sync_api import sync_playwright
 
-from benchmarks.browser import Visitor, dashboard, launch
+from benchmarks.browser import Visitor, dashboard, launch, server_process
 from benchmarks.markdown import print_header, print_row
 from gmcm_core.runtime import prepare_process
 
@@ -31,6 +32,15 @@ def table(n_rows: int, n_features: int, seed: int) -> bytes:
     return pd.DataFrame(np.exp(values)).add_prefix("x").to_csv(index=False).encode()
 
 
+def processor_seconds(address: str) -> np.ndarray:
+    """Used so far by the server, and by the browsers with their driver."""
+    spent = {}
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            spent[child] = sum(child.cpu_times()[:4])  # with that of its ended children
+    return np.array([spent.pop(server_process(address)), sum(spent.values())])
+
+
 def classroom(folder: Path) -> None:
     with sync_playwright() as playwright, dashboard() as address:
         browser = launch(playwright)
@@ -42,6 +52,7 @@ def classroom(folder: Path) -> None:
             visitor.upload(path)
             visitor.press("Find clusters")
         onlooker.go("Data")
+        before = processor_seconds(address)
         began, waited = time.perf_counter(), set()
         answers: list[float] = []
         for button in [student.button("Fit").element_handle() for student in students]:
@@ -60,6 +71,7 @@ def classroom(folder: Path) -> None:
             if time.perf_counter() - began > PATIENCE_SECONDS:
                 raise TimeoutError(f"{len(pending)} sessions have no result.")
         total, own = time.perf_counter() - began, set()
+        server, browsers = processor_seconds(address) - before
         for i, student in enumerate(students):
             student.page.wait_for_selector(f"p:has-text('From student{i}.csv')")
             own |= set(
@@ -68,6 +80,7 @@ def classroom(folder: Path) -> None:
     print_header("Sessions", "With their own result", "Seen waiting", "All done", "Page change")
     changes = f"median {median(answers):.1f} s, slowest {max(answers):.1f} s"
     print_row(SESSIONS, len(own), len(waited), f"{total:.0f} s", changes)
+    print(f"Processor time: the server {server:.0f} s, the browsers {browsers:.0f} s.\n")
 
 
 def memory() -> None:
