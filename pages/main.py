@@ -8,7 +8,7 @@ from gmcm_core.runtime import prepare_process
 
 prepare_process()
 
-from pages.shared import sidebar  # noqa: E402
+from pages.shared import resuming, sidebar  # noqa: E402
 from pages.shared.state import engine, workspace  # noqa: E402
 
 # Without an icon of its own, the browser tab would fetch each page's from a font server.
@@ -30,9 +30,12 @@ page = st.navigation(light + heavy)
 if workspace.has_expired():
     st.toast("The earlier work at this address has expired.", icon=":material/info:")
 space = workspace.attach()
-sidebar.draw(space)
-if page.title in [other.title for other in heavy] and not engine.is_loaded():
-    with st.spinner("Loading the numerical libraries"):
-        engine.load()
-page.run()
+with space.in_use():
+    if not resuming.resume(space, needed=page.title != "Learn"):
+        st.stop()
+    sidebar.draw(space)
+    if page.title in [other.title for other in heavy] and not engine.is_loaded():
+        with st.spinner("Loading the numerical libraries"):
+            engine.load()
+    page.run()
 engine.warm(space.project)

@@ -1,5 +1,6 @@
 """The largest tables that are read."""
 
+from gmcm_core.reading.progress import expecting
 from gmcm_core.reading.table import TableError
 
 MAX_FILE_BYTES = 200 * 2**20
@@ -18,6 +19,7 @@ def check_file_size(size: int) -> None:
             f"The file is larger than the limit of {MAX_FILE_BYTES / 2**20:g} MB. "
             "Compress it with gzip, or keep only the rows and columns that you need."
         )
+    expecting(size)
 
 
 def check_unpacked_size(size: int) -> None:
@@ -27,6 +29,7 @@ def check_unpacked_size(size: int) -> None:
             f"Unpacked, the file is larger than the limit of {MAX_UNPACKED_BYTES / 2**30:g} GB. "
             "Keep only the rows and columns that you need."
         )
+    expecting(size)
 
 
 def check_shape(rows: int, columns: int, *, spare_rows: int = 0, cell_bytes: int = 8) -> None:

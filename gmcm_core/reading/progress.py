@@ -1,12 +1,14 @@
-"""Tell whoever asked how far the reading has come, which also gives them a chance to stop it."""
+"""Tell whoever asked how large a reading is and how far it has come, so that they can stop it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 Progress = Callable[[float], None]
 
 _listener: ContextVar[Progress | None] = ContextVar("reading_progress", default=None)
+_sizer: ContextVar[Callable[[int], None] | None] = ContextVar("reading_size", default=None)
 _SPLITTING_SHARE = 0.4  # of the time for a large CSV file
 
 
@@ -14,16 +16,30 @@ class Interruption(BaseException):
     """Carries the listener's exception past the handlers that report a damaged file."""
 
 
-@contextmanager
-def reporting(listener: Progress | None) -> Iterator[None]:
+def reporting(listener: Progress | None) -> AbstractContextManager[None]:
     """Within this block and thread, the listener hears of every reading."""
-    token = _listener.set(listener or _listener.get())
+    return _listening(_listener, listener)
+
+
+def sizing(listener: Callable[[int], None]) -> AbstractContextManager[None]:
+    """Likewise, it hears how many bytes a file will unpack to, before they are spent."""
+    return _listening(_sizer, listener)
+
+
+@contextmanager
+def _listening(place: ContextVar[Any], listener: Callable[[Any], None] | None) -> Iterator[None]:
+    token = place.set(listener or place.get())
     try:
         yield
     except Interruption as interruption:
         raise interruption.args[0] from None
     finally:
-        _listener.reset(token)
+        place.reset(token)
+
+
+def expecting(size: int) -> None:
+    """The file unpacks to at least this many bytes."""
+    _tell(_sizer.get(), size)
 
 
 def splitting(share: float) -> None:
@@ -37,8 +53,12 @@ def converting(share: float) -> None:
 
 
 def _report(share: float) -> None:
-    if listener := _listener.get():
+    _tell(_listener.get(), min(share, 1.0))
+
+
+def _tell(listener: Callable[[Any], None] | None, news: float) -> None:
+    if listener:
         try:
-            listener(min(share, 1.0))
+            listener(news)
         except BaseException as error:  # Streamlit stops a page with one that is no Exception
             raise Interruption(error) from None

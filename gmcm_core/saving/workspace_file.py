@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 from gmcm_core.measurement.bounds import Bounds, bounds_of, record_bounds, without_attrs
 from gmcm_core.reading import MAX_UNPACKED_BYTES, ReadOptions, Table
 from gmcm_core.reading.limits import check_shape
+from gmcm_core.reading.progress import expecting
 from gmcm_core.saving import idr_runs
 from gmcm_core.saving.project import Dataset, NamedRun, Project
 from gmcm_core.saving.recognition import MANIFEST
@@ -110,6 +111,7 @@ def _check_size(archive: zipfile.ZipFile) -> None:
     size = sum(max(member.file_size, member.compress_size) for member in members)
     if size > MAX_WORKSPACE_BYTES:
         raise FormatError("Unpacked, this workspace is larger than the limit of 2 GB.")
+    expecting(size // 2)  # the size of its table, which it holds twice
 
 
 def _read_originals(archive: zipfile.ZipFile, frame: pd.DataFrame) -> dict[str, pd.Series]:

@@ -15,7 +15,7 @@ _NAME = "the files of the experiments"
 
 def offer(expanded: bool) -> None:
     refusal = opening.refusal()
-    problem = refusal[1] if refusal and refusal[0].name == _NAME else ""
+    problem = refusal.message if refusal and refusal.name == _NAME else ""
     title, icon = "Use one file for each experiment", ":material/join_inner:"
     with st.expander(title, expanded or bool(problem), icon=icon):
         files = st.file_uploader(

@@ -11,7 +11,7 @@ from gmcm_core.examples import EXAMPLES
 from gmcm_core.reading import Table
 from gmcm_core.reading.transposing import suggest_transposing
 from gmcm_core.saving.project import Project
-from pages.shared.state import opening
+from pages.shared.state import opening, tabs
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets.text import listed, named, safe
 
@@ -93,10 +93,10 @@ def _transpose(project: Project, transpose: bool) -> None:
 
 def show_refusal() -> None:
     if refusal := opening.refusal():
-        asked, message = refusal
-        st.error(f"Could not open {named(asked.name)}. {safe(message)}", icon=":material/error:")
-        if asked.source:
-            reading_options("Try other reading options", asked.name, asked.source, None)
+        name, source, message = refusal
+        st.error(f"Could not open {named(name)}. {safe(message)}", icon=":material/error:")
+        if source:
+            reading_options("Try other reading options", name, source, None)
 
 
 def sources() -> None:
@@ -107,6 +107,7 @@ def sources() -> None:
     def uploaded() -> None:
         if file := st.session_state[key]:
             opening.request_file(file.name, file.getvalue())
+            tabs.forget_upload(file.file_id)
             st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
 
     label = (

@@ -8,17 +8,23 @@ import streamlit as st
 
 from gmcm_core.examples import EXAMPLES
 from gmcm_core.reading import MAX_FILE_BYTES
-from gmcm_core.reading.progress import Progress, reporting
+from gmcm_core.reading.progress import Progress, reporting, sizing
 from gmcm_core.saving.project import Dataset, Project
 from gmcm_core.saving.recognition import is_workspace
-from pages.shared.state import engine
-from pages.shared.state.workspace import Workspace
+from pages.shared.state import engine, memory, tabs
+from pages.shared.state.workspace import Workspace, shelve_one
 
 
 class Request(NamedTuple):
     name: str
     make: Callable[[], Project]
     source: bytes | None = None  # of a table, so that other options can be tried if it fails
+
+
+class Refusal(NamedTuple):
+    name: str
+    source: bytes | None
+    message: str
 
 
 def request(name: str, make: Callable[[], Project], source: bytes | None = None) -> None:
@@ -72,17 +78,24 @@ def serve(space: Workspace, progress: Progress) -> None:
     """Open what was asked for. If that fails, keep the reason, and leave the current work alone."""
     asked = st.session_state["request"]
     try:
-        with reporting(progress):
+        with (
+            memory.claim(shelve_one) as need,
+            reporting(progress),
+            sizing(lambda size: need(memory.READING_FACTOR * size)),
+        ):
             project = asked.make()
+    except memory.ServerFull as error:  # no option mends that, so the file is not kept
+        st.session_state["refusal"] = Refusal(asked.name, None, str(error))
     except ValueError as error:
-        st.session_state["refusal"] = asked, str(error)
+        st.session_state["refusal"] = Refusal(asked.name, asked.source, str(error))
     else:
         space.open(project)
+        tabs.forget_widgets()  # those of earlier tables
         st.session_state.pop("refusal", None)
     cancel()
 
 
-def refusal() -> tuple[Request, str] | None:
+def refusal() -> Refusal | None:
     """The latest request and why it failed, if it did."""
     return st.session_state.get("refusal")
 

@@ -1,23 +1,32 @@
 """Each visitor's work, kept on the server under an unguessable token so that a reload finds it."""
 
+import gc
+import logging
 import os
 import secrets
 import threading
 import time
 import weakref
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from gmcm_core.saving.project import Project
+from pages.shared.state import memory, tabs
 from pages.shared.state.jobs import Job
+from pages.shared.state.shelf import Shelf
 
 T = TypeVar("T")
 
 IDLE_SECONDS = 60 * float(os.environ.get("GMCM_IDLE_MINUTES", 120))
-_RELEASE_SECONDS = 60  # between looks for idle workspaces, whose limit is set in minutes
+PAUSE_SECONDS = 60 * float(os.environ.get("GMCM_PAUSE_MINUTES", 2))
+_RELEASE_SECONDS = 15  # between looks at the memory, and for idle workspaces
+_WORTH_SHELVING = memory.MB  # a smaller table frees too little to interrupt anyone for
+_LETTING_GO_SECONDS = 3.0  # for a tab to draw its page again, which takes a tenth of that
+_USUAL_CLUSTERS = 5  # for the size of a job, whose settings are its own affair
 
 
 @dataclass(eq=False)
@@ -27,11 +36,17 @@ class Workspace:
     previous: Project | None = None
     jobs: dict[str, Job] = field(default_factory=dict)  # the latest of each kind
     seen: float = field(default_factory=time.monotonic)
+    news: dict[str, str] = field(default_factory=dict)  # for a tab's next run
+    _tabs: set[str] = field(default_factory=set)  # that may hold the project
+    _told: set[str] = field(default_factory=set)  # tabs that were asked to let go of it
+    _runs: int = 0  # of pages, just now
+    _shelf: Shelf | None = None
     _memory: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
     _lock: threading.RLock = field(default_factory=threading.RLock)  # two tabs may share it
 
     def open(self, project: Project) -> None:
         """Replace the project. The last one with results is kept, so that a slip loses nothing."""
+        self.wake()
         with self._lock:
             for job in self.jobs.values():
                 job.stop()
@@ -44,17 +59,25 @@ class Workspace:
 
     def remember(self, slot: str, key: Hashable, compute: Callable[[], T]) -> T:
         """Keep one derived value in each slot, for as long as it is asked for with the same key."""
-        memory = self._memory
-        kept = memory.get(slot)
+        slots = self._memory
+        kept = slots.get(slot)
         if kept is None or kept[0] != key:
-            kept = memory[slot] = key, compute()
+            kept = slots[slot] = key, compute()
         return kept[1]
 
     def start(self, kind: str, title: str, work: Callable[[Job], None]) -> None:
         """Start a job, unless one of this kind is still going, as after a double click."""
+        project = self.project
+        cells = len(project.frame) * (len(project.features) + _USUAL_CLUSTERS) if project else 0
+
+        def within_budget(job: Job) -> None:
+            with memory.claim(shelve_one) as need:
+                need(memory.FIT_BYTES * cells)
+                work(job)
+
         with self._lock:
             if not self.busy(kind):  # a new dictionary, since a page may be going through the old
-                self.jobs = self.jobs | {kind: Job(title, work, weakref.ref(self))}
+                self.jobs = self.jobs | {kind: Job(title, within_budget, weakref.ref(self))}
 
     def busy(self, kind: str) -> bool:
         job = self.jobs.get(kind)
@@ -63,6 +86,75 @@ class Workspace:
     def touch(self) -> None:
         self.seen = time.monotonic()
         _recent[self.token] = self
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        """A page's run, however long, keeps the workspace in memory."""
+        with self._lock:
+            self._runs += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._runs -= 1
+                self.touch()
+
+    @property
+    def is_shelved(self) -> bool:
+        return self._shelf is not None
+
+    def shelve(self) -> bool:
+        """Move the work to disk, if it is idle and large enough. Say whether that was done."""
+        with self._lock:
+            if not (self.project and self._is_idle()) or self._table_bytes() < _WORTH_SHELVING:
+                return False
+            seen = self.seen
+            try:
+                shelf = Shelf((self.project, self.previous, self._memory))
+            except Exception:  # such as a full disk: the work is safe where it is
+                logging.getLogger(__name__).exception("A workspace could not be put on disk")
+                return False
+            if self.seen != seen:  # the visitor came back meanwhile
+                return False
+            held = weakref.ref(self.project)
+            self._shelf, self.project, self.previous, self._memory = shelf, None, None, {}
+            self._told, self._tabs = self._tabs, set()
+            for tab in list(self._told):
+                tabs.redraw(tab)
+        deadline = time.monotonic() + _LETTING_GO_SECONDS * bool(self._told)
+        while held() and time.monotonic() < deadline:
+            time.sleep(0.05)
+            gc.collect()
+        return True
+
+    def let_go(self) -> bool:
+        """If the server asked for this run, free what the tab holds, and say so."""
+        with self._lock:
+            asked = tabs.current() in self._told and self.is_shelved
+            self._told.discard(tabs.current())
+        if asked:
+            tabs.forget_widgets()
+            tabs.forget_uploads()
+            st.session_state.pop("refusal", None)  # which holds the refused file
+        return asked
+
+    def wake(self) -> None:
+        """Bring the work back from disk, or raise `ServerFull`."""
+        if shelf := self._shelf:
+            with memory.claim(shelve_one) as need:
+                need(shelf.size)  # outside the lock, since it takes those of other workspaces
+                with self._lock:
+                    if self._shelf is shelf:
+                        self.project, self.previous, self._memory = shelf.take()
+                        self._shelf = None
+
+    def _is_idle(self) -> bool:
+        working = self._runs or any(map(self.busy, self.jobs))
+        return not working and time.monotonic() - self.seen >= PAUSE_SECONDS
+
+    def _table_bytes(self) -> int:
+        projects = filter(None, (self.project, self.previous))
+        return sum(len(p.dataset.source) + 8 * p.frame.size for p in projects)
 
 
 # A workspace lives while it was used recently, or while a browser's session still holds it.
@@ -84,6 +176,8 @@ def attach() -> Workspace:
     space = current()
     _alive[space.token] = space
     space.touch()
+    with space._lock:
+        space._tabs.add(tabs.current())
     if st.query_params.get("workspace") != space.token:
         st.query_params["workspace"] = space.token
     return space
@@ -91,6 +185,31 @@ def attach() -> Workspace:
 
 def current() -> Workspace:
     return st.session_state["workspace"]
+
+
+def _all() -> list[Workspace]:
+    return [space for reference in _alive.valuerefs() if (space := reference())]
+
+
+def _of_tab(tab: str) -> list[Workspace]:
+    return [space for space in _all() if tab in space._tabs]
+
+
+def touch_tab(tab: str) -> None:
+    for space in _of_tab(tab):
+        space.touch()
+
+
+def tell(tab: str, message: str) -> None:
+    """Show an error in a tab, from outside its page."""
+    for space in _of_tab(tab):
+        space.news[tab] = message
+        tabs.redraw(tab)
+
+
+def shelve_one() -> bool:
+    """Move the workspace that was idle longest to disk. Say whether there was one."""
+    return any(space.shelve() for space in sorted(_all(), key=lambda space: space.seen))
 
 
 def release_idle() -> None:
@@ -103,6 +222,9 @@ def _keep_releasing() -> None:
     while True:
         time.sleep(_RELEASE_SECONDS)
         release_idle()
+        if memory.used() > memory.BUDGET:  # as charts and downloads claim nothing
+            with memory.claim(shelve_one) as need, suppress(memory.ServerFull):
+                need(0)
 
 
 threading.Thread(target=_keep_releasing, name="gmcm-release", daemon=True).start()

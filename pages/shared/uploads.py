@@ -1,0 +1,36 @@
+"""Streamlit reads an upload whole before any page sees it, so its room is claimed on the way in."""
+
+import asyncio
+from contextlib import suppress
+
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from pages.shared.state import memory, tabs, workspace
+
+_ROUTE = "/_stcore/upload_file/"  # then the tab, and the file
+
+
+class UploadCheck:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        tab = scope.get("path", "").partition(_ROUTE)[2].partition("/")[0]
+        if scope.get("method") != "PUT" or not tabs.is_open(tab):
+            await self._app(scope, receive, send)
+            return
+        request = Request(scope, receive)
+        with memory.claim(workspace.shelve_one) as need:
+            try:
+                workspace.touch_tab(tab)
+                await asyncio.to_thread(need, int(request.headers.get("content-length", 0)))
+            except memory.ServerFull as error:
+                workspace.tell(tab, f"Could not take the upload. {error}")
+                with suppress(ClientDisconnect):
+                    async for _ in request.stream():  # a browser reads no answer before the end
+                        pass
+                await PlainTextResponse(str(error), 507)(scope, receive, send)
+            else:
+                await self._app(scope, receive, send)
