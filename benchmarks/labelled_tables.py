@@ -1,4 +1,4 @@
-"""Real tables with known groups. Two come from the folder that GMCM_REFERENCE_DATA names."""
+"""Real tables with known groups. Most come from the folder that GMCM_REFERENCE_DATA names."""
 
 import os
 from pathlib import Path
@@ -45,4 +45,13 @@ def labelled_tables(folder: Path) -> dict[str, Labelled]:
         "wine": Labelled(*datasets.load_wine(return_X_y=True)),
         "breast cancer": Labelled(cancer[:, :10], malignant),
         "penguins": penguins(folder),
+    }
+
+
+def all_labelled_tables(folder: Path) -> dict[str, Labelled]:
+    """Every table in the folder `labelled`: numeric columns, and then `truth`."""
+    frames = {path.stem: pd.read_csv(path) for path in sorted((folder / "labelled").glob("*.csv"))}
+    return {
+        name: Labelled(frame.drop(columns="truth").to_numpy(float), frame["truth"].to_numpy(str))
+        for name, frame in frames.items()
     }

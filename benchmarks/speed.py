@@ -122,13 +122,17 @@ def peers(slow: bool) -> None:
         report("R GMCM, PEM", seconds[0], mixture)
 
 
+def peak_memory() -> float:
+    """Of this process, in GB (on Linux)."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+
+
 def measured_fit(n: int, p: int, K: int) -> tuple[float, int, str, float]:
-    """Seconds, iterations, status, and the process's peak memory in GB (on Linux)."""
+    """Seconds, iterations, status, and the process's peak memory."""
     values, model = simulated(n, p, K), one_start(K)
     warm_up(values, K)
     seconds = seconds_of(partial(model.fit, values))
-    peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
-    return seconds, model.n_iter_, model.status_, peak
+    return seconds, model.n_iter_, model.status_, peak_memory()
 
 
 def growth() -> None:

@@ -67,8 +67,12 @@ def _finding(model: GMCM, names: Sequence[str]) -> tuple[str, str, str]:
         step = better or search or "Try other features, or more rows."
         return sentence, "", f"That is no proof that there are none. {step}"
     if not (pairs := joined_pairs(model)):
-        sentence = f"The {K} clusters cannot be called distinct, since one of them is degenerate."
-        return sentence, "", better or "See the warning, and try fewer clusters."
+        if model.solution_.flaws:
+            reason, step = "the solution is degenerate", "See the warning, and try fewer clusters."
+        else:
+            reason = f"the smallest has only {min(model.solution_.sizes)} rows, as stragglers may"
+            step = "Look at those rows, or try fewer clusters."
+        return f"The {K} clusters cannot be called distinct, since {reason}.", "", better or step
     which = "The" if _one_cloud(pairs, K) else "Some of the"
     sentence = (
         f"{which} {K} clusters overlap: they are parts of one cloud, whose borders are a choice."

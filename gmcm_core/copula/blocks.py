@@ -6,6 +6,7 @@ length then compiles nothing, the work stays in the cache, and it can be stopped
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -71,18 +72,31 @@ def rows_of(results: Sequence[Array], n_rows: int) -> np.ndarray:
 
 
 def over_chunks(
-    function: Callable[[Any, Chunk], tuple], shared: Any, chunks: Iterable[Chunk], check: Checkpoint
+    function: Callable[[Any, Chunk], tuple],
+    shared: Any,
+    chunks: Iterable[Chunk],
+    check: Checkpoint,
+    threads: int = 1,
 ) -> tuple[Any, list[Array]]:
-    """Call a kernel that uses `over_blocks` on every chunk: the sum, and each chunk's results."""
-    terms: list[Any] = []
-    results: list[Array] = []
-    for chunk in chunks:
+    """Call a kernel that uses `over_blocks` on every chunk: the sum, and each chunk's results.
+
+    Threads pay only for a dear kernel. The sum is in the chunks' order, so they change no digit.
+    """
+
+    def call(chunk: Chunk) -> tuple:
         check()
-        term, rows = function(shared, chunk)
-        if results:  # JAX runs behind the caller, and waiting for the chunk before keeps it close
-            results[-1].block_until_ready()
-        terms.append(term)
-        results.append(rows)
+        return function(shared, chunk)
+
+    if threads > 1:
+        with ThreadPoolExecutor(threads) as pool:
+            outputs = list(pool.map(lambda chunk: jax.block_until_ready(call(chunk)), chunks))
+    else:
+        outputs = []
+        for chunk in chunks:
+            outputs.append(call(chunk))
+            # JAX runs behind the caller, and waiting for the chunk before keeps it close.
+            jax.block_until_ready(outputs[-2:-1])
+    terms, results = map(list, zip(*outputs, strict=True))
     if len(terms) == 1:
         return terms[0], results
     return jax.tree.map(lambda *parts: sum(map(np.asarray, parts)), *terms), results

@@ -1,5 +1,7 @@
 """The log-likelihood of a table of intervals, and its gradient."""
 
+import os
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -29,7 +31,10 @@ class BoxLikelihood:
         self._chunks = [on_device(chunk) for chunk in chunks_of(*arrays)]
 
     def at(self, model: Model) -> Evaluation:
-        (value, gradient), results = over_chunks(_evaluate, model, self._chunks, self._check)
+        threads = min(len(self._chunks), os.cpu_count() or 1)
+        (value, gradient), results = over_chunks(
+            _evaluate, model, self._chunks, self._check, threads
+        )
 
         def assignments() -> Assignments:
             parts = Assignments.of(results, self._n_distinct)

@@ -56,7 +56,7 @@ def _compile(function: Callable[..., Any], args: tuple[Any, ...]) -> None:
 
 def _key(function: Callable[..., Any], args: tuple[Any, ...]) -> Hashable:
     leaves, structure = jax.tree.flatten(args)
-    return function, structure, *(getattr(leaf, "shape", ()) for leaf in leaves)
+    return function, structure, *[getattr(leaf, "shape", ()) for leaf in leaves]
 
 
 def _executable(function: Callable[..., Any], args: tuple[Any, ...]) -> Any:

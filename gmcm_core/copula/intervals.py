@@ -1,5 +1,6 @@
 """Tied, censored and missing cells as intervals of scaled ranks."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,6 +31,13 @@ class Intervals:
     @cached_property
     def exact_rows(self) -> np.ndarray:
         return (self.low == self.high).all(axis=1)
+
+    @cached_property
+    def degrees_of_freedom(self) -> float:
+        """Those of the table of all combinations of the columns' values, beyond its margins."""
+        columns = zip(self.high.T, self.gaps.T, strict=True)
+        levels = [float(len(np.unique(ends[~gaps]))) for ends, gaps in columns]
+        return math.prod(levels) - 1 - sum(count - 1 for count in levels)
 
     def spread(self, seed: int = 0) -> np.ndarray:
         """A point drawn evenly from each interval, for pictures. A gap is NaN."""

@@ -7,32 +7,39 @@ most of their time waiting for each other. One thread also gives the same digits
 import functools
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
 
 _lock = threading.Lock()
-_limit = ExitStack()
+_lifted: dict[LibController, int] = {}  # each library's own number of threads
 _users = 0
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit belongs to the process, so the first thread in sets it and the last lifts it."""
+    """The limit belongs to the process, so the first thread in sets it and the last lifts it.
+
+    This runs at every step, and `threadpool_limits` takes a tenth as long as a small table's step.
+    """
     global _users
     with _lock:
         if not _users:
-            _limit.enter_context(_blas().limit(limits=1))
+            for library in _blas():
+                if (threads := library.get_num_threads()) != 1:
+                    _lifted[library] = threads
+                    library.set_num_threads(1)
         _users += 1
     try:
         yield
     finally:
         with _lock:
             _users -= 1
-            if not _users:
-                _limit.close()
+            while _lifted and not _users:
+                library, threads = _lifted.popitem()
+                library.set_num_threads(threads)
 
 
 @functools.cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
+def _blas() -> list[LibController]:
+    return ThreadpoolController().select(user_api="blas").lib_controllers

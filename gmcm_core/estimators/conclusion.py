@@ -38,6 +38,9 @@ def conclude(table: RankedTable, findings: Findings, criterion: str) -> Clusteri
             f"The search chose {best.n_components} clusters, the most that it could try, so that "
             "number is a ceiling rather than a finding."
         )
+    elif beyond := findings.by_count.get(best.n_components + 1):
+        coarse = (flaw for flaw in beyond.flaws if flaw.kind == "coarse")
+        chosen.warnings.extend(flaw.explain(table.features.names) for flaw in coarse)
     others = (s for K, s in findings.by_count.items() if best.n_components != K)
     return replace(chosen, labels=labels, others=tuple(map(clustering_of, others)))
 
@@ -47,7 +50,7 @@ def _warnings(
 ) -> list[str]:
     names = table.features.names
     notes = convergence_warnings(solution.result) + [flaw.explain(names) for flaw in solution.flaws]
-    notes += _coarseness_warnings(table, solution) + table.tie_warnings()
+    notes += table.tie_warnings()
     if table.copies.any():
         treatment = (
             "Each was counted once." if table.once else "They can pass for clusters: remove them."
@@ -71,18 +74,6 @@ def _unmeasured(table: RankedTable, solution: Solution) -> tuple[tuple[int, int]
     present = pd.DataFrame(~np.isnan(table.features.values)[table.rows])
     shares = present.groupby(solution.labels).mean().stack()
     return tuple((int(k), int(j)) for k, j in shares.index[shares < _MEASURED_SHARE])
-
-
-def _coarseness_warnings(table: RankedTable, solution: Solution) -> list[str]:
-    """A model with a parameter for every degree of freedom fits any table, with groups or none."""
-    K, freedom = solution.n_components, table.degrees_of_freedom
-    if K == 1 or solution.n_parameters < freedom:
-        return []
-    return [
-        f"The features are too coarse to identify {K} clusters: their combinations of values can "
-        f"test at most {freedom:.0f} parameters, and this model has {solution.n_parameters}. Other "
-        "clusters would fit as well. Add features with more levels, or ask for fewer clusters."
-    ]
 
 
 def table_of_counts(solutions: Iterable[Solution], one_group_bic: float | None) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """The table that a clustering is fitted to. Whatever makes one unfit is refused here, once."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +12,7 @@ from gmcm_core.estimators.repeats import unexplained_copies
 from gmcm_core.fitting.search import MAX_FEATURES
 from gmcm_core.wording import counted
 
-# Narrower ties mislead no fit of points in `python -m benchmarks.ties`.
+# Narrower ties mislead no fit of points in `python -m benchmarks.intervals --only ties`.
 WIDE_TIE_SHARE, WIDE_TIE_ROWS = 0.05, 10
 
 _LEAST_ROWS = 3  # two rows are always perfectly correlated
@@ -82,12 +81,6 @@ class RankedTable:
                 f"“{second}” duplicates “{first}”: their ranks are the same, or exactly reversed, "
                 "which makes the likelihood infinite. Leave one out."
             )
-
-    @property
-    def degrees_of_freedom(self) -> float:
-        """Those of the table of all combinations of values, beyond its margins."""
-        sizes = [len(margin.values) for margin in self.margins]
-        return math.prod(map(float, sizes)) - 1 - sum(size - 1 for size in sizes)
 
     def tie_warnings(self) -> list[str]:
         if self.ties == "interval":

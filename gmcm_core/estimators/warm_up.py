@@ -16,7 +16,7 @@ def warm_up(X: Any, n_components: int, ties: str = "auto") -> None:
 
     A table that cannot be fitted is passed over, since the fit itself will say why.
     """
-    model = GMCM(n_components, covariance_type="tied_diag", init="random", ties=ties, max_iter=0)
+    model = GMCM(n_components, init="random", ties=ties, max_iter=0)
     with contextlib.suppress(ValueError):
         drain(model.fit_steps(X[:SAMPLE_ROWS]))
         if len(X) > SAMPLE_ROWS:

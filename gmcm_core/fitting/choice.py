@@ -9,6 +9,8 @@ from gmcm_core.fitting.solution import Solution
 # Differences of BIC from which Kass and Raftery (1995) call evidence strong, and very strong.
 STRONG_EVIDENCE, VERY_STRONG_EVIDENCE = 6.0, 10.0
 DEEP_VALLEY = 0.5  # the density falls to half of the lower peak
+# The tail of one cloud is sparse, so a cluster smaller than both of these has a gap by chance.
+_FEW_ROWS, _FEW_SHARE = 10, 0.1
 _SAME_SPREAD = 0.05  # of the variance of the ranks: what moving a few borderline rows can change
 
 
@@ -20,7 +22,8 @@ def verdict_of(solution: Solution, one_group_bic: float | None) -> str | None:
     if K == 1 or solution.bic > one_group_bic - VERY_STRONG_EVIDENCE:
         return "none"
     deep = solution.separation[np.triu_indices(K, 1)] > DEEP_VALLEY
-    return "distinct" if deep.all() and not solution.flaws else "overlapping"
+    stragglers = min(solution.sizes) < min(_FEW_ROWS, _FEW_SHARE * sum(solution.sizes))
+    return "distinct" if deep.all() and not (solution.flaws or stragglers) else "overlapping"
 
 
 def rank(solution: Solution, criterion: str) -> tuple[bool, bool, float]:

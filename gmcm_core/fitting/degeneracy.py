@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
 from gmcm_core.copula.mixture import Mixture
+from gmcm_core.fitting.families import FAMILIES
 
 _FLAT = 3e-3  # a direction's variance in a cluster, relative to the same in the whole table
 _SINGULAR = 1e-5  # the same on its own: a hundred times the floor under every variance
@@ -19,7 +20,7 @@ _CHECKED_ROWS = 20_000
 
 
 class Flaw(NamedTuple):
-    kind: str  # "handful", "flat" or "tied"
+    kind: str  # "handful", "flat", "tied", or "coarse", which is given to the last cluster
     cluster: int
     features: tuple[int, ...]
     rows: int
@@ -27,6 +28,12 @@ class Flaw(NamedTuple):
     def explain(self, names: Sequence[str]) -> str:
         cluster = f"Cluster {self.cluster + 1}"
         features = " and ".join(f"“{names[j]}”" for j in self.features)
+        if self.kind == "coarse":
+            return (
+                f"The features are too coarse to identify {self.cluster + 1} clusters: they have "
+                "so few combinations of values that other clusters would fit as well. Add features "
+                "with more levels."
+            )
         if self.kind == "handful":
             size = {0: "no rows", 1: "only one row"}.get(self.rows, f"only {self.rows} rows")
             return f"{cluster} holds {size}, too few to trust. Try fewer clusters or another start."
@@ -41,7 +48,9 @@ class Flaw(NamedTuple):
         )
 
 
-def find_flaws(ranks: Ranks, labels: np.ndarray, mixture: Mixture) -> tuple[Flaw, ...]:
+def find_flaws(
+    ranks: Ranks, labels: np.ndarray, mixture: Mixture, family: str = "tied"
+) -> tuple[Flaw, ...]:
     """Check each cluster of the rows, which are in random order.
 
     Points let a cluster gain likelihood by sitting on a tie. Intervals do not.
@@ -60,6 +69,11 @@ def find_flaws(ranks: Ranks, labels: np.ndarray, mixture: Mixture) -> tuple[Flaw
             flaws.append(Flaw("tied", k, (feature,), size))
         elif features := _flat_features(correlation, overall):
             flaws.append(Flaw("flat", k, features, size))
+    # A model with a parameter for every degree of freedom fits any table. Correlations count even
+    # where the family has none, since they are what the clusters must be told from.
+    n_parameters = max(FAMILIES[name].n_parameters(K, p) for name in (family, "tied"))
+    if K > 1 and isinstance(ranks, Intervals) and n_parameters >= ranks.degrees_of_freedom:
+        flaws.append(Flaw("coarse", K - 1, (), int(sizes[-1])))
     return tuple(flaws)
 
 

@@ -55,7 +55,7 @@ class Solution:
             start,
             tuple(sizes[order].tolist()),
             assignment_cost(log_probabilities),
-            find_flaws(u, labels, mixture),
+            find_flaws(u, labels, mixture, family),
             labels,
             _explained(midpoints(u[:_SPREAD_ROWS]), labels[:_SPREAD_ROWS]),
         )

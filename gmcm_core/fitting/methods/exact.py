@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.blas import dtrsv
 
-from gmcm_core.copula.compiling import on_device
 from gmcm_core.fitting.options import RunOptions, sample_size
 from gmcm_core.fitting.problem import Parametrisation, Point, Problem
 
@@ -69,7 +68,7 @@ class _Curvature:
 
 def climb(problem: Problem, parameters: Parametrisation, _: RunOptions) -> Iterator[Point]:
     """Where cheaper rows can stand in for the table's, the first step leaps to their optimum."""
-    start, parameters = parameters.start, on_device(parameters)
+    start = parameters.start
     here = _position(problem, parameters, start)
     if here is None:
         return
