@@ -118,7 +118,7 @@ class Visitor:
         self.settle()
 
     def switch(self, label: str) -> None:
-        self.page.get_by_test_id("stButtonGroup").get_by_text(label, exact=True).click()
+        self.page.get_by_test_id("stButtonGroup").get_by_text(label, exact=True).first.click()
         self.settle()
 
     def select(self, label: str, option: str) -> None:
@@ -153,6 +153,21 @@ class Visitor:
         self.go("Fit")
         self.press("Fit")
         self.see("The fit converged")
+
+    def name_clusters(self, names: Sequence[str]) -> None:
+        self.page.get_by_role("button", name="Name clusters").click()
+        for k, name in enumerate(names, 1):
+            self.page.get_by_role("textbox", name=f"Cluster {k}", exact=True).fill(name)
+        self.page.get_by_role("button", name="Use these names").click()
+        self.settle()
+
+    def end_stability(self) -> None:
+        """Stop the background check, whose end would redraw the page in the middle of a move."""
+        self.settle()
+        self.button("Stop checking").evaluate_all("buttons => buttons.forEach(b => b.click())")
+        expect(self.button("Stop checking")).to_have_count(0)
+        expect(self.page.get_by_text("Checking stability")).to_have_count(0)
+        self.settle()
 
 
 @contextmanager

@@ -50,7 +50,7 @@ def classroom(folder: Path) -> None:
             (path := folder / f"student{i}.csv").write_bytes(table(300 + i, 3 + i % 3, i))
             visitor.open()
             visitor.upload(path)
-            visitor.press("Find clusters")
+            visitor.go("Fit")
         onlooker.go("Data")
         before = processor_seconds(address)
         began, waited = time.perf_counter(), set()

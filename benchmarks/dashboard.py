@@ -7,6 +7,7 @@ import os
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -44,7 +45,7 @@ def first_visit(browser: Browser, title: str) -> None:
         visitor.page.wait_for_selector(".st-key-iris button")
         print_row(f"`gmcm` to a usable first page, {title}", f"{time.perf_counter() - began:.2f}")
         visitor.press("Iris")
-        visitor.press("Find clusters")
+        visitor.go("Fit")
         took = seconds(visitor, click(visitor, "Fit"), FIRST_POINT)
         print_row(f"Fit to the first point, {title}", f"{took:.2f}")
         visitor.see("The fit converged")
@@ -56,7 +57,7 @@ def warm_fits(visitor: Visitor) -> None:
     for example in ["Iris", "Wine"] * 3:
         visitor.open()
         visitor.press(example)
-        visitor.press("Find clusters")
+        visitor.go("Fit")
         times.append(seconds(visitor, click(visitor, "Fit"), FIRST_POINT))
         visitor.see("The fit converged")
     print_row("Fit to the first point, warm", f"{median(times[2:]):.2f}")
@@ -67,7 +68,7 @@ def long_table(visitor: Visitor, folder: Path) -> None:
     pd.DataFrame(gmcm_dataset(100_000, 5, 3, 0)[0], columns=list("abcde")).to_parquet(path)
     visitor.open()
     visitor.upload(path)
-    visitor.press("Find clusters")
+    visitor.go("Fit")
     stops = []
     for _ in range(REPEATS):
         visitor.button("Fit").click()
@@ -80,22 +81,45 @@ def long_table(visitor: Visitor, folder: Path) -> None:
     print_row("Stop, 100,000 rows", f"{median(stops):.2f}")
 
     visitor.go("Explore")
+    visitor.chart("map")
+    print_row("Changing the map's colouring, 100,000 rows", f"{recolouring(visitor):.2f}")
+    times = []
+    for label, word in [
+        ("Principal components", "Component"),
+        ("Best separation", "Direction"),
+    ] * 3:
+        times.append(switching(visitor, label, f"{_text('.xtitle')}.startsWith('{word}')"))
+    print_row("Changing the map's axes, 100,000 rows", f"{median(times):.2f}")
+
+    visitor.switch("Views")
     visitor.chart("observed_ranks_latent")
-    chart = "() => [...document.querySelectorAll('.js-plotly-plot')].some(c => {})"
-    axes, colours = [], []
-    for name, colouring in zip("abcde", ["Certainty", "Cluster"] * 3, strict=False):
-        visitor.page.get_by_role("combobox", name="Across").click()
+    print_row("Changing the three views' colouring, 100,000 rows", f"{recolouring(visitor):.2f}")
+    times, across = [], visitor.page.get_by_role("combobox", name="Across")
+    for name in sorted("abcde", key=across.input_value().__eq__):  # the present one last
+        across.click()
         option = visitor.page.get_by_role("option", name=name, exact=True).element_handle()
-        titled = f"c.querySelector('.xtitle')?.textContent.endsWith('{name}')"
-        axes.append(seconds(visitor, option.click, chart.format(titled)))
+        choose = partial(option.dispatch_event, "click")
+        times.append(seconds(visitor, choose, f"{_text('.xtitle')}.endsWith('{name}')"))
         visitor.settle()
-        button = visitor.page.get_by_text(colouring, exact=True).first.element_handle()
-        cue = "%" if colouring == "Certainty" else "Cluster"
-        marked = f"c.querySelector('.legend')?.textContent.includes('{cue}')"
-        colours.append(seconds(visitor, button.click, chart.format(marked)))
-        visitor.settle()
-    print_row("Changing an axis in Explore, 100,000 rows", f"{median(axes):.2f}")
-    print_row("Changing the colouring, 100,000 rows", f"{median(colours):.2f}")
+    print_row("Changing an axis of the three views, 100,000 rows", f"{median(times):.2f}")
+
+
+def _text(selector: str) -> str:
+    return f"() => document.querySelector('.js-plotly-plot {selector}')?.textContent?"
+
+
+def switching(visitor: Visitor, label: str, shown: str) -> float:
+    button = visitor.page.get_by_test_id("stButtonGroup").get_by_text(label, exact=True)
+    took = seconds(visitor, partial(button.element_handle().dispatch_event, "click"), shown)
+    visitor.settle()
+    return took
+
+
+def recolouring(visitor: Visitor) -> float:
+    return median(
+        switching(visitor, label, f"{_text('.legend')}.includes('{cue}')")
+        for label, cue in [("Certainty", "%"), ("Cluster", "Cluster")] * 3
+    )
 
 
 def main() -> None:

@@ -14,8 +14,10 @@ QUESTIONS = {
     "Other algorithms": baselines.draw,
 }
 
-st.title("Compare")
+head = st.container(horizontal=True, vertical_alignment="center")
+head.title("Compare", width="content")
 project = need_features()
-question = sections(project, "compare", list(QUESTIONS))
+with head:
+    question = sections(project, "compare", list(QUESTIONS))
 with st.container(key=f"question_{question}"):
     QUESTIONS[question](current(), project)

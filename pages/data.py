@@ -8,6 +8,7 @@ from gmcm_core.wording import counted
 from pages.shared import loading
 from pages.shared.state.workspace import current
 from pages.shared.widgets.guards import features_objection
+from pages.shared.widgets.navigation import go
 from pages.shared.widgets.tables import grid, numbered_rows
 from pages.shared.widgets.text import listed, named, safe
 
@@ -36,15 +37,16 @@ else:
         st.caption(f"Features: {listed(project.features)}.")
     with st.container(horizontal=True):
         if project.runs and st.button("Back to the clusters", type="primary"):
-            st.switch_page("explore.py")
+            go("explore.py")
         if not project.runs and st.button(
             "Find clusters", type="primary", disabled=bool(objection)
         ):
-            st.switch_page("fit.py")
+            st.session_state["find_clusters"] = True
+            go("fit.py")
         if st.button("Choose features"):
-            st.switch_page("features.py")
+            go("features.py")
         if st.button("Measure reproducibility"):
-            st.switch_page("reproducibility.py")
+            go("reproducibility.py")
 
     with st.expander("Use another table", key=f"another_{id(project)}"):
         loading.sources()

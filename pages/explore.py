@@ -3,45 +3,55 @@
 import streamlit as st
 
 from gmcm_core.wording import counted
-from pages.exploring import export, maps, profiles, views
+from pages.exploring import export, maps, overview, profiles, selection, views
 from pages.exploring.scene import Scene
 from pages.shared.state.workspace import current
-from pages.shared.widgets import results, verdict
+from pages.shared.widgets import counts, results, screen, verdict
 from pages.shared.widgets.controls import choose, sections
 from pages.shared.widgets.guards import missing, need_table
 
 SECTIONS = {
+    "Map": overview.draw,
     "Views": views.pairs,
     "t-SNE": maps.draw,
     "Matrix": views.matrix,
     "Profiles": profiles.draw,
+    "Doubtful rows": selection.doubtful,
     "Export": export.draw,
 }
 
-st.title("Explore")
+head = st.container(horizontal=True, vertical_alignment="center")
+head.title("Explore", width="content")
 space, project = current(), need_table()
 if not (run := project.shown):
     if space.busy("fit"):
         missing("The fit is still running. Its clusters will appear here.", "fit.py", "Watch it")
     missing("There are no clusters to explore yet.", "fit.py", "Fit the model")
 
-with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
+with head:
     section = sections(project, "explore", list(SECTIONS))
+    st.space("stretch")
     if len(project.runs) == 1:
         st.text(f"{run.name}: {counted(run.model.n_components_, 'cluster')}")
     else:
         runs = {
             r.name: f"{r.name}: {counted(r.model.n_components_, 'cluster')}" for r in project.runs
         }
-        choose(project, "Run", "shown", runs, run.name, width=260, label_visibility="collapsed")
+        choose(project, "Run", "shown", runs, run.name, width=230, label_visibility="collapsed")
 
+if not space.busy("fit"):
+    st.session_state.pop("then_explore", None)
 scene = Scene(space, project, run, *results.view_of(project, run))
 with st.container():
+    results.way_back(project, run)
     verdict.banner(run, current=not results.stale(run, project.features))
     results.warnings(run)
-with st.container():
-    verdict.stability(space, project, run)
+with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container():
+        verdict.stability(space, project, run)
+    counts.other_numbers(space, project, run)
 with st.container(key=f"section_{section}"):
     SECTIONS[section](scene)
 results.provenance(project, run)
 results.show_gaps(scene.view)
+screen.watch()

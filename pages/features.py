@@ -8,6 +8,7 @@ from gmcm_core.analysis.orders import rows_with_gaps
 from pages.shared.widgets import many_features, orders
 from pages.shared.widgets.controls import kept
 from pages.shared.widgets.guards import features_objection, need_table
+from pages.shared.widgets.navigation import go
 from pages.shared.widgets.tables import grid
 
 st.title("Features")
@@ -32,7 +33,8 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox(label, names, None, placeholder="None", help=purpose, width=260, **tie)
     objection = features_objection(project)
     if st.button("Find clusters", type="primary", disabled=bool(objection)):
-        st.switch_page("fit.py")
+        st.session_state["find_clusters"] = True
+        go("fit.py")
 
 if project.groups in features:
     message = "The known groups are also a feature, so the clusters will agree with them too well."

@@ -5,7 +5,7 @@ import streamlit as st
 from gmcm_core.analysis.descriptions import outcome
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots import captions, progress
-from gmcm_core.plots.scatter import Colouring, pair_caption, pair_view
+from gmcm_core.plots.scatter import pair_caption, pair_view
 from gmcm_core.saving.project import NamedRun
 from gmcm_core.wording import counted
 from pages.shared.state import fits
@@ -18,6 +18,7 @@ from pages.shared.widgets.guards import (
     need_table,
     reading_warnings,
 )
+from pages.shared.widgets.navigation import go
 from pages.shared.widgets.text import listed
 
 
@@ -38,13 +39,22 @@ with top:
     clusters = fit_settings.clusters(project)
 with st.expander("Advanced"):
     model = fit_settings.advanced(project, clusters)
-if top.button("Fit", type="primary", icon=":material/play_arrow:", disabled=space.busy("fit")):
+pressed = top.button(
+    "Fit", type="primary", icon=":material/play_arrow:", disabled=space.busy("fit")
+)
+if (sent := st.session_state.pop("find_clusters", False)) or pressed:
     fits.start(
         space, project, "fit", [NamedRun(fits.next_name(project), "fit", model)], project.features
     )
+    st.session_state["then_explore"] = space.jobs["fit"] if sent else None
     st.rerun()
 
 running = live.watch(space, "fit", counts.live_search)
+# A fit that was begun from another page leads on to its map, unless it was stopped or failed.
+job = None if running else st.session_state.pop("then_explore", None)
+if job and not (job.error or job.is_set()) and job is space.jobs.get("fit"):
+    project.settings["explore"] = "Map"
+    go("explore.py")
 if live.failed(space, "fit") and not space.jobs["fit"].stopped:
     reading_warnings(project)
 with st.container():
@@ -53,9 +63,10 @@ with st.container():
         if top.button(
             f"Explore {counted(len(view.sizes), 'cluster')}", icon=":material/scatter_plot:"
         ):
-            st.switch_page("explore.py")
+            go("explore.py")
         stale = results.stale(run, project.features)
-        earlier = results.outdated([run], [NamedRun("", "fit", model)])
+        results.way_back(project, run)
+        earlier = run.part is None and results.outdated([run], [NamedRun("", "fit", model)])
         verdict.banner(run, current=not (stale or earlier or live.failed(space, "fit")))
         results.warnings(run)
         with st.container():
@@ -69,7 +80,7 @@ with st.container():
             else:
                 trace(run)
         with right:
-            drawn = results.drawn_rows(project, Colouring.by_cluster(view.labels, len(view.sizes)))
+            drawn = results.drawn_clusters(project, view, view.labels)
             pair = profiles.discriminating_pair()
             figure = pair_view(view, "ranks", pair, drawn)
             figure.update_layout(title_text="", margin_t=36)

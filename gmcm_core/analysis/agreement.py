@@ -68,10 +68,13 @@ def group_codes(groups: pd.Series) -> tuple[np.ndarray, list[str]]:
     return codes, [bounds.label(name) if isinstance(name, float) else str(name) for name in names]
 
 
-def known_groups(groups: pd.Series, labels: np.ndarray) -> tuple[pd.DataFrame, float]:
+def known_groups(
+    groups: pd.Series, labels: np.ndarray, titles: Sequence[str] = ()
+) -> tuple[pd.DataFrame, float]:
     """A cross-table of known groups and clusters, and their adjusted Rand index."""
     codes, names = group_codes(groups)
     counts = cross_counts(codes, labels)
-    table = pd.DataFrame(counts, columns=[f"Cluster {k + 1}" for k in range(counts.shape[1])])
+    titles = titles or [f"Cluster {k + 1}" for k in range(counts.shape[1])]
+    table = pd.DataFrame(counts, columns=titles[: counts.shape[1]])
     table.insert(0, "Known group", names)
     return table, adjusted_rand(codes, labels)

@@ -31,8 +31,22 @@ class Entry:
         return self.name if self.model.converged_ else f"{self.name} (not converged)"
 
     @property
+    def is_clustering(self) -> bool:
+        return isinstance(self.model, GMCM)
+
+    @property
     def labels(self) -> np.ndarray:
         return self.numbers[_own_labels(self.model)]
+
+    def reached(self, iteration: int) -> int:
+        """The latest iteration of the path that is no later than this one."""
+        return max(kept for kept in self.model.result_.path if kept <= iteration)
+
+    def log_likelihood_at(self, iteration: int) -> float:
+        return float(self.model.trace_["log_likelihood"].iloc[iteration])
+
+    def labels_at(self, iteration: int, u: Ranks) -> np.ndarray:
+        return self.numbers[labels_of(posterior(u, Mixture(*self.model.result_.path[iteration])))]
 
     def at(self, iteration: int, u: Ranks) -> tuple[Mixture, np.ndarray, np.ndarray]:
         """The mixture at an iteration of the path, and the latent values and labels of rows u."""
@@ -52,12 +66,14 @@ class Comparison:
     def of(
         cls, models: dict[str, GMCM | Reproducibility], reference: GMCM | None = None
     ) -> "Comparison":
-        """Clusters take the numbers that they have in `reference`, or else in the best run."""
+        """Clusters are matched with the best run's, and those with the ones of `reference`."""
         if len({getattr(model, "ties_", "") == "interval" for model in models.values()}) > 1:
             raise ValueError("A likelihood of intervals cannot be compared with one of points.")
         # Rounded, so that runs which reach the same optimum stay in the order given.
         ordered = sorted(models.items(), key=lambda item: tuple(np.round(_rank(item[1]), 1)))
-        labels = _own_labels(reference or ordered[0][1])
+        labels = _own_labels(best := ordered[0][1])
+        if reference and isinstance(best, GMCM):
+            labels = matching(labels, reference.labels_, best.n_components_)[labels]
         entries = [
             Entry(name, model, matching(model.labels_, labels, model.n_components_))
             if isinstance(model, GMCM)
@@ -72,6 +88,9 @@ class Comparison:
         """Those that every run has. They are about the table rather than about a solution."""
         first, *others = (entry.model.warnings_ for entry in self.entries)
         return [warning for warning in first if all(warning in other for other in others)]
+
+    def own_warnings(self, entry: Entry) -> list[str]:
+        return [w for w in entry.model.warnings_ if w not in self.common_warnings]
 
     def letter(self, run: int) -> str:
         """The name of the solution that a run reached."""
@@ -93,7 +112,7 @@ class Comparison:
             "BIC": _rank(best.model)[1],
             "Sizes": " / ".join(f"{size:,}" for size in sizes),
             "Runs": ", ".join(self.entries[i].title for i in members),
-            "Warnings": " ".join(w for w in best.model.warnings_ if w not in self.common_warnings),
+            "Warnings": " ".join(self.own_warnings(best)),
         }
 
 

@@ -84,7 +84,7 @@ def gaps_sentence(gaps: np.ndarray, unjudged: int) -> str:
 
 def clustering_gaps(view: View) -> str:
     """Say how many rows have gaps, and what the fit did with them. Empty if there are none."""
-    rows, empty = np.flatnonzero(view.gaps) + 1, int((view.labels < 0).sum())
+    rows, empty = np.flatnonzero(view.gaps) + 1, int((view.labels[view.included] < 0).sum())
     if not view.fits_gaps or not len(rows):
         return gaps_sentence(view.gaps, empty)
     parts = []

@@ -5,13 +5,18 @@ from collections.abc import Callable
 import numpy as np
 
 EMBEDDED_ROWS = 1500
+PERPLEXITY = 30  # the usual default
 
 _EARLY, _LATE = 150, 350  # iterations with and without exaggeration
 _REPORT_EVERY = 10
 _MIN_ROWS = 5  # the fewest that give a perplexity above 1
 
 
-def embed(points: np.ndarray, on_progress: Callable[[float], None] | None = None) -> np.ndarray:
+def embed(
+    points: np.ndarray,
+    on_progress: Callable[[float], None] | None = None,
+    perplexity: int = PERPLEXITY,
+) -> np.ndarray:
     """Map rows (n, p) to the plane. `on_progress` gets the share done, and may raise.
 
     Each column is standardised first, so that no unit of measurement outweighs another. A gap
@@ -35,7 +40,7 @@ def embed(points: np.ndarray, on_progress: Callable[[float], None] | None = None
         return False
 
     model = TSNE(
-        perplexity=min(30, (len(points) - 1) / 3),
+        perplexity=min(perplexity, (len(points) - 1) / 3),
         early_exaggeration_iter=_EARLY,
         n_iter=_LATE,
         neighbors="exact",

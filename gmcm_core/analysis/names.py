@@ -69,7 +69,10 @@ def result_columns(frame: pd.DataFrame) -> set[str]:
     for prefix in {found[1] for name in names if (found := _RESULT.fullmatch(name))}:
         shares = [name for name in names if re.fullmatch(rf"{prefix}probability_\d+", name)]
         if shares and (f"{prefix}cluster" in names or _sum_to_one(frame[shares])):
-            results |= {*shares, f"{prefix}cluster", f"{prefix}gaps"}
+            results |= {
+                *shares,
+                *(prefix + n for n in ("cluster", "cluster_name", "stability", "gaps")),
+            }
             results |= {f"{prefix}{space}_{n}" for space in ("rank", "latent") for n in names}
             results |= {
                 n for n in names if re.fullmatch(rf"{prefix}(rank|latent)_component \d+", n)

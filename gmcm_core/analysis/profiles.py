@@ -1,12 +1,13 @@
 """The clusters described in the user's own units."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from gmcm_core.analysis.scales import Scale
-from gmcm_core.analysis.views import Columns, View
+from gmcm_core.analysis.views import Columns, View, cluster_titles
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
@@ -26,6 +27,7 @@ class Profiles:
     correlations: np.ndarray  # (K, p, p), on the latent scale
     scales: list[Scale]
     answers: dict[int, np.ndarray]  # for each rated feature, the rows by cluster and level, (K, L)
+    names: Sequence[str] = ()  # of the clusters, as in the view
     components: "Profiles | None" = None  # of a reduced fit; `correlations` are then theirs
 
     @classmethod
@@ -61,8 +63,19 @@ class Profiles:
         }
         quantiles = quantiles.swapaxes(1, 2)
         return cls(
-            columns.names, view.sizes, quantiles, contrasts, correlations, columns.scales, answers
+            columns.names,
+            view.sizes,
+            quantiles,
+            contrasts,
+            correlations,
+            columns.scales,
+            answers,
+            view.names,
         )
+
+    @property
+    def titles(self) -> list[str]:
+        return cluster_titles(len(self.sizes), self.names)
 
     def discriminating_features(self) -> list[int]:
         """All features, those that separate the clusters best first."""
@@ -82,21 +95,22 @@ class Profiles:
     def summary(self) -> pd.DataFrame:
         return pd.DataFrame(
             {
-                "Cluster": np.arange(1, len(self.sizes) + 1),
+                "Cluster": self.titles if self.names else np.arange(1, len(self.sizes) + 1),
                 "Rows": self.sizes,
                 "Share": [f"{share:.0%}" for share in self.sizes / max(self.sizes.sum(), 1)],
-                "What sets it apart": [self._traits(k) for k in range(len(self.sizes))],
+                "What sets it apart": [", ".join(self.traits(k)) for k in range(len(self.sizes))],
             }
         )
 
-    def _traits(self, k: int) -> str:
+    def traits(self, k: int) -> list[str]:
+        """What sets a cluster apart, the most telling first."""
         contrasts = self.contrasts[k]
         telling = np.argsort(-np.abs(contrasts))[:_TRAITS]
         traits = [self._trait(k, j) for j in telling if abs(contrasts[j]) >= _NOTABLE]
         if traits or len(self.sizes) == 1 or not self.sizes[k]:
-            return ", ".join(traits)
+            return traits
         j = self.discriminating_features()[0]
-        return f"middling {self.features[j]} (median {self._median(k, j)})"
+        return [f"middling {self.features[j]} (median {self._median(k, j)})"]
 
     def _trait(self, k: int, j: int) -> str:
         name, high = self.features[j], self.contrasts[k, j] > 0

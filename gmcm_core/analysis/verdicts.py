@@ -131,5 +131,6 @@ def criterion_of(model: GMCM) -> str:
 def count_titles(counts: pd.DataFrame) -> dict[int, str]:
     pairs = zip(counts["n_components"].tolist(), counts["verdict"], strict=True)
     return {
-        K: f"{K}: {title(verdict).lower()}" if K > 1 else "1: one group" for K, verdict in pairs
+        K: f"{K} clusters: {title(verdict).lower()}" if K > 1 else "1 cluster"
+        for K, verdict in pairs
     }

@@ -1,5 +1,6 @@
 """A table as a fitted model sees it, in each of the three spaces."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -41,16 +42,29 @@ class View:
     intervals: Intervals | None  # of the cells, if the model fits intervals
     columns: Columns
     is_reduced: bool
+    included: np.ndarray  # whether each row is in the part of the table that was clustered
+    names: Sequence[str] = ()  # the user's, for the clusters; "" for one that has none
 
     @classmethod
-    def of(cls, model: GMCM, frame: pd.DataFrame) -> "View":
-        features = model_columns(model, frame)
+    def of(
+        cls,
+        model: GMCM,
+        frame: pd.DataFrame,
+        part: np.ndarray | None = None,
+        names: Sequence[str] = (),
+    ) -> "View":
+        """Rows outside the `part` keep their places, with no values and no cluster."""
+        features, included = model_columns(model, frame), np.ones(len(frame), dtype=bool)
+        if part is not None:
+            included = np.isin(np.arange(len(frame)), part)
+            # The others may hold words that the model has never seen, so they are not read.
+            features = features.iloc[np.where(included, np.arange(len(frame)), part[0])]
         named = hasattr(model, "feature_names_in_")
         table = features if named else features.to_numpy()
-        read, reduction = model._columns(table), model.reduction_
+        read, reduction = model._columns(table).without(~included), model.reduction_
         cells = model._cells(fitted := reduced(read, reduction))
         rows = posterior(cells, model.mixture_)
-        ranks = model.scaled_ranks(table)
+        ranks = np.where(included[:, None], model.scaled_ranks(table), np.nan)
         low, high = np.array([margin.values[[0, -1]] for margin in model.margins_]).T
         beyond = ((read.values < low) | (read.values > high)).mean(axis=0)
         beyond[[bool(levels) for levels in read.levels]] = 0  # words have no units to mistake
@@ -68,7 +82,13 @@ class View:
             cells if isinstance(cells, Intervals) else None,
             columns,
             reduction is not None,
+            included,
+            names,
         )
+
+    @property
+    def titles(self) -> list[str]:
+        return cluster_titles(len(self.sizes), self.names, "Cluster ")
 
     @property
     def fits_gaps(self) -> bool:
@@ -103,11 +123,17 @@ class View:
     @cached_property
     def gaps(self) -> np.ndarray:
         """Whether each row lacks a feature."""
-        return np.isnan(self.columns.values).any(axis=1)
+        return np.isnan(self.columns.values).any(axis=1) & self.included
 
     @cached_property
     def sizes(self) -> np.ndarray:
         return np.bincount(self.labels + 1, minlength=self.mixture.n_components + 1)[1:]
+
+
+def cluster_titles(K: int, names: Sequence[str], prefix: str = "") -> list[str]:
+    """A named cluster keeps its number, so that no two titles are the same."""
+    padded = [*names, *[""] * K][:K]
+    return [f"{k}: {name}" if name else f"{prefix}{k}" for k, name in enumerate(padded, 1)]
 
 
 def model_columns(model: GMCM, frame: pd.DataFrame) -> pd.DataFrame:

@@ -16,11 +16,15 @@ def clustered_table(
     """Add `cluster` (from 1), the probabilities, and optionally the ranks and latent values."""
     assigned = view.labels >= 0
     added: dict[str, Any] = {"cluster": pd.arrays.IntegerArray(view.labels + 1, ~assigned)}
+    if view.names:
+        added["cluster_name"] = np.array([*view.names, ""], dtype=object)[view.labels]
     for k, column in enumerate(view.probabilities.T):
         added[f"probability_{k + 1}"] = np.where(assigned, column, np.nan)
     if stability:
         added["stability"] = stability.rows
-    added |= gap_notes(view.columns.values, assigned, fitted=view.fits_gaps)
+    if view.gaps.any():
+        notes = gap_notes(view.columns.values, assigned, fitted=view.fits_gaps)["gaps"]
+        added["gaps"] = np.where(view.included, notes, "")
     if with_spaces:
         for space, prefix in (("ranks", "rank"), ("latent", "latent")):
             names = (f"{prefix}_{name}" for name in view.features)

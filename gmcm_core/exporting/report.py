@@ -8,6 +8,7 @@ from importlib.resources import files
 from typing import Any, NamedTuple
 
 import jinja2
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
@@ -16,12 +17,13 @@ from gmcm_core import __version__
 from gmcm_core.analysis import descriptions, verdicts
 from gmcm_core.analysis.agreement import known_groups
 from gmcm_core.analysis.profiles import Profiles
+from gmcm_core.analysis.projection import Projection
 from gmcm_core.analysis.views import SPACES, View, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.estimators.stability import Stability
 from gmcm_core.plots import captions, profiles, progress
-from gmcm_core.plots.scatter import Colouring, Drawn, pair_caption, pair_view
+from gmcm_core.plots.scatter import Colouring, Drawn, large_map, pair_caption, pair_view
 from gmcm_core.saving.project import Project
 
 _DRAWN_FEATURES = 12
@@ -41,10 +43,9 @@ def clustering_report(
     pair: tuple[int, int] | None = None,
     stability: Stability | None = None,
 ) -> bytes:
-    found, drawn = (
-        Profiles.of(view),
-        drawn_rows(project, Colouring.by_cluster(view.labels, len(view.sizes))),
-    )
+    found, plane = Profiles.of(view), Projection.of(view)
+    colouring = Colouring.by_cluster(view.labels, len(view.sizes), view.names)
+    drawn = drawn_rows(project, colouring, np.flatnonzero(view.included))
     pair, features = (
         pair or found.discriminating_pair(),
         found.discriminating_features()[:_DRAWN_FEATURES],
@@ -52,9 +53,12 @@ def clustering_report(
     summary, steadiness = found.summary(), ""
     if stability:
         summary.insert(3, "Stability", [f"{overlap:.2f}" for overlap in stability.clusters])
-        steadiness = verdicts.stability_sentence(stability)
+        steadiness = verdicts.stability_sentence(stability, view.names)
     sections = [
         Section("Clusters", steadiness, summary),
+        Section(
+            "Map", captions.MAPS["separating"], figures=(large_map(plane, drawn.noting(view)),)
+        ),
         Section(
             "Views",
             f"{captions.VIEWS} {pair_caption(view, pair, drawn)}",
@@ -72,8 +76,10 @@ def clustering_report(
         ),
     ]
     if project.groups:
-        counts, index = known_groups(project.frame[project.groups], view.labels)
-        text = f"Against “{project.groups}”, the adjusted Rand index is {index:.2f}. {captions.ARI}"
+        counts, index = known_groups(project.frame[project.groups], view.labels, view.titles)
+        text = (
+            f"Against “{project.groups}”, the adjusted Rand index is {index:z.2f}. {captions.ARI}"
+        )
         sections.append(Section("Known groups", text, counts))
     if model.levels_:
         orders = [(name, " < ".join(levels)) for name, levels in model.levels_.items()]
@@ -84,13 +90,19 @@ def clustering_report(
         text = captions.counts(model.criterion)
         sections.append(Section("Number of clusters", text, figures=(figure,)))
     gaps = descriptions.clustering_gaps(view)
-    return render("Clusters", project, model, gaps, sections, verdicts.Verdict.of(model))
+    if not view.included.all():
+        part = f"Only {view.included.sum():,} selected rows of the table were clustered."
+        sections[0], gaps = sections[0]._replace(text=f"{part} {steadiness}"), f"{part} {gaps}"
+    return render(
+        "Clusters", project, model, gaps, sections, verdicts.Verdict.of(model, view.names)
+    )
 
 
-def drawn_rows(project: Project, colouring: Colouring) -> Drawn:
-    rows = sample_rows(len(project.frame))
+def drawn_rows(project: Project, colouring: Colouring, among: np.ndarray | None = None) -> Drawn:
+    pool = np.arange(len(project.frame)) if among is None else among
+    rows = pool[sample_rows(len(pool))]
     names = row_names(project.frame, project.row_id, rows)
-    return Drawn(rows, names, colouring, typed=project.table.censored)
+    return Drawn(rows, names, colouring, typed=project.table.censored, total=len(pool))
 
 
 def render(

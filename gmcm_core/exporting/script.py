@@ -36,12 +36,24 @@ def clustering_script(dataset: Dataset, run: NamedRun[GMCM]) -> str:
         lines = "".join(f"    {name!r}: {levels!r},\n" for name, levels in orders.items())
         imports += ", with_orders"
         ordering = f"orders = {{\n{lines}}}\ntable = with_orders(table, orders)\n\n"
+    part, notes = "", ""
+    if run.part is not None:
+        part = f"part = {_rows(run.part)}\ntable = table.iloc[part]\n\n"
+    if run.notes.names:
+        names = {k: name for k, name in enumerate(run.notes.names, 1) if name}
+        notes += f'names = {names!r}\nnamed = [names.get(k, "") for k in clusters]\n'
+    if run.notes.hidden:
+        notes += f"hidden = {_rows(np.array(run.notes.hidden))}\nshown = table.drop(index=hidden)\n"
+    if run.notes.stability:
+        notes += f"stability = model.stability(table[columns], {run.notes.n_resamples})\n"
+    numpy = "import numpy as np\n\n" if part or run.notes.hidden else ""
     return (
-        f"{_opening(imports, dataset, run.features)}{ordering}"
+        f"{numpy}{_opening(imports, dataset, run.features)}{ordering}{part}"
         f"model = {_call('GMCM', arguments)}.fit(table[columns])\n{switch}"
         f"{_caveat(run.model)}\n"
         "clusters = model.labels_ + 1  # numbered as in the dashboard; 0 for a row with no values\n"
         "probabilities = model.predict_proba(table[columns])\n"
+        f"{notes}"
         "print(model.verdict_, model.log_likelihood_, clusters)\n"
     )
 
@@ -56,6 +68,13 @@ def idr_script(
         f"called = idr.reproducible(threshold={threshold!r}, rate={rate!r})\n"
         'print(called.sum(), "reproducible rows")\n'
     )
+
+
+def _rows(rows: np.ndarray) -> str:
+    """Increasing row numbers as source code, with a slice for each unbroken run of them."""
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    parts = (f"{run[0]}:{run[-1] + 1}" if len(run) > 1 else str(run[0]) for run in runs)
+    return f"np.r_[{', '.join(parts)}]"
 
 
 def _opening(imports: str, dataset: Dataset, features: list[str]) -> str:

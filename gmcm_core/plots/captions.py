@@ -8,6 +8,15 @@ VIEWS = (
     "The same rows three ways: as measured; as ranks, which are all that the model sees; and on "
     "the latent scale, where each ellipse should hold 90% of its cluster."
 )
+MAPS = {
+    "separating": "All features, seen from the side that best parts the clusters. That flatters "
+    "them, so go by the verdict.",
+    "principal": "All features, seen from the side on which the latent rows spread most.",
+    "tsne": "Rows that are alike in all features lie close together. The sizes of islands and the "
+    "gaps between them mean little.",
+}
+STAYS = "Colour is the share of refits in which a row stays in its cluster."
+CERTAINTY = "Colour is the model's probability of a row's cluster, which is overconfident."
 BOXES = "Each box spans a cluster's middle half, with a line at the median; whiskers span 90%."
 SHARES = "Each bar stacks a cluster's answers, from the lowest (orange) to the highest (blue)."
 SPREAD = "Tied and censored values are spread over their interval, in the same way each time."

@@ -13,13 +13,16 @@ from gmcm_core.plots import style
 
 _LEVEL_COLOURS = ["rgb(213,94,0)", "rgb(217,217,217)", "rgb(31,131,196)"]
 _LEGEND_PIXELS = 26
-_MAX_WRITTEN_COLUMNS = 12  # of a heat map; narrower cells have no room for their numbers
+_BOXES_ABREAST = 32  # more leave no room for their clusters' numbers
+# Of a heat map, on a wide and a narrow screen. More cells have no room for their numbers.
+_WRITTEN_COLUMNS = 12, 4
 
 
-def distributions(profiles: Profiles, features: Sequence[int]) -> go.Figure:
+def distributions(profiles: Profiles, features: Sequence[int], narrow: bool = False) -> go.Figure:
     """For each cluster and feature a box, or for a rating the shares of its levels, stacked."""
     # Four to a row, unless three fill the rows better.
     columns = 3 if len(features) in (5, 6, 9) else min(len(features), 4)
+    columns = 1 if narrow else min(columns, max(2, _BOXES_ABREAST // len(profiles.sizes)))
     rows = math.ceil(len(features) / columns)
     figure = make_subplots(rows, columns, horizontal_spacing=0.11, vertical_spacing=0.3 / rows)
     for place, j in enumerate(features):
@@ -34,12 +37,17 @@ def distributions(profiles: Profiles, features: Sequence[int]) -> go.Figure:
     return _with_legends(figure)
 
 
+def _ticks(profiles: Profiles) -> list[str]:
+    return [style.wrapped(title, 18, 1) for title in profiles.titles]
+
+
 def _boxes(profiles: Profiles, j: int) -> list[go.Box]:
+    ticks = _ticks(profiles)
     parts = "lowerfence", "q1", "median", "q3", "upperfence"
     return [
         go.Box(
-            x=[k + 1],
-            name=style.cluster_name(k),
+            x=[ticks[k]],
+            name=ticks[k],
             marker_color=style.colour(k),
             showlegend=False,
             **{part: [q] for part, q in zip(parts, profiles.quantiles[k, j], strict=True)},
@@ -55,7 +63,7 @@ def _shares(profiles: Profiles, j: int) -> list[go.Bar]:
     colours = sample_colorscale(_LEVEL_COLOURS, np.linspace(0, 1, len(words)).tolist())
     return [
         go.Bar(
-            x=clusters + 1,
+            x=np.array(_ticks(profiles))[clusters],
             y=share,
             name=style.wrapped(word, 42, 1),
             legendgroup=repr(words),
@@ -81,35 +89,44 @@ def _with_legends(figure: go.Figure) -> go.Figure:
     return figure.update_layout(height=height, margin_t=36 + _LEGEND_PIXELS * len(scales))
 
 
-def contrasts(profiles: Profiles, features: Sequence[int]) -> go.Figure:
-    clusters = [str(k + 1) for k in range(len(profiles.sizes))]
+def contrasts(profiles: Profiles, features: Sequence[int], narrow: bool = False) -> go.Figure:
     names = [profiles.features[j] for j in features]
-    return heat_map(profiles.contrasts[:, features].T, clusters, names, "Cluster", "Feature")
+    values = profiles.contrasts[:, features].T
+    return heat_map(values, profiles.titles, names, "Cluster", "Feature", narrow)
 
 
-def correlations(profiles: Profiles, cluster: int, features: Sequence[int]) -> go.Figure:
+def correlations(
+    profiles: Profiles, cluster: int, features: Sequence[int], narrow: bool = False
+) -> go.Figure:
     if profiles.components:
         features = range(len(profiles.components.features))
     names = [profiles.fitted.features[j] for j in features]
     matrix = profiles.correlations[cluster][np.ix_(features, features)]
-    return heat_map(matrix, names, names, "Feature", "Feature")
+    return heat_map(matrix, names, names, "Feature", "Feature", narrow)
 
 
 def heat_map(
-    values: np.ndarray, columns: Sequence[str], rows: Sequence[str], x: str, y: str
+    values: np.ndarray,
+    columns: Sequence[str],
+    rows: Sequence[str],
+    x: str,
+    y: str,
+    narrow: bool = False,
 ) -> go.Figure:
     """Values from -1 to 1, written in their cells while they fit."""
-    across, down = ([style.wrapped(name, 22) for name in names] for names in (columns, rows))
+    # Upright labels of several lines would print over their neighbours.
+    across = [style.wrapped(name, 22, 1 if narrow or len(columns) > 6 else 2) for name in columns]
+    down = [style.wrapped(name, 14 if narrow else 22) for name in rows]
     lines = 1 + max(label.count("<br>") for label in down)
     cells = go.Heatmap(
-        z=values,
+        z=np.round(values, 2) + 0.0,  # adding 0 turns -0 into 0
         zmin=-1,
         zmax=1,
         colorscale=style.DIVERGING,
         textfont={"color": "#111"},
         colorbar={"thickness": 10},
-        texttemplate="%{z:.2f}" if len(columns) <= _MAX_WRITTEN_COLUMNS else None,
-        text=[[f"{row}<br>{column}" for column in across] for row in down],
+        texttemplate="%{z:.2f}" if len(columns) <= _WRITTEN_COLUMNS[narrow] else None,
+        text=[[f"{style.literal(a)}<br>{style.literal(b)}" for b in columns] for a in rows],
         hovertemplate="%{text}<br>%{z:.2f}<extra></extra>",
         xgap=2,
         ygap=2,

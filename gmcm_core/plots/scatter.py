@@ -7,14 +7,20 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from plotly.colors import make_colorscale, sample_colorscale
 
-from gmcm_core.analysis.views import SPACES, View
+from gmcm_core.analysis.projection import Projection
+from gmcm_core.analysis.views import SPACES, View, cluster_titles
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.plots import captions, hovers, style
+
+MAP_HEIGHT = 560
 
 _AXIS = {"observed": "{}", "ranks": "Rank of {}", "latent": "Latent {}"}
 _CROWDED_ROWS = 1000  # among more, the grey rows are faded so that the coloured ones show
 _TICK_CHARACTERS, _CHARACTER_PIXELS = 13, 5  # of one line of a word on an axis
+_LEGEND_LINE_PIXELS, _LEGEND_LINES = 21, 7  # more lines than these scroll
+_RINGED_ROWS = 20  # so few selected rows are hard to spot without a ring
 _LEGEND_NAMES, _LEGEND_CHARACTERS = 4, 24  # what fits on one line above a chart
 
 
@@ -27,15 +33,24 @@ class Colouring:
     palette_indices: Sequence[int]  # the cluster whose colour and symbol each class borrows
     rest: str = "None"
     title: str = ""
+    colours: Sequence[str] = ()  # for ordered classes, in place of the palette's
 
     @classmethod
-    def by_cluster(cls, labels: np.ndarray, K: int) -> "Colouring":
-        return cls(labels, [str(k + 1) for k in range(K)], range(K), title="Cluster")
+    def by_cluster(cls, labels: np.ndarray, K: int, names: Sequence[str] = ()) -> "Colouring":
+        return cls(labels, cluster_titles(K, names), range(K), title="Cluster")
 
     @classmethod
-    def by_certainty(cls, view: View) -> "Colouring":
-        bands = np.digitize(view.probabilities.max(axis=1), [0.7, 0.95])
-        return cls(np.array([1, 0, -1])[bands], ["70–95%", "<70%"], [9, 4], ">95%")
+    def by_sureness(cls, shares: np.ndarray, title: str = "") -> "Colouring":
+        bands = np.array([1, 0, -1])[np.digitize(shares, [0.7, 0.95])]
+        return cls(bands, ["70–95%", "<70%"], [9, 4], "≥95%", title)
+
+    @classmethod
+    def by_classes(cls, codes: np.ndarray, names: Sequence[str], ordered: bool) -> "Colouring":
+        if not ordered:
+            return cls(codes, names, range(len(names)), "No value")
+        places = np.linspace(0, 1, len(names)).tolist()
+        colours = sample_colorscale(make_colorscale(list(style.SEQUENTIAL)), places)
+        return cls(codes, names, [0] * len(names), "No value", colours=colours)
 
     @classmethod
     def by_call(cls, called: np.ndarray) -> "Colouring":
@@ -52,6 +67,8 @@ class Colouring:
                 "color": style.colour(palette_index),
                 "symbol": style.symbol(palette_index),
             }
+            if self.colours and code >= 0:
+                marker["color"] = self.colours[code]
             if palette_index < 0 and len(rows) > _CROWDED_ROWS:
                 marker["opacity"] = 0.3
             if (values == code).any():
@@ -68,6 +85,7 @@ class Drawn:
     selected: np.ndarray | None = None
     typed: Mapping[str, Mapping[str, list[int]]] = field(default_factory=dict)  # `Table.censored`
     notes: np.ndarray | None = None  # what a hover says of each row, in place of its coordinates
+    total: int | None = None  # the rows that these were drawn from, if not the whole table
 
     def noting(self, view: View, features: Sequence[int] = ()) -> "Drawn":
         """With hovers that give each row's own cells of these features, and its gaps."""
@@ -112,9 +130,27 @@ def scatter(xy: np.ndarray, drawn: Drawn, x: str, y: str) -> go.Figure:
     figure.update_layout(margin={"l": left + 12, "b": bottom, "autoexpand": False})
     names = drawn.colouring.names
     if len(names) > _LEGEND_NAMES or sum(map(len, names)) > _LEGEND_CHARACTERS:
-        below = {"y": 0, "yref": "container", "yanchor": "bottom", "maxheight": 80}
-        figure.update_layout(legend=below, height=460, margin_b=bottom + 85)
+        # Plotly gives every entry the width of the longest; this is for a narrow chart.
+        abreast = max(1, _LEGEND_CHARACTERS // (max(map(len, names)) + 4))
+        room = _LEGEND_LINE_PIXELS * (min(len(names) // abreast + 2, _LEGEND_LINES) + 1)
+        below = {"y": 0, "yref": "container", "yanchor": "bottom", "maxheight": room}
+        figure.update_layout(legend=below, legend_title_side="top")
+        figure.update_layout(height=380 + room, margin_b=bottom + room + 5)
     return figure
+
+
+def large_map(plane: Projection, drawn: Drawn) -> go.Figure:
+    """A map with room for its legend above it, on as many lines as that takes."""
+    xy = plane.xy[drawn.rows]
+    figure = scatter(xy, drawn, *plane.titles)
+    if len(xy) > style.FEW_POINTS:
+        figure.update_traces(marker_size=6)
+    if drawn.selected is not None and len(drawn.selected) <= _RINGED_ROWS:
+        figure.add_trace(style.rings(plane.xy[drawn.selected], 18))
+    above = {"y": 1, "yref": "paper", "yanchor": "bottom", "maxheight": 130}
+    margin = {"t": 50, "b": 10, "l": 10, "autoexpand": True}
+    figure.update_layout(legend=above, legend_title_side="left")
+    return figure.update_layout(height=MAP_HEIGHT, margin=margin)
 
 
 def pair_view(
@@ -223,7 +259,7 @@ def matrix_view(view: View, space: str, features: Sequence[int], drawn: Drawn) -
 
 def pair_caption(view: View, pair: tuple[int, int], drawn: Drawn) -> str:
     """How the picture of a pair differs from the table: rows that are moved, absent or sampled."""
-    absent = int(np.isnan(view.spaces["ranks"][:, pair]).any(axis=1).sum())
-    sampled = captions.sampled(len(drawn.rows), len(view.labels))
+    absent = int(np.isnan(view.spaces["ranks"][:, pair][view.included]).any(axis=1).sum())
+    sampled = captions.sampled(len(drawn.rows), drawn.total or len(view.labels))
     parts = captions.spread(view.is_spread), captions.undrawn(absent), sampled
     return " ".join(filter(None, parts))

@@ -13,8 +13,11 @@ PALETTE = (
     "#56b4e9", "#999933", "#aa4499", "#44aa99", "#8877dd",
 )  # fmt: skip
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "triangle-down")
+_GLYPHS = "●■◆▲✚✕▼"  # the symbols, as text
 GREY = "#8b949e"
+RING = "#e0245e"  # a colour that no cluster has
 DIVERGING = ((0, "#d55e00"), (0.5, "#f2f2f2"), (1, "#1f83c4"))
+SEQUENTIAL = ("#5b4bb7", "#1f83c4", "#1fa187", "#86c440", "#e6b800")  # after viridis, less its ends
 
 WEBGL_FROM = 1000  # points; below it, SVG is as quick, and downloads as true vectors
 FEW_POINTS, MANY_POINTS = 500, 5000  # markers shrink beyond each, so that they overlap less
@@ -31,6 +34,10 @@ def symbol(cluster: int) -> str:
     return "circle-open" if cluster < 0 else SYMBOLS[cluster % len(SYMBOLS)]
 
 
+def glyph(cluster: int) -> str:
+    return "○" if cluster < 0 else _GLYPHS[cluster % len(_GLYPHS)]
+
+
 def cluster_name(cluster: int) -> str:
     return "No cluster" if cluster < 0 else f"Cluster {cluster + 1}"
 
@@ -42,7 +49,10 @@ def literal(text: object) -> str:
 
 def wrapped(text: str, width: int, lines: int = 3) -> str:
     """Users' text as `literal` gives it, on a few lines. What does not fit is cut short."""
-    parts = textwrap.wrap(text, width, drop_whitespace=False, max_lines=lines, placeholder="…")
+    parts = textwrap.wrap(text, width, drop_whitespace=False)
+    if len(parts) > lines:  # within a word if need be: many a column's name is a single one
+        last = "".join(parts[lines - 1 :])
+        parts[lines - 1 :] = [f"{last[: width - 1].rstrip()}…"]
     return "<br>".join(map(literal, parts))
 
 
@@ -53,6 +63,13 @@ def points(x: np.ndarray, y: np.ndarray, total: int, **properties: Any) -> go.Sc
     marker |= properties.pop("marker", {})
     kind = go.Scattergl if total > WEBGL_FROM else go.Scatter
     return kind(x=x, y=y, mode="markers", marker=marker, **properties)
+
+
+def rings(xy: np.ndarray, size: int, width: float = 1.5) -> go.Scatter:
+    """Circles around some points (m, 2)."""
+    marker = {"symbol": "circle-open", "size": size, "color": RING, "line": {"width": width}}
+    quiet = {"showlegend": False, "hoverinfo": "skip"}
+    return go.Scatter(x=xy[:, 0], y=xy[:, 1], mode="markers", marker=marker, name="rings", **quiet)
 
 
 def ellipse(mean: np.ndarray, covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from gmcm_core.analysis import columns
@@ -41,6 +42,7 @@ class Notes:
 
     stability: "Stability | None" = None
     names: tuple[str, ...] = ()  # none, or one for each cluster, with "" for no name
+    hidden: list[int] = field(default_factory=list)  # rows that the charts leave out
 
     @property
     def n_resamples(self) -> int:
@@ -56,6 +58,17 @@ class NamedRun(Generic[Model]):
     searched: str | list[int] | None = None  # the search's `n_components`, if K was then switched
     origin: str | None = None  # the name of the run that this one was made from
     notes: Notes = field(default_factory=Notes)
+    part: np.ndarray | None = None  # the rows that were fitted, in order, if not the whole table
+    table_rows: int = 0  # how many the whole table has; needed only for a part
+
+    @property
+    def stability(self) -> "Stability | None":
+        """With a share for each row of the whole table."""
+        if (found := self.notes.stability) is None or self.part is None:
+            return found
+        rows = np.full(self.table_rows, np.nan)
+        rows[self.part] = found.rows
+        return found._replace(rows=rows)
 
     @property
     def fit_name(self) -> str:
@@ -82,7 +95,8 @@ class NamedRun(Generic[Model]):
         """Equal for runs that see the table alike. Only their likelihoods can be compared."""
         levels: dict[str, list[str]] = getattr(self.model, "levels_", {})
         ties, fitted = getattr(self.model, "ties_", None), self.model.mixture_.n_features
-        return *self.features, fitted, ties, *map(tuple, levels.values())
+        part = None if self.part is None else self.part.tobytes()
+        return *self.features, fitted, ties, part, *map(tuple, levels.values())
 
     @property
     def rank(self) -> tuple[bool, float]:
@@ -171,6 +185,12 @@ class Project:
         orders = {name: levels for name, levels in self.orders.items() if name in names}
         return with_orders(self.frame[names], orders)
 
+    def in_order(self, name: str) -> pd.Series:
+        """A column, as an ordered one if its words have an order."""
+        column = next(column for column in self.dataset.columns if column.name == name)
+        levels = self.levels(column)
+        return with_orders(self.frame[[name]], {name: levels} if levels else {})[name]
+
     @property
     def is_wide(self) -> bool:
         return width.is_wide(len(self.frame), len(self.features))
@@ -184,7 +204,14 @@ class Project:
         return chosen if isinstance(chosen, int) and chosen < min(len(self.frame), p) else "auto"
 
     def fitted_table(self, run: "NamedRun[Any]") -> pd.DataFrame:
-        return self.frame[run.features]
+        table = self.frame[run.features]
+        return table if run.part is None else table.iloc[run.part]
+
+    def whole_of(self, run: "NamedRun[GMCM]") -> "NamedRun[GMCM] | None":
+        """The run that a part was taken from, or else the latest on the whole table."""
+        search = self.run_named(run.fit_name) or run
+        wholes = [other for other in self.runs if other.part is None]
+        return self.run_named(search.origin) or (wholes[-1] if wholes else None)
 
     def run_named(self, name: str | None) -> "NamedRun[GMCM] | None":
         return next((run for run in self.runs if run.name == name), None)

@@ -62,7 +62,8 @@ def restore(document: Document, features: pd.DataFrame) -> GMCM:
 
 def additions(run: NamedRun[GMCM]) -> Document:
     """The optional fields of a run: where it came from, and what was added after the fit."""
-    fields = {"searched": run.searched, "origin": run.origin, "names": run.notes.names}
+    fields: Document = {"searched": run.searched, "origin": run.origin, "names": run.notes.names}
+    fields |= {"hidden": run.notes.hidden, "part": run.part}
     if found := run.notes.stability:
         stays = np.nan_to_num(found.rows * found.n_resamples, nan=-1).round().astype(int)
         stability = {"clusters": found.clusters, "stays": stays, "n_resamples": found.n_resamples}
@@ -70,8 +71,16 @@ def additions(run: NamedRun[GMCM]) -> Document:
     return fields
 
 
+def rows_from(saved: list[int], n_rows: int) -> np.ndarray:
+    rows = np.array(saved, dtype=np.intp)
+    if rows.ndim != 1 or ((rows < 0) | (rows >= n_rows)).any() or (np.diff(rows) <= 0).any():
+        raise ValueError("a run's rows are not those of the table")
+    return rows
+
+
 def restore_additions(run: NamedRun[GMCM], fields: Document) -> NamedRun[GMCM]:
     K, notes = run.model.n_components_, Notes(names=tuple(map(str, fields.get("names", ()))))
+    notes.hidden = rows_from(fields.get("hidden", []), run.table_rows).tolist()
     if len(notes.names) not in (0, K):
         raise ValueError("the names do not match the clusters")
     if saved := fields.get("stability"):

@@ -16,7 +16,7 @@ from gmcm_core.reading.progress import expecting
 from gmcm_core.saving import idr_runs
 from gmcm_core.saving.project import Dataset, NamedRun, Project
 from gmcm_core.saving.recognition import MANIFEST
-from gmcm_core.saving.runs import additions, describe, restore, restore_additions
+from gmcm_core.saving.runs import additions, describe, restore, restore_additions, rows_from
 from gmcm_core.storage import Format, FormatError
 
 WORKSPACE = Format("gmcm-workspace", 2, "workspace")
@@ -151,8 +151,11 @@ def _describe(run: NamedRun[Any], model: dict[str, Any]) -> dict[str, Any]:
 
 
 def _restore(fields: dict[str, Any], frame: pd.DataFrame) -> NamedRun[Any]:
-    model: Any = restore(fields["model"], frame[fields["features"]])
-    run = NamedRun(fields["name"], fields["kind"], model, fields["start_column"])
+    part = rows_from(fields["part"], len(frame)) if fields.get("part") else None
+    table = frame[fields["features"]]
+    model: Any = restore(fields["model"], table if part is None else table.iloc[part])
+    name, kind, start = fields["name"], fields["kind"], fields["start_column"]
+    run = NamedRun(name, kind, model, start, part=part, table_rows=len(frame))
     return restore_additions(run, fields)
 
 

@@ -12,16 +12,16 @@ from gmcm_core.analysis.baselines import (
     baseline_labels,
     with_medians,
 )
+from gmcm_core.analysis.views import View
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import checkpoint_for
-from gmcm_core.plots import captions, style
-from gmcm_core.plots.scatter import Colouring, pair_caption, scatter
+from gmcm_core.plots import captions
+from gmcm_core.plots.scatter import Colouring
 from gmcm_core.saving.project import NamedRun, Project
+from pages.comparing import gallery
 from pages.shared.state.jobs import Job
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets import live, results
-from pages.shared.widgets.charts import chart
-from pages.shared.widgets.controls import axes
 from pages.shared.widgets.guards import missing
 
 
@@ -36,6 +36,9 @@ def draw(space: Workspace, project: Project) -> None:
     results.stale(run, project.features)
     view, _ = results.view_of(project, run)
     K = run.model.n_components_
+    if K == 1:
+        message = "The fit has one cluster, which any algorithm would agree with. Ask for more."
+        missing(message, "fit.py", "Choose the number of clusters")
     found: dict[str, np.ndarray] = space.remember("baselines", (run.cells, K), dict)
 
     def work(job: Job) -> None:
@@ -56,8 +59,8 @@ def draw(space: Workspace, project: Project) -> None:
     if found and not running:
         labelings = {"GMCM": view.labels}
         labelings |= {name: matching(own, view.labels, K)[own] for name, own in found.items()}
+        _pictures(project, run, view, labelings)
         _scores(project, labelings)
-        _pictures(project, run, labelings)
         results.provenance(project, run)
 
 
@@ -69,6 +72,7 @@ def _scores(project: Project, labelings: dict[str, np.ndarray]) -> None:
     table = pd.DataFrame({"Algorithm": list(labelings)})
     for title, reference in references.items():
         table[title] = [adjusted_rand(labels, reference) for labels in labelings.values()]
+        table[title] = table[title].round(2) + 0.0  # adding 0 turns -0 into 0
     bar = st.column_config.ProgressColumn(format="%.2f", min_value=0, max_value=1)
     st.dataframe(
         table, hide_index=True, column_config=dict.fromkeys(references, bar), alt="Agreement"
@@ -82,18 +86,16 @@ def _scores(project: Project, labelings: dict[str, np.ndarray]) -> None:
     st.caption(caption)
 
 
-def _pictures(project: Project, run: NamedRun[GMCM], labelings: dict[str, np.ndarray]) -> None:
-    view, profiles = results.view_of(project, run)
-    with st.container(horizontal=True):
-        pair = axes(project, "axis", view.features, profiles.discriminating_pair())
-    upper, lower = st.container(horizontal=True), st.container(horizontal=True)
-    for i, (name, labels) in enumerate(labelings.items()):
-        colouring = Colouring.by_cluster(labels, len(view.sizes))
-        drawn = results.drawn_rows(project, colouring, limit=style.WEBGL_FROM)
-        titles = (f"Rank of {view.features[j]}" for j in pair)
-        figure = scatter(
-            view.plotted["ranks"][drawn.rows][:, pair], drawn.noting(view, pair), *titles
-        )
-        with upper if i < 2 else lower:
-            chart(style.titled(figure, name), f"baseline_{name}", name)
-    st.caption(f"Colours are matched to the GMCM's. {pair_caption(view, pair, drawn)}")
+def _pictures(
+    project: Project, run: NamedRun[GMCM], view: View, labelings: dict[str, np.ndarray]
+) -> None:
+    backdrop = gallery.Backdrop.of(project, run.model, run.part).for_maps(len(labelings))
+    colouring = Colouring(view.labels, view.titles, range(len(view.sizes)))
+    gallery.legend(colouring, "In another cluster than the GMCM's")
+    for card in gallery.maps(project, backdrop, colouring, labelings, project.groups):
+        card.place.markdown("  \n".join([f"**{card.name}**", *card.agreement]))
+    st.caption(
+        "The maps show the GMCM's latent space, which favours it. Colours are matched to its own. "
+        f"{captions.spread(view.is_spread)} "
+        f"{captions.sampled(len(backdrop.rows), int(view.included.sum()))}"
+    )

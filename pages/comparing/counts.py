@@ -14,6 +14,7 @@ from pages.shared.state.workspace import Workspace
 from pages.shared.widgets import counts, fit_settings, live, results, verdict
 from pages.shared.widgets.charts import chart
 from pages.shared.widgets.controls import choose
+from pages.shared.widgets.navigation import go
 
 
 def draw(space: Workspace, project: Project) -> None:
@@ -91,4 +92,4 @@ def _choice(space: Workspace, project: Project, search: NamedRun[GMCM]) -> None:
                     [NamedRun(fits.next_name(project), "fit", model)],
                     search.features,
                 )
-            st.switch_page("fit.py" if space.busy("fit") else "explore.py")
+            go("fit.py" if space.busy("fit") else "explore.py")

@@ -7,7 +7,7 @@ from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.exporting.report import clustering_report
 from gmcm_core.exporting.script import clustering_script
 from pages.exploring.scene import Scene
-from pages.shared.widgets.controls import kept
+from pages.shared.widgets.controls import chosen_axes, kept
 from pages.shared.widgets.downloads import download, show_code, table_downloads
 
 
@@ -23,24 +23,17 @@ def draw(scene: Scene) -> None:
         table_downloads(
             project,
             "clusters",
-            lambda: clustered_table(project.table, view, spaces, scene.run.notes.stability),
+            lambda: clustered_table(project.table, view, spaces, scene.run.stability),
         )
     with report:
         st.subheader("Report")
         st.caption("Data, settings, charts and warnings in one page that opens offline.")
-        across, up = (
-            view.features.index(name) if (name := project.settings.get(key)) in view.features else j
-            for key, j in zip(
-                ("axis_x", "axis_y"), scene.profiles.discriminating_pair(), strict=True
-            )
-        )
+        pair = chosen_axes(project, "axis", view.features, scene.profiles.discriminating_pair())
         download(
             project,
             "HTML report",
             "report.html",
-            lambda: clustering_report(
-                project, model, view, (across, up), scene.run.notes.stability
-            ),
+            lambda: clustering_report(project, model, view, pair, scene.run.stability),
         )
     with saved:
         st.subheader("Model")

@@ -1,32 +1,50 @@
 """t-SNE maps of the three spaces, made in the background and kept."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import streamlit as st
 
-from gmcm_core.analysis.embedding import EMBEDDED_ROWS, embed
-from gmcm_core.analysis.views import SPACES
+from gmcm_core.analysis.embedding import EMBEDDED_ROWS, PERPLEXITY, embed
+from gmcm_core.analysis.views import SPACES, sample_rows
 from gmcm_core.fitting.driver import checkpoint_for
 from gmcm_core.plots import captions, style
 from gmcm_core.plots.scatter import scatter
+from gmcm_core.saving.project import Project
+from pages.exploring import selection
 from pages.exploring.scene import Scene
 from pages.exploring.views import LASSO
 from pages.shared.state.jobs import Job
 from pages.shared.widgets import live
-from pages.shared.widgets.results import drawn_rows
+from pages.shared.widgets.controls import choose
+
+_PERPLEXITIES = 5, 10, 20, 30, 50, 100
 
 
-def draw(scene: Scene) -> None:
+def perplexity(project: Project) -> int:
+    about = "About how many neighbours each row keeps close. At most a third of the rows are used."
+    return choose(
+        project, "Perplexity", "perplexity", _PERPLEXITIES, PERPLEXITY, help=about, width=110
+    )
+
+
+def embedded_rows(scene: Scene) -> np.ndarray:
+    placed = np.flatnonzero(scene.view.labels >= 0)
+    return placed[sample_rows(len(placed), EMBEDDED_ROWS)]
+
+
+def embeddings(scene: Scene, spaces: Sequence[str], perplexity: int) -> dict[str, np.ndarray]:
+    """The maps (n, 2) that are ready. The others are begun, with their progress on the page."""
     space, view = scene.space, scene.view
-    drawn = drawn_rows(scene.project, scene.colouring(), scene.selected, EMBEDDED_ROWS)
-    drawn = drawn.noting(view)
     # Only the latent map depends on the run, so the other two serve every run on these cells.
-    by_features: dict[str, np.ndarray] = space.remember("maps", scene.run.cells, dict)
-    by_run: dict[str, np.ndarray] = space.remember("latent map", scene.run, dict)
-    stores = {name: by_run if name == "latent" else by_features for name in SPACES}
-    wanted = [name for name in SPACES if name not in stores[name]]
+    by_features: dict[tuple[str, int], np.ndarray] = space.remember("maps", scene.run.cells, dict)
+    by_run: dict[tuple[str, int], np.ndarray] = space.remember("latent map", scene.run, dict)
+    stores = {name: by_run if name == "latent" else by_features for name in spaces}
+    ready = {n: stores[n][n, perplexity] for n in spaces if (n, perplexity) in stores[n]}
+    wanted = [name for name in spaces if name not in ready]
 
     def work(job: Job) -> None:
-        placed = view.labels[drawn.rows] >= 0
+        rows = embedded_rows(scene)
         for done, name in enumerate(wanted):
 
             def report(share: float, done: int = done) -> None:
@@ -34,9 +52,9 @@ def draw(scene: Scene) -> None:
                 job.share = (done + share) / len(wanted)
 
             job.activity = f"Mapping: {SPACES[name].lower()}"
-            xy = np.full((len(drawn.rows), 2), np.nan)
-            xy[placed] = embed(view.plotted[name][drawn.rows[placed]], report)
-            stores[name][name] = xy
+            xy = np.full((len(view.labels), 2), np.nan)
+            xy[rows] = embed(view.plotted[name][rows], report, perplexity)
+            stores[name][name, perplexity] = xy
 
     with st.container():
         last = space.jobs.get("maps")
@@ -46,18 +64,25 @@ def draw(scene: Scene) -> None:
             st.rerun()
         if wanted:
             live.watch(space, "maps")
+    return ready
+
+
+def draw(scene: Scene) -> None:
+    view = scene.view
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = perplexity(scene.project)
+        drawn = scene.drawn(among=embedded_rows(scene)).noting(view)
     figures = {
         f"tsne_{name}": style.titled(
-            scatter(stores[name][name], drawn, "t-SNE 1", "t-SNE 2"), title
+            scatter(xy[drawn.rows], drawn, "t-SNE 1", "t-SNE 2"), SPACES[name]
         )
-        for name, title in SPACES.items()
-        if name in stores[name]
+        for name, xy in embeddings(scene, list(SPACES), chosen).items()
     }
     scene.linked_charts(figures, len(drawn.rows))
     gaps = "A row with gaps is placed by the values that it has." if view.gaps.any() else ""
     st.caption(
-        "Each map puts rows that are alike in all features close together. The sizes of islands "
-        f"and the gaps between them mean little. {gaps} {captions.spread(view.is_spread)} "
-        f"{LASSO} {captions.sampled(len(drawn.rows), len(view.labels))}"
+        f"{captions.MAPS['tsne']} {gaps} {captions.spread(view.is_spread)} "
+        f"{scene.colour_caption()} {LASSO} "
+        f"{captions.sampled(len(drawn.rows), len(scene.visible))}"
     )
-    scene.list_selection()
+    selection.under_charts(scene)

@@ -2,43 +2,84 @@
 
 import streamlit as st
 
+from gmcm_core.analysis import summaries
+from gmcm_core.exporting.spreadsheets import csv_bytes
 from gmcm_core.fitting.families import FAMILIES
-from gmcm_core.plots import captions, profiles, style
+from gmcm_core.plots import captions, profiles
 from pages.exploring.scene import Scene
+from pages.shared.widgets import screen
 from pages.shared.widgets.charts import chart
 from pages.shared.widgets.controls import choose, kept
+from pages.shared.widgets.downloads import table_downloads
+from pages.shared.widgets.tables import grid
 from pages.shared.widgets.text import safe
 
 _SHOWN = 8
 
 
 def draw(scene: Scene) -> None:
-    found, names = scene.profiles, scene.profiles.features
+    found, names, narrow = scene.profiles, scene.profiles.features, screen.is_narrow()
     summary = found.summary()
-    summary["What sets it apart"] = summary["What sets it apart"].map(safe)
+    for column in ("What sets it apart", *(["Cluster"] if found.names else [])):
+        summary[column] = summary[column].map(safe)
     st.table(summary, hide_index=True, border="horizontal", alt="The clusters")
     features = found.discriminating_features()[:_SHOWN]
     if len(names) > _SHOWN:
         tie = kept(scene.project, "profile_features", [names[j] for j in features], names)
         chosen = st.multiselect("Features, the most telling first", names, max_selections=24, **tie)
         features = [names.index(name) for name in chosen] or features
-    chart(profiles.distributions(found, features), "distributions", "Each feature by cluster")
+    chart(
+        profiles.distributions(found, features, narrow), "distributions", "Each feature by cluster"
+    )
     st.caption(captions.distributions([j in found.answers for j in features]))
 
     left, right = st.columns(2)
     with left:
         st.subheader("What sets each cluster apart")
-        chart(profiles.contrasts(found, features), "contrasts", "Each cluster against the rest")
+        chart(
+            profiles.contrasts(found, features, narrow),
+            "contrasts",
+            "Each cluster against the rest",
+        )
         st.caption(captions.CONTRASTS)
     with right:
         st.subheader("Correlations within a cluster")
         figure = st.container()
-        clusters = {k: style.cluster_name(k) for k in range(len(found.sizes))}
+        clusters = dict(enumerate(scene.view.titles))
         cluster = choose(
             scene.project, "Cluster", "profile_cluster", clusters, label_visibility="collapsed"
         )
         with figure:
-            chart(profiles.correlations(found, cluster, features), "correlations", "Correlations")
+            chart(
+                profiles.correlations(found, cluster, features, narrow),
+                "correlations",
+                "Correlations",
+            )
         family = FAMILIES[scene.run.model.covariance_type_]
         alike = " This fit gives all clusters the same." if family.shared or family.diagonal else ""
         st.caption(captions.CORRELATIONS + alike)
+    _every_column(scene)
+
+
+def _every_column(scene: Scene) -> None:
+    project, view = scene.project, scene.view
+    given = project.frame, project.dataset.columns, view
+    numbers, words = scene.space.remember(
+        "summaries",
+        view,
+        lambda: (summaries.medians_and_means(*given), summaries.commonest(*given)),
+    )
+    if len(numbers):
+        st.subheader("Medians and means")
+        bounds = " A bound counts as its limit." if project.table.censored else ""
+        st.caption(f"Every numeric column, fitted or not, over the values present.{bounds}")
+        figures = st.column_config.NumberColumn(format="localized")
+        formats = dict.fromkeys(view.titles, figures)
+        grid(numbers, "Medians and means by cluster", rows=12, column_config=formats)
+        with st.container(horizontal=True):
+            with st.popover("Copy", icon=":material/content_copy:"):
+                st.code(csv_bytes(numbers, "\t").decode("utf-8-sig"), None, height=240)
+            table_downloads(project, "medians-and-means", lambda: numbers)
+    if len(words):
+        st.subheader("The commonest words")
+        grid(words, "The commonest value of each column of words, by cluster", rows=12)

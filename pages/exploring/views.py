@@ -2,14 +2,13 @@
 
 import streamlit as st
 
-from gmcm_core.analysis.agreement import known_groups
 from gmcm_core.analysis.views import SPACES
 from gmcm_core.plots import captions
 from gmcm_core.plots.scatter import matrix_view, pair_caption, pair_view
+from pages.exploring import selection
 from pages.exploring.scene import Scene
+from pages.shared.widgets import screen
 from pages.shared.widgets.controls import axes, kept, switch
-from pages.shared.widgets.results import drawn_rows
-from pages.shared.widgets.text import named
 
 LASSO = "Drag around points to find the same rows in every view."
 
@@ -20,39 +19,34 @@ def pairs(scene: Scene) -> None:
     project, view = scene.project, scene.view
     with st.container(horizontal=True, vertical_alignment="bottom"):
         pair = axes(project, "axis", view.features, scene.profiles.discriminating_pair())
-        drawn = drawn_rows(project, scene.colouring(), scene.selected)
+        drawn = scene.drawn()
         tailed = set(pair) & set(view.long_tailed)
         log = tailed and st.toggle("Log axes", **kept(project, "log_axes", False))
     figures = {s: pair_view(view, s, pair, drawn, view.long_tailed if log else ()) for s in SPACES}
     # An outline that is straight on log axes is not straight in the values.
     places = [None if log and s == "observed" else view.plotted[s][:, pair] for s in SPACES]
     scene.linked_charts(figures, len(drawn.rows), places)
-    st.caption(f"{captions.VIEWS} {LASSO} {pair_caption(view, pair, drawn)}")
-    scene.list_selection()
-    if project.groups:
-        table, index = known_groups(project.frame[project.groups], view.labels)
-        st.subheader("Against the known groups")
-        st.write(
-            f"Agreement with {named(project.groups)} (adjusted Rand index): **{index:.2f}**. "
-            f"{captions.ARI}"
-        )
-        st.dataframe(table, hide_index=True, width="content", alt="Rows by known group and cluster")
+    st.caption(
+        f"{captions.VIEWS} {scene.colour_caption()} {LASSO} {pair_caption(view, pair, drawn)}"
+    )
+    selection.under_charts(scene)
 
 
 def matrix(scene: Scene) -> None:
     project, view = scene.project, scene.view
-    best = [view.features[j] for j in sorted(scene.profiles.fitted.discriminating_features()[:4])]
+    telling = scene.profiles.fitted.discriminating_features()[: 3 if screen.is_narrow() else 4]
+    best = [view.features[j] for j in sorted(telling)]
     tie = kept(project, "matrix_features", best, view.features)
     names = st.multiselect("Features", view.features, max_selections=_MATRIX_FEATURES, **tie)
     with st.container(horizontal=True):
         space = switch(project, "Space", "matrix_space", SPACES)
-        drawn = drawn_rows(project, scene.colouring(), scene.selected, _MATRIX_ROWS)
+        drawn = scene.drawn(_MATRIX_ROWS)
     if len(names) < 2:
         st.info("Choose at least two features.", icon=":material/info:")
         return
     figure = matrix_view(view, space, [view.features.index(name) for name in names], drawn)
     scene.linked_charts({"matrix": figure}, len(drawn.rows))
-    sampled = captions.sampled(len(drawn.rows), len(view.labels))
+    sampled = captions.sampled(len(drawn.rows), len(scene.visible))
     spread = captions.spread(view.is_spread)
     st.caption(f"Each panel shows one pair of features. {LASSO} {spread} {sampled}")
-    scene.list_selection()
+    selection.under_charts(scene)

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from sklearn.metrics import adjusted_rand_score
 
 from gmcm_core.analysis.simulation import skewed_clusters
+from tests.browser.charts import highlighted, lasso
 
 
 def iterations_seen(visitor):
@@ -18,41 +19,27 @@ def iterations_seen(visitor):
     return counts - {0}
 
 
-def lasso(visitor, key, panel="xy"):
-    chart = visitor.chart(key)
-    chart.scroll_into_view_if_needed()
-    box, mouse = chart.locator(f".{panel} .nsewdrag").bounding_box(), visitor.page.mouse
-    corners = [(0.05, 0.05), (0.6, 0.05), (0.6, 0.5), (0.05, 0.5), (0.05, 0.1)]
-    for i, (x, y) in enumerate(corners):
-        mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"], steps=4)
-        if i == 0:
-            mouse.down()
-    mouse.up()
-    return int(visitor.page.get_by_text("rows selected").inner_text().split()[0].replace(",", ""))
-
-
-def highlighted(visitor, key):
-    rows = "c => c._fullData.flatMap(t => (t.selectedpoints ?? []).map(i => t.customdata[i]))"
-    return sorted(visitor.chart(key).evaluate(rows))
-
-
 def test_penguins_from_upload_to_three_species(visitor, reference_data):
     visitor.open()
     visitor.upload(reference_data / "penguins.csv")
     visitor.see("344 rows")
-    visitor.press("Find clusters")
-    visitor.button("Fit").click()
+    visitor.button("Find clusters").click()
     assert len(iterations_seen(visitor)) >= 2
-    visitor.see("The fit converged")
-    visitor.press("Explore 3 clusters")
+    visitor.chart("map")
+    visitor.see("The 3 clusters are distinct")
     visitor.see("2 rows with gaps")
+    visitor.end_stability()
+    visitor.switch("Views")
     for key in ("observed", "ranks", "latent"):
-        expect(visitor.chart(key).locator(".legendtext")).to_have_count(3)
+        visitor.chart(key)
+    expect(visitor.page.locator(".legendtext")).to_have_count(3)
 
     selected = lasso(visitor, "ranks")
     visitor.settle()
     assert len(pd.read_csv(visitor.download("CSV"))) == selected > 20
     rows = highlighted(visitor, "latent")
+    visitor.switch("Map")
+    assert highlighted(visitor, "map") == rows
     visitor.switch("t-SNE")
     assert highlighted(visitor, "tsne_latent") == rows
     assert len(rows) == selected
@@ -70,7 +57,13 @@ def test_a_lasso_on_a_sample_takes_every_row_inside_it(visitor, tmp_path):
     visitor.upload(tmp_path / "long.csv")
     visitor.fit()
     visitor.go("Explore")
+    visitor.end_stability()
     visitor.see("a sample of 3,000")
+    selected = lasso(visitor, "map")
+    visitor.settle()
+    assert 2.5 < selected / len(highlighted(visitor, "map")) < 3.5
+    visitor.press("Clear")
+    visitor.switch("Views")
     selected = lasso(visitor, "observed_ranks_latent", "x2y2")
     visitor.settle()
     drawn = len(set(highlighted(visitor, "observed_ranks_latent")))
@@ -80,7 +73,8 @@ def test_a_lasso_on_a_sample_takes_every_row_inside_it(visitor, tmp_path):
 def test_a_fit_survives_other_pages_and_a_reload_and_stays_private(visitor, new_visitor):
     visitor.open()
     visitor.press("Iris")
-    visitor.press("Find clusters")
+    visitor.see("150 rows")
+    visitor.go("Fit")
     visitor.unfold("Advanced")
     visitor.select("Method", "AD-GMCM")
     for label, value in (("Learning rate", "0.00001"), ("Most iterations", "100000")):
@@ -110,18 +104,19 @@ def test_a_fit_survives_other_pages_and_a_reload_and_stays_private(visitor, new_
 def test_methods_race_live_and_a_run_replays(visitor):
     visitor.open()
     visitor.press("Iris")
+    visitor.see("150 rows")
     visitor.go("Compare")
     visitor.switch("Methods")
     visitor.button("Race 3 runs").click()
     assert len(iterations_seen(visitor)) >= 2
     visitor.see("3 runs reached")
-    expect(visitor.chart("multiples").locator(".annotation")).to_have_count(3)
+    expect(visitor.chart("race").locator(".annotation")).to_have_count(3)
     with visitor.page.expect_download() as picture:
-        visitor.chart("multiples").hover()
-        visitor.chart("multiples").locator(".modebar-btn").first.click()
+        visitor.chart("map_A").hover()
+        visitor.chart("map_A").locator(".modebar-btn").first.click()
     assert picture.value.path().read_bytes()[:4] == b"\x89PNG"
 
-    visitor.switch("Replay")
+    visitor.switch("One run")
     replay = visitor.chart("replay")
     replay.get_by_text("Play", exact=True).click(force=True)
     expect(replay.locator(".slider-label").first).to_have_text(re.compile(r"Iteration [1-9]"))

@@ -3,6 +3,8 @@
 import numpy as np
 from playwright.sync_api import expect
 
+from gmcm_core.examples import EXAMPLES
+
 
 def test_the_questionnaire_from_example_to_picture(visitor):
     visitor.open()
@@ -10,8 +12,12 @@ def test_the_questionnaire_from_example_to_picture(visitor):
     visitor.press("Choose features")
     visitor.see("They take part in the fit")
     visitor.fit()
+    rows = len(EXAMPLES["questionnaire"].make())
     visitor.see("took part in the fit")
     visitor.press("Explore 3 clusters")
+    visitor.end_stability()
+    expect(visitor.chart("map").locator(".scatterlayer .point")).to_have_count(rows)
+    visitor.switch("Views")
     visitor.see("spread over their interval")
     visitor.select("Across", "Borrows books")
     chart = visitor.chart("observed")

@@ -39,6 +39,16 @@ def test_users_text_shows_as_typed_everywhere(visitor, flowers, tmp_path):
     shows(visitor, FILE, *COLUMNS)
 
     visitor.go("Explore")
+    visitor.end_stability()
+    visitor.name_clusters(GROUPS)
+    named = [f"{k}: {name}" for k, name in enumerate(GROUPS, 1)]
+    expect(visitor.chart("map").locator(".legendtext")).to_have_text(named)
+    visitor.switch("Column")
+    visitor.select("Column", "<u>species</u>")
+    for k, name in enumerate(GROUPS, 1):
+        expect(visitor.page.locator(f".st-key-card_{k}")).to_contain_text(name)
+    shows(visitor, "<u>species</u>", *COLUMNS[2:])
+    visitor.switch("Views")
     visitor.switch("Known group")
     expect(visitor.chart("observed").locator(".legendtext")).to_have_text(sorted(GROUPS))
     for name in COLUMNS:
@@ -46,7 +56,7 @@ def test_users_text_shows_as_typed_everywhere(visitor, flowers, tmp_path):
         expect(visitor.chart("observed").locator(".xtitle")).to_have_text(name)
     visitor.chart("observed").locator(".scatterlayer .point").first.hover(force=True)
     expect(visitor.chart("observed").locator(".hovertext")).to_contain_text("</b> %{y}")
-    shows(visitor, "<u>species</u>")
+    shows(visitor)
     for section, key in (
         ("Matrix", "matrix"),
         ("Profiles", "distributions"),
@@ -60,13 +70,14 @@ def test_users_text_shows_as_typed_everywhere(visitor, flowers, tmp_path):
     visitor.switch("Export")
     visitor.unfold("Show the code")
     tree = ast.parse(visitor.download("Script").read_text())
-    assert {FILE, *COLUMNS} <= {n.value for n in ast.walk(tree) if isinstance(n, ast.Constant)}
+    constants = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
+    assert {FILE, *COLUMNS, *GROUPS} <= constants
     report = shutil.copy(visitor.download("HTML report"), tmp_path / "report.html")
 
     visitor.go("Compare")
     visitor.press("Race 8 runs")
-    expect(visitor.chart("multiples")).to_contain_text(f"Rank of {COLUMNS[-1]}")
-    shows(visitor, FILE, *COLUMNS)
+    visitor.chart("race")
+    shows(visitor, FILE, *COLUMNS, *GROUPS)
     visitor.go("Reproducibility")
     shows(visitor, "not clear which columns", *COLUMNS)
     for name in COLUMNS[0], COLUMNS[2]:
@@ -79,9 +90,9 @@ def test_users_text_shows_as_typed_everywhere(visitor, flowers, tmp_path):
     visitor.page.context.set_offline(True)
     visitor.page.goto(report.as_uri())
     expect(visitor.page.get_by_role("heading", level=1)).to_have_text(f"Clusters in {FILE}")
-    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(6)
-    expect(visitor.page.locator(".xtitle").first).to_have_text(COLUMNS[-1])
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(7)
+    expect(visitor.page.locator(".xtitle").nth(1)).to_have_text(COLUMNS[-1])
     for group in GROUPS:
-        expect(visitor.page.get_by_role("cell", name=group)).to_be_visible()
+        expect(visitor.page.get_by_role("cell", name=group, exact=True)).to_be_visible()
     shows(visitor)
     assert b"<svg" in visitor.download("SVG").read_bytes()

@@ -1,13 +1,15 @@
 import pytest
 
-PARTS = ["Traces", "Replay", "Agreement", "Changed rows", "Side by side"]
+PARTS = ["Traces", "One run", "Agreement", "Changed rows", "Replay"]
 
 
 def test_one_button_races_the_starts_and_any_run_can_be_explored(fitted):
     fitted.go("compare").press("Race 8 runs").finish()
     assert "8 runs reached" in fitted.text
+    maps = len(fitted.app.dataframe[-1].value)
     for part in PARTS:
-        assert fitted.set("race_part", part).app.get("plotly_chart") or "0 of 150" in fitted.text
+        charts = fitted.set("race_part", part).app.get("plotly_chart")
+        assert len(charts) == maps + 1 or "0 of 150" in fitted.text
     assert fitted.project.shown.name == "Fit 1"
     fitted.set("starts_run", "Random 2").press("Explore this run")
     assert fitted.project.shown.name == "Random 2"
@@ -64,3 +66,22 @@ def test_baselines_are_scored_against_the_gmcm_and_the_groups(fitted):
     scores = fitted.app.dataframe[0].value.set_index("Algorithm")
     assert scores.shape == (5, 2)
     assert scores.loc["GMCM"].tolist() == pytest.approx([1, 0.92], abs=0.01)
+    assert len(fitted.app.get("plotly_chart")) == 5
+
+
+def test_baselines_refuse_one_cluster_which_they_would_all_match(iris):
+    iris.project.settings |= {"clusters": 1, "shape": "tied"}
+    iris.go("fit").press("Fit").finish().go("compare").set("compare", "Other algorithms")
+    assert "one cluster" in iris.text
+    assert not any(button.label.startswith("Run four") for button in iris.app.button)
+
+
+def test_every_solution_is_drawn_and_listed_however_many(iris, monkeypatch):
+    monkeypatch.setattr("gmcm_core.analysis.agreement.SAME_SOLUTION", 2)  # no two runs agree
+    iris.project.settings["max_iter"] = 2
+    iris.go("compare").press("Race 8 runs").finish()
+    assert "8 different solutions" in iris.text
+    assert iris.app.dataframe[-1].value["Solution"].tolist() == [*"ABCDEFGH"]
+    assert "green-badge" not in iris.text  # none has converged
+    last = iris.app.dataframe[-1].value["Runs"].iloc[-1]
+    assert last.startswith(iris.press("Adopt H").project.shown.name)

@@ -1,4 +1,7 @@
+import threading
+
 import pytest
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from gmcm_core.estimators.gmcm import model_json
 
@@ -63,12 +66,28 @@ def test_known_groups_get_a_cross_table_and_an_index(fitted):
 def test_every_section_draws_in_every_colouring(iris, clusters):
     iris.project.settings |= {"init": "kmeans", "shape": "full", "clusters": clusters}
     iris.go("fit").press("Fit").finish().go("explore")
-    for section, charts in {"Views": 3, "t-SNE": 3, "Matrix": 1}.items():
+    for section, charts in {"Map": 1, "Views": 3, "t-SNE": 3, "Matrix": 1}.items():
         iris.set("explore", section).finish()
-        for colouring in ("Certainty", "Known group", "Cluster"):
+        for colouring in ("Certainty", "Known group", "Column", "Cluster"):
             assert len(iris.set("colour", colouring).app.get("plotly_chart")) == charts
+    assert "Fitting no cluster" in iris.set("explore", "Doubtful rows").text
     assert len(iris.set("explore", "Profiles").app.table[0].value) == clusters
     assert f"n_components={clusters}" in iris.set("explore", "Export").app.code[0].value
+
+
+def test_a_feature_is_never_plotted_against_itself(fitted):
+    fitted.go("explore").set("explore", "Views")
+    for name in fitted.project.features:
+        fitted.project.settings |= {"axis_x": name, "axis_y": name}
+        boxes = fitted.run().app.selectbox
+        assert boxes("axis_x").value == name != boxes("axis_y").value
+
+
+def test_too_few_rows_to_cluster_again_leave_the_whole_on_show(fitted):
+    fitted.go("explore").app.text_input("find_row").set_value("7")
+    assert "1 row selected**, in Cluster" in fitted.run().text
+    fitted.press("Cluster these again").go("fit").finish()
+    assert fitted.app.error and fitted.project.shown.name == "Fit 1"
 
 
 def test_an_old_result_does_not_pose_as_the_new_settings(fitted):
@@ -89,3 +108,15 @@ def test_a_configured_dask_cluster_takes_the_search(iris, cluster, monkeypatch):
     remote = iris.press("Fit").finish().project.shown
     assert remote is not local and remote.model.mixture_ == local.model.mixture_
     assert cluster.scheduler.n_tasks >= 5
+
+
+def test_a_change_of_page_forgets_the_old_pages_polls(iris, monkeypatch):
+    def switch_page(_page):
+        left.append(len(get_script_run_ctx().fragment_storage._fragments))
+
+    left, finish = [], threading.Event()
+    iris.space.start("other", "Waiting", lambda _: finish.wait(60))  # so the sidebar polls
+    monkeypatch.setattr("streamlit.switch_page", switch_page)
+    iris.press("Choose features")
+    finish.set()
+    assert left == [0]

@@ -54,7 +54,7 @@ def test_every_comparison_takes_words_and_gaps(survey):
     survey.go("fit").press("Fit").finish().go("compare")
     survey.set("race_starts", ["k-means", "Picked centres"]).press("Race 2").finish()
     assert "2 runs reached" in survey.text and "spread over their interval" in survey.text
-    for part in ("Replay", "Changed rows", "Traces"):
+    for part in ("One run", "Changed rows", "Traces"):
         survey.set("race_part", part)
     survey.set("compare", "Methods").press("Race 3").finish()
     assert "3 runs reached" in survey.text and "cannot be compared" in survey.text

@@ -7,12 +7,14 @@ from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import numpy as np
 import pandas as pd
 
 from gmcm_core.analysis.verdicts import criterion_of
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step, Stopped
 from gmcm_core.fitting.search import IMPUTED
+from gmcm_core.measurement.width import is_wide
 from gmcm_core.runtime import cluster_executor
 from gmcm_core.saving.project import NamedRun, Project
 from pages.shared.state import resampling
@@ -36,6 +38,8 @@ def start(
 ) -> None:
     """Fit the runs' models in turns, a step each, so that all their traces grow together."""
     table = project.ordered(columns)
+    if runs[0].part is not None:
+        table = table.iloc[runs[0].part]
 
     def work(job: Job) -> None:
         def report(counts: pd.DataFrame) -> None:
@@ -57,6 +61,20 @@ def start(
 
     resampling.abandon(space)
     space.start(job_kind, "Fitting" if len(runs) == 1 else f"Racing {len(runs)} runs", work)
+
+
+def start_part(space: Workspace, project: Project, whole: NamedRun[GMCM], rows: np.ndarray) -> None:
+    """Search some rows for clusters of their own, on the features that vary among them."""
+    rows, settings = np.sort(rows), whole.model.get_params() | {"n_components": "auto"}
+    if not isinstance(settings["init"], str):
+        settings["init"] = "auto"
+    varying = project.frame[whole.features].iloc[rows].nunique() > 1
+    columns = list(varying.index[varying]) if varying.sum() > 1 else whole.features
+    if settings["reduce"] or is_wide(len(rows), len(columns)):
+        settings["reduce"] = "auto"
+    name, model, n = f"{next_name(project)} (part)", GMCM(**settings), len(project.frame)
+    run = NamedRun(name, "fit", model, origin=whole.name, part=rows, table_rows=n)
+    start(space, project, "fit", [run], columns)
 
 
 def next_name(project: Project) -> str:
@@ -102,7 +120,8 @@ def _keep(project: Project, new: list[NamedRun[Any]]) -> None:
         dropped = [run for run in runs if run.kind == kind]
         if kind == "fit":
             old = list(dict.fromkeys(run.fit_name for run in dropped))[: 1 - KEPT_FITS]
-            dropped = [run for run in dropped if run.fit_name in old]
+            wholes = {run.origin for run in runs + new if run.part is not None}
+            dropped = [run for run in dropped if run.fit_name in old and run.name not in wholes]
             name = new[0].name
         elif chosen := next((run for run in dropped if run.name == name), None):
             name = f"{next_name(project)} ({name})"

@@ -15,7 +15,10 @@ def kept(project: Project, key: str, default: Any, options: Sequence[Any] | None
     if options is not None:
         chosen = value if isinstance(value, list) else [value]
         value = value if all(item is None or item in options for item in chosen) else default
-    if key not in st.session_state or st.session_state[key] != value:
+    # On another page the same key is a new widget, which the browser would start at its default.
+    pages = st.session_state.setdefault("pages_of_widgets", {})
+    moved, pages[key] = pages.get(key) != st.context.url, st.context.url
+    if moved or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
 
     def store() -> None:
@@ -47,11 +50,22 @@ def sections(project: Project, key: str, options: Any) -> Any:
 def axes(
     project: Project, key: str, features: list[str], default: tuple[int, int] = (0, 1)
 ) -> tuple[int, int]:
-    across, up = (
-        features.index(choose(project, label, f"{key}_{axis}", features, features[j], width=220))
-        for label, axis, j in zip(("Across", "Up"), "xy", default, strict=True)
-    )
+    across, up = chosen_axes(project, key, features, default)
+    choose(project, "Across", f"{key}_x", features, features[across], width=220)
+    others = features[:across] + features[across + 1 :]
+    choose(project, "Up", f"{key}_y", others, features[up], width=220)
     return across, up
+
+
+def chosen_axes(
+    project: Project, key: str, features: list[str], default: tuple[int, int]
+) -> tuple[int, int]:
+    """The user's pair of features, or the default. They are never the same one."""
+    across, up = (
+        features.index(name) if (name := project.settings.get(f"{key}_{axis}")) in features else j
+        for axis, j in zip("xy", default, strict=True)
+    )
+    return across, next(j for j in (up, *default) if j != across)
 
 
 def _offer(options: Any) -> tuple[list[Any], Any]:

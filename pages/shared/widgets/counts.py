@@ -11,8 +11,10 @@ from gmcm_core.plots import captions, progress
 from gmcm_core.saving.project import NamedRun, Project
 from pages.shared.state import fits
 from pages.shared.state.jobs import Job
+from pages.shared.state.workspace import Workspace
 from pages.shared.widgets import live
 from pages.shared.widgets.charts import chart
+from pages.shared.widgets.navigation import go
 
 
 def live_search(job: Job) -> None:
@@ -57,7 +59,18 @@ def scores(run: NamedRun[GMCM]) -> None:
     st.caption(captions.counts(run.model.criterion))
 
 
-def switcher(project: Project, run: NamedRun[GMCM]) -> None:
+def other_numbers(space: Workspace, project: Project, run: NamedRun[GMCM]) -> None:
+    """The way to another number of clusters: one that the search has, or else a search."""
+    if len(run.model.counts_) > 1:
+        switcher(project, run, label_visibility="collapsed")
+    elif st.button(
+        "Search for the number of clusters", icon=":material/search:", disabled=space.busy("fit")
+    ):
+        project.settings["clusters"], st.session_state["find_clusters"] = "auto", True
+        go("fit.py")
+
+
+def switcher(project: Project, run: NamedRun[GMCM], **more: Any) -> None:
     """Put another of the search's solutions on show."""
     titles = verdicts.count_titles(run.model.counts_)
     st.session_state["switched_count"] = run.model.n_components_
@@ -69,4 +82,5 @@ def switcher(project: Project, run: NamedRun[GMCM]) -> None:
         on_change=lambda: project.switch_count(run, st.session_state["switched_count"]),
         help="Every number that the search tried is kept, so this needs no refit.",
         width=230,
+        **more,
     )

@@ -10,6 +10,10 @@ from gmcm_core.exporting.spreadsheets import csv_bytes, excel_bytes, excel_objec
 from gmcm_core.saving.project import Project
 from pages.shared.widgets.tables import numbered_rows
 
+LISTED_ROWS = 2000
+
+_LINE_CHARACTERS = 5000  # a list of rows can be far longer, and colouring it stalls the browser
+
 
 def download(
     project: Project, label: str, ending: str, make: Callable[[], bytes | str], objection: str = ""
@@ -36,7 +40,13 @@ def table_downloads(project: Project, name: str, make: Callable[[], pd.DataFrame
 
 def show_code(project: Project, script: str) -> None:
     with st.expander("Show the code", icon=":material/code:"):
-        st.code(script, wrap_lines=True)
+        lines = script.splitlines()
+        cut = [
+            f"{line[:_LINE_CHARACTERS]} …" if line[_LINE_CHARACTERS:] else line for line in lines
+        ]
+        st.code("\n".join(cut), wrap_lines=True)
+        if cut != lines:
+            st.caption("Long lines are cut short here. The download has them whole.")
         with st.container(horizontal=True, vertical_alignment="center"):
             download(project, "Script", "analysis.py", lambda: script)
             st.download_button(
@@ -49,9 +59,15 @@ def show_code(project: Project, script: str) -> None:
             st.caption("Run the script in the folder that holds the input file.")
 
 
-def listed_rows(project: Project, name: str, rows: pd.DataFrame, limit: int = 2000) -> None:
-    """Some of the table's rows, with their downloads."""
-    numbered_rows(rows.head(limit), f"The {name} rows")
-    if len(rows) > limit:
-        st.caption(f"The list shows the first {limit:,}. The download has all {len(rows):,}.")
-    table_downloads(project, name, lambda: rows)
+def listed_rows(
+    project: Project,
+    name: str,
+    rows: pd.DataFrame,
+    total: int = 0,
+    make: Callable[[], pd.DataFrame] | None = None,
+) -> None:
+    """Some of the table's rows, with their downloads. `make` gives all `total` of them, in full."""
+    numbered_rows(rows.head(LISTED_ROWS), f"The {name} rows")
+    if (total := total or len(rows)) > LISTED_ROWS:
+        st.caption(f"The list shows the first {LISTED_ROWS:,}. The download has all {total:,}.")
+    table_downloads(project, name, make or (lambda: rows))

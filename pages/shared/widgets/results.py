@@ -15,10 +15,13 @@ from gmcm_core.saving.project import NamedRun, Project
 from pages.shared.state.workspace import current
 from pages.shared.widgets.text import listed, named, safe
 
+_ALWAYS_DRAWN = 200  # selected rows, such as those found by their IDs
+
 
 def stale(run: NamedRun[Any], columns: list[str]) -> bool:
     """Say so if the features are no longer those of the run."""
-    if set(run.features) != set(columns):
+    # A part leaves out the features that are constant in it.
+    if set(run.features) - set(columns) or (run.part is None and set(columns) - set(run.features)):
         st.warning(
             "The chosen columns have changed since this result was made. Fit again to use them.",
             icon=":material/history:",
@@ -50,7 +53,25 @@ def provenance(project: Project, run: NamedRun[Any], omit: tuple[str, ...] = ())
     """Say which table, columns and settings made the run."""
     settings = descriptions.settings(run.model).items()
     made = "; ".join(f"{name}: {value}" for name, value in settings if name not in omit)
-    st.caption(f"From {named(project.table.name)}, on {listed(run.features)}. {made}.")
+    rows = "" if run.part is None else f"{len(run.part):,} rows of "
+    st.caption(f"From {rows}{named(project.table.name)}, on {listed(run.features)}. {made}.")
+
+
+def way_back(project: Project, run: NamedRun[GMCM]) -> None:
+    """Say so if the run is of a part of the table, and lead back."""
+    if run.part is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if whole := project.whole_of(run):
+            label = "Back to the whole" if whole.part is None else "Back to the larger part"
+            shown = {"shown": whole.name}
+            st.button(
+                label, icon=":material/undo:", on_click=project.settings.update, args=(shown,)
+            )
+        st.markdown(
+            f"These are {len(run.part):,} of the {len(project.frame):,} rows, ranked and "
+            "clustered afresh. An edge that you cut by hand can pass for structure."
+        )
 
 
 def warnings(run: NamedRun[Any]) -> None:
@@ -61,10 +82,10 @@ def warnings(run: NamedRun[Any]) -> None:
 def view_of(project: Project, run: NamedRun[GMCM]) -> tuple[View, Profiles]:
     def compute() -> tuple[View, Profiles]:
         with st.spinner("Placing every row"):
-            view = View.of(run.model, project.frame)
+            view = View.of(run.model, project.frame, run.part, run.notes.names)
             return view, Profiles.of(view)
 
-    return current().remember("view", run, compute)
+    return current().remember("view", (run, run.notes.names), compute)
 
 
 def drawn_rows(
@@ -72,13 +93,28 @@ def drawn_rows(
     colouring: Colouring,
     selected: np.ndarray | None = None,
     limit: int = DRAWN_ROWS,
+    among: np.ndarray | None = None,
 ) -> Drawn:
+    """A sample of the rows, or of those `among`, with all of a small selection."""
+    pool = np.arange(len(project.frame)) if among is None else among
+    few = selected is not None and len(selected) <= _ALWAYS_DRAWN
+    added = np.intersect1d(pool, selected) if few and selected is not None else pool[:0]
+
     def compute() -> tuple[np.ndarray, list[str]]:
-        rows = sample_rows(len(project.frame), limit)
+        rows = np.union1d(pool[sample_rows(len(pool), limit)], added)
         return rows, row_names(project.frame, project.row_id, rows)
 
-    rows, names = current().remember(f"rows {limit}", (project, project.row_id), compute)
-    return Drawn(rows, names, colouring, selected, project.table.censored)
+    key = project, project.row_id, hash(pool.tobytes()), added.tobytes()
+    rows, names = current().remember(f"rows {limit}", key, compute)
+    return Drawn(rows, names, colouring, selected, project.table.censored, total=len(pool))
+
+
+def drawn_clusters(
+    project: Project, view: View, labels: np.ndarray, limit: int = DRAWN_ROWS
+) -> Drawn:
+    """The rows of a view, coloured by labels that are numbered as its clusters are."""
+    colouring = Colouring.by_cluster(labels, len(view.sizes), view.names)
+    return drawn_rows(project, colouring, None, limit, np.flatnonzero(view.included))
 
 
 def show_gaps(view: View) -> None:

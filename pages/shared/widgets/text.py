@@ -24,6 +24,11 @@ def named(text: str) -> str:
     return text if plain else _code(text)
 
 
+def marked(sign: str, colour: str) -> str:
+    """One of our own signs, in a colour."""
+    return f':color[{sign}]{{foreground="{colour}"}}'
+
+
 def listed(names: Iterable[str], limit: int = 8) -> str:
     shown = [named(name) for name in names]
     first = ", ".join(shown[:limit])

@@ -1,0 +1,68 @@
+"""Flat maps of the latent space, which need no wait."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import eigh
+
+from gmcm_core.analysis.views import View
+
+PROJECTIONS = {"separating": "Best separation", "principal": "Principal components"}
+
+_RIDGE = 1e-3  # of a feature's variance, so that a flat cluster does not decide the view
+_MARGIN = 0.05
+_LEAST_SEPARATION = 0.01  # variance between clusters, as a share of that within them
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    xy: np.ndarray  # (n, 2); NaN for a row with no cluster
+    titles: tuple[str, str]
+
+    @classmethod
+    def of(cls, view: View, kind: str = "separating") -> "Projection":
+        """Each axis is named for the feature that follows it most closely, and rises with it."""
+        placed = view.labels >= 0
+        labels, latent = view.labels[placed], view.plotted["latent"][placed]
+        z = np.where(np.isnan(latent), view.probabilities[placed] @ view.mixture.means, latent)
+        spread = z.std(axis=0)
+        z = (z - z.mean(axis=0)) / np.where(spread > 0, spread, 1)
+        axes = _discriminants(z, labels) if kind == "separating" else np.empty((len(z), 0))
+        axes = _completed(z, axes)
+        following = z.T @ axes
+        closest = np.abs(following).argmax(axis=0)
+        xy = np.full((len(placed), 2), np.nan)
+        xy[placed] = axes * np.where(following[closest, [0, 1]] < 0, -1, 1)
+        word = "Direction" if kind == "separating" else "Component"
+        return cls(xy, _titles(word, [view.features[j] for j in closest]))
+
+    @property
+    def extent(self) -> list[list[float]]:
+        """The range of each axis, for maps that must share it whatever they draw."""
+        low, high = np.nanmin(self.xy, axis=0), np.nanmax(self.xy, axis=0)
+        return np.column_stack(
+            [low - _MARGIN * (high - low), high + _MARGIN * (high - low)]
+        ).tolist()
+
+
+def _titles(word: str, features: Sequence[str]) -> tuple[str, str]:
+    return f"{word} 1, most like {features[0]}", f"{word} 2, most like {features[1]}"
+
+
+def _discriminants(z: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The rows on up to two of Fisher's directions, in standard deviations within a cluster."""
+    _, own, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+    means = np.stack([z[own == k].mean(axis=0) for k in range(len(sizes))])
+    residuals = z - means[own]
+    within = residuals.T @ residuals / len(z) + _RIDGE * np.eye(z.shape[1])
+    ratios, directions = eigh((means.T * sizes) @ means / len(z), within)
+    return z @ directions[:, ratios > _LEAST_SEPARATION][:, ::-1][:, :2]
+
+
+def _completed(z: np.ndarray, axes: np.ndarray) -> np.ndarray:
+    """Make up two axes, with the principal components of what the given ones leave out."""
+    if axes.shape[1]:
+        z = z - axes @ np.linalg.lstsq(axes, z, rcond=None)[0]
+    components = np.linalg.eigh(z.T @ z)[1][:, ::-1]
+    return np.column_stack([axes, z @ components[:, : 2 - axes.shape[1]]])

@@ -1,0 +1,195 @@
+"""Runs replayed: all of a race on one map beside their traces, or one in the latent space."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from gmcm_core.analysis.comparison import Comparison, Entry
+from gmcm_core.analysis.projection import Projection
+from gmcm_core.analysis.views import positions
+from gmcm_core.copula.intervals import Ranks
+from gmcm_core.plots import style
+from gmcm_core.plots.progress import DASHES, value_range
+from gmcm_core.plots.scatter import ellipses
+
+_FRAMES = 50
+_RACE_FRAMES, _RACE_PICTURES = (8, 30), 300  # the fewest and most frames; the panels in them all
+_PANEL_PIXELS, _TRACES_PIXELS, _TITLE_PIXELS = 190, 300, 24
+_MAPS_WIDTH = 0.64  # the share that the maps take when the traces are beside them
+
+Spec = dict[str, Any]
+
+
+def race(comparison: Comparison, u: Ranks, plane: Projection, narrow: bool = False) -> go.Figure:
+    """A map for each run, whose rows `u` change cluster as a marker moves along its trace."""
+    entries = comparison.entries
+    frames = [_frame(entries, u, iteration) for iteration in _shared_iterations(entries)]
+    x, y = plane.xy.astype(np.float32).T
+    (_, right), (bottom, _) = plane.extent
+    dots = {"x": x, "y": y, "mode": "markers"}
+    corner = {"x": [right], "y": [bottom], "mode": "text", "textposition": "top left"}
+    places = [{"xaxis": f"x{i + 2}", "yaxis": f"y{i + 2}"} for i in range(len(entries))]
+    still = [kind | place | {"hoverinfo": "skip"} for kind in (dots, corner) for place in places]
+    still.append(
+        {"mode": "markers", "hoverinfo": "skip", "marker": {"size": 9, "color": style.RING}}
+    )
+    traces = [fixed | first for fixed, first in zip(still, frames[0]["data"], strict=True)]
+    traces += [_trace(entry, i) for i, entry in enumerate(entries)]
+    titles = [f"{comparison.letter(i)}: {entry.name}" for i, entry in enumerate(entries)]
+    figure = go.Figure(traces, _panels(titles, plane, narrow), frames)
+    figure.update_traces(
+        {"marker": _palette()}, lambda trace: trace.mode == "markers" and trace.xaxis
+    )
+    likelihoods = [entry.model.trace_["log_likelihood"].to_numpy() for entry in entries]
+    last = max(len(trace) for trace in likelihoods)
+    figure.update_layout(
+        xaxis={"title": {"text": "Iteration"}, "range": [-0.04 * last, 1.04 * last]},
+        yaxis={"title": {"text": "Log-likelihood"}, "range": value_range(likelihoods)},
+    )
+    return _playable(figure.update_layout(showlegend=False), 300, redraw=False)
+
+
+def _shared_iterations(entries: Sequence[Entry]) -> list[int]:
+    """They crowd at the start, where runs change most, and where a short one has its whole life."""
+    last = max(max(entry.model.result_.path) for entry in entries)
+    count = int(np.clip(_RACE_PICTURES // len(entries), *_RACE_FRAMES))
+    return np.unique(np.geomspace(1, last + 1, count).round().astype(int) - 1).tolist()
+
+
+def _frame(entries: Sequence[Entry], u: Ranks, iteration: int) -> Spec:
+    """What changes: each map's colours, the figure in its corner, and the traces' markers."""
+    reached = [entry.reached(iteration) for entry in entries]
+    heights = list(map(Entry.log_likelihood_at, entries, reached))
+    data: list[Spec] = [
+        {"marker": _marks(entry, entry.labels_at(own, u))}
+        for entry, own in zip(entries, reached, strict=True)
+    ]
+    data += [{"text": [f"{height:z,.1f} "]} for height in heights]
+    data.append({"x": reached, "y": heights})
+    return {"name": str(iteration), "data": data, "traces": list(range(len(data)))}
+
+
+def _marks(entry: Entry, labels: np.ndarray) -> Spec:
+    """Colours go as numbers on `_palette`, since Plotly checks named ones one at a time."""
+    indices = labels if entry.is_clustering else np.maximum(labels, 0) - 1
+    return {"color": np.where(indices < 0, 0, 1 + indices % len(style.PALETTE)).astype(np.int8)}
+
+
+def _palette() -> Spec:
+    colours = [style.GREY, *style.PALETTE]
+    scale = [[i / (len(colours) - 1), colour] for i, colour in enumerate(colours)]
+    return {"colorscale": scale, "cmin": 0, "cmax": len(colours) - 1, "size": 4}
+
+
+def _trace(entry: Entry, place: int) -> Spec:
+    """In grey, since colour stands for clusters here."""
+    trace = entry.model.trace_
+    line = {"color": style.GREY, "width": 1.5, "dash": DASHES[place % len(DASHES)]}
+    named = {"name": style.literal(entry.name), "mode": "lines", "line": line, "zorder": -1}
+    return {"x": trace["iteration"], "y": trace["log_likelihood"], **named}
+
+
+def _panels(titles: Sequence[str], plane: Projection, narrow: bool) -> Spec:
+    """The first axes are the traces', beside the maps or, on a narrow screen, above them."""
+    columns = 2 if narrow else min(len(titles), 4 if len(titles) <= 16 else 6)
+    rows = math.ceil(len(titles) / columns)
+    panel = max(_PANEL_PIXELS, _TRACES_PIXELS // rows) if columns <= 4 and not narrow else 140
+    above = _TRACES_PIXELS if narrow else 0
+    height, width = rows * panel + above, (1 if narrow else _MAPS_WIDTH) / columns
+    lowest = 1 - (above - 60) / height if narrow else max(0, 1 - 1.5 * _TRACES_PIXELS / height)
+    layout: Spec = {
+        "height": height + 130,
+        "xaxis": {"domain": [0 if narrow else _MAPS_WIDTH + 0.08, 1], "zeroline": False},
+        "yaxis": {"domain": [lowest, 1], "zeroline": False},
+        "annotations": [],
+        "shapes": [],
+    }
+    paper = {"xref": "paper", "yref": "paper"}
+    border = paper | {"type": "rect", "line": {"color": style.GREY, "width": 0.5}}
+    bare = {"showticklabels": False, "showgrid": False, "zeroline": False}
+    for place, title in enumerate(titles):
+        n, left = place + 2, place % columns * width
+        top = 1 - (above + place // columns * panel + _TITLE_PIXELS) / height
+        across = [left, left + 0.95 * width]
+        up = [max(0, top - (panel - _TITLE_PIXELS) / height), top]
+        layout[f"xaxis{n}"] = bare | {"domain": across, "anchor": f"y{n}", "range": plane.extent[0]}
+        layout[f"yaxis{n}"] = bare | {"domain": up, "anchor": f"x{n}", "range": plane.extent[1]}
+        layout["shapes"].append(border | {"x0": left, "x1": across[1], "y0": up[0], "y1": top})
+        layout["annotations"].append(
+            {"text": style.literal(title), "x": left, "y": top, **paper}
+            | {"xanchor": "left", "yanchor": "bottom", "showarrow": False, "font": {"size": 12}}
+        )
+    return layout
+
+
+def one_run(
+    entry: Entry, u: Ranks, pair: tuple[int, int], names: Sequence[str], narrow: bool = False
+) -> go.Figure:
+    """An animation of the scaled ranks and the latent rows, over the iterations of one run."""
+    kept = list(entry.model.result_.path)
+    iterations = [
+        kept[i] for i in np.unique(np.linspace(0, len(kept) - 1, _FRAMES).round().astype(int))
+    ]
+    frames, extent, xy = [], [], positions(u)[:, pair]
+    for iteration in iterations:
+        mixture, latent, labels = entry.at(iteration, u)
+        right = _dots(entry, latent[:, pair], labels)
+        right += ellipses(mixture, pair, _palette_indices(entry))
+        right = [trace.update(xaxis="x2", yaxis="y2") for trace in right]
+        frames.append(go.Frame(data=_dots(entry, xy, labels) + right, name=str(iteration)))
+        extent += [np.nanmin(latent[:, pair], axis=0), np.nanmax(latent[:, pair], axis=0)]
+    shape = (2, 1) if narrow else (1, 2)
+    figure = make_subplots(*shape, horizontal_spacing=0.1, vertical_spacing=0.15)
+    figure.add_traces(frames[0].data).frames = frames
+    low, high = np.min(extent, axis=0) - 0.5, np.max(extent, axis=0) + 0.5
+    style.finish(figure, None, None, height=760 if narrow else 500).update_layout(showlegend=False)
+    for i, (axis, j) in enumerate(zip(("xaxis", "yaxis"), pair, strict=True)):
+        rank, latent_title = (style.wrapped(f"{s} {names[j]}", 42) for s in ("Rank of", "Latent"))
+        figure.layout[axis].update(title_text=rank, range=[0, 1])
+        figure.layout[f"{axis}2"].update(title_text=latent_title, range=[low[i], high[i]])
+    return _playable(figure, 200, redraw=True)
+
+
+def _playable(figure: go.Figure, milliseconds: int, redraw: bool) -> go.Figure:
+    """Play, Pause and a slider, above the panels, where they stay in view however many follow."""
+
+    def show(target: object, duration: int = 0) -> Spec:
+        options = {"frame": {"duration": duration, "redraw": redraw}, "transition": {"duration": 0}}
+        return {
+            "method": "animate",
+            "args": [target, options | {"mode": "immediate", "fromcurrent": True}],
+        }
+
+    buttons = [{"label": "Play", **show(None, milliseconds)}, {"label": "Pause", **show([None])}]
+    above = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom"}
+    menu = above | {"type": "buttons", "direction": "left", "showactive": False, "pad": {"b": 24}}
+    slider = above | {"pad": {"l": 135, "b": 8}, "currentvalue": {"prefix": "Iteration "}}
+    steps = [{"label": frame.name, **show([frame.name])} for frame in figure.frames]
+    return figure.update_layout(
+        updatemenus=[menu | {"buttons": buttons}],
+        sliders=[slider | {"steps": steps}],
+        margin={"l": 10, "r": 10, "t": 90, "b": 10},
+    )
+
+
+def _palette_indices(entry: Entry) -> list[int]:
+    return entry.numbers[:-1].tolist() if entry.is_clustering else [-1, 0]
+
+
+def _dots(entry: Entry, xy: np.ndarray, labels: np.ndarray) -> list[go.Scatter]:
+    return [
+        style.points(
+            xy[labels == number, 0].astype(np.float32),
+            xy[labels == number, 1].astype(np.float32),
+            len(xy),
+            hoverinfo="skip",
+            marker={"color": style.colour(palette_index), "symbol": style.symbol(palette_index)},
+        )
+        for number, palette_index in zip(
+            entry.numbers.tolist(), _palette_indices(entry), strict=False
+        )
+    ]

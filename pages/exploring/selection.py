@@ -1,0 +1,142 @@
+"""Rows that the user picks out, and what can be done with them."""
+
+import numpy as np
+import streamlit as st
+
+from gmcm_core.analysis import doubts
+from gmcm_core.analysis.lookup import rows_named
+from gmcm_core.analysis.views import cluster_titles
+from gmcm_core.exporting.labelled import clustered_table
+from gmcm_core.wording import counted
+from pages.exploring.scene import Scene
+from pages.shared.state import fits
+from pages.shared.widgets.downloads import LISTED_ROWS, listed_rows
+from pages.shared.widgets.navigation import go
+from pages.shared.widgets.text import safe
+
+
+def finder(scene: Scene) -> None:
+    project = scene.project
+
+    def find() -> None:
+        query = st.session_state["find_row"]
+        rows = np.flatnonzero(rows_named(project.frame, project.row_id, query, exact_first=True))
+        scene.select(rows if query.strip(" ,") else None)
+        if query.strip(" ,") and scene.selected is None:
+            reason = (
+                "That row is hidden, or not in this part." if len(rows) else "No row has that ID."
+            )
+            st.toast(reason, icon=":material/search_off:")
+
+    example = "Its ID" if project.row_id else "Such as Row 7"
+    st.text_input("Find a row", key="find_row", placeholder=example, on_change=find, width=160)
+
+
+def actions(scene: Scene) -> None:
+    """Shown while rows are selected or hidden."""
+    rows, notes = scene.selected, scene.run.notes
+    if rows is None and not notes.hidden:
+        return
+
+    def hide(hidden: list[int]) -> None:
+        notes.hidden = hidden
+        scene.select()
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if rows is not None:
+            st.markdown(
+                f"**{counted(len(rows), 'row')} selected**{_where(scene, rows)}", width="content"
+            )
+            st.button("Clear", on_click=scene.select, icon=":material/deselect:")
+            hidden = np.union1d(rows, np.array(notes.hidden, dtype=int)).tolist()
+            everything = len(rows) == len(scene.visible)
+            icon = ":material/visibility_off:"
+            st.button("Hide", on_click=hide, args=(hidden,), icon=icon, disabled=everything)
+            _again(scene, "Cluster these again", rows)
+        if notes.hidden:
+            label = f"Show {counted(len(notes.hidden), 'hidden row')}"
+            st.button(label, on_click=hide, args=([],), icon=":material/visibility:")
+            if rows is None:
+                _again(scene, "Cluster the rest again", scene.visible)
+
+
+def _where(scene: Scene, rows: np.ndarray) -> str:
+    """The cluster that holds them all, if one does."""
+    k, *others = np.unique(scene.view.labels[rows]).tolist()
+    return "" if others else f", in {safe(scene.view.titles[k]) if k >= 0 else 'no cluster'}"
+
+
+def _again(scene: Scene, label: str, rows: np.ndarray) -> None:
+    if st.button(label, icon=":material/zoom_in:", disabled=scene.space.busy("fit")):
+        fits.start_part(scene.space, scene.project, scene.run, rows)
+        scene.select()
+        st.session_state["then_explore"] = scene.space.jobs["fit"]
+        go("fit.py")
+
+
+def listing(scene: Scene) -> None:
+    if (rows := scene.selected) is not None:
+        _list(scene, "selected", rows)
+
+
+def under_charts(scene: Scene) -> None:
+    with st.container():
+        actions(scene)
+        listing(scene)
+
+
+def doubtful(scene: Scene) -> None:
+    """The rows on a border, and those that fit no cluster."""
+    moved = f", or that stay in it in under {doubts.BORDERLINE:.0%} of refits"
+    border = f"Rows with under {doubts.BORDERLINE:.0%} probability of their cluster"
+    border += f"{moved if scene.run.stability else ''}. The least sure come first."
+    far = (
+        f"Rows further from every cluster than {1 - doubts.ATYPICAL:.1%} of its own should be. One "
+        "in a thousand is so by chance. An extreme value alone is not, since only its rank counts."
+    )
+    for name, title, rows, meaning in (
+        ("borderline", "Borderline", scene.borderline(), border),
+        ("outlying", "Fitting no cluster", scene.outliers(), far),
+    ):
+        st.subheader(f"{title}: {counted(len(rows), 'row')}")
+        st.caption(meaning)
+        if len(rows):
+            st.button(
+                "Select on the map",
+                f"select_{name}",
+                icon=":material/scatter_plot:",
+                on_click=_show_on_map,
+                args=(scene, rows),
+            )
+            _list(scene, name, rows)
+
+
+def _show_on_map(scene: Scene, rows: np.ndarray) -> None:
+    scene.select(rows)
+    scene.project.settings["explore"] = "Map"
+
+
+def _list(scene: Scene, name: str, rows: np.ndarray) -> None:
+    """On the page the results come first, and short. The download is the usual labelled table."""
+    project, view, stability = scene.project, scene.view, scene.run.stability
+    first = rows[:LISTED_ROWS]
+    results = {
+        "Cluster": np.array([*cluster_titles(len(view.sizes), view.names), ""])[view.labels[first]],
+        "Probability": np.where(
+            view.labels[first] < 0, np.nan, view.probabilities[first].max(axis=1)
+        ),
+    }
+    if stability:
+        results["Stays"] = stability.rows[first]
+    shown = scene.space.remember("typed", project, project.table.as_typed).iloc[first]
+    for place, (title, values) in enumerate(results.items()):
+        while title in shown:
+            title += " "
+        shown.insert(place, title, values.round(3) if place else values)
+    listed_rows(
+        project,
+        name,
+        shown,
+        len(rows),
+        lambda: clustered_table(project.table, view, stability=stability).iloc[rows],
+    )
