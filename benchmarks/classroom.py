@@ -1,15 +1,14 @@
 """The dashboard under load: `python -m benchmarks.classroom`.
 
-Twenty browser sessions fit their own tables at once. Then 200 fits of differing shapes go through
-the dashboard's jobs, to see whether memory levels off.
+Twenty sessions fit their own tables at once, while a browser changes page. Then 200 fits of
+differing shapes go through the dashboard's jobs, to see whether memory levels off.
 """
 
 import argparse
 import re
-import tempfile
 import time
-from contextlib import suppress
-from pathlib import Path
+from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import cycle
 from statistics import median
 
 import numpy as np
@@ -19,10 +18,15 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.browser import Visitor, dashboard, launch, server_process
 from benchmarks.markdown import print_header, print_row
+from benchmarks.remote_tab import RemoteTab
 from gmcm_core.runtime import prepare_process
 
 SESSIONS, FITS = 20, 200
-PATIENCE_SECONDS = 600
+PATIENCE_SECONDS = 200
+PASTE_BOX = "Cells copied from a spreadsheet, or any delimited text"
+RESULT = "converged: log-likelihood"  # below the charts
+_SHOWN = """title => document.querySelector("h1")?.innerText.trim() === title
+    && document.querySelector("[data-test-script-state=notRunning]")"""
 
 
 def table(n_rows: int, n_features: int, seed: int) -> bytes:
@@ -32,55 +36,62 @@ def table(n_rows: int, n_features: int, seed: int) -> bytes:
     return pd.DataFrame(np.exp(values)).add_prefix("x").to_csv(index=False).encode()
 
 
-def processor_seconds(address: str) -> np.ndarray:
-    """Used so far by the server, and by the browsers with their driver."""
-    spent = {}
-    for child in psutil.Process().children(recursive=True):
-        with suppress(psutil.NoSuchProcess):
-            spent[child] = sum(child.cpu_times()[:4])  # with that of its ended children
-    return np.array([spent.pop(server_process(address)), sum(spent.values())])
+def seat(address: str, number: int) -> RemoteTab:
+    """A student who has pasted a table of their own, and is ready to press Fit."""
+    student = RemoteTab(address)
+    student.follow("Or try an example", PATIENCE_SECONDS)
+    student.press("Read", {PASTE_BOX: table(300 + number, 3 + number % 3, number).decode()})
+    student.follow("Measure reproducibility", PATIENCE_SECONDS)
+    student.go("fit")
+    student.follow("Press Fit", PATIENCE_SECONDS)
+    return student
 
 
-def classroom(folder: Path) -> None:
+def fit(student: RemoteTab) -> float:
+    """Press Fit, and give the moment at which the whole result has come."""
+    student.press("Fit")
+    student.follow(RESULT, PATIENCE_SECONDS)
+    return time.perf_counter()
+
+
+def change_page(visitor: Visitor, title: str) -> float:
+    asked = time.perf_counter()
+    visitor.page.locator("a", has_text=title).first.dispatch_event("click")
+    visitor.page.wait_for_function(_SHOWN, arg=title)
+    return time.perf_counter() - asked
+
+
+def classroom() -> None:
     with sync_playwright() as playwright, dashboard() as address:
-        browser = launch(playwright)
-        students = [Visitor(browser, address) for _ in range(SESSIONS)]
-        onlooker = Visitor(launch(playwright), address)  # not behind the others' drawing
-        for i, visitor in enumerate([*students, onlooker]):
-            (path := folder / f"student{i}.csv").write_bytes(table(300 + i, 3 + i % 3, i))
-            visitor.open()
-            visitor.upload(path)
-            visitor.go("Fit")
-        onlooker.go("Data")
-        before = processor_seconds(address)
-        began, waited = time.perf_counter(), set()
-        answers: list[float] = []
-        for button in [student.button("Fit").element_handle() for student in students]:
-            button.dispatch_event("click")
-        pending = students
-        while pending:
-            asked = time.perf_counter()
-            page = ("Features", "Data")[len(answers) % 2]
-            onlooker.page.locator("a", has_text=page).first.dispatch_event("click")
-            onlooker.page.wait_for_selector(f"h1:has-text('{page}')")
-            answers.append(time.perf_counter() - asked)
-            texts = {student: student.page.inner_text("body") for student in pending}
-            waited |= {student for student, text in texts.items() if "in the queue" in text}
-            pending = [student for student, text in texts.items() if "The fit " not in text]
-            time.sleep(1)
-            if time.perf_counter() - began > PATIENCE_SECONDS:
-                raise TimeoutError(f"{len(pending)} sessions have no result.")
-        total, own = time.perf_counter() - began, set()
-        server, browsers = processor_seconds(address) - before
-        for i, student in enumerate(students):
-            student.page.wait_for_selector(f"p:has-text('From student{i}.csv')")
-            own |= set(
-                re.findall(r"converged: log-likelihood (\S+)", student.page.inner_text("body"))
-            )
-    print_header("Sessions", "With their own result", "Seen waiting", "All done", "Page change")
-    changes = f"median {median(answers):.1f} s, slowest {max(answers):.1f} s"
-    print_row(SESSIONS, len(own), len(waited), f"{total:.0f} s", changes)
-    print(f"Processor time: the server {server:.0f} s, the browsers {browsers:.0f} s.\n")
+        server, onlooker = server_process(address), Visitor(launch(playwright), address)
+        for number in range(SESSIONS, SESSIONS + 3):  # the teacher's trial, as docs/serving.md says
+            fit(teacher := seat(address, number))
+            teacher.close()
+        onlooker.open()
+        onlooker.press("Iris")
+        onlooker.go("Features")
+        students = [seat(address, number) for number in range(SESSIONS)]
+        titles, changes = cycle(["Data", "Features"]), []
+        began, before = time.perf_counter(), sum(server.cpu_times()[:2])
+        with ThreadPoolExecutor(SESSIONS) as pool:
+            fits = [pool.submit(fit, student) for student in students]
+            while wait(fits, timeout=1).not_done:
+                changes.append(change_page(onlooker, next(titles)))
+        spent, ends = sum(server.cpu_times()[:2]) - before, [each.result() for each in fits]
+        for student in students:
+            student.close()
+    own = {re.findall(r"converged: log-likelihood (\S+)", each.text)[-1] for each in students}
+    waited = sum("in the queue" in student.text for student in students)
+    print_header(
+        "With their own result", "Seen waiting", "All done", "Processor time", "Page change"
+    )
+    print_row(
+        f"{len(own)} of {SESSIONS}",
+        waited,
+        f"{max(ends) - began:.0f} s",
+        f"{spent:.0f} s",
+        f"median {median(changes):.2f} s, slowest {max(changes):.2f} s",
+    )
 
 
 def memory() -> None:
@@ -116,7 +127,6 @@ if __name__ == "__main__":
     only = parser.parse_args().only
     prepare_process()
     if only != "memory":
-        with tempfile.TemporaryDirectory() as scratch:
-            classroom(Path(scratch))
+        classroom()
     if only != "sessions":
         memory()
