@@ -58,5 +58,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         message = str(error)
     except OSError as error:
         message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
-    print("gmcm:", " ".join(message.splitlines()), file=sys.stderr)
+    print("gmcm:", " ".join(line.strip() for line in message.splitlines()), file=sys.stderr)
     return 2

@@ -25,3 +25,9 @@ def test_an_hour_of_progress_is_a_few_lines_in_a_log(monkeypatch, capsys, termin
     for second in range(3600):
         report(SimpleNamespace(run="k-means", iteration=second, rows=9, log_likelihood=1.0))
     assert fewest <= len(capsys.readouterr().err.splitlines()) <= most
+
+
+def test_a_missing_choice_is_one_plain_line(tmp_path, capsys):
+    (tmp_path / "scores.csv").touch()
+    assert main(["idr", str(tmp_path / "scores.csv")]) == 2
+    assert capsys.readouterr().err.endswith("Choose from: low, high, absolute\n")
