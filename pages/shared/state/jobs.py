@@ -18,6 +18,11 @@ _waiting: list["Job"] = []
 _queueing = threading.Lock()  # a job leaves the queue once: to begin, or because it is stopped
 
 
+def others_wait(title: str) -> bool:
+    """Whether a job of another title is in the queue."""
+    return any(job.title != title for job in list(_waiting))
+
+
 class Job:
     """Runs `work(job)`, which reports through the job and ends soon after `job.is_set()`.
 

@@ -6,10 +6,10 @@ from gmcm_core.analysis.verdicts import RESAMPLES
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.runtime import cluster_executor
 from gmcm_core.saving.project import NamedRun, Project
-from pages.shared.state.jobs import POLL_SECONDS, Job
+from pages.shared.state.jobs import Job, others_wait
 from pages.shared.state.workspace import Workspace
 
-JOB = "stability"
+JOB, _TITLE = "stability", "Checking stability"
 
 
 def follow(space: Workspace, project: Project, run: NamedRun[GMCM]) -> None:
@@ -21,6 +21,7 @@ def follow(space: Workspace, project: Project, run: NamedRun[GMCM]) -> None:
     abandon(space)
     # The published methods, and fits that did not converge, can take minutes for each refit.
     quick = run.model.converged_ and run.model.method == "exact"
+    quick &= not others_wait(_TITLE)  # nor is it quick for a class that waits for its fits
     if quick and run.model.n_components_ > 1 and run.notes.stability is None:
         start(space, project, run, asked=False)
 
@@ -30,17 +31,17 @@ def start(space: Workspace, project: Project, run: NamedRun[GMCM], asked: bool =
     table = project.fitted_table(run)
 
     def work(job: Job) -> None:
-        job.activity = "Checking stability"
+        job.activity = _TITLE
         with cluster_executor(os.environ.get("GMCM_SCHEDULER")) as executor:
             for found in run.model.stability_steps(table, RESAMPLES, stop=job, executor=executor):
                 if found.n_resamples >= run.notes.n_resamples:
                     run.notes.stability = found
                 job.share = found.n_resamples / RESAMPLES
                 job.activity = f"Checking stability: {found.n_resamples} of {RESAMPLES} refits"
-                if not asked and job.poll_seconds > POLL_SECONDS:
+                if not asked and others_wait(_TITLE):
                     return
 
-    space.start(JOB, "Checking stability", work)
+    space.start(JOB, _TITLE, work)
 
 
 def abandon(space: Workspace) -> None:

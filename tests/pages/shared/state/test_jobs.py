@@ -3,11 +3,12 @@ import threading
 import time
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from types import SimpleNamespace
 
 from gmcm_core.fitting.driver import Stopped
-from pages.shared.state import fits, jobs, workspace
+from pages.shared.state import fits, jobs, resampling, workspace
 
 
 def wait(job):
@@ -66,6 +67,19 @@ def test_a_second_click_does_not_start_a_second_job():
     space.start("fit", "Second", until_stopped)
     assert space.jobs["fit"].title == "First"
     space.jobs["fit"].stop()
+
+
+def test_one_waiting_fit_ends_a_check_that_nobody_asked_for_and_prevents_the_next(
+    fitted, monkeypatch
+):
+    space, project = fitted.finish().space, fitted.project
+    run = replace(project.shown, notes=type(project.shown.notes)())
+    monkeypatch.setattr(jobs, "_waiting", [SimpleNamespace(title="Fitting")])
+    resampling.follow(space, project, run)
+    assert resampling.JOB not in space.jobs
+    resampling.start(space, project, run, asked=False)
+    wait(space.jobs[resampling.JOB])
+    assert run.notes.n_resamples == 1
 
 
 def together(*acts):
