@@ -4,6 +4,7 @@ import time
 from typing import Any, cast
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ClientState_pb2 import ClientState
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import connect
 from websockets.typing import Subprotocol
@@ -22,7 +23,7 @@ class RemoteTab:
         self._send(self._request())
 
     def go(self, page: str) -> None:
-        self._send(BackMsg(rerun_script={"page_name": page}))
+        self._send(BackMsg(rerun_script=ClientState(page_name=page)))
 
     def press(self, button: str, typed: dict[str, str] | None = None) -> None:
         request, self.text = self._request(), ""
@@ -52,7 +53,7 @@ class RemoteTab:
         self._socket.close()
 
     def _request(self, **fields: Any) -> BackMsg:
-        return BackMsg(rerun_script={"page_script_hash": self._page, **fields})
+        return BackMsg(rerun_script=ClientState(page_script_hash=self._page, **fields))
 
     def _send(self, request: BackMsg) -> None:
         self._socket.send(request.SerializeToString())
