@@ -19,6 +19,7 @@ _FULL_ROW_QUANTILE = 0.75  # above the median, since titles and sparse rows may 
 _FIRST_YEAR, _LAST_YEAR = 1800, 2200
 _CHANCE_COUNT = 3  # a row of small whole numbers may well read 1, 2, 3, but seldom goes on
 _FAR_SHARE = 0.7  # of numbers that name columns, those that lie far from the values below them
+_UNLIKELY = 0.001
 
 
 @dataclass(frozen=True)
@@ -165,7 +166,8 @@ def _judge(grid: Grid, survey: Survey) -> _Verdict:
         is_short = grid.widths[survey.rows[0]] < grid.usual_width(body.rows)
         if words.any() or (is_short and numeric.any()):
             return _Verdict(True, doubtful=False)
-        return _Verdict(not recurs and bool(survey.words[0].any()), doubtful=True)
+        is_header = not recurs and bool(survey.words[0].any())
+        return _Verdict(is_header, doubtful=not is_header or _chance_of_a_new_row(body) > _UNLIKELY)
     # An empty corner above row labels makes 0, 1, 2 names, whatever the values below them.
     cornered = survey.texts[0, 0] == "" and (body.texts[:, 0] != "").all() and len(numbers) > 2
     if (cornered and _counts_up(survey.texts[0, 1:].tolist())) or (
@@ -176,6 +178,12 @@ def _judge(grid: Grid, survey: Survey) -> _Verdict:
         return _Verdict(not recurs and bool(words.sum() >= numbers.sum()), doubtful=True)
     could_be_positions = len(numbers) > 2 and _counts_up(survey.texts[0].tolist())
     return _Verdict(False, could_be_positions or bool(survey.words[0].any() and not recurs))
+
+
+def _chance_of_a_new_row(body: Survey) -> float:
+    """That a row of data would have a new value in every column, by Good and Turing's estimate."""
+    once = [(np.unique(column, return_counts=True)[1] == 1).sum() for column in body.texts.T]
+    return float(np.prod((np.array(once) + 1) / (len(body.rows) + 1)))
 
 
 def _counts_up(texts: list[str]) -> bool:

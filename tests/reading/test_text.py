@@ -292,3 +292,10 @@ def test_progress_rises_and_whatever_it_raises_ends_the_reading(monkeypatch, fil
     for source in LONG.encode(), files / "sheet.xls", b'[{"a": 1}]', files / "frame.rds":
         with pytest.raises(InterruptedError):
             read_table(source, progress=stop)
+
+
+@pytest.mark.parametrize("answers", [["yes", "no"], ["Agree", "Neutral", "Disagree", ""]])
+def test_names_above_repeated_words_are_a_header_beyond_doubt(answers):
+    rows = [[f"p{i}", *(answers[i // j % len(answers)] for j in (1, 2, 3))] for i in range(40)]
+    table = read_table(io.BytesIO("\n".join(map(",".join, [["who", *"abc"], *rows])).encode()))
+    assert (list(table.frame), table.warnings) == (["who", "a", "b", "c"], ())
