@@ -5,13 +5,13 @@ import streamlit as st
 from gmcm_core.analysis.descriptions import outcome
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots import captions, progress
-from gmcm_core.plots.scatter import pair_caption, pair_view
+from gmcm_core.plots.scatter import scatter
 from gmcm_core.saving.project import NamedRun
 from gmcm_core.wording import counted
 from pages.shared.state import fits
 from pages.shared.state.workspace import current
 from pages.shared.widgets import counts, fit_settings, live, results, saved_model, verdict
-from pages.shared.widgets.charts import chart
+from pages.shared.widgets.charts import chart, under_legend
 from pages.shared.widgets.guards import (
     features_objection,
     need_features,
@@ -59,7 +59,7 @@ if live.failed(space, "fit") and not space.jobs["fit"].stopped:
     reading_warnings(project)
 with st.container():
     if not running and (run := project.shown):
-        view, profiles = results.view_of(project, run)
+        view, _ = results.view_of(project, run)
         if top.button(
             f"Explore {counted(len(view.sizes), 'cluster')}", icon=":material/scatter_plot:"
         ):
@@ -80,13 +80,11 @@ with st.container():
             else:
                 trace(run)
         with right:
-            drawn = results.drawn_clusters(project, view, view.labels)
-            pair = profiles.discriminating_pair()
-            figure = pair_view(view, "ranks", pair, drawn)
-            figure.update_layout(title_text="", margin_t=36)
-            chart(figure, "clusters", "The clusters, on two features")
-            caveats = pair_caption(view, pair, drawn)
-            st.caption(f"The two features that best tell the clusters apart, as ranks. {caveats}")
+            drawn = under_legend(results.drawn_clusters(project, view, view.labels)).noting(view)
+            plane = results.map_of(run, view, "separating")
+            chart(scatter(plane.xy[drawn.rows], drawn, *plane.titles), "clusters", "The clusters")
+            sampled = captions.sampled(len(drawn.rows), int(view.included.sum()))
+            st.caption(f"{captions.MAPS['separating']} {sampled}")
         if searched:
             with st.expander("How this solution converged"):
                 trace(run)

@@ -1,5 +1,6 @@
 """Several runs on the same rows, with their clusters matched and their solutions grouped."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from string import ascii_uppercase
@@ -90,7 +91,12 @@ class Comparison:
         return [warning for warning in first if all(warning in other for other in others)]
 
     def own_warnings(self, entry: Entry) -> list[str]:
-        return [w for w in entry.model.warnings_ if w not in self.common_warnings]
+        """With the numbers that its clusters have in the comparison."""
+        return [
+            re.sub(r"^Cluster (\d+)", lambda k: f"Cluster {entry.numbers[int(k[1]) - 1] + 1}", text)
+            for text in entry.model.warnings_
+            if text not in self.common_warnings
+        ]
 
     def letter(self, run: int) -> str:
         """The name of the solution that a run reached."""

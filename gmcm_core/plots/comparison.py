@@ -14,7 +14,7 @@ def small_map(plane: Projection, drawn: Drawn, ringed: np.ndarray) -> go.Figure:
     """The plane has a place for each drawn row, and `ringed` says whether to ring it."""
     figure = scatter(plane.xy, drawn, *plane.titles).update_traces(marker_size=5)
     if ringed.any():
-        figure.add_trace(style.rings(plane.xy[ringed], 10, 1))
+        figure.add_trace(style.rings(plane.xy[ringed], 9, 1).update(zorder=-1))  # under the colours
     for update, title, extent in zip(
         (figure.update_xaxes, figure.update_yaxes), plane.titles, plane.extent, strict=True
     ):

@@ -24,7 +24,12 @@ def distributions(profiles: Profiles, features: Sequence[int], narrow: bool = Fa
     columns = 3 if len(features) in (5, 6, 9) else min(len(features), 4)
     columns = 1 if narrow else min(columns, max(2, _BOXES_ABREAST // len(profiles.sizes)))
     rows = math.ceil(len(features) / columns)
-    figure = make_subplots(rows, columns, horizontal_spacing=0.11, vertical_spacing=0.3 / rows)
+    below = 150 if profiles.names else 80  # pixels for a panel's labels, which slant if long
+    height = 40 + (170 + below) * rows
+    beside = 0.2 if columns == 2 else 0.11
+    figure = make_subplots(
+        rows, columns, horizontal_spacing=beside, vertical_spacing=below / height
+    )
     for place, j in enumerate(features):
         cell = {"row": place // columns + 1, "col": place % columns + 1}
         traces = _shares(profiles, j) if j in profiles.answers else _boxes(profiles, j)
@@ -33,7 +38,7 @@ def distributions(profiles: Profiles, features: Sequence[int], narrow: bool = Fa
         if j in profiles.answers:
             figure.update_yaxes(tickformat=".0%", range=[0, 1], **cell)
     figure.update_xaxes(type="category").update_layout(barmode="stack", bargap=0.15)
-    style.finish(figure, "Cluster", None, height=40 + 250 * rows)
+    style.finish(figure, "Cluster", None, height=height)
     return _with_legends(figure)
 
 

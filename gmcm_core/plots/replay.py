@@ -19,7 +19,7 @@ from gmcm_core.plots.scatter import ellipses
 _FRAMES = 50
 _RACE_FRAMES, _RACE_PICTURES = (8, 30), 300  # the fewest and most frames; the panels in them all
 _PANEL_PIXELS, _TRACES_PIXELS, _TITLE_PIXELS = 190, 300, 24
-_MAPS_WIDTH = 0.64  # the share that the maps take when the traces are beside them
+_MAPS_WIDTH = 0.62  # the share that the maps take when the traces are beside them
 
 Spec = dict[str, Any]
 
@@ -103,7 +103,7 @@ def _panels(titles: Sequence[str], plane: Projection, narrow: bool) -> Spec:
     lowest = 1 - (above - 60) / height if narrow else max(0, 1 - 1.5 * _TRACES_PIXELS / height)
     layout: Spec = {
         "height": height + 130,
-        "xaxis": {"domain": [0 if narrow else _MAPS_WIDTH + 0.08, 1], "zeroline": False},
+        "xaxis": {"domain": [0 if narrow else _MAPS_WIDTH + 0.11, 1], "zeroline": False},
         "yaxis": {"domain": [lowest, 1], "zeroline": False},
         "annotations": [],
         "shapes": [],

@@ -56,6 +56,16 @@ class Colouring:
     def by_call(cls, called: np.ndarray) -> "Colouring":
         return cls(np.where(called, 0, -1), ["Reproducible"], [0], "Not called")
 
+    @property
+    def is_crowded(self) -> bool:
+        """Whether its legend is too long for one line above a small chart."""
+        return len(self.names) > _LEGEND_NAMES or sum(map(len, self.names)) > _LEGEND_CHARACTERS
+
+    def marks(self) -> list[tuple[str, str, str]]:
+        """Each class's name, symbol as text, and colour, for a legend outside the figure."""
+        colours = self.colours or list(map(style.colour, self.palette_indices))
+        return list(zip(self.names, map(style.glyph, self.palette_indices), colours, strict=True))
+
     def classes(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
         """Which of the rows each trace draws, and its properties."""
         values = self.values[rows]
@@ -72,7 +82,7 @@ class Colouring:
             if palette_index < 0 and len(rows) > _CROWDED_ROWS:
                 marker["opacity"] = 0.3
             if (values == code).any():
-                yield values == code, {"marker": marker, "name": style.wrapped(name, 42, 2)}
+                yield values == code, {"marker": marker, "name": style.wrapped(name, 22, 2)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +96,7 @@ class Drawn:
     typed: Mapping[str, Mapping[str, list[int]]] = field(default_factory=dict)  # `Table.censored`
     notes: np.ndarray | None = None  # what a hover says of each row, in place of its coordinates
     total: int | None = None  # the rows that these were drawn from, if not the whole table
+    legend: bool = True  # False if the page draws one for several figures
 
     def noting(self, view: View, features: Sequence[int] = ()) -> "Drawn":
         """With hovers that give each row's own cells of these features, and its gaps."""
@@ -100,7 +111,7 @@ class Drawn:
     @property
     def layout(self) -> dict[str, Any]:
         title = {"text": self.colouring.title, "side": "left"}
-        return {"dragmode": "lasso", "showlegend": True, "legend": {"title": title}}
+        return {"dragmode": "lasso", "showlegend": self.legend, "legend": {"title": title}}
 
     def traces(self, present: np.ndarray) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
         places = np.flatnonzero(present)
@@ -115,13 +126,13 @@ class Drawn:
             yield at, properties | {"unselected": {"marker": {"opacity": 0.12}}}
 
 
-def scatter(xy: np.ndarray, drawn: Drawn, x: str, y: str) -> go.Figure:
+def scatter(xy: np.ndarray, drawn: Drawn, x: str, y: str, vector: bool = False) -> go.Figure:
     """Points (m, 2), one for each drawn row. Each carries its row number as `customdata`."""
     hover = "<b>%{text}</b>"
     hover += "<br>%{x:.4~g}, %{y:.4~g}" if drawn.notes is None else "%{hovertext}"
     hover += f"<extra>{drawn.colouring.title} %{{fullData.name}}</extra>"
     traces = [
-        style.points(xy[at, 0], xy[at, 1], len(xy), hovertemplate=hover, **properties)
+        style.points(xy[at, 0], xy[at, 1], len(xy), vector, hovertemplate=hover, **properties)
         for at, properties in drawn.traces(np.isfinite(xy).all(axis=1))
     ]
     figure = style.finish(go.Figure(traces, drawn.layout), x, y)
@@ -129,7 +140,7 @@ def scatter(xy: np.ndarray, drawn: Drawn, x: str, y: str) -> go.Figure:
     left, bottom = (52 + 17 * style.wrapped(title, 42).count("<br>") for title in (y, x))
     figure.update_layout(margin={"l": left + 12, "b": bottom, "autoexpand": False})
     names = drawn.colouring.names
-    if len(names) > _LEGEND_NAMES or sum(map(len, names)) > _LEGEND_CHARACTERS:
+    if drawn.legend and drawn.colouring.is_crowded:
         # Plotly gives every entry the width of the longest; this is for a narrow chart.
         abreast = max(1, _LEGEND_CHARACTERS // (max(map(len, names)) + 4))
         room = _LEGEND_LINE_PIXELS * (min(len(names) // abreast + 2, _LEGEND_LINES) + 1)
@@ -142,14 +153,18 @@ def scatter(xy: np.ndarray, drawn: Drawn, x: str, y: str) -> go.Figure:
 def large_map(plane: Projection, drawn: Drawn) -> go.Figure:
     """A map with room for its legend above it, on as many lines as that takes."""
     xy = plane.xy[drawn.rows]
-    figure = scatter(xy, drawn, *plane.titles)
-    if len(xy) > style.FEW_POINTS:
-        figure.update_traces(marker_size=6)
+    figure = scatter(
+        xy, drawn, *plane.titles, vector=True
+    )  # one panel does not repay WebGL's start
     if drawn.selected is not None and len(drawn.selected) <= _RINGED_ROWS:
         figure.add_trace(style.rings(plane.xy[drawn.selected], 18))
-    above = {"y": 1, "yref": "paper", "yanchor": "bottom", "maxheight": 130}
+    if not drawn.colouring.is_crowded:
+        return figure.update_layout(height=MAP_HEIGHT)
+    above = {"y": 1, "yref": "paper", "yanchor": "bottom", "maxheight": 220}
     margin = {"t": 50, "b": 10, "l": 10, "autoexpand": True}
     figure.update_layout(legend=above, legend_title_side="left")
+    if max(map(len, drawn.colouring.names), default=0) > _TICK_CHARACTERS:
+        figure.update_layout(legend_title_text="")  # it would take a column's room
     return figure.update_layout(height=MAP_HEIGHT, margin=margin)
 
 
@@ -208,7 +223,9 @@ def ellipses(
 def joined(figures: Sequence[go.Figure]) -> go.Figure:
     """Titled scatter plots as the panels of one figure, under the first one's legend."""
     first = figures[0].layout
-    layout = {name: first[name] for name in ("height", "dragmode", "legend", "margin")}
+    layout = {
+        name: first[name] for name in ("height", "dragmode", "showlegend", "legend", "margin")
+    }
     traces, titles, step = [], [], 1.09 / len(figures)
     for i, figure in enumerate(figures):
         n, own = str(i + 1) if i else "", figure.layout  # Plotly's axes are x, x2, x3

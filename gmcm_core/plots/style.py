@@ -56,12 +56,14 @@ def wrapped(text: str, width: int, lines: int = 3) -> str:
     return "<br>".join(map(literal, parts))
 
 
-def points(x: np.ndarray, y: np.ndarray, total: int, **properties: Any) -> go.Scatter:
+def points(
+    x: np.ndarray, y: np.ndarray, total: int, vector: bool = False, **properties: Any
+) -> go.Scatter:
     """A trace of markers, in a figure that draws `total` points in all."""
     size = 7 if total <= FEW_POINTS else 5 if total <= MANY_POINTS else 3
     marker = {"size": size, "opacity": 0.8}
     marker |= properties.pop("marker", {})
-    kind = go.Scattergl if total > WEBGL_FROM else go.Scatter
+    kind = go.Scattergl if total > WEBGL_FROM and not vector else go.Scatter
     return kind(x=x, y=y, mode="markers", marker=marker, **properties)
 
 

@@ -22,6 +22,7 @@ from pages.comparing import gallery
 from pages.shared.state.jobs import Job
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets import live, results
+from pages.shared.widgets.charts import legend
 from pages.shared.widgets.guards import missing
 
 
@@ -91,7 +92,7 @@ def _pictures(
 ) -> None:
     backdrop = gallery.Backdrop.of(project, run.model, run.part).for_maps(len(labelings))
     colouring = Colouring(view.labels, view.titles, range(len(view.sizes)))
-    gallery.legend(colouring, "In another cluster than the GMCM's")
+    legend(colouring, "In another cluster than the GMCM's")
     for card in gallery.maps(project, backdrop, colouring, labelings, project.groups):
         card.place.markdown("  \n".join([f"**{card.name}**", *card.agreement]))
     st.caption(

@@ -10,7 +10,7 @@ from pages.comparing import gallery
 from pages.comparing.race import Race
 from pages.shared.state.workspace import current
 from pages.shared.widgets import results, screen
-from pages.shared.widgets.charts import chart
+from pages.shared.widgets.charts import chart, legend
 from pages.shared.widgets.controls import switch
 from pages.shared.widgets.downloads import listed_rows
 
@@ -48,7 +48,7 @@ def one_run(race: Race) -> None:
         entry = race.compared.entries[race.names.index(race.choose_run("Replay", "replayed"))]
         pair = race.axes()
     u = race.cells(sample_rows(len(race.project.frame), _REPLAYED_ROWS))
-    gallery.legend(race.colouring)
+    legend(race.colouring)
     figure = replay.one_run(entry, u, pair, race.first.fitted_features, screen.is_narrow())
     chart(figure, "replay", "One run, step by step")
     st.caption(

@@ -11,18 +11,17 @@ from gmcm_core.analysis.agreement import adjusted_rand, group_codes
 from gmcm_core.analysis.projection import PROJECTIONS, Projection
 from gmcm_core.analysis.views import View, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.plots import style
 from gmcm_core.plots.comparison import small_map
 from gmcm_core.plots.scatter import Colouring, Drawn
 from gmcm_core.saving.project import Project
-from gmcm_core.wording import counted
 from pages.shared.state.workspace import current
 from pages.shared.widgets.charts import chart
 from pages.shared.widgets.controls import switch
-from pages.shared.widgets.text import marked, safe
+
+MAP_ROWS = 1000  # more would fill a small map
 
 _POINTS = 5000  # in all the maps together
-_MAP_POINTS = 150, style.WEBGL_FROM  # enough to show a shape, and few enough to need no WebGL
+_MAP_POINTS = 150, MAP_ROWS  # the first is enough to show a shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +38,7 @@ class Backdrop:
 
         def compute() -> Backdrop:
             pool = np.arange(len(project.frame)) if part is None else part
-            rows = pool[sample_rows(len(pool), _MAP_POINTS[1])]
+            rows = pool[sample_rows(len(pool), MAP_ROWS)]
             return cls(rows, Projection.of(View.of(model, project.frame.iloc[rows]), kind))
 
         return current().remember("backdrop", (model, kind), compute)
@@ -47,16 +46,6 @@ class Backdrop:
     def for_maps(self, count: int) -> "Backdrop":
         kept = sample_rows(len(self.rows), int(np.clip(_POINTS // count, *_MAP_POINTS)))
         return Backdrop(self.rows[kept], replace(self.plane, xy=self.plane.xy[kept]))
-
-
-def legend(colouring: Colouring, ring: str = "") -> None:
-    entries = [
-        f"{marked(style.glyph(k), style.colour(k))}&nbsp;{safe(name)}"
-        for name, k in zip(colouring.names, colouring.palette_indices, strict=True)
-    ]
-    if ring:
-        entries.append(f"{marked('◯', style.RING)}&nbsp;{ring}")
-    st.markdown(" &emsp;".join(entries))
 
 
 class Card(NamedTuple):
@@ -80,8 +69,8 @@ def maps(
     for name, labels in labelings.items():
         differs, lines, key = labels != best, [], f"map_{name.replace(' ', '_')}"
         if name != leader:
-            index, moved = adjusted_rand(labels, best), counted(int(differs.sum()), "row")
-            lines.append(f"Agreement with {leader} **{index:z.2f}** ({moved} moved)")
+            lines.append(f"Rows that differ from {leader} **{differs.sum():,}**")
+            lines.append(f"Agreement with {leader} **{adjusted_rand(labels, best):z.2f}**")
         if known is not None:
             lines.append(f"Agreement with known groups **{adjusted_rand(labels, known):z.2f}**")
         with (place := grid.container(gap="xsmall", key=key)):

@@ -12,10 +12,10 @@ from gmcm_core.analysis.projection import Projection
 from gmcm_core.analysis.views import cluster_titles, positions, sample_rows
 from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.plots import captions, style
+from gmcm_core.plots import captions
 from gmcm_core.plots.scatter import Colouring
 from gmcm_core.saving.project import NamedRun, Project
-from pages.comparing.gallery import Backdrop
+from pages.comparing.gallery import MAP_ROWS, Backdrop
 from pages.shared.widgets import results
 from pages.shared.widgets.controls import axes, choose
 from pages.shared.widgets.navigation import go
@@ -54,7 +54,7 @@ class Race:
         """Draw the control of the maps' projection."""
         if isinstance(model := self.compared.entries[0].model, GMCM):
             return Backdrop.of(self.project, model)
-        pair, rows = self.axes("idr_map"), sample_rows(len(self.project.frame), style.WEBGL_FROM)
+        pair, rows = self.axes("idr_map"), sample_rows(len(self.project.frame), MAP_ROWS)
         across, up = (f"Rank of {self.first.features[j]}" for j in pair)
         return Backdrop(rows, Projection(positions(self.cells(rows))[:, pair], (across, up)))
 

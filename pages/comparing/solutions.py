@@ -8,6 +8,7 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots import captions
 from pages.comparing import gallery
 from pages.comparing.race import Race
+from pages.shared.widgets.charts import legend
 from pages.shared.widgets.tables import grid
 from pages.shared.widgets.text import safe
 
@@ -17,7 +18,7 @@ def pictures(race: Race, backdrop: gallery.Backdrop) -> None:
     groups = {compared.letter(members[0]): members for members in compared.solutions}
     labelings = {letter: compared.entries[runs[0]].labels for letter, runs in groups.items()}
     backdrop = backdrop.for_maps(len(groups))
-    gallery.legend(race.colouring, "In another cluster than in A" if len(groups) > 1 else "")
+    legend(race.colouring, "In another cluster than in A" if len(groups) > 1 else "")
     known = project.groups if race.is_clustering else None
     cards = gallery.maps(project, backdrop, race.colouring, labelings, known)
     for letter, place, agreement in cards:

@@ -39,9 +39,8 @@ def draw(scene: Scene, height: int) -> None:
 def _heading(scene: Scene, k: int) -> None:
     names = scene.view.names
     title = f"{k + 1}: {named(names[k])}" if names and names[k] else style.cluster_name(k)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"{marked(style.glyph(k), style.colour(k))} **{title}**")
-        st.space("stretch")
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(f"{marked(style.glyph(k), style.colour(k))} **{title}**", width="stretch")
         st.button(
             "Select",
             f"select_{k + 1}",

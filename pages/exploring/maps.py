@@ -16,6 +16,7 @@ from pages.exploring.scene import Scene
 from pages.exploring.views import LASSO
 from pages.shared.state.jobs import Job
 from pages.shared.widgets import live
+from pages.shared.widgets.charts import under_legend
 from pages.shared.widgets.controls import choose
 
 _PERPLEXITIES = 5, 10, 20, 30, 50, 100
@@ -72,6 +73,7 @@ def draw(scene: Scene) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = perplexity(scene.project)
         drawn = scene.drawn(among=embedded_rows(scene)).noting(view)
+    drawn = under_legend(drawn)
     figures = {
         f"tsne_{name}": style.titled(
             scatter(xy[drawn.rows], drawn, "t-SNE 1", "t-SNE 2"), SPACES[name]

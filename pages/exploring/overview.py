@@ -8,6 +8,7 @@ from gmcm_core.plots import captions
 from gmcm_core.plots.scatter import MAP_HEIGHT, large_map
 from pages.exploring import cards, maps, selection
 from pages.exploring.scene import Scene
+from pages.shared.widgets import results
 from pages.shared.widgets.controls import switch
 from pages.shared.widgets.text import named
 
@@ -30,9 +31,7 @@ def draw(scene: Scene) -> None:
             xy = maps.embeddings(scene, ["latent"], perplexity).get("latent")
             plane = None if xy is None else Projection(xy, ("t-SNE 1", "t-SNE 2"))
         else:
-            plane = scene.space.remember(
-                f"map {kind}", scene.run, lambda: Projection.of(view, kind)
-            )
+            plane = results.map_of(scene.run, view, kind)
         if plane:
             figure = large_map(plane, drawn.noting(view))
             scene.linked_charts({"map": figure}, len(drawn.rows), [plane.xy])

@@ -19,10 +19,6 @@ _SHOWN = 8
 
 def draw(scene: Scene) -> None:
     found, names, narrow = scene.profiles, scene.profiles.features, screen.is_narrow()
-    summary = found.summary()
-    for column in ("What sets it apart", *(["Cluster"] if found.names else [])):
-        summary[column] = summary[column].map(safe)
-    st.table(summary, hide_index=True, border="horizontal", alt="The clusters")
     features = found.discriminating_features()[:_SHOWN]
     if len(names) > _SHOWN:
         tie = kept(scene.project, "profile_features", [names[j] for j in features], names)
@@ -58,6 +54,10 @@ def draw(scene: Scene) -> None:
         family = FAMILIES[scene.run.model.covariance_type_]
         alike = " This fit gives all clusters the same." if family.shared or family.diagonal else ""
         st.caption(captions.CORRELATIONS + alike)
+    summary = found.summary()
+    for column in ("What sets it apart", *(["Cluster"] if found.names else [])):
+        summary[column] = summary[column].map(safe)
+    st.table(summary, hide_index=True, border="horizontal", alt="The clusters")
     _every_column(scene)
 
 

@@ -114,14 +114,14 @@ class Scene:
 
         Given the place (n, 2) of every row in a chart, it selects the undrawn ones too.
         """
-        # WebGL is slow to start, so start it once.
-        if len(figures) > 1 and rows > WEBGL_FROM and not screen.is_narrow():
+        # A large chart is slow to start, so start one.
+        if len(figures) > 1 and rows >= WEBGL_FROM and not screen.is_narrow():
             alt = ", ".join(figure.layout.title.text for figure in figures.values())
             self._linked(joined(list(figures.values())), "_".join(figures), alt, places)
             return
         with st.container(horizontal=True):
             for i, (key, figure) in enumerate(figures.items()):
-                figure.update_layout(showlegend=i == 0)
+                figure.update_layout(showlegend=i == 0 and figure.layout.showlegend)
                 self._linked(figure, key, figure.layout.title.text or key, places[i : i + 1])
 
     def _linked(

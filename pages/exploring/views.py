@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from gmcm_core.analysis.views import SPACES
+from gmcm_core.analysis.views import DRAWN_ROWS, SPACES
 from gmcm_core.plots import captions
 from gmcm_core.plots.scatter import matrix_view, pair_caption, pair_view
 from pages.exploring import selection
 from pages.exploring.scene import Scene
 from pages.shared.widgets import screen
+from pages.shared.widgets.charts import under_legend
 from pages.shared.widgets.controls import axes, kept, switch
 
 LASSO = "Drag around points to find the same rows in every view."
@@ -19,9 +20,11 @@ def pairs(scene: Scene) -> None:
     project, view = scene.project, scene.view
     with st.container(horizontal=True, vertical_alignment="bottom"):
         pair = axes(project, "axis", view.features, scene.profiles.discriminating_pair())
-        drawn = scene.drawn()
+        # If there must be a sample, the three views share its points.
+        drawn = scene.drawn(DRAWN_ROWS // (len(SPACES) if len(scene.visible) > DRAWN_ROWS else 1))
         tailed = set(pair) & set(view.long_tailed)
         log = tailed and st.toggle("Log axes", **kept(project, "log_axes", False))
+    drawn = under_legend(drawn)
     figures = {s: pair_view(view, s, pair, drawn, view.long_tailed if log else ()) for s in SPACES}
     # An outline that is straight on log axes is not straight in the values.
     places = [None if log and s == "observed" else view.plotted[s][:, pair] for s in SPACES]

@@ -24,7 +24,6 @@ def test_penguins_from_upload_to_three_species(visitor, reference_data):
     visitor.upload(reference_data / "penguins.csv")
     visitor.see("344 rows")
     visitor.button("Find clusters").click()
-    assert len(iterations_seen(visitor)) >= 2
     visitor.chart("map")
     visitor.see("The 3 clusters are distinct")
     visitor.see("2 rows with gaps")
@@ -64,10 +63,11 @@ def test_a_lasso_on_a_sample_takes_every_row_inside_it(visitor, tmp_path):
     assert 2.5 < selected / len(highlighted(visitor, "map")) < 3.5
     visitor.press("Clear")
     visitor.switch("Views")
+    visitor.see("a sample of 1,000")
     selected = lasso(visitor, "observed_ranks_latent", "x2y2")
     visitor.settle()
     drawn = len(set(highlighted(visitor, "observed_ranks_latent")))
-    assert 2.5 < selected / drawn < 3.5
+    assert 7.5 < selected / drawn < 10.5
 
 
 def test_a_fit_survives_other_pages_and_a_reload_and_stays_private(visitor, new_visitor):
@@ -83,6 +83,7 @@ def test_a_fit_survives_other_pages_and_a_reload_and_stays_private(visitor, new_
         visitor.settle()
     visitor.button("Fit").dblclick()
     before = iterations_seen(visitor)
+    assert len(before) >= 2
     visitor.go("Explore")
     visitor.see("still running")
     visitor.go("Fit")

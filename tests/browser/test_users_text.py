@@ -50,7 +50,7 @@ def test_users_text_shows_as_typed_everywhere(visitor, flowers, tmp_path):
     shows(visitor, "<u>species</u>", *COLUMNS[2:])
     visitor.switch("Views")
     visitor.switch("Known group")
-    expect(visitor.chart("observed").locator(".legendtext")).to_have_text(sorted(GROUPS))
+    shows(visitor, "●", *GROUPS)
     for name in COLUMNS:
         visitor.select("Across", name)
         expect(visitor.chart("observed").locator(".xtitle")).to_have_text(name)

@@ -8,6 +8,7 @@ import streamlit as st
 
 from gmcm_core.analysis import descriptions
 from gmcm_core.analysis.profiles import Profiles
+from gmcm_core.analysis.projection import Projection
 from gmcm_core.analysis.views import DRAWN_ROWS, View, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots.scatter import Colouring, Drawn
@@ -86,6 +87,10 @@ def view_of(project: Project, run: NamedRun[GMCM]) -> tuple[View, Profiles]:
             return view, Profiles.of(view)
 
     return current().remember("view", (run, run.notes.names), compute)
+
+
+def map_of(run: NamedRun[GMCM], view: View, kind: str) -> Projection:
+    return current().remember(f"map {kind}", run, lambda: Projection.of(view, kind))
 
 
 def drawn_rows(
