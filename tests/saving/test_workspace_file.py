@@ -67,6 +67,28 @@ def test_the_frozen_version_2_workspace_still_opens():
     assert np.bincount(project.shown.model.labels_).tolist() == [50, 30]
 
 
+def test_the_frozen_version_2_workspace_keeps_what_was_done_after_the_fit():
+    data = (SAMPLES / "workspace-2-explored.gmcm").read_bytes()
+    saved = json.loads(zipfile.ZipFile(io.BytesIO(data)).read("workspace.json"))["runs"]
+    project = open_workspace(data)
+    whole, switched, part = project.runs
+    assert [run.model.labels_.tolist() for run in project.runs] == [
+        run["model"]["labels"] for run in saved
+    ]
+    assert (whole.notes.names, whole.notes.hidden) == (("", "Small", "Large"), [0, 1, 49])
+    assert whole.stability.clusters.tolist() == [33 / 34, 1, 28 / 29]
+    assert (whole.model.verdict_, switched.searched) == ("distinct", [2, 3])
+    assert part.part.tolist() == list(range(50, 150))
+    assert (project.shown, project.whole_of(part)) == (part, whole)
+
+
+def test_the_labels_are_read_and_not_recomputed(project):
+    data = workspace_bytes(project)
+    (run,) = json.loads(zipfile.ZipFile(io.BytesIO(data)).read("workspace.json"))["runs"]
+    run["model"]["labels"][0] = moved = (run["model"]["labels"][0] + 1) % 3
+    assert open_workspace(rewritten(data, runs=[run])).shown.model.labels_[0] == moved
+
+
 @pytest.mark.parametrize("rows", [[80], ["x"], [0, 1, 2, 3]])
 def test_bounds_that_are_not_the_tables_are_damage(rows):
     data = (SAMPLES / "workspace-2.gmcm").read_bytes()
