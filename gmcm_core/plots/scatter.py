@@ -126,7 +126,7 @@ class Drawn:
             yield at, properties | {"unselected": {"marker": {"opacity": 0.12}}}
 
 
-def scatter(xy: np.ndarray, drawn: Drawn, x: str, y: str, vector: bool = False) -> go.Figure:
+def scatter(xy: np.ndarray, drawn: Drawn, x: str, y: str, *, vector: bool = False) -> go.Figure:
     """Points (m, 2), one for each drawn row. Each carries its row number as `customdata`."""
     hover = "<b>%{text}</b>"
     hover += "<br>%{x:.4~g}, %{y:.4~g}" if drawn.notes is None else "%{hovertext}"
@@ -153,9 +153,8 @@ def scatter(xy: np.ndarray, drawn: Drawn, x: str, y: str, vector: bool = False) 
 def large_map(plane: Projection, drawn: Drawn) -> go.Figure:
     """A map with room for its legend above it, on as many lines as that takes."""
     xy = plane.xy[drawn.rows]
-    figure = scatter(
-        xy, drawn, *plane.titles, vector=True
-    )  # one panel does not repay WebGL's start
+    # One panel does not repay the time that WebGL takes to start.
+    figure = scatter(xy, drawn, *plane.titles, vector=True)
     if drawn.selected is not None and len(drawn.selected) <= _RINGED_ROWS:
         figure.add_trace(style.rings(plane.xy[drawn.selected], 18))
     if not drawn.colouring.is_crowded:

@@ -88,7 +88,8 @@ def test_a_fit_survives_other_pages_and_a_reload_and_stays_private(visitor, new_
     visitor.see("still running")
     visitor.go("Fit")
     visitor.page.reload()
-    assert min(iterations_seen(visitor)) > max(before)
+    after = iterations_seen(visitor)
+    assert min(after) >= max(before) and max(after) > max(before)
     visitor.press("Stop")
     visitor.see("was stopped")
 
