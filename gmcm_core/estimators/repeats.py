@@ -17,7 +17,7 @@ def unexplained_copies(values: np.ndarray) -> np.ndarray:
     """Whether each row is a later copy that the columns' ties do not explain."""
     none = np.zeros(len(values), dtype=bool)
     first_column = np.sort(values[:, 0])
-    if (first_column[1:] > first_column[:-1]).mean() > 1 - _NOTABLE_SHARE:
+    if (first_column[1:] > first_column[:-1]).sum() > (1 - _NOTABLE_SHARE) * (len(values) - 1):
         return none
     # A random key for each value of each column, so that a sum of keys identifies a row.
     rng, codes = np.random.default_rng(0), [pd.factorize(column)[0] + 1 for column in values.T]

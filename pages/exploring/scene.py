@@ -87,9 +87,8 @@ class Scene:
         if choice == "Known group":
             codes, names = group_codes(project.frame[project.groups])
             # Each group wears the colour of the cluster that it overlaps most.
-            return Colouring(
-                codes, names, matching(codes, view.labels, len(names)).tolist(), "Unknown"
-            )
+            palette = matching(codes, view.labels, len(names))[: len(names)].tolist()
+            return Colouring(codes, names, palette, "Unknown")
         if choice == "Stability" and stability:
             return Colouring.by_sureness(stability.rows, "Stays")
         if choice == "Certainty":

@@ -27,7 +27,9 @@ def is_open(tab: str) -> bool:
 def forget_widgets() -> None:
     """Only for a run that has drawn no widget yet, or that is about to start again."""
     with suppress(AttributeError):
-        _context().session_state._state._new_widget_state.widget_metadata.clear()
+        state = _context().session_state._state
+        state._reset_triggers()  # a button that is forgotten while pressed would stay pressed
+        state._new_widget_state.widget_metadata.clear()
 
 
 def forget_upload(file_id: str) -> None:

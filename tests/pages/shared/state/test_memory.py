@@ -59,6 +59,7 @@ def test_no_more_is_freed_than_is_needed_and_nothing_for_a_hopeless_claim(free_m
 
 
 def test_a_workspace_comes_back_whole_once_there_is_room(idle, free_mb):
+    free_mb(500)
     idle.go("data").upload("other.csv", b"a,b\n1,2\n3,1\n2,5\n").press("Go back").go("explore")
     space = idle.finish().space
     space.remember("chosen", space.project.shown, lambda: [3, 1])
