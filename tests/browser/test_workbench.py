@@ -116,8 +116,8 @@ def test_an_analyst_names_describes_selects_and_clusters_again(visitor, tmp_path
     visitor.press("Show 50 hidden rows")
     expect(points(visitor, "map")).to_have_count(150)
 
-    page.set_viewport_size({"width": 390, "height": 800})
     visitor.switch("Profiles")
+    page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function("""() => {
         const panels = [...document.querySelectorAll(".st-key-chart_distributions .nsewdrag")];
         return panels.length == 4 && new Set(panels.map(p => p.getAttribute("x"))).size == 1;

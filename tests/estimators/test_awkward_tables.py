@@ -48,7 +48,7 @@ def fitted_or_explained(model, values):
 @st.composite
 def tables(draw, rows):
     """Continuous columns, overwritten in part by a few repeated values and gaps."""
-    shape = draw(rows), draw(st.integers(2, 5))
+    shape = draw(rows), draw(st.sampled_from([2, 4]))  # each width compiles the model again
     rng = np.random.default_rng(draw(st.integers(0, 1000)))
     values = rng.normal(size=shape) + draw(st.sampled_from([0, 3, 1e3])) * rng.normal(
         size=(shape[0], 1)
