@@ -84,7 +84,8 @@ def test_a_click_moves_the_nearest(visitor):
     visitor.page.wait_for_function(  # a click acts on the hovered point
         "plot => plot._hoverdata?.[0].x < 0.025", arg=visitor.chart("lesson_5").element_handle()
     )
-    visitor.page.mouse.click(leftmost["x"] + 3, leftmost["y"] + 3, delay=50)
+    visitor.page.mouse.down()  # `click` would move again, and Plotly's delayed hover then drops it
+    visitor.page.mouse.up()
     visitor.page.wait_for_url("**x1=0**")
     visitor.settle()
     settings = parse_qs(urlsplit(link(visitor)).query)
