@@ -15,6 +15,7 @@ from pages.shared.state import engine, workspace  # noqa: E402
 st.set_page_config(
     "GMCM Explorer", Path(__file__).with_name("icon.svg"), layout="wide", initial_sidebar_state=200
 )
+st.html(Path(__file__).with_name("margins.css"))
 light = [
     st.Page("data.py", title="Data", icon=":material/table:", default=True),
     st.Page("features.py", title="Features", icon=":material/checklist:"),

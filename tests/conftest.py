@@ -11,6 +11,14 @@ os.environ.setdefault("GMCM_CACHE", str(Path(tempfile.gettempdir()) / "gmcm-expl
 prepare_process()
 
 
+@pytest.fixture(scope="session", autouse=True)
+def keep_compiled_code():
+    """The tests come back to more shapes of table than a server keeps compiled."""
+    from gmcm_core.copula import compiling
+
+    compiling.MAX_COMPILED = 1000
+
+
 @pytest.fixture(scope="session")
 def reference_data():
     """The folder of real tables and R's results, which are not part of the repository."""

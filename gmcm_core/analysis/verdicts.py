@@ -12,6 +12,7 @@ from gmcm_core.fitting.choice import DEEP_VALLEY
 from gmcm_core.wording import counted
 
 RESAMPLES = 20
+FEW_RESAMPLES = 10  # a cluster that breaks up in every fourth refit passes this many 6% of the time
 STABLE, UNSTABLE = 0.75, 0.6  # mean Jaccard overlaps, as Hennig (2007) reads them
 TITLES = {"distinct": "Distinct", "overlapping": "Overlapping", "none": "No evidence of groups"}
 
@@ -109,7 +110,9 @@ def stability_sentence(stability: Stability, names: Sequence[str] = ()) -> str:
     overlaps, refits = stability.clusters, counted(stability.n_resamples, "refitted resample")
     weak = [k for k in overlaps.argsort().tolist() if overlaps[k] < STABLE]
     if not weak:
-        return f"Every cluster is stable over {refits} (overlap {overlaps.min():.2f} or more)."
+        if stability.n_resamples < FEW_RESAMPLES:
+            return f"The clusters held over {refits}, which is too few to call them stable."
+        return f"Every cluster is stable over {refits} (lowest overlap {overlaps.min():.2f})."
     shown = ", ".join(f"{_short(k, names)} ({overlaps[k]:.2f})" for k in weak[:_LISTED])
     more = f" and {len(weak) - _LISTED} more" if len(weak) > _LISTED else ""
     subject = f"clusters {shown}{more} fall" if len(weak) > 1 else f"cluster {shown} falls"

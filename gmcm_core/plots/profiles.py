@@ -22,6 +22,9 @@ def distributions(profiles: Profiles, features: Sequence[int], narrow: bool = Fa
     """For each cluster and feature a box, or for a rating the shares of its levels, stacked."""
     # Four to a row, unless three fill the rows better.
     columns = 3 if len(features) in (5, 6, 9) else min(len(features), 4)
+    titles = [style.wrapped(profiles.features[j], 30) for j in features]
+    if any("<br>" in title for title in titles):  # several lines need a wider gap
+        columns = min(columns, 2)
     columns = 1 if narrow else min(columns, max(2, _BOXES_ABREAST // len(profiles.sizes)))
     rows = math.ceil(len(features) / columns)
     below = 150 if profiles.names else 80  # pixels for a panel's labels, which slant if long
@@ -34,7 +37,7 @@ def distributions(profiles: Profiles, features: Sequence[int], narrow: bool = Fa
         cell = {"row": place // columns + 1, "col": place % columns + 1}
         traces = _shares(profiles, j) if j in profiles.answers else _boxes(profiles, j)
         figure.add_traces(traces, rows=cell["row"], cols=cell["col"])
-        figure.update_yaxes(title_text=style.wrapped(profiles.features[j], 30), **cell)
+        figure.update_yaxes(title_text=titles[place], **cell)
         if j in profiles.answers:
             figure.update_yaxes(tickformat=".0%", range=[0, 1], **cell)
     figure.update_xaxes(type="category").update_layout(barmode="stack", bargap=0.15)

@@ -64,7 +64,10 @@ class Colouring:
     def marks(self) -> list[tuple[str, str, str]]:
         """Each class's name, symbol as text, and colour, for a legend outside the figure."""
         colours = self.colours or list(map(style.colour, self.palette_indices))
-        return list(zip(self.names, map(style.glyph, self.palette_indices), colours, strict=True))
+        marks = list(zip(self.names, map(style.glyph, self.palette_indices), colours, strict=True))
+        if (self.values < 0).any():
+            marks.append((self.rest, style.glyph(-1), style.GREY))
+        return marks
 
     def classes(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
         """Which of the rows each trace draws, and its properties."""
@@ -231,6 +234,9 @@ def joined(figures: Sequence[go.Figure]) -> go.Figure:
         domain = [i * step, min((i + 1) * step - 0.09, 1)]
         layout[f"xaxis{n}"] = own.xaxis.to_plotly_json() | {"domain": domain, "anchor": f"y{n}"}
         layout[f"yaxis{n}"] = own.yaxis.to_plotly_json() | {"anchor": f"x{n}"}
+        layout[f"xaxis{n}"]["title"]["font"]["size"] = 11 if "<br>" in own.xaxis.title.text else 13
+        if i:  # the first panel names the feature, and a long name would print over a neighbour
+            layout[f"yaxis{n}"]["title"] = None
         place = {"x": domain[0], "xref": "paper", "xanchor": "left", "y": 1, "yref": "paper"}
         titles.append(
             place

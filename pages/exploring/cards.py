@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from gmcm_core.analysis import summaries
-from gmcm_core.analysis.verdicts import stability_word
+from gmcm_core.analysis.verdicts import FEW_RESAMPLES, stability_word
 from gmcm_core.plots import style
 from gmcm_core.wording import counted
 from pages.exploring.scene import Scene
@@ -25,7 +25,7 @@ def draw(scene: Scene, height: int) -> None:
     with st.container(height=height if K > _UNSCROLLED else "content", border=False, gap="xsmall"):
         for k, size in enumerate(view.sizes.tolist()):
             facts = f"{counted(size, 'row')} ({size / total:.0%})"
-            if stability:
+            if stability and stability.n_resamples >= FEW_RESAMPLES:
                 overlap = stability.clusters[k]
                 facts += f" · {stability_word(overlap)} ({overlap:.2f})"
             lines = [facts, *(f"– {safe(trait)}" for trait in scene.profiles.traits(k))]

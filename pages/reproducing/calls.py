@@ -1,5 +1,6 @@
 """The result of a reproducibility analysis."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -20,7 +21,7 @@ from gmcm_core.plots.scatter import Colouring
 from gmcm_core.saving.project import NamedRun, Project
 from gmcm_core.wording import counted
 from pages.shared.widgets import results
-from pages.shared.widgets.charts import chart
+from pages.shared.widgets.charts import chart, legend
 from pages.shared.widgets.controls import axes, kept, switch
 from pages.shared.widgets.downloads import download, show_code, table_downloads
 
@@ -84,6 +85,8 @@ def _pictures(
             pair = axes(project, "idr_axis", run.features)
     drawn = results.drawn_rows(project, Colouring.by_call(model.reproducible(threshold, rate)))
     scores = project.frame[[run.features[j] for j in pair]]
+    legend(drawn.colouring)
+    drawn = replace(drawn, legend=False)
     with st.container(horizontal=True):
         chart(
             reproducibility.scores_view(scores, model.evidence, drawn),

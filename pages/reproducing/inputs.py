@@ -68,7 +68,9 @@ def choose_scores(project: Project) -> tuple[list[str], str, str]:
     numeric = [column.name for column in project.dataset.columns if column.numeric]
     proposed, doubt = current().remember("replicates", project, lambda: _proposal(project))
     tie = kept(project, "experiments", proposed, numeric)
-    columns = st.multiselect("One column for each experiment", numeric, max_selections=100, **tie)
+    columns = st.multiselect(
+        "One column for each experiment", numeric, max_selections=100, width=420, **tie
+    )
     guess, hint = "high", "Check the direction: it decides which rows can be called."
     if len(columns) < 2:
         hint = f"Choose at least two numeric columns. {safe(doubt)}"

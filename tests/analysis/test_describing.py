@@ -10,7 +10,7 @@ from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.preprocessing import scale
 
-from gmcm_core.analysis import doubts, summaries
+from gmcm_core.analysis import doubts, summaries, verdicts
 from gmcm_core.analysis.columns import propose_features
 from gmcm_core.analysis.lookup import rows_named
 from gmcm_core.analysis.projection import Projection
@@ -18,6 +18,7 @@ from gmcm_core.analysis.views import View
 from gmcm_core.estimators.stability import Stability
 from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.plots import profiles, style
+from gmcm_core.plots.scatter import Colouring
 from gmcm_core.saving.project import Dataset
 
 
@@ -101,6 +102,23 @@ def test_an_exports_stability_is_not_proposed_as_a_feature(project, view):
     )
     again = Dataset.read(exported.to_csv(index=False).encode(), "again.csv")
     assert propose_features(again.columns) == project.features
+
+
+def test_a_few_refits_call_no_cluster_stable():
+    def sentence(overlaps, n_resamples):
+        return verdicts.stability_sentence(Stability(np.array(overlaps), np.ones(9), n_resamples))
+
+    assert "too few" in sentence([1, 0.9], 9)
+    assert "stable over 10 refitted resamples (lowest overlap 0.90)" in sentence([1, 0.9], 10)
+    assert "cluster 2 (0.40) falls short" in sentence([1, 0.4], 2)
+
+
+def test_a_legend_names_the_grey_rows_if_there_are_any():
+    def names(called):
+        return [name for name, *_ in Colouring.by_call(np.array(called)).marks()]
+
+    assert names([True, False]) == ["Reproducible", "Not called"]
+    assert names([True]) == ["Reproducible"]
 
 
 def test_labels_lose_no_whole_word_and_show_no_negative_zero():
