@@ -15,6 +15,7 @@ from gmcm_core.copula.quantile import LOG_SQRT_2PI, marginal_log_density, normal
 _INFINITY = 1e6  # standard deviations; a true infinity would put NaN in the gradient
 _FAR = 30.0  # standard deviations, beyond which a tail's mass soon underflows
 _NARROW = 1e-6  # standard deviations; across less, a difference of Φ has too few digits
+_BATCH = 13  # coordinates at a time; smaller batches compile more slowly, and run no faster
 
 
 class Sides(NamedTuple):
@@ -56,17 +57,35 @@ def log_box_probability(sides: Sides, order: Array, means: Array, covariances: A
     entries = covariances.reshape(K, p * p).T.at[p * order[:, None] + order]
     covariance = entries.get(mode="promise_in_bounds").swapaxes(2, 3)
 
-    def condition(moments: tuple[Array, Array], step: tuple[Array, Sides]) -> tuple:
-        (mean, covariance), (j, side) = moments, step
-        per_sd = lax.rsqrt(covariance[j, j])
-        log_mass, shift, shrinkage = _truncate(side, mean[j], per_sd)
-        slopes = covariance[j] * per_sd
-        return (
-            mean + slopes * shift,
-            covariance - (shrinkage * slopes)[:, None] * slopes,
-        ), log_mass
+    total = jnp.zeros(mean.shape[1:], mean.dtype)
+    for start in range(0, p, _BATCH):
+        batch = Sides(*(side[start : start + _BATCH] for side in sides))
+        log_mass, mean, covariance = _condition_on(batch, mean, covariance)
+        total += log_mass
+    return total
 
-    return lax.scan(condition, (mean, covariance), (jnp.arange(p), sides))[1].sum(axis=0)
+
+def _condition_on(sides: Sides, mean: Array, covariance: Array) -> tuple[Array, Array, Array]:
+    """The log-mass of the first coordinates' sides, and the moments of the coordinates that remain.
+
+    Each step needs only its own row of the covariance, so the later rows are updated only once.
+    """
+    size = len(sides.low)
+
+    def condition(moments: tuple[Array, Array], step: tuple[Array, Sides]) -> tuple:
+        (mean, rows), (j, side) = moments, step
+        per_sd = lax.rsqrt(rows[j, j])
+        log_mass, shift, shrinkage = _truncate(side, mean[j], per_sd)
+        slopes = rows[j] * per_sd
+        shrunk = shrinkage * slopes
+        moments = mean + slopes * shift, rows - shrunk[:size, None] * slopes
+        return moments, (log_mass, shrunk[size:], slopes[size:])
+
+    (mean, _), (log_masses, shrunk, slopes) = lax.scan(
+        condition, (mean, covariance[:size]), (jnp.arange(size), sides)
+    )
+    explained = jnp.einsum("jakn,jbkn->abkn", shrunk, slopes)
+    return log_masses.sum(axis=0), mean[size:], covariance[size:, size:] - explained
 
 
 def _truncate(side: Sides, mean: Array, per_sd: Array) -> tuple[Array, Array, Array]:

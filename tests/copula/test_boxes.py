@@ -8,6 +8,8 @@ from benchmarks.one_group import gaussian, in_levels, with_gaps
 from gmcm_core import Mixture
 from gmcm_core.copula.blocks import carry_on
 from gmcm_core.copula.box_likelihood import BoxLikelihood
+from gmcm_core.copula.boxes import Sides, log_box_probability
+from gmcm_core.copula.compiling import kernel
 from gmcm_core.copula.density import posterior
 from gmcm_core.copula.intervals import Intervals
 from gmcm_core.copula.margin import Margin
@@ -51,6 +53,20 @@ def test_a_mixtures_boxes_match_scipys_integration():
 def test_the_error_of_one_gaussians_boxes_is_small(levels, gaps, largest):
     values = with_gaps(in_levels(gaussian(np.random.default_rng(1), 200, 3, 1 / 3), levels), gaps)
     assert np.abs(box_errors(values, 0.5 + 0.5 * np.eye(3), 20)).max() < largest
+
+
+def test_taking_the_coordinates_in_batches_changes_no_probability(monkeypatch):
+    rng, (p, n, K) = np.random.default_rng(0), (7, 20, 2)
+    low, kinds = rng.normal(size=(p, n)), rng.choice(4, (p, n))
+    sides = Sides(low, low + (kinds != 2), kinds == 0, kinds == 1, kinds == 2)
+    order, factors = rng.random((p, n)).argsort(axis=0), rng.normal(size=(K, p, 2 * p))
+    arguments = sides, order, rng.normal(size=(K, p)), factors @ factors.swapaxes(1, 2)
+
+    def in_batches_of(size):
+        monkeypatch.setattr("gmcm_core.copula.boxes._BATCH", size)
+        return kernel(lambda *parts: log_box_probability(*parts))(*arguments)
+
+    assert_allclose(in_batches_of(3), in_batches_of(p), rtol=1e-12)
 
 
 @pytest.mark.parametrize("mixture", MIXTURES.values(), ids=MIXTURES)
