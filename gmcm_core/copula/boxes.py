@@ -72,7 +72,9 @@ def _condition_on(sides: Sides, mean: Array, covariance: Array) -> tuple[Array, 
     """
     size = len(sides.low)
 
-    def condition(moments: tuple[Array, Array], step: tuple[Array, Sides]) -> tuple:
+    def condition(
+        moments: tuple[Array, Array], step: tuple[Array, Sides]
+    ) -> tuple[tuple[Array, Array], tuple[Array, Array, Array]]:
         (mean, rows), (j, side) = moments, step
         per_sd = lax.rsqrt(rows[j, j])
         log_mass, shift, shrinkage = _truncate(side, mean[j], per_sd)
