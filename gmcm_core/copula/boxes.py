@@ -83,9 +83,8 @@ def _condition_on(sides: Sides, mean: Array, covariance: Array) -> tuple[Array, 
         moments = mean + slopes * shift, rows - shrunk[:size, None] * slopes
         return moments, (log_mass, shrunk[size:], slopes[size:])
 
-    (mean, _), (log_masses, shrunk, slopes) = lax.scan(
-        condition, (mean, covariance[:size]), (jnp.arange(size), sides)
-    )
+    (mean, _), steps = lax.scan(condition, (mean, covariance[:size]), (jnp.arange(size), sides))
+    log_masses, shrunk, slopes = steps
     explained = jnp.einsum("jakn,jbkn->abkn", shrunk, slopes)
     return log_masses.sum(axis=0), mean[size:], covariance[size:, size:] - explained
 
