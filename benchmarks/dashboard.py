@@ -72,7 +72,7 @@ def long_table(visitor: Visitor, folder: Path) -> None:
     stops = []
     for _ in range(REPEATS):
         visitor.button("Fit").click()
-        visitor.see("iterations so far")
+        visitor.page.wait_for_function(FIRST_POINT)
         visitor.page.wait_for_timeout(700)
         gone = "() => !document.body.innerText.includes('iterations so far')"
         stops.append(seconds(visitor, click(visitor, "Stop"), gone))
