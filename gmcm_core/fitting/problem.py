@@ -20,7 +20,7 @@ from gmcm_core.fitting.prior import log_prior
 
 # Panels are at least 1.5 times as quick from this many rows, and rows times features times
 # clusters (docs/performance.md).
-PANEL_ROWS, PANEL_WORK = 3000, 60_000
+PANEL_ROWS, PANEL_WORK = 4000, 80_000
 
 # Beyond these, float64 no longer resolves a component from its neighbours.
 _SMALLEST_WEIGHT = 1e-12
