@@ -49,6 +49,11 @@ def test_the_commands_and_their_flags():
         assert flags == set(FLAGS[name].split())
 
 
+def test_the_server_listens_before_pandas_is_loaded():
+    script = "import sys, gmcm_core.cli, app; print('pandas' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+
+
 def test_the_first_page_and_the_help_need_no_heavy_library():
     script = (
         "import sys, gmcm_core.cli, pages.shared.loading, pages.shared.sidebar;"

@@ -6,14 +6,18 @@ each column. Being a list of values, it survives selecting, filtering and shuffl
 lost, the cells are a tie at their limit.
 """
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Hashable, Mapping
 from enum import IntEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import pandas as pd
+
+if TYPE_CHECKING:  # the command starts half a second sooner without it
+    import pandas as pd
 
 
 class Relation(IntEnum):
@@ -144,7 +148,7 @@ def parse_bounded(column: pd.Series) -> tuple[np.ndarray, Bounds] | None:
     """
     if column.dtype.kind not in "OU":
         return None
-    codes, cells = pd.factorize(column)
+    codes, cells = column.factorize()
     # One more place, which the code of a gap (-1) finds.
     numbers, relations = np.full(len(cells) + 1, np.nan), np.zeros(len(cells) + 1, np.uint8)
     for i, cell in enumerate(cells):

@@ -7,7 +7,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from pages.shared.state import memory, tabs, workspace
+from pages.shared.state import memory, tabs
 
 _ROUTE = "/_stcore/upload_file/"  # then the tab, and the file
 
@@ -21,6 +21,10 @@ class UploadCheck:
         if scope.get("method") != "PUT" or not tabs.is_open(tab):
             await self._app(scope, receive, send)
             return
+        from pages.shared.state import (
+            workspace,
+        )  # with pandas, which would delay the server's start
+
         request = Request(scope, receive)
         with memory.claim(workspace.shelve_one) as need:
             try:
