@@ -60,6 +60,7 @@ def warm_fits(visitor: Visitor) -> None:
         visitor.go("Fit")
         times.append(seconds(visitor, click(visitor, "Fit"), FIRST_POINT))
         visitor.see("The fit converged")
+        visitor.end_stability()  # the next example opens as another visitor, and would not end it
     print_row("Fit to the first point, warm", f"{median(times[2:]):.2f}")
 
 
