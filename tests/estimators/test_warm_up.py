@@ -4,11 +4,14 @@ import pytest
 from gmcm_core import GMCM
 from gmcm_core.copula import compiling
 from gmcm_core.estimators.warm_up import warm_up
+from gmcm_core.fitting.problem import PANEL_WORK
+
+LONG = PANEL_WORK // (3 * 2) + 1  # rows from which three features and two clusters use panels
 
 
 @pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
 @pytest.mark.parametrize("kind", [np.asarray, np.round], ids=["points", "intervals"])
-@pytest.mark.parametrize("lengths", [(150, 700, 2900), (10_000, 20_001)])
+@pytest.mark.parametrize("lengths", [(150, 700, 2900), (LONG, 20_001)])
 def test_a_fit_of_another_length_after_warming_up_compiles_nothing(monkeypatch, kind, lengths):
     monkeypatch.setattr(compiling, "_compiled", type(compiling._compiled)())
     values = kind(np.random.default_rng(0).normal(size=(max(lengths), 3)))
