@@ -36,7 +36,7 @@ from gmcm_core.copula.model import Model
 from gmcm_core.copula.panels import PanelLikelihood
 from gmcm_core.estimators.warm_up import warm_up
 from gmcm_core.fitting.driver import Stopped, drain
-from gmcm_core.fitting.problem import PANEL_ROWS, PANEL_WORK
+from gmcm_core.fitting.problem import PANEL_CELLS, PANEL_CELLS_FOR_ONE, PANEL_ROWS
 from gmcm_core.fitting.replicates import Signal
 
 START = (0.73, 0.75, 1.25, 0.15)  # the one from which Kasa and Rajan's methods do best
@@ -148,7 +148,8 @@ def panels() -> None:
     """One value and gradient, with every cell solved and on panels."""
     print_header("Rows", "Features", "Clusters", "Plain, ms", "Panels, ms", "Ratio")
     shapes = [(n, 5, 4) for n in (1500, PANEL_ROWS, 100_000)]
-    for n, p, K in [*shapes, (PANEL_WORK // 4, 2, 2), (PANEL_ROWS, 20, 4)]:
+    shapes += [(PANEL_CELLS // 2, 2, 2), (PANEL_ROWS, 5, 2), (PANEL_CELLS_FOR_ONE // 5, 5, 1)]
+    for n, p, K in shapes:
         values = simulated(n, p, K)
         u, model = scaled_ranks(values), prepared(one_start(K).fit(values).mixture_.components)
         plain, quick = (

@@ -6,9 +6,10 @@ from typing import Any
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import drain
 from gmcm_core.fitting.options import SAMPLE_ROWS
-from gmcm_core.fitting.problem import PANEL_WORK
+from gmcm_core.fitting.problem import PANEL_CELLS_FOR_ONE
 
-_LONG_TABLE = PANEL_WORK // 2  # rows, beyond which every table is evaluated in the same way
+# Rows, beyond which every table is evaluated in the same way.
+_LONG_TABLE = PANEL_CELLS_FOR_ONE // 2
 
 
 def warm_up(X: Any, n_components: int, ties: str = "auto") -> None:

@@ -18,9 +18,9 @@ from gmcm_core.copula.model import Model
 from gmcm_core.copula.panels import PanelLikelihood
 from gmcm_core.fitting.prior import log_prior
 
-# Panels are at least 1.5 times as quick from this many rows, and rows times features times
-# clusters (docs/performance.md).
-PANEL_ROWS, PANEL_WORK = 4000, 80_000
+# Panels are at least 1.5 times as quick from this many rows and cells (docs/performance.md).
+PANEL_ROWS, PANEL_CELLS = 4000, 20_000
+PANEL_CELLS_FOR_ONE = 80_000  # one component leaves less root finding to save
 
 # Beyond these, float64 no longer resolves a component from its neighbours.
 _SMALLEST_WEIGHT = 1e-12
@@ -84,7 +84,8 @@ class Problem:
 def _arrange(u: Ranks, n_components: int, check: Checkpoint) -> Likelihood:
     """The quickest way to evaluate these rows. All give the same value."""
     if not isinstance(u, Intervals):
-        long = len(u) >= PANEL_ROWS and u.size * n_components >= PANEL_WORK
+        cells = PANEL_CELLS if n_components > 1 else PANEL_CELLS_FOR_ONE
+        long = len(u) >= PANEL_ROWS and u.size >= cells
         return PanelLikelihood(u, check) if long else PlainLikelihood(u, check)
     exact = u.exact_rows
     if exact.mean() < 0.5:

@@ -4,9 +4,9 @@ import pytest
 from gmcm_core import GMCM
 from gmcm_core.copula import compiling
 from gmcm_core.estimators.warm_up import warm_up
-from gmcm_core.fitting.problem import PANEL_WORK
+from gmcm_core.fitting.problem import PANEL_CELLS
 
-LONG = PANEL_WORK // (3 * 2) + 1  # rows from which three features and two clusters use panels
+LONG = PANEL_CELLS // 3 + 1  # rows from which three features use panels
 
 
 @pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
