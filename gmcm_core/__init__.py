@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from gmcm_core.analysis.orders import with_orders
+    from gmcm_core.columns.orders import with_orders
     from gmcm_core.copula.density import copula_log_density
     from gmcm_core.copula.mixture import Mixture
     from gmcm_core.copula.model import jax_log_density
@@ -42,7 +42,7 @@ _HOMES = {
     "read_replicates": "matching",
     "read_table": "reading",
     "scaled_ranks": "copula.ranks",
-    "with_orders": "analysis.orders",
+    "with_orders": "columns.orders",
 }
 
 

@@ -3,8 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from gmcm_core.analysis.columns import MAX_GROUPS, Column, Kind
-from gmcm_core.analysis.orders import rows_with_gaps
+from gmcm_core.columns import MAX_GROUPS, Column, Kind
+from gmcm_core.columns.orders import rows_with_gaps
 from pages.shared.widgets import many_features, orders
 from pages.shared.widgets.controls import kept
 from pages.shared.widgets.guards import features_objection, need_table

@@ -8,7 +8,7 @@ from itertools import combinations, permutations
 import numpy as np
 import pandas as pd
 
-from gmcm_core.analysis.columns import Column
+from gmcm_core.columns import Column
 from gmcm_core.copula.ranks import as_numbers, scaled_ranks
 from gmcm_core.estimators.idr.agreement import odd_one_out, same_order
 from gmcm_core.estimators.idr.evidence import DIRECTIONS, not_two_experiments

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from gmcm_core.analysis.scales import Scale
 from gmcm_core.analysis.views import Columns, View, cluster_titles
+from gmcm_core.columns.scales import Scale
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from gmcm_core.analysis.agreement import group_codes
-from gmcm_core.analysis.columns import Column, Kind
-from gmcm_core.analysis.scales import MAX_LEVELS
 from gmcm_core.analysis.views import View
+from gmcm_core.columns import Column, Kind
+from gmcm_core.columns.scales import MAX_LEVELS
 from gmcm_core.measurement.bounds import without_attrs
 
 _BANDS = 5  # fifths, which five shades can still tell apart

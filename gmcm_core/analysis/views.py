@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from gmcm_core.analysis.scales import Scale
+from gmcm_core.columns.scales import Scale
 from gmcm_core.copula.density import latent_values, posterior
 from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.mixture import Mixture

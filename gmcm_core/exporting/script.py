@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from gmcm_core.analysis.orders import given_orders
+from gmcm_core.columns.orders import given_orders
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reproducibility import Reproducibility

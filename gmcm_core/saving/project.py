@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from gmcm_core.analysis import columns
-from gmcm_core.analysis.orders import with_orders
+from gmcm_core import columns
+from gmcm_core.columns.orders import with_orders
 from gmcm_core.measurement import width
 from gmcm_core.reading import Table, read_table
 

@@ -11,10 +11,10 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.preprocessing import scale
 
 from gmcm_core.analysis import doubts, summaries, verdicts
-from gmcm_core.analysis.columns import propose_features
 from gmcm_core.analysis.lookup import rows_named
 from gmcm_core.analysis.projection import Projection
 from gmcm_core.analysis.views import View
+from gmcm_core.columns import propose_features
 from gmcm_core.estimators.stability import Stability
 from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.plots import profiles, style

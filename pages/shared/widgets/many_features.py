@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from gmcm_core.analysis.columns import propose_features
+from gmcm_core.columns import propose_features
 from gmcm_core.measurement.width import must_reduce, usual_components
 from gmcm_core.saving.project import Project
 from pages.shared.widgets.controls import choose, kept

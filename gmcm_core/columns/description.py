@@ -6,8 +6,8 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
-from gmcm_core.analysis import names
-from gmcm_core.analysis.scales import MAX_LEVELS, is_rating
+from gmcm_core.columns import names
+from gmcm_core.columns.scales import MAX_LEVELS, is_rating
 from gmcm_core.measurement.bounds import bounds_of, without_attrs
 from gmcm_core.measurement.ratings import rating_codes, rating_levels
 

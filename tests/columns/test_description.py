@@ -2,8 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gmcm_core import read_table
-from gmcm_core.analysis import columns
+from gmcm_core import columns, read_table
 from gmcm_core.analysis.views import View
 from gmcm_core.exporting.labelled import clustered_table
 
