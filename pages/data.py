@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from gmcm_core.reading.transposing import suggest_transposing
+from gmcm_core.reading.layout.transposing import suggest_transposing
 from gmcm_core.wording import counted
 from pages.shared import loading
 from pages.shared.state.workspace import current

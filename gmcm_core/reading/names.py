@@ -2,9 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from gmcm_core.reading.codes import EVERY_COLUMN
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
-from gmcm_core.reading.table import ReadOptions, TableError
+from gmcm_core.reading.table import EVERY_COLUMN, ReadOptions, TableError
 
 ROW_NAMES = "row"
 

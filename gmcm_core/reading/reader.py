@@ -5,21 +5,21 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from gmcm_core.reading import arff, json_files
-from gmcm_core.reading.cytometry import FCS, read_fcs
-from gmcm_core.reading.decoding import to_utf8
-from gmcm_core.reading.delimiters import read_grid
+from gmcm_core.reading.formats import arff, json_files
+from gmcm_core.reading.formats.cytometry import FCS, read_fcs
+from gmcm_core.reading.formats.parquet import read_parquet
+from gmcm_core.reading.formats.statistical import package_of, read_package
 from gmcm_core.reading.grid import Columns, Grid
-from gmcm_core.reading.layout import find_layout
-from gmcm_core.reading.metadata import Section, find_section
+from gmcm_core.reading.layout.cutting import find_layout
+from gmcm_core.reading.layout.transposing import suggest_transposing
 from gmcm_core.reading.notes import Notes, in_quotes
-from gmcm_core.reading.parquet import read_parquet
 from gmcm_core.reading.progress import Progress, reporting
 from gmcm_core.reading.sources import Source, load_source, unpack
-from gmcm_core.reading.splitting import WHITESPACE
-from gmcm_core.reading.statistical import package_of, read_package
 from gmcm_core.reading.table import ReadOptions, Table, TableError
-from gmcm_core.reading.transposing import suggest_transposing
+from gmcm_core.reading.text.decoding import to_utf8
+from gmcm_core.reading.text.delimiters import read_grid
+from gmcm_core.reading.text.metadata import Section, find_section
+from gmcm_core.reading.text.splitting import WHITESPACE
 from gmcm_core.reading.typed import typed_table
 from gmcm_core.reading.untyped import untyped_table
 
@@ -127,14 +127,14 @@ def _check_options(options: ReadOptions) -> None:
 def _split_content(content: bytes, options: ReadOptions, notes: Notes) -> Conversion:
     content, archive = unpack(content, notes)
     if archive is not None or content.startswith(_XLS):
-        from gmcm_core.reading.workbooks import read_sheet
+        from gmcm_core.reading.formats.workbooks import read_sheet
 
         grid, sheet, sheets = read_sheet(content, archive, options.sheet, notes)
         options = replace(options, sheet=sheet, encoding=None, delimiter=None)
         return partial(_interpret, grid, options, notes, Section(None, names=sheets))
     stored_options = replace(_without_layout(options), encoding=None)
     if _R.match(content):
-        from gmcm_core.reading.r_files import read_r
+        from gmcm_core.reading.formats.r_files import read_r
 
         return partial(read_r, content, replace(stored_options, sheet=options.sheet), notes)
     if _R_OTHER.match(content):

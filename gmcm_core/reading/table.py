@@ -8,6 +8,7 @@ import pandas as pd
 from gmcm_core.measurement.bounds import without_attrs
 
 EXACT_INTEGERS = 2**53  # beyond this, every float is whole
+EVERY_COLUMN = "*"
 
 
 class TableError(ValueError):

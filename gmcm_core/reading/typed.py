@@ -11,15 +11,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gmcm_core.reading import progress
-from gmcm_core.reading.censoring import find_censoring
-from gmcm_core.reading.columns import ColumnReader, to_series
-from gmcm_core.reading.decimals import find_decimal_mark
 from gmcm_core.reading.grid import Cells, Stored, as_mask
 from gmcm_core.reading.names import check_columns, unique_names
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
-from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
 from gmcm_core.reading.table import ReadOptions, Table, TableError
 from gmcm_core.reading.untyped import untyped_table
+from gmcm_core.reading.values.censoring import find_censoring
+from gmcm_core.reading.values.columns import ColumnReader, to_series
+from gmcm_core.reading.values.decimals import find_decimal_mark
+from gmcm_core.reading.values.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
 
 _EXAMINED_ROWS = 1_000
 

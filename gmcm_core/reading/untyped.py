@@ -8,14 +8,14 @@ import pandas as pd
 import pyarrow as pa
 
 from gmcm_core.reading import progress
-from gmcm_core.reading.columns import ColumnReader
-from gmcm_core.reading.decimals import find_decimal_mark
 from gmcm_core.reading.grid import Cells, Columns
+from gmcm_core.reading.layout.transposing import transposed
 from gmcm_core.reading.names import check_columns
 from gmcm_core.reading.notes import Notes
-from gmcm_core.reading.numbers import plain_floats
 from gmcm_core.reading.table import ReadOptions, Table
-from gmcm_core.reading.transposing import transposed
+from gmcm_core.reading.values.columns import ColumnReader
+from gmcm_core.reading.values.decimals import find_decimal_mark
+from gmcm_core.reading.values.numbers import plain_floats
 
 _THREADS = 2
 _LONG_COLUMN = 50_000  # cells; below this, handing a column to a thread costs more than it saves

@@ -9,7 +9,7 @@ import streamlit as st
 
 from gmcm_core.examples import EXAMPLES
 from gmcm_core.reading import Table
-from gmcm_core.reading.transposing import suggest_transposing
+from gmcm_core.reading.layout.transposing import suggest_transposing
 from gmcm_core.saving.project import Project
 from pages.shared.state import opening, tabs
 from pages.shared.state.workspace import Workspace

@@ -1,6 +1,6 @@
 import warnings
 
-from gmcm_core.reading.quiet import silence
+from gmcm_core.reading.formats.quiet import silence
 
 
 def test_only_the_named_library_is_silenced(recwarn):

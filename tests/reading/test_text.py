@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gmcm_core.reading import TableError, read_table, splitting, untyped
+from gmcm_core.reading import TableError, read_table, untyped
+from gmcm_core.reading.text import splitting
 
 CLEAN = "site,mass,count\nZürich,1.5,10\nOslo,-2.25,20\nLima,3e-05,30\nPune,4.0,40\n"
 EXPECTED = pd.DataFrame(

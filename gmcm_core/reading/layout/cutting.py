@@ -6,15 +6,15 @@ import numpy as np
 import pyarrow.compute as pc
 
 from gmcm_core.reading import limits
-from gmcm_core.reading.body import data_rows
 from gmcm_core.reading.grid import Grid, Indices, has_content
-from gmcm_core.reading.header import find_start
+from gmcm_core.reading.layout.body import data_rows
+from gmcm_core.reading.layout.header import find_start
+from gmcm_core.reading.layout.sample import cite_rows
+from gmcm_core.reading.layout.subheaders import without_subheaders
 from gmcm_core.reading.names import unique_names
 from gmcm_core.reading.notes import Notes
-from gmcm_core.reading.numbers import is_number
-from gmcm_core.reading.subheaders import without_subheaders
-from gmcm_core.reading.survey import cite_rows
 from gmcm_core.reading.table import ReadOptions, TableError
+from gmcm_core.reading.values.numbers import is_number
 from gmcm_core.wording import counted
 
 _EXAMINED_LABELS = 100

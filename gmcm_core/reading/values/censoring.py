@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gmcm_core.measurement.bounds import SIGN, SIGNS, UNDETECTED, Relation
 from gmcm_core.reading.grid import Mask, as_mask, matches
-from gmcm_core.reading.numbers import NUMBER, OTHER_MARK, is_number
+from gmcm_core.reading.values.numbers import NUMBER, OTHER_MARK, is_number
 
 _SPARE = "\0"  # in no number, so it can hold a mark's place while the two are swapped
 

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from gmcm_core.reading.grid import Grid, Indices, matches
+from gmcm_core.reading.layout.sample import Sample, cite_rows, sample_rows
 from gmcm_core.reading.notes import Notes
-from gmcm_core.reading.numbers import rough_values
-from gmcm_core.reading.survey import Survey, cite_rows, survey_rows
+from gmcm_core.reading.values.numbers import rough_values
 from gmcm_core.wording import counted
 
 _SUMMARY = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|mean|average|median):?")
@@ -59,7 +59,7 @@ def _without_comments(grid: Grid, rows: Indices, notes: Notes) -> Indices:
 
 
 def _without_footer(grid: Grid, rows: Indices, notes: Notes) -> Indices:
-    tail = survey_rows(grid, rows, from_end=True)
+    tail = sample_rows(grid, rows, from_end=True)
     numeric = tail.numbers.sum(axis=0) * 2 >= np.maximum(tail.words.sum(axis=0), 1)
     width = grid.usual_width(rows[: (len(rows) + 1) // 2])
     alone = grid.filled[tail.rows] == 1
@@ -95,7 +95,7 @@ def _without_footer(grid: Grid, rows: Indices, notes: Notes) -> Indices:
 
 def _without_total(grid: Grid, rows: Indices, notes: Notes) -> Indices:
     """Leave out a last row that calls itself a total, but only if the numbers bear that out."""
-    last = survey_rows(grid, rows[-1:])
+    last = sample_rows(grid, rows[-1:])
     labels = last.texts[0, last.words[0]]
     if not any(_SUMMARY.fullmatch(label) for label in labels):
         return rows
@@ -109,7 +109,7 @@ def _without_total(grid: Grid, rows: Indices, notes: Notes) -> Indices:
     return rows
 
 
-def _adds_up(grid: Grid, rows: Indices, last: Survey) -> bool:
+def _adds_up(grid: Grid, rows: Indices, last: Sample) -> bool:
     agrees = []
     for position in np.flatnonzero(last.numbers[0])[:_CHECKED_TOTALS]:
         texts = grid.column(rows, position).texts

@@ -9,9 +9,9 @@ import pyarrow.compute as pc
 from rdata.parser import RObject, RObjectType
 
 from gmcm_core.reading import limits
+from gmcm_core.reading.formats.r_parsing import parse_r
 from gmcm_core.reading.names import check_sheet
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
-from gmcm_core.reading.r_parsing import parse_r
 from gmcm_core.reading.table import ReadOptions, Table, TableError
 from gmcm_core.reading.typed import TypedColumn, typed_table
 

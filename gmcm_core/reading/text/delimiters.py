@@ -8,14 +8,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gmcm_core.reading.censoring import find_censoring
 from gmcm_core.reading.grid import Grid, Indices, Mask, as_mask, has_content, joined
+from gmcm_core.reading.layout.sample import cite_rows
 from gmcm_core.reading.limits import MAX_COLUMNS
 from gmcm_core.reading.notes import Notes, in_quotes
-from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
-from gmcm_core.reading.splitting import LINE_END, WHITESPACE, split_sample, split_text
-from gmcm_core.reading.survey import cite_rows
 from gmcm_core.reading.table import ReadOptions
+from gmcm_core.reading.text.splitting import LINE_END, WHITESPACE, split_sample, split_text
+from gmcm_core.reading.values.censoring import find_censoring
+from gmcm_core.reading.values.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
 
 # Among equally good delimiters the first wins: commas and spaces also occur inside cells.
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", WHITESPACE: "spaces"}

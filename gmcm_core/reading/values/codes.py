@@ -8,9 +8,8 @@ import numpy as np
 
 from gmcm_core.reading.grid import Mask
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
+from gmcm_core.reading.table import EVERY_COLUMN
 from gmcm_core.wording import counted
-
-EVERY_COLUMN = "*"
 
 # Runs of nines, the refusals and "don't knows" of surveys, and the fill values of instruments.
 _NINES = [10**digits - 1 for digits in range(2, 10)]

@@ -3,9 +3,9 @@
 import codecs
 import re
 
-from gmcm_core.reading.code_pages import likely_code_pages
 from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.table import TableError
+from gmcm_core.reading.text.code_pages import likely_code_pages
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 
 from gmcm_core.reading.grid import Grid, Indices, matches
+from gmcm_core.reading.layout.sample import Sample, cite_rows, sample_rows
 from gmcm_core.reading.notes import Notes
-from gmcm_core.reading.numbers import rough_values
-from gmcm_core.reading.survey import Survey, cite_rows, survey_rows
 from gmcm_core.reading.table import ReadOptions
+from gmcm_core.reading.values.numbers import rough_values
 
 # Rules of thumb. Where one decides the header, a note says so and a setting overrides it.
 _MAX_TITLE_ROWS = 50
@@ -41,7 +41,7 @@ def find_start(grid: Grid, rows: Indices, options: ReadOptions, notes: Notes) ->
                 doubtful=_may_be_data(grid, int(skipped[-1]), start, verdict),
             )
     else:
-        start, verdict = int(rows[0]), _judge(grid, survey_rows(grid, rows))
+        start, verdict = int(rows[0]), _judge(grid, sample_rows(grid, rows))
     if options.header is not None:
         return start, options.header
     meaning = (
@@ -78,25 +78,25 @@ def _below_titles(grid: Grid, rows: Indices) -> tuple[int, _Verdict]:
     # "#1", "#ff0000" and "#N/A" begin rows of data; "# text" and rows of another width do not.
     comment = matches(first_cells, r"^\s*(#\s|##)") | (hashed & (grid.widths[rows] != width))
     comment &= ~np.logical_or.accumulate(~comment & (grid.filled[rows] > 1))
-    survey = survey_rows(grid, rows if comment.all() else rows[~comment])
-    survey = survey.since(_first_full_row(grid, survey))
-    start, verdict = int(survey.rows[0]), _judge(grid, survey)
+    sample = sample_rows(grid, rows if comment.all() else rows[~comment])
+    sample = sample.since(_first_full_row(grid, sample))
+    start, verdict = int(sample.rows[0]), _judge(grid, sample)
 
     # Without a header so far, the rows just above may be sparse data or an unusual header.
     while not verdict.is_header and start > all_rows[0] and grid.filled[start - 1]:
-        above = survey_rows(grid, np.array([start - 1]))
+        above = sample_rows(grid, np.array([start - 1]))
         is_comment = above.texts[0, 0].startswith("#")
         extra = int(grid.widths[start - 1]) - width
         if above.texts[0, 0] == "#":  # a comment mark in a cell of its own
             extra -= 1
         if above.numbers.any() or not above.words.any():
-            if extra or (is_comment and survey.numeric_columns[0]):
+            if extra or (is_comment and sample.numeric_columns[0]):
                 break
             start -= 1
-            if _is_pandas_header(above.texts[0].tolist(), survey.texts[:, 0].tolist()):
+            if _is_pandas_header(above.texts[0].tolist(), sample.texts[:, 0].tolist()):
                 return start, _Verdict(True, doubtful=False)
         elif _can_name_columns(grid, start - 1, width, is_comment and extra != 0):
-            with_above = _judge(grid, survey_rows(grid, all_rows[all_rows >= start - 1]))
+            with_above = _judge(grid, sample_rows(grid, all_rows[all_rows >= start - 1]))
             if is_comment or not with_above.doubtful:
                 return start - 1, _Verdict(True, doubtful=is_comment)
             return start - 1, with_above
@@ -115,35 +115,35 @@ def _can_name_columns(grid: Grid, row: int, width: int, is_odd_comment: bool) ->
     return bool(grid.filled[row] > 1 or names_one_column)
 
 
-def _first_full_row(grid: Grid, survey: Survey) -> int:
+def _first_full_row(grid: Grid, sample: Sample) -> int:
     """The position of the row that ends the titles, metadata and group names."""
-    rows, numeric = survey.rows, survey.numeric_columns
+    rows, numeric = sample.rows, sample.numeric_columns
     filled = grid.filled[rows]
     usual = np.quantile(filled, _FULL_ROW_QUANTILE, method="higher")
     first = int(np.argmax(filled > usual / 2))
     after_gap = np.diff(rows, prepend=rows[0]) > 1
-    has_words = np.any(survey.words & numeric, axis=1)
-    has_numbers = np.any(survey.numbers & numeric, axis=1)
+    has_words = np.any(sample.words & numeric, axis=1)
+    has_numbers = np.any(sample.numbers & numeric, axis=1)
     names = np.asarray(has_words & ~has_numbers)
 
     # Titles or "key, value" lines, a blank line, and then a row that is fuller or holds names.
     for position in np.flatnonzero(after_gap[: min(_MAX_TITLE_ROWS, len(rows) - 1)]):
         above = filled[:position].max()
         named = names[position] and not names[position + 1 :].any() and filled[position] >= above
-        keyed = not survey.numbers[1:position, 0].any()
+        keyed = not sample.numbers[1:position, 0].any()
         if above <= 2 and keyed and (named or filled[position] > above + 1):
             first = max(first, int(position))
 
     # Of several rows of words above the numbers, the first of the fullest holds the names.
     stop = first
-    while stop < min(len(rows) - 1, _MAX_TITLE_ROWS) and not survey.numbers[stop].any():
+    while stop < min(len(rows) - 1, _MAX_TITLE_ROWS) and not sample.numbers[stop].any():
         stop += 1
     if stop - first < 2 or not numeric.any():
         return first
-    counts = np.where(names[first:stop], (survey.texts[first:stop, 1:] != "").sum(axis=1), 0)
+    counts = np.where(names[first:stop], (sample.texts[first:stop, 1:] != "").sum(axis=1), 0)
     counts[grid.widths[rows[first:stop]] > grid.usual_width(rows)] = 0
     if numeric.size == 1 and names[first:stop].all():
-        return next((i for i in range(first, stop) if not _is_title(survey.texts[i, 0])), first)
+        return next((i for i in range(first, stop) if not _is_title(sample.texts[i, 0])), first)
     return first + int(counts.argmax())
 
 
@@ -151,36 +151,36 @@ def _is_title(text: str) -> bool:
     return ":" in text or len(text.split()) > _MAX_NAME_WORDS
 
 
-def _judge(grid: Grid, survey: Survey) -> _Verdict:
-    """Compare the first row of a survey with the rows below it."""
-    if len(survey.rows) == 1:
-        return _Verdict(not survey.numbers.any(), doubtful=bool(survey.words.any()))
-    body = survey.since(1)
+def _judge(grid: Grid, sample: Sample) -> _Verdict:
+    """Compare the first row of a sample with the rows below it."""
+    if len(sample.rows) == 1:
+        return _Verdict(not sample.numbers.any(), doubtful=bool(sample.words.any()))
+    body = sample.since(1)
     numeric = body.numbers.sum(axis=0) > body.words.sum(axis=0)
-    words, numbers = survey.words[0] & numeric, survey.numbers[0] & numeric
-    recurs = (survey.words[0] & (body.texts == survey.texts[0]).any(axis=0))[~numeric].any()
+    words, numbers = sample.words[0] & numeric, sample.numbers[0] & numeric
+    recurs = (sample.words[0] & (body.texts == sample.texts[0]).any(axis=0))[~numeric].any()
 
-    if _is_pandas_header(survey.texts[0].tolist(), body.texts[:, 0].tolist()):
+    if _is_pandas_header(sample.texts[0].tolist(), body.texts[:, 0].tolist()):
         return _Verdict(True, doubtful=False)
     if not numbers.any():
-        is_short = grid.widths[survey.rows[0]] < grid.usual_width(body.rows)
+        is_short = grid.widths[sample.rows[0]] < grid.usual_width(body.rows)
         if words.any() or (is_short and numeric.any()):
             return _Verdict(True, doubtful=False)
-        is_header = not recurs and bool(survey.words[0].any())
+        is_header = not recurs and bool(sample.words[0].any())
         return _Verdict(is_header, doubtful=not is_header or _chance_of_a_new_row(body) > _UNLIKELY)
     # An empty corner above row labels makes 0, 1, 2 names, whatever the values below them.
-    cornered = survey.texts[0, 0] == "" and (body.texts[:, 0] != "").all() and len(numbers) > 2
-    if (cornered and _counts_up(survey.texts[0, 1:].tolist())) or (
-        not recurs and _are_labels(survey.texts[0, numbers], body.texts[:, numbers])
+    cornered = sample.texts[0, 0] == "" and (body.texts[:, 0] != "").all() and len(numbers) > 2
+    if (cornered and _counts_up(sample.texts[0, 1:].tolist())) or (
+        not recurs and _are_labels(sample.texts[0, numbers], body.texts[:, numbers])
     ):
         return _Verdict(True, doubtful=True)
     if words.any():
         return _Verdict(not recurs and bool(words.sum() >= numbers.sum()), doubtful=True)
-    could_be_positions = len(numbers) > 2 and _counts_up(survey.texts[0].tolist())
-    return _Verdict(False, could_be_positions or bool(survey.words[0].any() and not recurs))
+    could_be_positions = len(numbers) > 2 and _counts_up(sample.texts[0].tolist())
+    return _Verdict(False, could_be_positions or bool(sample.words[0].any() and not recurs))
 
 
-def _chance_of_a_new_row(body: Survey) -> float:
+def _chance_of_a_new_row(body: Sample) -> float:
     """That a row of data would have a new value in every column, by Good and Turing's estimate."""
     once = [(np.unique(column, return_counts=True)[1] == 1).sum() for column in body.texts.T]
     return float(np.prod((np.array(once) + 1) / (len(body.rows) + 1)))

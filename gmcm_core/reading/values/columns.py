@@ -16,16 +16,16 @@ from gmcm_core.measurement.bounds import (
     record_bounds,
     store_bounds,
 )
-from gmcm_core.reading import numbers
-from gmcm_core.reading.censoring import Censoring, find_censoring
-from gmcm_core.reading.codes import CodeFinder
-from gmcm_core.reading.decimals import DecimalMark, outweighs, report_ambiguity
-from gmcm_core.reading.flags import are_flags, split_flags
 from gmcm_core.reading.grid import Cells, Mask, Stored, as_mask, matches
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes, listed
-from gmcm_core.reading.spelling import final_numbers, report_spelling
 from gmcm_core.reading.table import ReadOptions, Table
-from gmcm_core.reading.words import as_booleans, missing_among_words
+from gmcm_core.reading.values import numbers
+from gmcm_core.reading.values.censoring import Censoring, find_censoring
+from gmcm_core.reading.values.codes import CodeFinder
+from gmcm_core.reading.values.decimals import DecimalMark, outweighs, report_ambiguity
+from gmcm_core.reading.values.flags import are_flags, split_flags
+from gmcm_core.reading.values.spelling import final_numbers, report_spelling
+from gmcm_core.reading.values.words import as_booleans, missing_among_words
 from gmcm_core.wording import counted
 
 _MAX_STRAY_SHARE = 0.2  # with more words than this, they are data rather than slips

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gmcm_core.reading.censoring import find_censoring
-from gmcm_core.reading.flags import split_flags
 from gmcm_core.reading.grid import Cells, Stored, all_match, as_mask, matches
 from gmcm_core.reading.notes import Notes, in_quotes
-from gmcm_core.reading.numbers import (
+from gmcm_core.reading.table import ReadOptions
+from gmcm_core.reading.values.censoring import find_censoring
+from gmcm_core.reading.values.flags import split_flags
+from gmcm_core.reading.values.numbers import (
     MISSING_IN_NUMBERS,
     NUMBER,
     OTHER_MARK,
@@ -18,7 +19,6 @@ from gmcm_core.reading.numbers import (
     plain_floats,
     tidy,
 )
-from gmcm_core.reading.table import ReadOptions
 
 MARK_NAMES = {".": "point", ",": "comma"}
 _CELLS_PER_SLIP = 5  # up to one cell for this many others may be a slip, as with stray words

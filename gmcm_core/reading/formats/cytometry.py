@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from gmcm_core.reading import limits, progress
+from gmcm_core.reading.formats.quiet import silence
 from gmcm_core.reading.notes import Notes
-from gmcm_core.reading.quiet import silence
 from gmcm_core.reading.table import TableError
 from gmcm_core.reading.typed import TypedColumn
 

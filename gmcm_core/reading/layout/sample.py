@@ -5,18 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from gmcm_core.reading.censoring import find_censoring
-from gmcm_core.reading.flags import split_flags
 from gmcm_core.reading.grid import Grid, Indices, Mask, as_mask
 from gmcm_core.reading.notes import in_quotes, listed
-from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
+from gmcm_core.reading.values.censoring import find_censoring
+from gmcm_core.reading.values.flags import split_flags
+from gmcm_core.reading.values.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
 
 _MIN_ROWS, _MAX_ROWS = 20, 500
 _MAX_CELLS = 200_000
 
 
 @dataclass(frozen=True)
-class Survey:
+class Sample:
     """Rows of a grid, padded to one width. Each other field has the shape (rows, width)."""
 
     rows: Indices
@@ -30,14 +30,14 @@ class Survey:
         half = len(self.rows) // 2
         return np.asarray(self.numbers[half:].sum(axis=0) > self.words[half:].sum(axis=0))
 
-    def since(self, position: int) -> "Survey":
-        """The same survey without the rows before a position."""
+    def since(self, position: int) -> "Sample":
+        """The same sample without the rows before a position."""
         part = slice(position, None)
-        return Survey(self.rows[part], self.texts[part], self.numbers[part], self.words[part])
+        return Sample(self.rows[part], self.texts[part], self.numbers[part], self.words[part])
 
 
-def survey_rows(grid: Grid, rows: Indices, *, from_end: bool = False) -> Survey:
-    """Survey as many of the first (or last) rows as is quick."""
+def sample_rows(grid: Grid, rows: Indices, *, from_end: bool = False) -> Sample:
+    """Look at as many of the first (or last) rows as is quick."""
     rows = rows[-_MAX_ROWS:] if from_end else rows[:_MAX_ROWS]
     width = int(grid.widths[rows].max())
     count = max(_MAX_CELLS // width, _MIN_ROWS)
@@ -48,7 +48,7 @@ def survey_rows(grid: Grid, rows: Indices, *, from_end: bool = False) -> Survey:
     words = ~numbers & ~is_among(texts, ("", *MISSING_IN_NUMBERS)) & ~find_censoring(texts).cells
     words &= as_mask(split_flags(texts)[1].is_null())
     cells = texts.to_numpy(zero_copy_only=False)
-    return Survey(rows, *(part.reshape(len(rows), width) for part in (cells, numbers, words)))
+    return Sample(rows, *(part.reshape(len(rows), width) for part in (cells, numbers, words)))
 
 
 def cite_rows(grid: Grid, rows: Indices) -> str:

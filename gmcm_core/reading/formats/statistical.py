@@ -10,9 +10,9 @@ import pyarrow as pa
 
 from gmcm_core.measurement.ratings import rating_levels
 from gmcm_core.reading import limits, progress
+from gmcm_core.reading.formats.quiet import silence
 from gmcm_core.reading.grid import as_text
 from gmcm_core.reading.notes import Notes
-from gmcm_core.reading.quiet import silence
 from gmcm_core.reading.table import EXACT_INTEGERS, TableError
 from gmcm_core.reading.typed import TypedColumn
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from gmcm_core.reading.names import check_sheet
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
-from gmcm_core.reading.splitting import count_lines
 from gmcm_core.reading.table import ReadOptions
+from gmcm_core.reading.text.splitting import count_lines
 
 # GEO; Illumina's reports; NASA's and other loggers' headers. Each fence has a line to itself.
 _BEGIN = re.compile(

@@ -16,10 +16,10 @@ from python_calamine import (
 )
 
 from gmcm_core.reading import limits, progress
+from gmcm_core.reading.formats.sheet_sizes import check_sheet_shape, inspect_ods, inspect_xlsx_sheet
 from gmcm_core.reading.grid import Grid, Stored, as_text
 from gmcm_core.reading.names import check_sheet
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
-from gmcm_core.reading.sheet_sizes import check_sheet_shape, inspect_ods, inspect_xlsx_sheet
 from gmcm_core.reading.table import TableError
 
 _BATCH_CELLS = 100_000

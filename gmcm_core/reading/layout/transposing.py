@@ -12,8 +12,14 @@ from gmcm_core.reading import limits
 from gmcm_core.reading.grid import Cells, all_match
 from gmcm_core.reading.names import ROW_NAMES, unique_names
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
-from gmcm_core.reading.numbers import MISSING_IN_NUMBERS, is_among, is_number, plain_floats, tidy
 from gmcm_core.reading.table import Table, TableError
+from gmcm_core.reading.values.numbers import (
+    MISSING_IN_NUMBERS,
+    is_among,
+    is_number,
+    plain_floats,
+    tidy,
+)
 
 _VARIABLES = r"gene|probe|transcript|protein|peptide|metabolite|feature|variable|id_ref|otu|asv"
 _NAMES_VARIABLES = re.compile(rf"(?i)(?:{_VARIABLES})s?(?:[ ._]?(?:id|name|symbol|set))*")

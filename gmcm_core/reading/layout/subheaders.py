@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from gmcm_core.reading.grid import Grid, Indices
+from gmcm_core.reading.layout.sample import Sample, cite_rows, sample_rows
 from gmcm_core.reading.notes import Notes
-from gmcm_core.reading.survey import Survey, cite_rows, survey_rows
 
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 _DASHES = re.compile(r":?[-=]+:?")
@@ -20,7 +20,7 @@ def without_subheaders(grid: Grid, rows: Indices, notes: Notes) -> tuple[Indices
     """The rows of data, and the cells of the rows that describe the columns."""
     if len(rows) < 2:
         return rows, []
-    head = survey_rows(grid, rows)
+    head = sample_rows(grid, rows)
     for last in range(2):
         if 2 * sum(bool(_IMPORT_ID.match(cell)) for cell in head.texts[last]) > len(
             head.texts[last]
@@ -37,7 +37,7 @@ def without_subheaders(grid: Grid, rows: Indices, notes: Notes) -> tuple[Indices
     return rows[count:], described
 
 
-def _kind(head: Survey) -> str | None:
+def _kind(head: Sample) -> str | None:
     """What the first row holds, unless it could be data."""
     numeric, cells, words = head.numeric_columns, head.texts[0], head.words[0]
     # A rule below the names, or "-" for "no unit" with the columns of text left empty.

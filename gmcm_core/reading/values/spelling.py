@@ -4,11 +4,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gmcm_core.reading import numbers
-from gmcm_core.reading.decimals import MARK_NAMES
 from gmcm_core.reading.grid import FIRST_LOOK, all_match, matches
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
 from gmcm_core.reading.table import EXACT_INTEGERS
+from gmcm_core.reading.values import numbers
+from gmcm_core.reading.values.decimals import MARK_NAMES
 from gmcm_core.wording import counted
 
 

@@ -9,7 +9,7 @@ from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObject, RObjectInfo, RO
 from rdata.parser._xdr import ParserXDR
 
 from gmcm_core.reading import limits
-from gmcm_core.reading.quiet import silence
+from gmcm_core.reading.formats.quiet import silence
 from gmcm_core.reading.table import TableError
 
 # Roughly what Python spends on one string and on one parsed object.

@@ -5,7 +5,7 @@ import pyarrow.compute as pc
 
 from gmcm_core.reading.grid import FIRST_LOOK, Mask, all_match, matches
 from gmcm_core.reading.notes import Notes, in_quotes
-from gmcm_core.reading.numbers import MISSING_IN_TEXT, is_among
+from gmcm_core.reading.values.numbers import MISSING_IN_TEXT, is_among
 
 # Beside any of these, NA is North America.
 _REGIONS = "^(?:EMEA|APAC|APJ|ASPAC|JAPAC|LATAM|LatAm|LAC|MENA|ANZ|DACH|EU|EUW|OCE)$"

@@ -4,7 +4,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gmcm_core.reading.grid import Mask, matches
-from gmcm_core.reading.numbers import is_number
+from gmcm_core.reading.values.numbers import is_number
 
 # Eurostat's letters, such as b (break), e (estimated) and p (provisional), and footnote marks.
 _FLAG = r"(?: +[bcdefimnprsuz]{1,3}| +[EPR]| *[\[(][A-Za-z]{1,2}[\])]| *[*†‡]{1,3})"

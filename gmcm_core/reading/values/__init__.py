@@ -1,0 +1,1 @@
+"""What the cells of a column mean: numbers, gaps, bounds, codes or words."""
