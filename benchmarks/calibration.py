@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.known_truth import BREAKS, FORMS, Outcome, trials
 from benchmarks.markdown import print_header, print_row
-from gmcm_core.fitting.replicates import Signal
+from gmcm_core.idr.model import Signal
 
 NOISE = (0.05, 0.25, 0.5, 0.75, 0.95)
 SIGNALS = {"weak": (1, 1, 0.6), "wide": (1.5, 1.5, 0.5), "strong": (2.5, 1, 0.8)}

@@ -7,10 +7,10 @@ import numpy as np
 
 from gmcm_core.analysis.simulation import replicates
 from gmcm_core.copula.ranks import scaled_ranks
-from gmcm_core.estimators.idr.rates import USUAL_THRESHOLD, Rates
-from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.fitting.driver import drain
-from gmcm_core.fitting.replicates import Signal
+from gmcm_core.idr.estimator import Reproducibility
+from gmcm_core.idr.model import Signal
+from gmcm_core.idr.rates import USUAL_THRESHOLD, Rates
 
 Form = Callable[[np.ndarray, np.ndarray, np.random.Generator], np.ndarray]
 

@@ -37,7 +37,7 @@ from gmcm_core.copula.panels import PanelLikelihood
 from gmcm_core.estimators.warm_up import warm_up
 from gmcm_core.fitting.driver import Stopped, drain
 from gmcm_core.fitting.problem import PANEL_CELLS, PANEL_CELLS_FOR_ONE, PANEL_ROWS
-from gmcm_core.fitting.replicates import Signal
+from gmcm_core.idr.model import Signal
 
 START = (0.73, 0.75, 1.25, 0.15)  # the one from which Kasa and Rajan's methods do best
 R_REPRODUCIBILITY = """

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from gmcm_core.copula.ranks import scaled_ranks
     from gmcm_core.estimators.features import FitWarning
     from gmcm_core.estimators.gmcm import GMCM, load
-    from gmcm_core.estimators.reproducibility import Reproducibility
+    from gmcm_core.idr.estimator import Reproducibility
     from gmcm_core.matching import read_replicates
     from gmcm_core.reading import read_table
 
@@ -35,7 +35,7 @@ _HOMES = {
     "GMCM": "estimators.gmcm",
     "FitWarning": "estimators.features",
     "Mixture": "copula.mixture",
-    "Reproducibility": "estimators.reproducibility",
+    "Reproducibility": "idr.estimator",
     "copula_log_density": "copula.density",
     "jax_log_density": "copula.model",
     "load": "estimators.gmcm",

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.saving.project import NamedRun
 from pages.reproducing import calls, files, inputs, races
 from pages.shared import loading

@@ -13,8 +13,8 @@ from gmcm_core.copula.density import latent_values, posterior
 from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.estimators.gmcm import GMCM, labels_of
-from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.fitting.solution import information_criterion
+from gmcm_core.idr.estimator import Reproducibility
 
 _IDR_PARAMETERS = 4  # the null weight, and the signal's mean, spread and correlation
 

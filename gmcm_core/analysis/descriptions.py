@@ -7,18 +7,14 @@ import numpy as np
 from gmcm_core.analysis.verdicts import count_rule
 from gmcm_core.analysis.views import View
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.fitting.driver import STATUSES
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.methods import METHODS
-from gmcm_core.wording import counted
+from gmcm_core.idr import descriptions as idr_descriptions
+from gmcm_core.idr.estimator import Reproducibility
+from gmcm_core.wording import counted, gaps_sentence, row_numbers
 
-EVIDENCE = {
-    "low": "Low values (p-values)",
-    "high": "High values (scores)",
-    "absolute": "Far from zero (t or z)",
-}
-_LISTED_ROWS, _LISTED_COLUMNS, _NAMED_COLUMNS = 8, 5, 30
+_LISTED_COLUMNS, _NAMED_COLUMNS = 5, 30
 # Of new rows like the n that were fitted, only 2 in n + 1 fall outside their range.
 _MAX_SHARE_BEYOND = 0.3
 
@@ -37,8 +33,7 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
     if model.inverse == "grid":
         method += " with the grid inverse"
     if isinstance(model, Reproducibility):
-        start = "best of several" if isinstance(model.init, str) else str(tuple(model.init))
-        return {"Strong evidence": EVIDENCE[model.evidence], "Method": method, "Start": start}
+        return idr_descriptions.settings(model, method)
     chosen = ", chosen by ICL" if model.criterion == "icl" else ", chosen by BIC"
     clusters = str(model.n_components_)
     if not isinstance(model.n_components, int):
@@ -66,38 +61,17 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
     }
 
 
-def gaps_sentence(gaps: np.ndarray, unjudged: int) -> str:
-    """Say how many rows were left out of a fit, and which. Empty if there are none."""
-    rows = np.flatnonzero(gaps) + 1
-    if not len(rows):
-        return ""
-    numbers = _row_numbers(rows)
-    parts = []
-    if len(rows) > unjudged:
-        parts.append(f"{len(rows) - unjudged:,} judged afterwards from the values present")
-    if unjudged:
-        parts.append(f"{unjudged:,} with too few values to judge")
-    return (
-        f"The fit left out {counted(len(rows), 'row')} with gaps ({numbers}): {'; '.join(parts)}."
-    )
-
-
 def clustering_gaps(view: View) -> str:
     """Say how many rows have gaps, and what the fit did with them. Empty if there are none."""
-    rows, empty = np.flatnonzero(view.gaps) + 1, int((view.labels[view.included] < 0).sum())
+    rows, empty = np.flatnonzero(view.gaps).tolist(), int((view.labels[view.included] < 0).sum())
     if not view.fits_gaps or not len(rows):
-        return gaps_sentence(view.gaps, empty)
+        return gaps_sentence(rows, empty)
     parts = []
     if len(rows) > empty:
         parts.append(f"{len(rows) - empty:,} took part in the fit with the values present")
     if empty:
         parts.append(f"{empty:,} had no value at all, and got no cluster")
-    return f"{counted(len(rows), 'row')} with gaps ({_row_numbers(rows)}): {'; '.join(parts)}."
-
-
-def _row_numbers(rows: np.ndarray) -> str:
-    numbers = ("row " if len(rows) == 1 else "rows ") + ", ".join(map(str, rows[:_LISTED_ROWS]))
-    return f"{numbers}, …" if len(rows) > _LISTED_ROWS else numbers
+    return f"{counted(len(rows), 'row')} with gaps ({row_numbers(rows)}): {'; '.join(parts)}."
 
 
 def out_of_range(view: View) -> list[str]:

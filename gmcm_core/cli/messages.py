@@ -8,8 +8,8 @@ from typing import Any
 
 from gmcm_core.analysis import descriptions
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.fitting.driver import Step
+from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.saving.project import Project
 
 _PROGRESS_SECONDS = 2  # long enough for quick work to stay quiet

@@ -4,8 +4,6 @@ import gzip
 from pathlib import Path
 from typing import Any
 
-from gmcm_core.analysis import idr_descriptions
-from gmcm_core.analysis.experiments import UnclearColumns, propose_replicates
 from gmcm_core.cli.files import (
     check_paths,
     chosen_columns,
@@ -15,11 +13,13 @@ from gmcm_core.cli.files import (
     table_bytes,
 )
 from gmcm_core.cli.messages import finish, fit_lines, fit_summary, progress
-from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.exporting.calls import called_table
 from gmcm_core.exporting.peaks import peak_bytes
 from gmcm_core.fitting.driver import drain
+from gmcm_core.idr import descriptions as idr_descriptions
+from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.matching import read_replicates
+from gmcm_core.matching.experiments import UnclearColumns, propose_replicates
 from gmcm_core.matching.overlaps import matched_scores
 from gmcm_core.matching.peak_files import format_named
 from gmcm_core.saving.joined import project_of

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.exporting.labelled import beside, gap_notes
+from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.reading import Table
 
 

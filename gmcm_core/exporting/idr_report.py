@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from gmcm_core.analysis import idr_descriptions
-from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.exporting.report import Section, drawn_rows, render
+from gmcm_core.idr import descriptions as idr_descriptions
+from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.plots import captions, reproducibility
 from gmcm_core.plots.scatter import Colouring
 from gmcm_core.saving.project import Project

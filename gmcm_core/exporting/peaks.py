@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.matching.overlaps import matched_scores
 
 _SMALLEST_RATE = 1e-5  # where ENCODE's logarithms end

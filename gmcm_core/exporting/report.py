@@ -20,8 +20,8 @@ from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.projection import Projection
 from gmcm_core.analysis.views import SPACES, View, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.estimators.stability import Stability
+from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.plots import captions, profiles, progress
 from gmcm_core.plots.scatter import Colouring, Drawn, large_map, pair_caption, pair_view
 from gmcm_core.saving.project import Project

@@ -9,7 +9,7 @@ import pyarrow as pa
 from gmcm_core.columns.orders import given_orders
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.reading import Table
 from gmcm_core.reading.grid import as_mask
 from gmcm_core.reading.values.censoring import find_censoring

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gmcm_core.analysis.experiments import UnclearColumns, propose_score
 from gmcm_core.columns import Column, describe_columns
+from gmcm_core.matching.experiments import UnclearColumns, propose_score
 from gmcm_core.measurement.bounds import bounds_of, record_bounds, without_attrs
 from gmcm_core.reading import Table
 from gmcm_core.reading.limits import check_shape

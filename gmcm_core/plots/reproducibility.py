@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from gmcm_core.analysis.experiments import looks_like_p_values
 from gmcm_core.analysis.views import SPACES
 from gmcm_core.copula.density import latent_values
-from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.idr.direction import looks_like_p_values
+from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.plots import style
 from gmcm_core.plots.scatter import Drawn, ellipses, scatter
 

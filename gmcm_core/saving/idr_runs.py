@@ -7,11 +7,11 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from gmcm_core.estimators.features import Features
-from gmcm_core.estimators.idr.evidence import DIRECTIONS, ranks_among
-from gmcm_core.estimators.idr.rates import Rates
-from gmcm_core.estimators.idr.verdict import VERDICTS, Judgement
-from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.fitting.options import check_choice
+from gmcm_core.idr.estimator import Reproducibility
+from gmcm_core.idr.evidence import DIRECTIONS, ranks_among
+from gmcm_core.idr.judgement import VERDICTS, Judgement
+from gmcm_core.idr.rates import Rates
 from gmcm_core.saving import model_file, version_1_rates
 from gmcm_core.saving.model_file import Document
 

@@ -14,8 +14,8 @@ from gmcm_core.reading import Table, read_table
 
 if TYPE_CHECKING:  # the first page must not wait for JAX
     from gmcm_core.estimators.gmcm import GMCM
-    from gmcm_core.estimators.reproducibility import Reproducibility
     from gmcm_core.estimators.stability import Stability
+    from gmcm_core.idr.estimator import Reproducibility
 
 Model = TypeVar("Model", "GMCM", "Reproducibility")
 

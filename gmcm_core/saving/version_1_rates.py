@@ -8,7 +8,7 @@ from scipy.special import expit, logit
 
 from gmcm_core.copula.density import latent_values
 from gmcm_core.copula.mixture import Mixture
-from gmcm_core.fitting.replicates import Signal
+from gmcm_core.idr.model import Signal
 
 
 def rates(u: np.ndarray, mixture: Mixture, verdict: str) -> np.ndarray:

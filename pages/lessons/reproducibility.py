@@ -7,10 +7,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gmcm_core.analysis.simulation import replicates
-from gmcm_core.estimators.idr.verdict import VERDICTS
-from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.fitting.driver import drain
-from gmcm_core.fitting.replicates import Signal
+from gmcm_core.idr.estimator import Reproducibility
+from gmcm_core.idr.judgement import VERDICTS
+from gmcm_core.idr.model import Signal
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
 from pages.lessons.parts.frame import Illustration, Lesson

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from gmcm_core.analysis import descriptions, idr_descriptions
+from gmcm_core.analysis import descriptions
 from gmcm_core.analysis.lookup import rows_named
 from gmcm_core.analysis.views import row_names
-from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.exporting.calls import called_table
 from gmcm_core.exporting.idr_report import idr_report
 from gmcm_core.exporting.peaks import peak_bytes
 from gmcm_core.exporting.script import idr_script
+from gmcm_core.idr import descriptions as idr_descriptions
+from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.matching.overlaps import matched_scores
 from gmcm_core.plots import captions, progress, reproducibility
 from gmcm_core.plots.scatter import Colouring

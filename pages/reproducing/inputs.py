@@ -4,8 +4,9 @@ import re
 
 import streamlit as st
 
-from gmcm_core.analysis.descriptions import EVIDENCE
-from gmcm_core.analysis.experiments import UnclearColumns, looks_like_p_values, propose_replicates
+from gmcm_core.idr.descriptions import EVIDENCE
+from gmcm_core.idr.direction import looks_like_p_values
+from gmcm_core.matching.experiments import UnclearColumns, propose_replicates
 from gmcm_core.matching.overlaps import matched_scores
 from gmcm_core.saving.project import Project
 from pages.shared.state import opening

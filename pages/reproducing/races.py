@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from gmcm_core.estimators.reproducibility import Reproducibility
 from gmcm_core.fitting.methods import TITLES
-from gmcm_core.fitting.replicates import DEFAULT_STARTS
+from gmcm_core.idr.estimator import Reproducibility
+from gmcm_core.idr.model import DEFAULT_STARTS
 from gmcm_core.saving.project import NamedRun, Project
 from pages.comparing import outcomes
 from pages.shared.state.workspace import Workspace

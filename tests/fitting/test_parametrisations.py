@@ -8,7 +8,7 @@ from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.parameters import FactorParameters, FamilyParameters
 from gmcm_core.fitting.prior import log_prior_of
 from gmcm_core.fitting.problem import Problem, components_at
-from gmcm_core.fitting.replicates import Signal, SignalParameters
+from gmcm_core.idr.model import Signal, SignalParameters
 from tests.copula.reference import random_mixture, ranks_from
 
 MIXTURE = random_mixture(2, 3)

@@ -9,7 +9,7 @@ from scipy import ndimage, stats
 from gmcm_core import copula_log_density
 from gmcm_core.analysis.agreement import adjusted_rand
 from gmcm_core.fitting.methods import TITLES
-from gmcm_core.fitting.replicates import Signal
+from gmcm_core.idr.model import Signal
 from pages.lessons import (
     algorithms,
     components,

@@ -6,15 +6,16 @@ import numpy as np
 
 from gmcm_core.copula.intervals import Intervals
 from gmcm_core.estimators.fitted import convergence_warnings
-from gmcm_core.estimators.idr import misfit
-from gmcm_core.estimators.idr.agreement import Agreement, agreement
-from gmcm_core.estimators.idr.evidence import Evidence
-from gmcm_core.estimators.idr.rates import USUAL_THRESHOLD, Rates
 from gmcm_core.fitting.driver import RunResult, Stopped, StopSignal, checkpoint_for, drain
 from gmcm_core.fitting.options import RunOptions
 from gmcm_core.fitting.problem import Problem
-from gmcm_core.fitting.replicates import DEFAULT_STARTS, Signal, fit_signal
-from gmcm_core.fitting.rivals import Rival, noisiest, without_noise
+from gmcm_core.idr import misfit
+from gmcm_core.idr.agreement import Agreement, agreement
+from gmcm_core.idr.alternatives import Rival, noisiest, without_noise
+from gmcm_core.idr.evidence import Evidence
+from gmcm_core.idr.model import DEFAULT_STARTS, Signal
+from gmcm_core.idr.race import fit_signal
+from gmcm_core.idr.rates import USUAL_THRESHOLD, Rates
 
 VERDICTS = {
     "signal": "Some rows are reproducible, and the rest behave like noise.",

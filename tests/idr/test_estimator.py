@@ -10,7 +10,7 @@ from gmcm_core import FitWarning, Mixture, Reproducibility, copula_log_density
 from gmcm_core.analysis.simulation import replicates
 from gmcm_core.copula.density import posterior
 from gmcm_core.fitting.methods import METHODS
-from gmcm_core.fitting.replicates import Signal
+from gmcm_core.idr.model import Signal
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::gmcm_core.FitWarning")
 

@@ -2,8 +2,19 @@
 
 import numpy as np
 
-from gmcm_core.analysis.descriptions import gaps_sentence
-from gmcm_core.estimators.reproducibility import Reproducibility
+from gmcm_core.idr.estimator import Reproducibility
+from gmcm_core.wording import gaps_sentence
+
+EVIDENCE = {
+    "low": "Low values (p-values)",
+    "high": "High values (scores)",
+    "absolute": "Far from zero (t or z)",
+}
+
+
+def settings(model: Reproducibility, method: str) -> dict[str, str]:
+    start = "best of several" if isinstance(model.init, str) else str(tuple(model.init))
+    return {"Strong evidence": EVIDENCE[model.evidence], "Method": method, "Start": start}
 
 
 def signal_parameters(model: Reproducibility) -> list[tuple[str, str, str]]:
@@ -41,4 +52,4 @@ def signal_parameters(model: Reproducibility) -> list[tuple[str, str, str]]:
 
 def idr_gaps(model: Reproducibility) -> str:
     unjudged = int(np.isnan(model.local_idr_).sum())
-    return gaps_sentence(np.isnan(model.ranks_).any(axis=1), unjudged)
+    return gaps_sentence(np.flatnonzero(np.isnan(model.ranks_).any(axis=1)).tolist(), unjudged)

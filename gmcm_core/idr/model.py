@@ -4,7 +4,6 @@ Noise rows are standard normal and independent. Signal rows share one positive m
 deviation and one correlation between every two experiments.
 """
 
-from collections.abc import Generator
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -14,14 +13,9 @@ from jax import Array
 from jax.nn import sigmoid, softplus
 from scipy.special import logit
 
-from gmcm_core.copula.intervals import Ranks
 from gmcm_core.copula.mixture import Components
-from gmcm_core.fitting.driver import Run, RunResult, Step, Stopped, StopSignal, checkpoint_for
-from gmcm_core.fitting.options import RunOptions, sample_size
-from gmcm_core.fitting.problem import Problem
 
 _EDGE = 1e-6  # keeps the correlation off its limits, where the likelihood can be infinite
-_SCREENING_STEPS = 12
 # About the inverse square root of each parameter's information, which L-BFGS needs to be quick.
 _UNITS = np.array([4.0, 5.0, 3.0, 4.0])
 
@@ -101,36 +95,3 @@ class SignalParameters(NamedTuple):
         correlation = low + (high - low) * sigmoid(share)
         signal = Signal(sigmoid(weight), softplus(mean), jnp.exp(sd), correlation)
         return signal.components(p, jnp, jnp.tanh(shared))
-
-
-def fit_signal(
-    u: Ranks, starts: dict[str, Signal], options: RunOptions, stop: StopSignal | None
-) -> Generator[Step, None, RunResult]:
-    """Try the starts on a sample of the rows, which are in random order, and run the best."""
-    p = u.shape[1]
-
-    def constrain(free: Components) -> Components:
-        return Signal.of(free).components(p)
-
-    def run_on(rows: Ranks, name: str, start: Signal, stop: StopSignal | None) -> Run:
-        problem = Problem(rows, check=checkpoint_for(stop), constrain=constrain)
-        parameters = SignalParameters.of(start, p, scaled=not options.as_published)
-        return Run.of(name, problem, parameters, options)
-
-    size = sample_size(len(u), 2 * p) if len(starts) > 1 else len(u)
-    runs = [run_on(u[:size], name, start, stop) for name, start in starts.items()]
-    for run in runs:
-        yield from run.steps(until=_SCREENING_STEPS)
-    winner = max(runs, key=lambda run: run.best.objective if run.best else -np.inf)
-    if size == len(u):
-        yield from winner.steps()
-        return winner.result()
-    rough = Signal.of(winner.result().mixture.components)
-    try:
-        whole = run_on(u, winner.name, starts[winner.name], stop)
-        yield from whole.steps()
-        return whole.result()
-    except Stopped:  # keep the best of the sample, scored on every row
-        scoring = run_on(u, winner.name, rough, None)
-        yield from scoring.steps(until=0)
-        return scoring.result()

@@ -8,7 +8,7 @@ from scipy.special import expit, logit
 from gmcm_core.copula.density import latent_values, posterior
 from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
 from gmcm_core.copula.mixture import Mixture
-from gmcm_core.fitting.replicates import Signal
+from gmcm_core.idr.model import Signal
 
 USUAL_THRESHOLD = 0.05  # at which calls are checked; the user's own is chosen after the fit
 _VERY_LAST, _NEAR_LAST = 0.01, 0.1  # scaled ranks; conventions, which docs/method.md lists

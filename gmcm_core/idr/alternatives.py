@@ -9,7 +9,7 @@ from gmcm_core.copula.mixture import Components
 from gmcm_core.fitting.driver import Run, Stopped
 from gmcm_core.fitting.options import RunOptions
 from gmcm_core.fitting.problem import Problem, components_at
-from gmcm_core.fitting.replicates import DEFAULT_STARTS, Signal, SignalParameters
+from gmcm_core.idr.model import DEFAULT_STARTS, Signal, SignalParameters
 
 _LIMIT_Z = 1.645  # one-sided 95% confidence, on the root of the likelihood-ratio statistic
 # The walk ends beyond the first, or beyond the second while another hill may lie ahead.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from gmcm_core.fitting.replicates import correlation_limits
+from gmcm_core.idr.model import correlation_limits
 
 CLEAR_Z = 4  # a z-score that chance gives once in 30,000 tries
 _ROWS_FOR_CORRELATIONS = 30

@@ -5,14 +5,15 @@ from scipy.special import ndtri
 
 from gmcm_core.copula.density import copula_log_density, posterior
 from gmcm_core.copula.mixture import Mixture
-from gmcm_core.estimators.idr.agreement import CLEAR_Z, Agreement, agreement, odd_one_out
-from gmcm_core.estimators.idr.evidence import MIN_ROWS, Evidence
-from gmcm_core.estimators.idr.rates import USUAL_THRESHOLD, Rates
 from gmcm_core.fitting.driver import StopSignal, checkpoint_for, drain
 from gmcm_core.fitting.options import SAMPLE_ROWS, RunOptions
 from gmcm_core.fitting.problem import Problem
-from gmcm_core.fitting.replicates import DEFAULT_STARTS, fit_signal
-from gmcm_core.fitting.rivals import Rival, with_correlated_noise
+from gmcm_core.idr.agreement import CLEAR_Z, Agreement, agreement, odd_one_out
+from gmcm_core.idr.alternatives import Rival, with_correlated_noise
+from gmcm_core.idr.evidence import MIN_ROWS, Evidence
+from gmcm_core.idr.model import DEFAULT_STARTS
+from gmcm_core.idr.race import fit_signal
+from gmcm_core.idr.rates import USUAL_THRESHOLD, Rates
 
 _CHI_SQUARED_1 = 3.84  # the 95% point
 # The thresholds below are conventions, which docs/method.md lists.

@@ -13,7 +13,7 @@ from benchmarks.known_truth import FORMS, trials
 from gmcm_core import Mixture, Reproducibility, copula_log_density, read_table
 from gmcm_core.analysis.simulation import replicates
 from gmcm_core.fitting.driver import drain
-from gmcm_core.fitting.replicates import Signal
+from gmcm_core.idr.model import Signal
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

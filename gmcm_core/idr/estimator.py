@@ -10,11 +10,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.fitted import SteppedFit, seed_from
-from gmcm_core.estimators.idr.evidence import Evidence
-from gmcm_core.estimators.idr.verdict import Judgement, judge
 from gmcm_core.fitting.driver import RunResult, Step, StopSignal
 from gmcm_core.fitting.options import RunOptions, check_choice, check_number
-from gmcm_core.fitting.replicates import DEFAULT_STARTS, Signal, fit_signal
+from gmcm_core.idr.evidence import Evidence
+from gmcm_core.idr.judgement import Judgement, judge
+from gmcm_core.idr.model import DEFAULT_STARTS, Signal
+from gmcm_core.idr.race import fit_signal
 
 
 class Reproducibility(SteppedFit, BaseEstimator):

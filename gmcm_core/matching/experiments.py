@@ -10,13 +10,13 @@ import pandas as pd
 
 from gmcm_core.columns import Column
 from gmcm_core.copula.ranks import as_numbers, scaled_ranks
-from gmcm_core.estimators.idr.agreement import odd_one_out, same_order
-from gmcm_core.estimators.idr.evidence import DIRECTIONS, not_two_experiments
+from gmcm_core.idr.agreement import odd_one_out, same_order
+from gmcm_core.idr.direction import looks_like_p_values
+from gmcm_core.idr.evidence import DIRECTIONS, not_two_experiments
 
 _EXAMINED_ROWS = 50_000
 _LISTED = 12
 _STILL_SCORES = ("", "same order", "holds infinity")  # objections to a feature, but not to a score
-_MAX_MEDIAN_P = 0.6  # pure noise has a median p-value of 0.5, and signal only lowers it
 _SHORT_SPAN = 0.01  # of its position: an interval on a chromosome is shorter
 
 _PLACES = {"start", "end", "stop", "pos", "position", "summit", "bp", "length", "width", "size"}
@@ -70,12 +70,6 @@ def propose_score(frame: pd.DataFrame, columns: list[Column], evidence: str) -> 
     if len(groups) == 1 and len(groups[0]) == 1:
         return groups[0][0]
     raise UnclearColumns(f"It is not clear which column is the score. {_listing(candidates)}")
-
-
-def looks_like_p_values(series: pd.Series) -> bool:
-    """Between 0 and 1, and not piled up near 1 as a probability of being real would be."""
-    values = series.astype(float)
-    return bool(values.min() >= 0 and values.max() <= 1 and values.median() < _MAX_MEDIAN_P)
 
 
 def _candidates(frame: pd.DataFrame, columns: list[Column]) -> list[str]:

@@ -1,1 +1,0 @@
-"""From scores in several experiments to calls, with guards against the model's traps."""

@@ -1,0 +1,1 @@
+"""The statistics of reproducibility: from scores in several experiments to checked calls."""
