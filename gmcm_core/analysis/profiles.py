@@ -45,7 +45,7 @@ class Profiles:
 
     @classmethod
     def _of(cls, view: View, columns: Columns, order: np.ndarray) -> "Profiles":
-        K, p = view.mixture.n_components, len(columns.names)
+        K, p = view.shapes.n_components, len(columns.names)
         observed, ranks = pd.DataFrame(columns.values), pd.DataFrame(order)
         clusters = pd.Categorical.from_codes(view.labels, range(K))
         grouped = observed.groupby(clusters, observed=False)
@@ -55,7 +55,7 @@ class Profiles:
         mean_rank = ranks.rank().groupby(clusters, observed=False).mean().to_numpy()
         contrasts = np.nan_to_num((2 * mean_rank - total - 1) / np.maximum(total - counts, 1))
         contrasts[counts < _MEASURED_SHARE * view.sizes[:, None]] = 0
-        correlations = view.mixture.correlations
+        correlations = view.shapes.correlations
         answers = {
             j: _answers(columns.values[:, j], list(scale.levels), view.labels, K)
             for j, scale in enumerate(columns.scales)

@@ -25,7 +25,7 @@ class Projection:
         """Each axis is named for the feature that follows it most closely, and rises with it."""
         placed = view.labels >= 0
         labels, latent = view.labels[placed], view.plotted["latent"][placed]
-        z = np.where(np.isnan(latent), view.probabilities[placed] @ view.mixture.means, latent)
+        z = np.where(np.isnan(latent), view.probabilities[placed] @ view.shapes.means, latent)
         spread = z.std(axis=0)
         z = (z - z.mean(axis=0)) / np.where(spread > 0, spread, 1)
         axes = _discriminants(z, labels) if kind == "separating" else np.empty((len(z), 0))

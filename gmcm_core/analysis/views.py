@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from gmcm_core.columns.scales import Scale
-from gmcm_core.copula.density import latent_values, posterior
+from gmcm_core.copula.density import latent_values
 from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.mixture import Mixture
+from gmcm_core.estimators import merging
 from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.gmcm import GMCM, labels_of
 from gmcm_core.estimators.reducing import plan_reduction, reduced
@@ -36,7 +37,8 @@ class View:
     spaces: dict[str, np.ndarray]  # by the keys of SPACES, each (n, p)
     probabilities: np.ndarray  # (n, K)
     labels: np.ndarray
-    mixture: Mixture
+    mixture: Mixture  # as fitted, which gives the latent scale
+    shapes: Mixture  # one Gaussian for each cluster: the same, unless clusters were merged
     beyond: np.ndarray  # for each column, the share of values outside the fitted range
     scales: list[Scale]
     intervals: Intervals | None  # of the cells, if the model fits intervals
@@ -63,7 +65,7 @@ class View:
         table = features if named else features.to_numpy()
         read, reduction = model._columns(table).without(~included), model.reduction_
         cells = model._cells(fitted := reduced(read, reduction))
-        rows = posterior(cells, model.mixture_)
+        rows = model._posterior(fitted)
         ranks = np.where(included[:, None], model.scaled_ranks(table), np.nan)
         low, high = np.array([margin.values[[0, -1]] for margin in model.margins_]).T
         beyond = ((read.values < low) | (read.values > high)).mean(axis=0)
@@ -77,6 +79,7 @@ class View:
             rows.responsibilities,
             labels_of(rows),
             model.mixture_,
+            merging.moments(model.mixture_, model.cluster_of_component_),
             beyond,
             [Scale()] * len(fitted.names) if reduction else scales,
             cells if isinstance(cells, Intervals) else None,
@@ -127,7 +130,7 @@ class View:
 
     @cached_property
     def sizes(self) -> np.ndarray:
-        return np.bincount(self.labels + 1, minlength=self.mixture.n_components + 1)[1:]
+        return np.bincount(self.labels + 1, minlength=self.shapes.n_components + 1)[1:]
 
 
 def cluster_titles(K: int, names: Sequence[str], prefix: str = "") -> list[str]:

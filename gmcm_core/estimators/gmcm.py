@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,6 +19,7 @@ from gmcm_core.copula.density import Posterior, latent_values, posterior
 from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.mixture import Mixture, Seed
+from gmcm_core.estimators import certainty, merging
 from gmcm_core.estimators.conclusion import conclude, table_of_counts
 from gmcm_core.estimators.features import Features, feature_labels
 from gmcm_core.estimators.fitted import SteppedFit, seed_from
@@ -65,6 +67,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     separation_ : (K, K), the depth of the valley between two clusters, from 0 (none) to 1 (a gulf)
     mixture_ : the latent mixture, with its first component at mean 0 and variances 1
     n_components_, covariance_type_, ties_ : what was chosen
+    cluster_of_component_ : the cluster of each component of `mixture_`; see `with_merged`
     log_likelihood_ : the copula log-likelihood of the fitted rows, without the prior
     converged_, status_, n_iter_ : how the winning run ended
     trace_ : DataFrame of that run: iteration, seconds, log_likelihood, objective
@@ -162,6 +165,24 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         labels = model._adopt(clustering).predict(X)
         return model._adopt(replace(clustering, labels=labels, others=tuple(tried.values())))
 
+    def with_merged(self, clusters: Sequence[int], X: ArrayLike) -> Self:
+        """A copy in which these clusters are one, without a refit. `X` is the fitted table.
+
+        Their probabilities add up, and all clusters are numbered by size again. `n_components_`
+        then counts the clusters that are left; `mixture_` and the likelihood stay as fitted.
+        """
+        merged = merging.merge(self._placed(X), self.cluster_of_component_, clusters)
+        labels = copy(self)._adopt(self.clustering_)._merge(merged).predict(X)
+        return copy(self)._adopt(replace(self.clustering_, labels=labels))._merge(merged)
+
+    def entropy(self, X: ArrayLike) -> float:
+        """The entropy of the classification, from 0 to 1 (certain). NaN for one cluster."""
+        return certainty.relative_entropy(self._placed(X))
+
+    def mean_probabilities(self, X: ArrayLike) -> np.ndarray:
+        """Each cluster's mean probability among its own rows, (K,)."""
+        return certainty.mean_probabilities(self._placed(X))
+
     def stability(
         self, X: ArrayLike, n_resamples: int = 20, *, executor: Executor | None = None
     ) -> Stability:
@@ -179,14 +200,15 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         """Yield the stability so far after each resample. Setting `stop` ends with that."""
         check_number("n_resamples", n_resamples, 1, whole=True)
         features, seed = self._features(X), seed_from(self.random_state)
-        labels, K = labels_of(self._posterior(features)), self.n_components_
+        labels, K = labels_of(self._posterior(features)), self.mixture_.n_components
         order = RankedTable.of(features, self.ties_, seed, None).rows
         # A start that was given would lead every refit to the same answer.
         init = self.init if isinstance(self.init, str) else "auto"
         settings = {"n_components": K, "covariance_type": self.covariance_type_, "ties": self.ties_}
         refit = partial(_refit, self.get_params() | settings | {"init": init, "random_state": seed})
-        resampling = Resampling(refit, features, labels, K)
-        return (yield from resampling.steps(order, n_resamples, seed, Workers(stop, executor)))
+        resampling = Resampling(refit, features, labels, self.n_components_, self.n_components_ < K)
+        workers = Workers(stop, executor)
+        return (yield from resampling.steps(self._columns(X), order, n_resamples, seed, workers))
 
     def fit_predict(self, X: ArrayLike, y: None = None) -> np.ndarray:
         return self.fit(X).labels_
@@ -239,7 +261,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         rows = np.column_stack(list(map(Margin.quantile, self.margins_, u.T)))
         for k, j in self.clustering_.unmeasured:
             rows[labels == k, j] = np.nan
-        return rows, labels
+        return rows, self.cluster_of_component_[labels]
 
     def bic(self, X: ArrayLike) -> float:
         """The Bayesian information criterion on the rows that a fit would use. Lower is better."""
@@ -282,6 +304,15 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         self.verdict_, self.separation_ = clustering.verdict, solution.separation
         solutions = [solution, *(other.solution for other in clustering.others)]
         self.counts_ = table_of_counts(solutions, clustering.one_group_bic)
+        self.cluster_of_component_ = np.arange(solution.n_components)
+        return self
+
+    def _merge(self, clusters: Sequence[int] | np.ndarray) -> Self:
+        """Give each component of the adopted clustering its cluster."""
+        self.cluster_of_component_ = clusters = merging.checked(clusters, self.n_components_)
+        self.n_components_ = int(clusters.max()) + 1
+        self.separation_ = merging.separation(self.solution_.separation, clusters)
+        self.verdict_ = merging.verdict(self.clustering_, clusters)
         return self
 
     def _saved_settings(self) -> dict[str, Any]:
@@ -303,7 +334,13 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         return features.cells(self.clustering_.margins, self.ties_)
 
     def _posterior(self, features: Features) -> Posterior:
-        return posterior(self._cells(features), self.mixture_)
+        rows = posterior(self._cells(features), self.mixture_)
+        return merging.by_cluster(rows, self.cluster_of_component_)
+
+    def _placed(self, X: ArrayLike) -> np.ndarray:
+        """The probabilities of the rows that have a cluster."""
+        rows = self._posterior(self._features(X))
+        return rows.responsibilities[labels_of(rows) >= 0]
 
     def _criteria(self, X: ArrayLike) -> dict[str, float]:
         features = self._features(X)
@@ -330,7 +367,10 @@ def _refit(
 
 def model_json(model: GMCM) -> bytes:
     check_is_fitted(model)
-    return model_file.encode(model._saved_settings(), model.clustering_)
+    settings = model._saved_settings()
+    if model.n_components_ < model.mixture_.n_components:
+        settings["merged"] = model.cluster_of_component_
+    return model_file.encode(settings, model.clustering_)
 
 
 def load(source: str | Path | IO[bytes]) -> GMCM:
@@ -338,7 +378,9 @@ def load(source: str | Path | IO[bytes]) -> GMCM:
     data = Path(source).read_bytes() if isinstance(source, str | Path) else source.read()
     with model_file.MODEL.reading():
         settings, clustering = model_file.decode(data)
-        return GMCM(**settings)._adopt(clustering)
+        merged = settings.pop("merged", None)
+        model = GMCM(**settings)._adopt(clustering)
+        return model if merged is None else model._merge(merged)
 
 
 def labels_of(rows: Posterior) -> np.ndarray:

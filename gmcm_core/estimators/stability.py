@@ -2,12 +2,17 @@
 
 import contextlib
 from collections.abc import Callable, Generator, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from gmcm_core.estimators.features import Features
+from gmcm_core.estimators.ranked_table import duplicate_pair
+from gmcm_core.estimators.uncertainty import Estimates, Uncertainty
 from gmcm_core.fitting.driver import Stopped, StopSignal
 from gmcm_core.fitting.sharing import Workers
 
@@ -18,12 +23,52 @@ MOST_ROWS = 4096
 Refit = Callable[[Features, Features, StopSignal | None], np.ndarray]
 
 
-class Stability(NamedTuple):
-    """Hennig reads a mean Jaccard overlap from 0.75 as stable, and one below 0.6 as not at all."""
+@dataclass(frozen=True, eq=False)
+class Stability:
+    """What the refits of resampled rows say of a clustering.
 
-    clusters: np.ndarray  # (K,): the mean Jaccard overlap with the most similar refitted cluster
-    rows: np.ndarray  # (n,): the share of refits that keep a row in its cluster; NaN if it has none
-    n_resamples: int  # done so far
+    It unpacks as the tuple `(clusters, rows, n_resamples)`.
+
+    Attributes
+    ----------
+    clusters : ndarray of shape (K,)
+        Each cluster's mean Jaccard similarity to the most similar refitted cluster. Hennig (2007)
+        reads 0.75 and more as stable, and less than 0.6 as not at all.
+    rows : ndarray of shape (n,)
+        The share of refits that keep a row in its cluster; NaN if it has none.
+    n_resamples : int
+        The refits that these figures rest on.
+    n_failed : int
+        Further resamples that could not be refitted. They enter no figure.
+    shares : DataFrame
+        A row for each cluster: `cluster`, its `share` of the rows, and the `low` and `high` ends of
+        a 95% interval, which are NaN after a single refit.
+    medians : DataFrame
+        The same for each cluster's `median` of each `feature`. A rating in words is its place
+        among `levels_`, from 1. Both tables are None in workspaces that were saved without them.
+    """
+
+    clusters: np.ndarray
+    rows: np.ndarray
+    n_resamples: int
+    n_failed: int = 0
+    shares: pd.DataFrame | None = None
+    medians: pd.DataFrame | None = None
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.clusters, self.rows, self.n_resamples))
+
+    def __getitem__(self, index: int | slice) -> Any:
+        return tuple(self)[index]
+
+
+class _Outcome(NamedTuple):
+    """One refit, against the clustering."""
+
+    similarities: np.ndarray  # (K,), on the rows drawn; NaN for a cluster with none of them
+    judged: np.ndarray  # (n,): whether both give the row a cluster
+    stayed: np.ndarray  # (n,)
+    drawn_labels: np.ndarray  # the refit's, of the rows drawn, numbered as the clustering's
 
 
 class Resampling(NamedTuple):
@@ -31,32 +76,50 @@ class Resampling(NamedTuple):
     features: Features
     labels: np.ndarray
     n_clusters: int
+    merged: bool = False  # whether a refit has more clusters, which must then be merged too
 
     def steps(
-        self, order: np.ndarray, n_resamples: int, seed: int, workers: Workers
+        self, columns: Features, order: np.ndarray, n_resamples: int, seed: int, workers: Workers
     ) -> Generator[Stability, None, Stability]:
         """Yield the result so far after each bootstrap resample of the rows that `order` lists.
 
-        A row drawn twice is used once, as Hennig advises, since a copy would be a tie.
+        A row drawn twice is used once, as Hennig advises, since a copy would be a tie. `columns`
+        are the user's own, whose medians get intervals.
         """
         rng, n = np.random.default_rng(seed), len(order)
-        draws = (rng.permutation(np.unique(rng.integers(n, size=n))) for _ in range(n_resamples))
-        outcomes = self._outcomes([order[rows[:MOST_ROWS]] for rows in draws], workers)
-        overlaps, stays = (
-            np.full((n_resamples, self.n_clusters), np.nan),
-            np.zeros(len(self.labels)),
-        )
-        result = None
-        for done, (index, (overlap, stayed)) in enumerate(outcomes, 1):
-            overlaps[index], stays = overlap, stays + stayed
-            times_drawn = np.maximum((~np.isnan(overlaps)).sum(axis=0), 1)
-            rows = np.where(self.labels >= 0, stays / done, np.nan)
-            yield (result := Stability(np.nansum(overlaps, axis=0) / times_drawn, rows, done))
-        if result is None:
+        picks = (rng.permutation(np.unique(rng.integers(n, size=n))) for _ in range(n_resamples))
+        draws = [order[rows[:MOST_ROWS]] for rows in picks]
+        uncertainty = Uncertainty(columns, self.labels, self.n_clusters, n)
+        similarities = np.full((n_resamples, self.n_clusters), np.nan)
+        judged, stays = np.zeros((2, len(self.labels)))
+        estimates: dict[int, Estimates] = {}
+        failures, result = [], None
+        for index, outcome in self._outcomes(draws, workers):
+            if isinstance(outcome, ValueError):
+                failures.append(outcome)
+            else:
+                similarities[index] = outcome.similarities
+                judged, stays = judged + outcome.judged, stays + outcome.stayed
+                estimates[index] = uncertainty.estimates(draws[index], outcome.drawn_labels)
+            if estimates:
+                times_drawn = np.maximum((~np.isnan(similarities)).sum(axis=0), 1)
+                result = Stability(
+                    np.nansum(similarities, axis=0) / times_drawn,
+                    stays / np.where(judged > 0, judged, np.nan),
+                    len(estimates),
+                    len(failures),
+                    *uncertainty.intervals([estimates[i] for i in sorted(estimates)]),
+                )
+                yield result
+        if result is not None:
+            return result
+        if workers.stopped:
             raise Stopped("Stopped before there was a first result.")
-        return result
+        raise ValueError(f"No resample of the rows could be refitted. {failures[0]}")
 
-    def _outcomes(self, draws: list[np.ndarray], workers: Workers) -> Iterator[tuple[int, tuple]]:
+    def _outcomes(
+        self, draws: list[np.ndarray], workers: Workers
+    ) -> Iterator[tuple[int, _Outcome | ValueError]]:
         if workers.executor:
             yield from workers.as_completed(self._compare, draws)
             return
@@ -67,18 +130,56 @@ class Resampling(NamedTuple):
                     return
                 yield index, outcome
 
-    def _compare(self, drawn: np.ndarray, stop: StopSignal | None = None) -> tuple:
-        """Each cluster's overlap, on the rows drawn, and whether each row of the table stayed."""
-        K = self.n_clusters
+    def _compare(self, drawn: np.ndarray, stop: StopSignal | None = None) -> _Outcome | ValueError:
+        table = _informative_columns(self.features, drawn)
         try:
-            new = self.refit(self.features.rows(drawn), self.features, stop)
-        except ValueError:  # the rows drawn cannot be clustered at all
-            return np.zeros(K), np.zeros(len(self.labels), dtype=bool)
+            new = self.refit(table.rows(drawn), table, stop)
+        except ValueError as error:  # which says nothing of the clusters
+            return error
         both = drawn[new[drawn] >= 0]
-        shared = np.zeros((K, K))
+        shared = np.zeros((self.n_clusters, max(self.n_clusters, new.max() + 1)))
         np.add.at(shared, (self.labels[both], new[both]), 1)
+        if self.merged:  # each refitted cluster joins the one that holds most of its rows
+            homes = shared.argmax(axis=0)
+            new, shared = np.append(homes, -1)[new], shared @ np.eye(self.n_clusters)[homes]
         sizes = shared.sum(axis=1)
-        overlaps = shared / np.maximum(sizes[:, None] + shared.sum(axis=0) - shared, 1)
+        jaccard = shared / np.maximum(sizes[:, None] + shared.sum(axis=0) - shared, 1)
         # Of two clusters that the refit merges, only the one more like the merger keeps its rows.
-        _, heirs = linear_sum_assignment(overlaps, maximize=True)
-        return np.where(sizes > 0, overlaps.max(axis=1), np.nan), heirs[self.labels] == new
+        _, heirs = linear_sum_assignment(jaccard, maximize=True)
+        new = np.append(np.argsort(heirs), -1)[new]
+        judged = (new >= 0) & (self.labels >= 0)
+        similarities = np.where(sizes > 0, jaccard.max(axis=1), np.nan)
+        return _Outcome(similarities, judged, judged & (new == self.labels), new[drawn])
+
+
+def _informative_columns(table: Features, drawn: np.ndarray) -> Features:
+    """The table without the columns that are constant, or repeat another, among the rows drawn.
+
+    A resample can miss the few rows in which a rare answer, or two near copies, differ. A fit
+    would refuse such a column, and loses nothing without it.
+    """
+    values = table.values[drawn]
+    kept = np.fmin.reduce(values) < np.fmax.reduce(values)
+    while pair := _repeated_pair(values[:, kept]):
+        kept[np.flatnonzero(kept)[pair[1]]] = False
+    if kept.all():
+        return table
+    return replace(
+        table,
+        values=table.values[:, kept],
+        names=list(compress(table.names, kept)),
+        bounds=tuple(compress(table.bounds, kept)),
+        levels=tuple(compress(table.levels, kept)),
+    )
+
+
+def _repeated_pair(values: np.ndarray) -> tuple[int, int] | None:
+    """Two columns with the same order in all the rows that have both."""
+    present = ~np.isnan(values)
+    complete = values[present.all(axis=1)]
+    varying = np.flatnonzero((complete != complete[:1]).any(axis=0))
+    if len(varying) < 2 or not (found := duplicate_pair(complete[:, varying])):
+        return None
+    i, j = varying[list(found)].tolist()
+    both = values[present[:, i] & present[:, j]][:, [i, j]]
+    return (i, j) if duplicate_pair(both) else None

@@ -26,7 +26,10 @@ def clustering_script(dataset: Dataset, run: NamedRun[GMCM]) -> str:
     switch = ""
     if run.searched:
         arguments["n_components"] = _source(run.searched)
-        switch = f"model = model.with_n_components({run.model.n_components_}, table[columns])\n"
+        K = run.model.mixture_.n_components
+        switch = f"model = model.with_n_components({K}, table[columns])\n"
+    for step in run.history[1:]:
+        switch += f"model = model.with_merged({list(step.merged)}, table[columns])  # from 0\n"
     if run.start_column is not None:
         # As `group_codes` numbers them: given the column itself, a group named -1 would be none.
         arguments["init"] = f"table[{run.start_column!r}].factorize(sort=True)[0]"

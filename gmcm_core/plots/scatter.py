@@ -183,7 +183,7 @@ def pair_view(
                 update(type="log", dtick=1)
         _make_room(figure, *(view.scales[j].levels for j in pair))
     if space == "latent":
-        figure.add_traces(ellipses(view.mixture, pair, range(view.mixture.n_components)))
+        figure.add_traces(ellipses(view.shapes, pair, range(view.shapes.n_components)))
     return style.titled(figure, SPACES[space])
 
 

@@ -1,5 +1,6 @@
 """One person's work on one table: what the dashboard shows, and what a workspace file holds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -46,7 +47,8 @@ class Notes:
 
     @property
     def n_resamples(self) -> int:
-        return self.stability.n_resamples if self.stability else 0
+        """Those that were tried, whether or not their refit failed."""
+        return self.stability.n_resamples + self.stability.n_failed if self.stability else 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +62,27 @@ class NamedRun(Generic[Model]):
     notes: Notes = field(default_factory=Notes)
     part: np.ndarray | None = None  # the rows that were fitted, in order, if not the whole table
     table_rows: int = 0  # how many the whole table has; needed only for a part
+    before: "NamedRun[Model] | None" = None  # the run as it was before its latest merger
+    merged: tuple[int, ...] = ()  # the clusters of `before` that this merger made one
+
+    @property
+    def history(self) -> "list[NamedRun[Model]]":
+        """The run as it was fitted, and after each merger."""
+        return [*(self.before.history if self.before else ()), self]
+
+    def with_merged(
+        self: "NamedRun[GMCM]", clusters: Sequence[int], table: pd.DataFrame
+    ) -> "NamedRun[GMCM]":
+        """Names and hidden rows carry over. Stability must be measured again."""
+        model = self.model.with_merged(clusters, table)
+        heirs = np.empty(self.model.n_components_, dtype=int)
+        heirs[self.model.cluster_of_component_] = model.cluster_of_component_
+        names = tuple(
+            " + ".join(name for k, name in enumerate(self.notes.names) if name and heirs[k] == new)
+            for new in range(model.n_components_ if self.notes.names else 0)
+        )
+        notes = Notes(names=names, hidden=self.notes.hidden)
+        return replace(self, model=model, notes=notes, before=self, merged=tuple(clusters))
 
     @property
     def stability(self) -> "Stability | None":
@@ -68,7 +91,7 @@ class NamedRun(Generic[Model]):
             return found
         rows = np.full(self.table_rows, np.nan)
         rows[self.part] = found.rows
-        return found._replace(rows=rows)
+        return replace(found, rows=rows)
 
     @property
     def fit_name(self) -> str:
@@ -221,14 +244,30 @@ class Project:
         base = run.fit_name
         name = f"{base}, K = {K}"
         search = self.run_named(base)
-        if search and search.model.n_components_ == K:
+        if search and search.model.mixture_.n_components == K:
             name = base
         elif not self.run_named(name):
             model = run.model.with_n_components(K, self.fitted_table(run))
             searched, notes = run.settings["n_components"], Notes()
-            new = replace(run, name=name, model=model, searched=searched, origin=base, notes=notes)
+            fitted = run.history[0]
+            new = replace(
+                fitted, name=name, model=model, searched=searched, origin=base, notes=notes
+            )
             self.runs = (*self.runs, new)
         self.settings["shown"] = name
+
+    def merge(self, run: "NamedRun[GMCM]", clusters: Sequence[int]) -> None:
+        self._exchange(run, run.with_merged(clusters, self.fitted_table(run)))
+
+    def undo_merger(self, run: "NamedRun[GMCM]") -> None:
+        if run.before:
+            run.before.notes.hidden = run.notes.hidden
+            self._exchange(
+                run, replace(run.before, name=run.name, kind=run.kind, origin=run.origin)
+            )
+
+    def _exchange(self, old: "NamedRun[GMCM]", new: "NamedRun[GMCM]") -> None:
+        self.runs = tuple(new if run is old else run for run in self.runs)
 
     def is_reordered(self, run: "NamedRun[Any]") -> bool:
         """Whether a column's words are now in another order than the run had them in."""

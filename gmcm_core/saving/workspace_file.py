@@ -13,10 +13,10 @@ from gmcm_core.measurement.bounds import Bounds, bounds_of, record_bounds, witho
 from gmcm_core.reading import MAX_UNPACKED_BYTES, ReadOptions, Table
 from gmcm_core.reading.limits import check_shape
 from gmcm_core.reading.progress import expecting
-from gmcm_core.saving import idr_runs
+from gmcm_core.saving import additions, idr_runs
 from gmcm_core.saving.project import Dataset, NamedRun, Project
 from gmcm_core.saving.recognition import MANIFEST
-from gmcm_core.saving.runs import additions, describe, restore, restore_additions, rows_from
+from gmcm_core.saving.runs import describe, restore, rows_from
 from gmcm_core.storage import Format, FormatError
 
 WORKSPACE = Format("gmcm-workspace", 2, "workspace")
@@ -45,7 +45,10 @@ def workspace_bytes(project: Project) -> bytes:
         "overrides": project.dataset.overrides,
         "credit": project.dataset.credit,
         "settings": dict(project.settings),
-        "runs": [_describe(run, describe(run.model)) | additions(run) for run in project.runs],
+        "runs": [
+            _describe(run, describe(run.history[0].model)) | additions.describe(run)
+            for run in project.runs
+        ],
         "idr_runs": [
             _describe(run, idr_runs.describe(run.model)) | {"rates": member}
             for member, run in analyses.items()
@@ -152,11 +155,11 @@ def _describe(run: NamedRun[Any], model: dict[str, Any]) -> dict[str, Any]:
 
 def _restore(fields: dict[str, Any], frame: pd.DataFrame) -> NamedRun[Any]:
     part = rows_from(fields["part"], len(frame)) if fields.get("part") else None
-    table = frame[fields["features"]]
-    model: Any = restore(fields["model"], table if part is None else table.iloc[part])
+    table = frame[fields["features"]].iloc[slice(None) if part is None else part]
+    model: Any = restore(fields["model"], table)
     name, kind, start = fields["name"], fields["kind"], fields["start_column"]
     run = NamedRun(name, kind, model, start, part=part, table_rows=len(frame))
-    return restore_additions(run, fields)
+    return additions.restore(run, fields, table)
 
 
 def _restore_idr(

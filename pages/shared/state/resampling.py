@@ -34,10 +34,11 @@ def start(space: Workspace, project: Project, run: NamedRun[GMCM], asked: bool =
         job.activity = _TITLE
         with cluster_executor(os.environ.get("GMCM_SCHEDULER")) as executor:
             for found in run.model.stability_steps(table, RESAMPLES, stop=job, executor=executor):
-                if found.n_resamples >= run.notes.n_resamples:
+                tried = found.n_resamples + found.n_failed
+                if tried >= run.notes.n_resamples:
                     run.notes.stability = found
-                job.share = found.n_resamples / RESAMPLES
-                job.activity = f"Checking stability: {found.n_resamples} of {RESAMPLES} refits"
+                job.share = tried / RESAMPLES
+                job.activity = f"Checking stability: {tried} of {RESAMPLES} refits"
                 if not asked and others_wait(_TITLE):
                     return
 
