@@ -10,7 +10,7 @@ from gmcm_core.saving.project import NamedRun
 from gmcm_core.wording import counted
 from pages.shared.state import fits
 from pages.shared.state.workspace import current
-from pages.shared.widgets import counts, fit_settings, live, results, saved_model, verdict
+from pages.shared.widgets import counts, fit_settings, live, results, saved_model, screen, verdict
 from pages.shared.widgets.charts import chart, under_legend
 from pages.shared.widgets.guards import (
     features_objection,
@@ -71,23 +71,17 @@ with st.container():
         results.warnings(run)
         with st.container():
             verdict.stability(space, project, run)
+        if len(run.model.counts_) > 1:
+            counts.picture(project, run)
         left, right = st.columns(2)
         with left:
-            if searched := len(run.model.counts_) > 1:
-                with top:
-                    counts.switcher(project, run)
-                counts.scores(run)
-            else:
-                trace(run)
+            trace(run)
         with right:
             drawn = under_legend(results.drawn_clusters(project, view, view.labels)).noting(view)
             plane = results.map_of(run, view, "separating")
             chart(scatter(plane.xy[drawn.rows], drawn, *plane.titles), "clusters", "The clusters")
             sampled = captions.sampled(len(drawn.rows), int(view.included.sum()))
             st.caption(f"{captions.MAPS['separating']} {sampled}")
-        if searched:
-            with st.expander("How this solution converged"):
-                trace(run)
         st.caption(f"{run.name}. {outcome(run.model)}")
         results.provenance(project, run)
         results.show_gaps(view)
@@ -99,3 +93,4 @@ with st.container():
 
 with st.expander(saved_model.TITLE):
     saved_model.assign(project)
+screen.watch()

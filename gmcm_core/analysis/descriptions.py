@@ -35,9 +35,11 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
     if isinstance(model, Reproducibility):
         return idr_descriptions.settings(model, method)
     chosen = ", chosen by ICL" if model.criterion == "icl" else ", chosen by BIC"
-    clusters = str(model.n_components_)
+    clusters = str(fitted := model.mixture_.n_components)
     if not isinstance(model.n_components, int):
         clusters += f", chosen by {count_rule(model)}"
+    if model.n_components_ < fitted:
+        clusters += f", and merged by hand into {model.n_components_}"
     shape = f"{model.covariance_type_} ({FAMILIES[model.covariance_type_].description})"
     if model.candidates_["covariance_type"].nunique() > 1:
         shape += chosen

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gmcm_core.analysis import descriptions, verdicts
+from gmcm_core.analysis import descriptions, reporting, verdicts
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import View
 from gmcm_core.cli.files import check_paths, chosen_columns, left_out, read_project, table_bytes
@@ -60,6 +60,7 @@ def fit(
     summary |= {"ties": model.ties_, "levels": model.levels_}
     summary |= {"verdict": model.verdict_, "separation": model.separation_.tolist()}
     summary |= {"stability": steady.clusters.tolist() if steady else None}
+    summary |= reporting.json_summary(model, view, steady)
     lines = [str(verdicts.Verdict.of(model)), verdicts.stability_sentence(steady) if steady else ""]
     lines += [*fit_lines(model), *_order_lines(model), gaps, *_cluster_lines(view)]
     if not columns:
@@ -80,7 +81,8 @@ def predict(
 
 
 def _resampled(stability: Stability) -> str:
-    return f"Stability: {stability.n_resamples} of {verdicts.RESAMPLES} resamples refitted"
+    tried = stability.n_resamples + stability.n_failed
+    return f"Stability: {tried} of {verdicts.RESAMPLES} resamples refitted"
 
 
 def _apply_order(project: Project, order: str) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import platform
+from collections.abc import Iterator
 from datetime import date
 from importlib.metadata import version
 from importlib.resources import files
@@ -14,19 +15,23 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from gmcm_core import __version__
-from gmcm_core.analysis import descriptions, verdicts
+from gmcm_core.analysis import descriptions, doubts, reporting, splits, verdicts
 from gmcm_core.analysis.agreement import known_groups
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.projection import Projection
-from gmcm_core.analysis.views import SPACES, View, row_names, sample_rows
+from gmcm_core.analysis.views import SPACES, View, model_columns, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.stability import Stability
+from gmcm_core.estimators.uncertainty import CONFIDENCE
 from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.plots import captions, profiles, progress
 from gmcm_core.plots.scatter import Colouring, Drawn, large_map, pair_caption, pair_view
+from gmcm_core.plots.splits import CAPTION, DETAILS, flow_diagram
 from gmcm_core.saving.project import Project
+from gmcm_core.wording import counted
 
-_DRAWN_FEATURES = 12
+_DRAWN_FEATURES, _TABULATED_FEATURES = 12, 40
+_LISTED_ROWS, _LISTED_FEATURES = 25, 4  # in each table of doubtful rows
 
 
 class Section(NamedTuple):
@@ -46,16 +51,10 @@ def clustering_report(
     found, plane = Profiles.of(view), Projection.of(view)
     colouring = Colouring.by_cluster(view.labels, len(view.sizes), view.names)
     drawn = drawn_rows(project, colouring, np.flatnonzero(view.included))
-    pair, features = (
-        pair or found.discriminating_pair(),
-        found.discriminating_features()[:_DRAWN_FEATURES],
-    )
-    summary, steadiness = found.summary(), ""
-    if stability:
-        summary.insert(3, "Stability", [f"{overlap:.2f}" for overlap in stability.clusters])
-        steadiness = verdicts.stability_sentence(stability, view.names)
+    pair = pair or found.discriminating_pair()
+    features = found.discriminating_features()[:_DRAWN_FEATURES]
     sections = [
-        Section("Clusters", steadiness, summary),
+        _clusters(view, found, stability),
         Section(
             "Map", captions.MAPS["separating"], figures=(large_map(plane, drawn.noting(view)),)
         ),
@@ -69,11 +68,13 @@ def clustering_report(
             captions.distributions([j in found.answers for j in features]),
             figures=(profiles.distributions(found, features),),
         ),
+        *_medians(view, stability, features),
         Section(
             "What sets each cluster apart",
             captions.CONTRASTS,
             figures=(profiles.contrasts(found, features),),
         ),
+        *_doubtful_rows(project, view, stability, features[:_LISTED_FEATURES]),
     ]
     if project.groups:
         counts, index = known_groups(project.frame[project.groups], view.labels, view.titles)
@@ -85,17 +86,98 @@ def clustering_report(
         orders = [(name, " < ".join(levels)) for name, levels in model.levels_.items()]
         table = pd.DataFrame(orders, columns=["Feature", "Order"])
         sections.append(Section("Rating scales", table=table))
-    if len(model.counts_) > 1:
-        figure = progress.counts(model.counts_, verdicts.criterion_of(model), model.n_components_)
-        text = captions.counts(model.criterion)
-        sections.append(Section("Number of clusters", text, figures=(figure,)))
+    sections.append(_number_of_clusters(project, model, view, plane))
+    sections.append(Section("Methods", reporting.methods_paragraph(model, view, stability)))
     gaps = descriptions.clustering_gaps(view)
+    return render("Clusters", project, model, gaps, sections, _finding(model, view))
+
+
+def _finding(model: GMCM, view: View) -> verdicts.Verdict:
+    """The verdict, with the clusters' sizes in place of the next step that the dashboard offers."""
+    verdict, rows = verdicts.Verdict.of(model, view.names), counted(int(view.sizes.sum()), "row")
+    facts = ["That is no proof that there are none."] if model.verdict_ == "none" else []
     if not view.included.all():
-        part = f"Only {view.included.sum():,} selected rows of the table were clustered."
-        sections[0], gaps = sections[0]._replace(text=f"{part} {steadiness}"), f"{part} {gaps}"
-    return render(
-        "Clusters", project, model, gaps, sections, verdicts.Verdict.of(model, view.names)
+        facts.append(f"Only {view.included.sum():,} selected rows of the table were clustered.")
+    if len(view.sizes) > 1:
+        *larger, smallest = (f"{size:,}" for size in view.sizes)
+        facts.append(f"The clusters hold {', '.join(larger)} and {smallest} of {rows}.")
+    if model.n_components_ < (fitted := model.mixture_.n_components):
+        facts.append(f"The fit had {fitted} clusters, of which some were then merged by hand.")
+    return verdict._replace(next_step=" ".join(facts))
+
+
+def _clusters(view: View, found: Profiles, stability: Stability | None) -> Section:
+    summary, (entropy, means) = found.summary(), reporting.classification(view)
+    if len(view.sizes) == 1:
+        return Section("Clusters", table=summary)
+    summary.insert(3, "Mean probability", list(map(reporting.two_digits, means)))
+    text = (
+        f"The entropy of the classification is {entropy:.2f}, where 1 means that the model is sure "
+        "of every row. A mean probability is that of a cluster's own rows."
     )
+    if stability:
+        summary.insert(4, "Stability", list(map(reporting.two_digits, stability.clusters)))
+        text += f" {verdicts.stability_sentence(stability, view.names)}"
+        if stability.shares is not None:
+            summary["Share"] = reporting.share_intervals(stability)
+            summary = summary.rename(columns={"Share": f"Share ({CONFIDENCE:.0%} interval)"})
+    return Section("Clusters", text, summary)
+
+
+def _medians(view: View, stability: Stability | None, features: list[int]) -> Iterator[Section]:
+    if stability and stability.medians is not None:
+        refits = counted(stability.n_resamples, "refitted resample")
+        text = f"With {CONFIDENCE:.0%} intervals from {refits}."
+        if len(view.columns.names) > _TABULATED_FEATURES:
+            text += f" These are the {len(features)} features that differ most among the clusters."
+        else:
+            features = list(range(len(view.columns.names)))
+        yield Section("Medians", text, reporting.median_intervals(view, stability, features))
+
+
+def _doubtful_rows(
+    project: Project, view: View, stability: Stability | None, features: list[int]
+) -> Iterator[Section]:
+    limit, stays = f"{doubts.BORDERLINE:.0%}", stability.rows if stability else None
+    border = f"Rows with under {limit} probability of their cluster"
+    border += f", or that stay in it in under {limit} of refits" if stability else ""
+    far = f"Rows further from every cluster than {1 - doubts.ATYPICAL:.1%} of its own should be"
+    cells = project.table.as_typed()[[view.columns.names[j] for j in features]]
+    for title, meaning, rows in (
+        ("Doubtful rows: borderline", border, doubts.borderline(view, stays)),
+        ("Doubtful rows: fitting no cluster", far, doubts.outliers(view)),
+    ):
+        first, titles = rows[:_LISTED_ROWS], np.array(view.titles)
+        likeliest = np.argsort(-view.probabilities[first], axis=1)
+        results = {
+            "Row": row_names(project.frame, project.row_id, first),
+            "Cluster": titles[view.labels[first]],
+            "Probability": [f"{p:.2f}" for p in view.probabilities[first].max(axis=1)],
+        }
+        if len(titles) > 1:
+            results["Next likeliest"] = titles[likeliest[:, 1]]
+        if stays is not None:
+            results["Stays"] = [f"{share:.0%}" for share in stays[first]]
+        own = cells.iloc[first].reset_index(drop=True).astype(object).fillna("")
+        table = pd.concat([pd.DataFrame(results), own], axis=1) if len(rows) else None
+        text = f"{meaning}: {f'{len(rows):,}' if len(rows) else 'none'}."
+        if len(rows) > len(first):
+            text += f" These are the {len(first)} most doubtful."
+        yield Section(title, text, table)
+
+
+def _number_of_clusters(project: Project, model: GMCM, view: View, plane: Projection) -> Section:
+    found = splits.partitions(model, model_columns(model, project.frame)[view.included])
+    table, K = reporting.fit_by_count(model, found), model.mixture_.n_components
+    text = "Lower BIC and ICL are better."
+    if len(found) == 1:
+        return Section("Number of clusters", f"Only this number was fitted. {text}", table)
+    levels, criterion = (
+        splits.tree(found, model.cluster_of_component_),
+        verdicts.criterion_of(model),
+    )
+    figure = flow_diagram(levels, model.counts_, criterion, plane.xy[view.included], K)
+    return Section("Number of clusters", f"{text} {CAPTION} {DETAILS}", table, (figure,))
 
 
 def drawn_rows(project: Project, colouring: Colouring, among: np.ndarray | None = None) -> Drawn:

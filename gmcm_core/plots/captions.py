@@ -42,12 +42,3 @@ def undrawn(count: int) -> str:
 def distributions(rated: Sequence[bool]) -> str:
     """For a figure of features of which these are ratings."""
     return " ".join(text for text, used in ((BOXES, not all(rated)), (SHARES, any(rated))) if used)
-
-
-def counts(criterion: str) -> str:
-    rule = (
-        "The search takes the lowest distinct solution, and without one the lowest of all."
-        if criterion == "auto"
-        else f"The search takes the lowest {criterion.upper()}, distinct or not."
-    )
-    return f"The best solution for each number of clusters; the ring marks this one. {rule}"

@@ -1,11 +1,9 @@
-"""Figures of how fits went: traces, and the criteria for choosing the number of clusters."""
+"""Figures of how fits went."""
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from gmcm_core.analysis.verdicts import title
-from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.plots import style
 
 VERDICT_MARKS = {
@@ -45,48 +43,3 @@ def value_range(runs: list[np.ndarray]) -> tuple[float, float]:
     low = min(np.quantile([run[0] for run in runs], 0.25), *(run.max() for run in runs))
     margin = 0.08 * (high - low) or 1.0
     return float(low - margin), float(high + margin)
-
-
-def counts(table: pd.DataFrame, criterion: str, shown: int) -> go.Figure:
-    """The best solution for each K, marked by its verdict, with the one on show ringed."""
-    x, y = table["n_components"], table[criterion]
-    line = {"mode": "lines", "line": {"color": style.GREY, "width": 1.5}}
-    figure = go.Figure(go.Scatter(x=x, y=y, showlegend=False, hoverinfo="skip", **line))
-    for verdict, (colour, symbol) in VERDICT_MARKS.items():
-        own = table["verdict"] == verdict
-        figure.add_scatter(
-            x=x[own],
-            y=y[own],
-            name=title(verdict),
-            mode="markers",
-            marker={"color": colour, "symbol": symbol, "size": 12},
-            hovertemplate="K = %{x}: %{y:,.1f}",
-        )
-    ring = {"symbol": "circle-open", "size": 26, "color": style.GREY, "line_width": 2}
-    figure.add_scatter(
-        x=[shown], y=y[x == shown], mode="markers", marker=ring, showlegend=False, hoverinfo="skip"
-    )
-    return _against_counts(figure, criterion)
-
-
-def criteria(candidates: pd.DataFrame, criterion: str) -> go.Figure:
-    """A criterion against K for each covariance family."""
-    figure = go.Figure()
-    for i, family in enumerate(FAMILIES):
-        rows = candidates[candidates["covariance_type"] == family].sort_values("n_components")
-        symbol = style.symbol(i)
-        symbols = [f"{symbol}-open" if flawed else symbol for flawed in rows["degenerate"]]
-        figure.add_scatter(
-            x=rows["n_components"],
-            y=rows[criterion],
-            name=family,
-            mode="lines+markers",
-            line_color=style.colour(i),
-            marker={"symbol": symbols, "size": 8},
-        )
-    return _against_counts(figure, criterion)
-
-
-def _against_counts(figure: go.Figure, criterion: str) -> go.Figure:
-    figure.update_xaxes(dtick=1)
-    return style.finish(figure, "Number of clusters (K)", f"{criterion.upper()} (lower is better)")

@@ -3,16 +3,14 @@
 import numpy as np
 import streamlit as st
 
-from gmcm_core.analysis.verdicts import count_rule, criterion_of
+from gmcm_core.analysis.verdicts import count_rule
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.search import MAX_CLUSTERS
-from gmcm_core.plots import progress
 from gmcm_core.saving.project import NamedRun, Project
 from gmcm_core.wording import counted
 from pages.shared.state import fits
 from pages.shared.state.workspace import Workspace
-from pages.shared.widgets import counts, fit_settings, live, results, verdict
-from pages.shared.widgets.charts import chart
+from pages.shared.widgets import counts, fit_settings, live, results, screen, verdict
 from pages.shared.widgets.controls import choose
 from pages.shared.widgets.navigation import go
 
@@ -40,13 +38,18 @@ def draw(space: Workspace, project: Project) -> None:
     search = next((run for run in project.runs if run.kind == "counts"), None)
     if search and not running:
         results.stale(search, project.features)
-        _scores(search)
-        _choice(space, project, search)
+        _recommendation(search.history[0].model)
+        shown = project.shown
+        run = shown if shown and shown.fit_name == search.name else search
+        counts.picture(project, run)
+        verdict.banner(run)
+        results.warnings(run)
+        _onwards(space, project, run)
         results.provenance(project, search, omit=("Clusters", "Shape", "Start"))
+    screen.watch()
 
 
-def _scores(search: NamedRun[GMCM]) -> None:
-    model = search.model
+def _recommendation(model: GMCM) -> None:
     K = model.n_components_
     found = counted(K, "cluster") if K > 1 else "no clusters (K = 1)"
     tried = model.candidates_["n_components"].max()
@@ -55,41 +58,22 @@ def _scores(search: NamedRun[GMCM]) -> None:
         st.subheader(f"The search ended early, at K = {tried} of {asked}. Best so far: {found}")
     else:
         st.subheader(f"{count_rule(model)} recommends {found}")
-    verdict.banner(search)
-    results.warnings(search)
-    left, right = st.columns(2)
-    with left:
-        counts.scores(search)
-    with right:
-        criterion = criterion_of(model)
-        chart(progress.criteria(model.candidates_, criterion), "shapes", "The score of each shape")
-        st.caption(
-            "The same for each cluster shape. Differences under about 6 are weak, and hollow "
-            "points are degenerate. Shapes that fell far behind were not fitted to the end."
-        )
 
 
-def _choice(space: Workspace, project: Project, search: NamedRun[GMCM]) -> None:
-    """Take the recommendation, or override it. Only another shape needs a refit."""
-    best, table = search.model, search.model.candidates_
+def _onwards(space: Workspace, project: Project, run: NamedRun[GMCM]) -> None:
+    """Explore the solution, or its number of clusters with another shape, which needs a refit."""
+    model, K = run.model, run.model.mixture_.n_components
+    families = model.candidates_.loc[model.candidates_["n_components"] == K, "covariance_type"]
+    shapes = {name: fit_settings.SHAPES[name] for name in (model.covariance_type_, *families)}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        counts = sorted(set(table["n_components"].tolist()))
-        K = choose(project, "Clusters", "chosen_clusters", counts, best.n_components_, width=150)
-        families = table.loc[table["n_components"] == K, "covariance_type"]
-        charted = best.counts_.set_index("n_components")["covariance_type"].get(K)
-        ordered = sorted(families, key=lambda name: name != charted)
-        shapes = {name: fit_settings.SHAPES[name] for name in ordered}
         shape = choose(project, "Shape, the best first", f"chosen_shape_{K}", shapes, width=330)
-        if st.button("Use this choice", icon=":material/scatter_plot:", disabled=space.busy("fit")):
-            if shape == charted:
-                project.switch_count(search, K)
+        same = shape == model.covariance_type_
+        label = f"Explore {counted(model.n_components_, 'cluster')}" if same else "Fit this shape"
+        if st.button(label, icon=":material/scatter_plot:", disabled=space.busy("fit")):
+            if same:
+                project.settings["shown"] = run.name
             else:
-                model = GMCM(**best.get_params() | {"n_components": K, "covariance_type": shape})
-                fits.start(
-                    space,
-                    project,
-                    "fit",
-                    [NamedRun(fits.next_name(project), "fit", model)],
-                    search.features,
-                )
-            go("fit.py" if space.busy("fit") else "explore.py")
+                refit = GMCM(**model.get_params() | {"n_components": K, "covariance_type": shape})
+                new = NamedRun(fits.next_name(project), "fit", refit)
+                fits.start(space, project, "fit", [new], run.features)
+            go("explore.py" if same else "fit.py")

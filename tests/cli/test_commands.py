@@ -1,3 +1,4 @@
+import html
 import json
 import subprocess
 import sys
@@ -5,6 +6,7 @@ from itertools import count
 
 import pandas as pd
 import pytest
+from scipy.stats import entropy
 
 from gmcm_core import GMCM, load
 from gmcm_core.analysis.simulation import questionnaire
@@ -179,3 +181,23 @@ def test_the_verdict_leads_and_stability_comes_on_request(gmcm, tmp_path):
     assert pd.read_csv("out.csv")["stability"].isna().tolist() == [row == 7 for row in range(150)]
     report = (tmp_path / "r.html").read_text()
     assert 'verdict trusted"><b>The 3 clusters are distinct' in report and lines[1] in report
+
+
+def test_what_a_paper_must_report_is_in_the_json_and_the_report(gmcm, tmp_path, monkeypatch):
+    monkeypatch.setattr("gmcm_core.analysis.verdicts.RESAMPLES", 3)
+    line = f"fit flowers.csv {QUICK} --stability -o out.csv --report r.html --json"
+    summary = json.loads(gmcm(line)[1], parse_constant=pytest.fail)
+    rows = pd.read_csv("out.csv", dtype={"id": str}).dropna(subset="cluster")
+    p = rows.filter(like="probability")
+    assert summary["entropy"] == pytest.approx(1 - entropy(p, base=3, axis=1).mean())
+    sureness = p.max(axis=1)
+    assert summary["mean_probabilities"] == pytest.approx(
+        list(sureness.groupby(rows.cluster).mean())
+    )
+    first = summary["intervals"]["medians"][0]
+    median = rows[rows.cluster == first["cluster"]][first["feature"]].median()
+    assert first["low"] <= first["median"] == median <= first["high"]
+    report = html.unescape((tmp_path / "r.html").read_text().partition("<body>")[2])
+    assert summary["methods"] in report and "3 refitted bootstrap resamples" in summary["methods"]
+    assert f"<td>{rows.id[sureness.idxmin()]}</td>" in report  # the most doubtful row
+    assert "Next, " not in report

@@ -48,13 +48,13 @@ def test_the_recommended_k_can_be_overridden_with_the_charted_solution(iris):
     iris.go("compare").set("compare", "Number of clusters").set("most_clusters", 3)
     assert "BIC among distinct solutions recommends" in iris.press("Search").finish().text
     search = iris.project.shown.model
-    iris.set("chosen_clusters", 2).press("Use this choice")
+    iris.press("2 clusters").press("Explore 2 clusters")
     assert iris.project.shown.model.solution_.bic == search.counts_["bic"][1]
     assert "fit" not in iris.space.jobs
 
     # A shape that the search set aside is fitted to its end, and so can only gain.
     charted = search.candidates_.set_index(["n_components", "covariance_type"]).loc[(2, "diag")]
-    iris.go("compare").set("chosen_shape_2", "diag").press("Use this choice").finish()
+    iris.go("compare").set("chosen_shape_2", "diag").press("Fit this shape").finish()
     model = iris.project.shown.model
     assert (model.covariance_type_, charted["status"]) == ("diag", "screened")
     assert model.converged_ and model.solution_.bic <= charted["bic"]

@@ -7,6 +7,9 @@ import pandas as pd
 import pytest
 
 from gmcm_core.analysis.verdicts import Verdict
+from gmcm_core.analysis.views import View
+from gmcm_core.exporting.labelled import clustered_table
+from gmcm_core.exporting.report import clustering_report
 from gmcm_core.exporting.script import clustering_script
 from gmcm_core.fitting.driver import Step
 from gmcm_core.fitting.search import IMPUTED
@@ -56,11 +59,13 @@ def test_any_k_of_a_search_goes_on_show_without_a_refit(iris, monkeypatch, tmp_p
     search = iris.go("fit").press("Fit").finish().project.shown
     job = iris.space.jobs["fit"]
     assert fits.searches[job][0]["bic"].tolist() == search.model.counts_["bic"].tolist()
-    assert "One cluster was asked for" in iris.set("switched_count", 1).text
-    assert "earlier result" not in iris.set("switched_count", 2).text
+    assert "One cluster was asked for" in iris.press("1 cluster").text
+    assert "earlier result" not in iris.press("2 clusters").text
     opened = open_workspace(workspace_bytes(iris.project))
     assert opened.shown.model.solution_.bic == pytest.approx(search.model.counts_["bic"][1])
-    assert iris.set("switched_count", search.model.n_components_).project.shown is search
+    assert (
+        iris.go("explore").set("switched_count", search.model.n_components_).project.shown is search
+    )
     assert iris.space.jobs["fit"] is job
 
     monkeypatch.chdir(tmp_path)
@@ -75,3 +80,35 @@ def test_the_live_chart_never_mixes_points_and_intervals():
     assert current_stage([intervals, points]) == [[points]]
     raced = [fits._renamed(step, "k-means") for step in (points, intervals)]
     assert current_stage(raced) == [raced[1:]]
+
+
+@pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
+def test_a_merger_follows_into_exports_and_the_workspace_and_is_undone(
+    fitted, monkeypatch, tmp_path
+):
+    whole = fitted.finish().project.shown
+    whole.notes.names = "a", "b", "c"
+    fitted.go("explore").press("Merge these two").finish()
+    a, b = fitted.project.shown.merged
+    assert whole.model.separation_[a, b] == whole.model.separation_[np.triu_indices(3, 1)].min()
+    assert "merged by hand into 2" in fitted.text
+    for section in ("Profiles", "Doubtful rows", "Export"):
+        fitted.set("explore", section)
+
+    opened = open_workspace(workspace_bytes(fitted.project))
+    run, labels = opened.shown, np.isin(whole.model.labels_, [a, b], invert=True)
+    assert run.notes.names[0] == f"{'abc'[a]} + {'abc'[b]}"
+    assert run.model.labels_.tolist() == labels.tolist()
+    pd.testing.assert_frame_equal(run.stability.medians, fitted.project.shown.stability.medians)
+    view = View.of(run.model, opened.frame)
+    assert clustered_table(opened.table, view)["cluster"].tolist() == (labels + 1).tolist()
+    assert b"merged these 3 components into 2" in clustering_report(opened, run.model, view)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "iris.csv").write_bytes(opened.dataset.source)
+    exec(clustering_script(opened.dataset, run), names := {})
+    assert names["model"].labels_.tolist() == labels.tolist()
+
+    opened.undo_merger(run)
+    for project in opened, fitted.press("Undo merge").project:
+        assert project.shown.model.labels_.tolist() == whole.model.labels_.tolist()
+        assert project.shown.notes.names == ("a", "b", "c") and project.shown.stability

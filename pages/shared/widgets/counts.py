@@ -1,20 +1,27 @@
-"""The criterion against the number of clusters, during a search and after it."""
+"""The choice of the number of clusters, during a search and after it."""
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
-from gmcm_core.analysis import verdicts
+from gmcm_core.analysis import reporting, splits, verdicts
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.plots import captions, progress
+from gmcm_core.plots import progress
+from gmcm_core.plots.scatter import Colouring
+from gmcm_core.plots.splits import CAPTION, DETAILS, flow_diagram
 from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.wording import counted
 from pages.shared.state import fits
 from pages.shared.state.jobs import Job
-from pages.shared.state.workspace import Workspace
-from pages.shared.widgets import live
-from pages.shared.widgets.charts import chart
+from pages.shared.state.workspace import Workspace, current
+from pages.shared.widgets import live, merging, results, screen
+from pages.shared.widgets.charts import chart, legend
 from pages.shared.widgets.navigation import go
+from pages.shared.widgets.tables import grid
+
+_COLUMNS, _COLUMNS_ON_A_PHONE = 9, 4  # of the picture, around the number on show
 
 
 def live_search(job: Job) -> None:
@@ -52,17 +59,61 @@ def _live_scores(counts: pd.DataFrame, criterion: str) -> None:
     st.caption(f"Numbers of clusters scored: {len(counts)}. Lower is better.")
 
 
-def scores(run: NamedRun[GMCM]) -> None:
-    criterion = verdicts.criterion_of(run.model)
-    figure = progress.counts(run.model.counts_, criterion, run.model.n_components_)
-    chart(figure, "counts", f"{criterion.upper()} against the number of clusters")
-    st.caption(captions.counts(run.model.criterion))
+def picture(project: Project, run: NamedRun[GMCM]) -> None:
+    """How the clusters of a search split. A click on a column puts that number on show."""
+    model, K = run.model, run.model.mixture_.n_components
+    view, _ = results.view_of(project, run)
+    found = _partitions(project, run)
+    xy = results.map_of(run, view, "separating").xy[view.included]
+    levels, counts = splits.tree(found, model.cluster_of_component_), model.counts_
+    numbers = counts["n_components"].tolist()
+    room = _COLUMNS_ON_A_PHONE if screen.is_narrow() else _COLUMNS
+    first = max(min(numbers.index(K) - room // 2, len(numbers) - room), 0)
+    drawn = slice(first, first + room)
+    figure = flow_diagram(levels[drawn], counts[drawn], verdicts.criterion_of(model), xy, K)
+
+    def clicked(selection: dict[str, Any]) -> None:
+        for point in selection["points"][:1]:
+            project.switch_count(run, int(np.ravel(point["customdata"])[0]))
+
+    with st.container(gap=None):
+        chart(figure, "counts", "How the clusters split", clicked, selection_mode="points")
+        with st.container(horizontal=True, wrap=False, gap="xsmall"):
+            for number in numbers[drawn]:
+                st.button(
+                    counted(number, "cluster"),
+                    f"show_{number}",
+                    on_click=project.switch_count,
+                    args=(run, number),
+                    type="primary" if number == K else "secondary",
+                    width="stretch",
+                )
+    more = f" The search tried {numbers[0]} to {numbers[-1]}." if len(numbers) > room else ""
+    st.caption(f"{CAPTION} Click one to put it on show.{more}", help=DETAILS)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        legend(Colouring(view.labels[:0], view.titles, range(len(view.sizes))))
+        merging.controls(project, run)
+    with st.expander("Table of fit"):
+        grid(reporting.fit_by_count(model, found), "The fit of each number of clusters", len(found))
+        st.caption("Lower BIC and ICL are better. An entropy of 1 means that every row is certain.")
+
+
+def _partitions(project: Project, run: NamedRun[GMCM]) -> list[splits.Partition]:
+    """Kept for the search, so that a switch among its solutions does not wait for them."""
+    search = (project.run_named(run.fit_name) or run).history[0]
+
+    def compute() -> list[splits.Partition]:
+        with st.spinner("Following the rows from each number of clusters to the next"):
+            return splits.partitions(search.model, project.fitted_table(search))
+
+    return current().remember("partitions", search, compute)
 
 
 def other_numbers(space: Workspace, project: Project, run: NamedRun[GMCM]) -> None:
     """The way to another number of clusters: one that the search has, or else a search."""
+    merging.controls(project, run)
     if len(run.model.counts_) > 1:
-        switcher(project, run, label_visibility="collapsed")
+        _switcher(project, run)
     elif st.button(
         "Search for the number of clusters", icon=":material/search:", disabled=space.busy("fit")
     ):
@@ -70,10 +121,12 @@ def other_numbers(space: Workspace, project: Project, run: NamedRun[GMCM]) -> No
         go("fit.py")
 
 
-def switcher(project: Project, run: NamedRun[GMCM], **more: Any) -> None:
+def _switcher(project: Project, run: NamedRun[GMCM]) -> None:
     """Put another of the search's solutions on show."""
     titles = verdicts.count_titles(run.model.counts_)
-    st.session_state["switched_count"] = run.model.n_components_
+    st.session_state["switched_count"] = K = run.model.mixture_.n_components
+    if run.before:
+        titles[K] = f"{K} clusters, merged into {run.model.n_components_}"
     st.selectbox(
         "Clusters on show",
         list(titles),
@@ -82,5 +135,5 @@ def switcher(project: Project, run: NamedRun[GMCM], **more: Any) -> None:
         on_change=lambda: project.switch_count(run, st.session_state["switched_count"]),
         help="Every number that the search tried is kept, so this needs no refit.",
         width=230,
-        **more,
+        label_visibility="collapsed",
     )
