@@ -22,6 +22,9 @@ FIRST_POINT = (
     "() => /[1-9][\\d,]* iterations so far|The fit converged/.test(document.body.innerText)"
 )
 REPEATS = 5
+_IN_MAP = "document.querySelector('.js-plotly-plot')"
+_IN_SPACES = "[...document.querySelectorAll('.st-key-spaces *')].find(e => e.shadowRoot)"
+_IN_SPACES += ".shadowRoot"
 
 
 def seconds(visitor: Visitor, action: Callable[[], object], shown: str) -> float:
@@ -54,7 +57,7 @@ def first_visit(browser: Browser, title: str) -> None:
 
 def warm_fits(visitor: Visitor) -> None:
     times = []
-    for example in ["Iris", "Wine"] * 3:
+    for example in ["Iris", "Skewed clusters"] * 3:
         visitor.open()
         visitor.press(example)
         visitor.go("Fit")
@@ -82,31 +85,32 @@ def long_table(visitor: Visitor, folder: Path) -> None:
     print_row("Stop, 100,000 rows", f"{median(stops):.2f}")
 
     visitor.go("Explore")
-    visitor.chart("map")
-    print_row("Changing the map's colouring, 100,000 rows", f"{recolouring(visitor):.2f}")
-    times = []
-    for label, word in [
-        ("Principal components", "Component"),
-        ("Best separation", "Direction"),
-    ] * 3:
-        times.append(switching(visitor, label, f"{_text('.xtitle')}.startsWith('{word}')"))
-    print_row("Changing the map's axes, 100,000 rows", f"{median(times):.2f}")
-
-    visitor.switch("Views")
-    visitor.chart("observed_ranks_latent")
-    print_row("Changing the three views' colouring, 100,000 rows", f"{recolouring(visitor):.2f}")
+    visitor.press("Latent")
+    took = recolouring(visitor, _IN_SPACES)
+    print_row("Changing the three spaces' colouring, 100,000 rows", f"{took:.2f}")
     times, across = [], visitor.page.get_by_role("combobox", name="Across")
     for name in sorted("abcde", key=across.input_value().__eq__):  # the present one last
         across.click()
         option = visitor.page.get_by_role("option", name=name, exact=True).element_handle()
         choose = partial(option.dispatch_event, "click")
-        times.append(seconds(visitor, choose, f"{_text('.xtitle')}.endsWith('{name}')"))
+        times.append(seconds(visitor, choose, f"{_text(_IN_SPACES, '.xtitle')}.endsWith('{name}')"))
         visitor.settle()
-    print_row("Changing an axis of the three views, 100,000 rows", f"{median(times):.2f}")
+    print_row("Changing an axis of the three spaces, 100,000 rows", f"{median(times):.2f}")
+
+    visitor.switch("Map")
+    visitor.chart("map")
+    print_row("Changing the map's colouring, 100,000 rows", f"{recolouring(visitor, _IN_MAP):.2f}")
+    times = []
+    for label, word in [
+        ("Principal components", "Component"),
+        ("Best separation", "Direction"),
+    ] * 3:
+        times.append(switching(visitor, label, f"{_text(_IN_MAP, '.xtitle')}.startsWith('{word}')"))
+    print_row("Changing the map's axes, 100,000 rows", f"{median(times):.2f}")
 
 
-def _text(selector: str) -> str:
-    return f"() => document.querySelector('.js-plotly-plot {selector}')?.textContent?"
+def _text(chart: str, selector: str) -> str:
+    return f"() => {chart}?.querySelector('{selector}')?.textContent?"
 
 
 def switching(visitor: Visitor, label: str, shown: str) -> float:
@@ -116,9 +120,9 @@ def switching(visitor: Visitor, label: str, shown: str) -> float:
     return took
 
 
-def recolouring(visitor: Visitor) -> float:
+def recolouring(visitor: Visitor, chart: str) -> float:
     return median(
-        switching(visitor, label, f"{_text('.legend')}.includes('{cue}')")
+        switching(visitor, label, f"{_text(chart, '.legend')}.includes('{cue}')")
         for label, cue in [("Certainty", "%"), ("Cluster", "Cluster")] * 3
     )
 

@@ -135,15 +135,13 @@ def _u133() -> pd.DataFrame:
 
 
 EXAMPLES = {
-    "skewed": Example(
-        "Skewed clusters", "Three groups that a plain Gaussian mixture misses.", _SIMULATED, _skewed
-    ),
+    "skewed": Example("Skewed clusters", "Three groups hidden by long tails.", _SIMULATED, _skewed),
     "questionnaire": Example(
         "Questionnaire", "Made-up answers in words, with gaps.", _SIMULATED, _questionnaire
     ),
     "iris": Example(
         "Iris",
-        "150 flowers of three species, in four measurements.",
+        "150 flowers of three species.",
         "Anderson (1935) and Fisher (1936), as shipped with scikit-learn.",
         lambda: _bundled("iris", "species"),
     ),
@@ -169,17 +167,17 @@ EXAMPLES = {
         {"clusters": 2},
     ),
     "paper_mixture": Example(
-        "Random copula", "The paper's simulation, true to the model.", _SIMULATED, _paper_mixture
+        "Random copula", "Simulated clusters that suit the model.", _SIMULATED, _paper_mixture
     ),
     "paper_non_gaussian": Example(
         "Non-Gaussian",
-        "The paper's simulation, against the model.",
+        "Simulated clusters that do not suit it.",
         _SIMULATED,
         _paper_non_gaussian,
     ),
     "cleveland": Example(
         "Cleveland",
-        "The paper's 303 heart patients. A download.",
+        "303 heart patients. A download.",
         "Janosi, Steinbrunn, Pfisterer and Detrano; UCI Machine Learning Repository.",
         _cleveland,
         {"clusters": 2, "features": _CLEVELAND_FEATURES},
@@ -187,7 +185,7 @@ EXAMPLES = {
     ),
     "u133VsExon": Example(
         "u133VsExon",
-        "The paper's 19,577 genes. A download.",
+        "19,577 genes, measured twice. A download.",
         "Bilgrau et al., R package GMCM (GPL).",
         _u133,
         {"clusters": 2},

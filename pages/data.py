@@ -11,6 +11,7 @@ from pages.shared.widgets.guards import features_objection
 from pages.shared.widgets.navigation import go
 from pages.shared.widgets.tables import grid, numbered_rows
 from pages.shared.widgets.text import listed, named, safe
+from pages.welcoming import first_page
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 1000, 200
 OPEN_DESCRIPTIONS = 8  # as many as show without scrolling
@@ -21,11 +22,7 @@ loading.serve_request(space)
 loading.show_refusal()
 
 if not (project := space.project):
-    st.write(
-        "Find clusters in a table, whatever its skew or units. The model, a Gaussian mixture "
-        "copula, looks only at ranks. Start with a table that has a row for each thing."
-    )
-    loading.sources()
+    first_page.draw()
 else:
     table, (rows, columns) = project.table, project.frame.shape
     size = f"{counted(rows, 'row')} and {counted(columns, 'column')}"

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from gmcm_core.wording import counted
-from pages.exploring import export, maps, overview, profiles, selection, views
+from pages.exploring import export, matrix, overview, profiles, selection, three_spaces
 from pages.exploring.scene import Scene
 from pages.shared.state.workspace import current
 from pages.shared.widgets import counts, results, screen, verdict
@@ -11,10 +11,9 @@ from pages.shared.widgets.controls import choose, sections
 from pages.shared.widgets.guards import missing, need_table
 
 SECTIONS = {
+    "Three spaces": three_spaces.draw,
     "Map": overview.draw,
-    "Views": views.pairs,
-    "t-SNE": maps.draw,
-    "Matrix": views.matrix,
+    "Matrix": matrix.draw,
     "Profiles": profiles.draw,
     "Doubtful rows": selection.doubtful,
     "Export": export.draw,
@@ -39,8 +38,6 @@ with head:
         }
         choose(project, "Run", "shown", runs, run.name, width=230, label_visibility="collapsed")
 
-if not space.busy("fit"):
-    st.session_state.pop("then_explore", None)
 scene = Scene(space, project, run, *results.view_of(project, run))
 with st.container():
     results.way_back(project, run)

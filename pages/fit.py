@@ -42,19 +42,13 @@ with st.expander("Advanced"):
 pressed = top.button(
     "Fit", type="primary", icon=":material/play_arrow:", disabled=space.busy("fit")
 )
-if (sent := st.session_state.pop("find_clusters", False)) or pressed:
+if st.session_state.pop("find_clusters", False) or pressed:
     fits.start(
         space, project, "fit", [NamedRun(fits.next_name(project), "fit", model)], project.features
     )
-    st.session_state["then_explore"] = space.jobs["fit"] if sent else None
     st.rerun()
 
 running = live.watch(space, "fit", counts.live_search)
-# A fit that was begun from another page leads on to its map, unless it was stopped or failed.
-job = None if running else st.session_state.pop("then_explore", None)
-if job and not (job.error or job.is_set()) and job is space.jobs.get("fit"):
-    project.settings["explore"] = "Map"
-    go("explore.py")
 if live.failed(space, "fit") and not space.jobs["fit"].stopped:
     reading_warnings(project)
 with st.container():

@@ -78,3 +78,23 @@ def known_groups(
     table = pd.DataFrame(counts, columns=titles[: counts.shape[1]])
     table.insert(0, "Known group", names)
     return table, adjusted_rand(codes, labels)
+
+
+def can_agree(first: np.ndarray, second: np.ndarray) -> bool:
+    """Whether an index of agreement says anything: of one group, it is 0 or 1 whatever the rows."""
+    counts = cross_counts(first, second)
+    return all(np.count_nonzero(counts.sum(axis=axis)) > 1 for axis in (0, 1))
+
+
+def agreement_sentence(groups: pd.Series, labels: np.ndarray) -> str:
+    """How well the clusters agree with a column of known groups, where that can be said."""
+    codes, _ = group_codes(groups)
+    if not can_agree(codes, labels):
+        return (
+            f"Agreement with “{groups.name}” cannot be measured: that needs at least two clusters "
+            "and two known groups."
+        )
+    return (
+        f"Agreement with “{groups.name}” is {adjusted_rand(codes, labels):z.2f}, where 1 is the "
+        "same grouping and 0 is chance (the adjusted Rand index)."
+    )

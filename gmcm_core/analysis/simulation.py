@@ -6,15 +6,17 @@ from scipy.special import ndtri
 
 from gmcm_core.copula.mixture import Mixture, Seed
 
+THREE_CLUSTERS = Mixture(
+    [0.45, 0.33, 0.22],
+    np.array([[0, 0, 0], [4.5, 0.5, 3.5], [1, 5, 4.5]]),
+    [(1 - r) * np.eye(3) + r for r in (0.7, -0.3, 0.4)],
+)
+
 
 def skewed_clusters(n_rows: int = 900, seed: Seed = 0) -> tuple[np.ndarray, np.ndarray]:
     """Three clusters seen through long-tailed marginals: values (n, 3) and true labels (n,)."""
-    shapes = [(1 - r) * np.eye(3) + r for r in (0.7, -0.3, 0.4)]
-    mixture = Mixture(
-        [0.45, 0.33, 0.22], np.array([[0, 0, 0], [4.5, 0.5, 3.5], [1, 5, 4.5]]), shapes
-    )
-    latent, labels = mixture.sample(n_rows, seed)
-    u = mixture.marginal_cdf(latent).T
+    latent, labels = THREE_CLUSTERS.sample(n_rows, seed)
+    u = THREE_CLUSTERS.marginal_cdf(latent).T
     columns = 30 * np.exp(1.5 * ndtri(u[0])), 5 / (1 - u[1]), 100 * (1 - u[2]) ** -1.2
     return np.column_stack(columns), labels
 

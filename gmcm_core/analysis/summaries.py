@@ -34,18 +34,23 @@ def commonest(frame: pd.DataFrame, columns: Sequence[Column], view: View) -> pd.
 
 
 def typical(values: pd.Series, view: View) -> list[str]:
-    """For each cluster, a column's median, or its commonest word."""
-    parts = [part.dropna() for _, part in values.groupby(_clusters(view), observed=False)]
-    return [_typical(part) if len(part) else "no values" for part in parts]
+    """For each cluster, a column's median, or its commonest word with that word's share of rows."""
+    return [_typical(part) for _, part in values.groupby(_clusters(view), observed=False)]
 
 
 def _typical(values: pd.Series) -> str:
+    present = values.dropna()
+    if not len(present):
+        return "no values"
     if values.dtype.kind in "iuf":
-        return f"median {values.median():z,.5g}"
-    if values.dtype.kind == "M":
-        return f"median {values.median():%Y-%m-%d}"
-    shares = values.value_counts(normalize=True)
-    return f"{shares.iloc[0]:.0%} {shares.index[0]}"
+        text = f"median {present.median():z,.5g}"
+    elif values.dtype.kind == "M":
+        text = f"median {present.median():%Y-%m-%d}"
+    else:
+        counts = present.value_counts()
+        text = f"{counts.iloc[0] / len(values):.0%} {counts.index[0]}"
+    blank = 1 - len(present) / len(values)
+    return f"{text} ({blank:.0%} blank)" if round(blank, 2) else text
 
 
 def _clusters(view: View) -> pd.Categorical:

@@ -4,22 +4,27 @@ from collections.abc import Sequence
 
 from gmcm_core.wording import counted
 
-VIEWS = (
-    "The same rows three ways: as measured; as ranks, which are all that the model sees; and on "
-    "the latent scale, where each ellipse should hold 90% of its cluster."
-)
-MAPS = {
-    "separating": "All features, seen from the side that best parts the clusters. That flatters "
-    "them, so go by the verdict.",
-    "principal": "All features, seen from the side on which the latent rows spread most.",
-    "tsne": "Rows that are alike in all features lie close together. The sizes of islands and the "
-    "gaps between them mean little.",
+VIEWS = "The same rows as measured, as ranks, and on the scale where the clusters are Gaussian."
+SPACES = {
+    "observed": "The rows as they were measured. Skew and units can hide the groups.",
+    "ranks": "Each value becomes its rank, from 0 to 1. Skew and units are gone.",
+    "latent": "The axes are stretched to make each cluster Gaussian. An ellipse holds 90% of one.",
 }
-STAYS = "Colour is the share of refits in which a row stays in its cluster."
-CERTAINTY = "Colour is the model's probability of a row's cluster, which is overconfident."
+HISTOGRAMS = "The bars along each axis are that feature's histogram, split by colour."
+TSNE = "Rows that are alike in all features lie close together. Sizes and gaps mean little."
+MAPS = {
+    "separating": "All features at once, seen from the angle that separates the clusters best.",
+    "principal": "All features at once, seen from the angle at which the rows spread most.",
+}
+FLATTERING = (
+    "An angle chosen to separate the clusters makes any clustering look good. The message at the "
+    "top says whether they are really apart."
+)
+STAYS = "Colour is how often a row stays in its cluster when the fit is repeated on resampled rows."
+CERTAINTY = "Colour is the model's probability of a row's cluster, which tends to be too high."
 BOXES = "Each box spans a cluster's middle half, with a line at the median; whiskers span 90%."
-SHARES = "Each bar stacks a cluster's answers, from the lowest (orange) to the highest (blue)."
-SPREAD = "Tied and censored values are spread over their interval, in the same way each time."
+SHARES = "Bars stack answers from lowest (brown) to highest (purple); blanks leave a gap on top."
+SPREAD = "Rows that share a value are drawn slightly apart, so that they do not hide each other."
 CONTRASTS = "At 1, every row of the cluster is above every other row; at -1, below (Cliff's delta)."
 CORRELATIONS = "How the features move together inside the cluster, on the latent scale."
 ARI = "It is 1 for the same grouping, and about 0 for an unrelated one."
@@ -28,7 +33,7 @@ CALLS = "Strong evidence lies to the top right. Reproducible rows gather along t
 
 
 def sampled(drawn: int, total: int) -> str:
-    return f"Drawn from a sample of {drawn:,} of the {total:,} rows." if drawn < total else ""
+    return f"A sample of {drawn:,} of the {total:,} rows." if drawn < total else ""
 
 
 def spread(is_spread: bool) -> str:
@@ -36,7 +41,7 @@ def spread(is_spread: bool) -> str:
 
 
 def undrawn(count: int) -> str:
-    return f"Not drawn, for a gap in either feature: {counted(count, 'row')}." if count else ""
+    return f"Not drawn, as either feature is blank: {counted(count, 'row')}." if count else ""
 
 
 def distributions(rated: Sequence[bool]) -> str:

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gmcm_core.analysis.views import View
-from gmcm_core.plots import style
 
 _NAME_CHARACTERS = 40
 _LISTED_GAPS = 5
@@ -18,24 +17,27 @@ def notes(
     features: Sequence[int],
     typed: Mapping[str, Mapping[str, list[int]]],
 ) -> np.ndarray:
-    """Lines of Plotly's HTML for each row. `typed` has the rows of each bound, as in a `Table`."""
+    """Plain text for each row, with a line break before each line.
+
+    `typed` has the rows of each bound, as in a `Table`.
+    """
     values = view.spaces["observed"][rows]
     names = list(map(_short, view.features))
     lines = np.full(len(rows), "", dtype=object)
     for j in dict.fromkeys(features):
         distinct, which = np.unique(values[:, j], return_inverse=True)
-        labels = [style.literal(view.scales[j].label(value, _DIGITS)) for value in distinct]
+        labels = [view.scales[j].label(value, _DIGITS) for value in distinct]
         cells = np.array(labels, dtype=object)[which]
         for text, its_rows in typed.get(view.features[j], {}).items():
-            cells[np.isin(rows, its_rows)] = style.literal(text)
-        lines += f"<br>{names[j]}: " + cells
+            cells[np.isin(rows, its_rows)] = text
+        lines += f"\n{names[j]}: " + cells
     own = view.columns
     for place in np.flatnonzero(view.gaps[rows]):
         absent = [own.names[j] for j in np.flatnonzero(np.isnan(own.values[rows[place]]))]
         more = f" and {len(absent) - _LISTED_GAPS} more" if len(absent) > _LISTED_GAPS else ""
-        lines[place] += f"<br>Gaps: {', '.join(map(_short, absent[:_LISTED_GAPS]))}{more}"
+        lines[place] += f"\nGaps: {', '.join(map(_short, absent[:_LISTED_GAPS]))}{more}"
     return lines
 
 
 def _short(name: str) -> str:
-    return style.wrapped(str(name), _NAME_CHARACTERS, 1)
+    return name if len(name) <= _NAME_CHARACTERS else f"{name[: _NAME_CHARACTERS - 1]}…"

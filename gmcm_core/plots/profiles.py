@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.colors import sample_colorscale
+from plotly.colors import make_colorscale, sample_colorscale
 from plotly.subplots import make_subplots
 
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.plots import style
 
-_LEVEL_COLOURS = ["rgb(213,94,0)", "rgb(217,217,217)", "rgb(31,131,196)"]
+_LEVEL_COLOURS = make_colorscale([colour for _, colour in style.DIVERGING])
 _LEGEND_PIXELS = 26
 _BOXES_ABREAST = 32  # more leave no room for their clusters' numbers
 # Of a heat map, on a wide and a narrow screen. More cells have no room for their numbers.
@@ -66,8 +66,8 @@ def _boxes(profiles: Profiles, j: int) -> list[go.Box]:
 
 def _shares(profiles: Profiles, j: int) -> list[go.Bar]:
     clusters, words = np.flatnonzero(profiles.sizes), list(profiles.scales[j].levels.values())
-    counts = profiles.answers[j][clusters]
-    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    # Of all the cluster's rows, so that those with no answer leave the top of the bar empty.
+    shares = profiles.answers[j][clusters] / profiles.sizes[clusters, None]
     colours = sample_colorscale(_LEVEL_COLOURS, np.linspace(0, 1, len(words)).tolist())
     return [
         go.Bar(

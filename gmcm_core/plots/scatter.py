@@ -1,4 +1,4 @@
-"""Rows as points: a pair of features, a t-SNE map, or a matrix of pairs."""
+"""Rows as points: a pair of features, a map, or a matrix of pairs."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -64,7 +64,8 @@ class Colouring:
     def marks(self) -> list[tuple[str, str, str]]:
         """Each class's name, symbol as text, and colour, for a legend outside the figure."""
         colours = self.colours or list(map(style.colour, self.palette_indices))
-        marks = list(zip(self.names, map(style.glyph, self.palette_indices), colours, strict=True))
+        names = [f"{self.title} {name}" if name.isdigit() else name for name in self.names]
+        marks = list(zip(names, map(style.glyph, self.palette_indices), colours, strict=True))
         if (self.values < 0).any():
             marks.append((self.rest, style.glyph(-1), style.GREY))
         return marks
@@ -122,7 +123,8 @@ class Drawn:
             at = places[inside]
             properties |= {"customdata": self.rows[at].astype(np.int32), "text": self._labels[at]}
             if self.notes is not None:
-                properties["hovertext"] = self.notes[at]
+                notes = map(style.literal, self.notes[at])
+                properties["hovertext"] = [note.replace("\n", "<br>") for note in notes]
             if self.selected is not None:
                 chosen = np.flatnonzero(np.isin(self.rows[at], self.selected))
                 properties["selectedpoints"] = chosen.tolist()
@@ -170,17 +172,13 @@ def large_map(plane: Projection, drawn: Drawn) -> go.Figure:
     return figure.update_layout(height=MAP_HEIGHT, margin=margin)
 
 
-def pair_view(
-    view: View, space: str, pair: tuple[int, int], drawn: Drawn, logarithmic: Sequence[int] = ()
-) -> go.Figure:
+def pair_view(view: View, space: str, pair: tuple[int, int], drawn: Drawn) -> go.Figure:
     titles = [_AXIS[space].format(view.features[j]) for j in pair]
     figure = scatter(view.plotted[space][drawn.rows][:, pair], drawn.noting(view, pair), *titles)
     if space == "observed":
         for update, j in zip((figure.update_xaxes, figure.update_yaxes), pair, strict=True):
             if view.scales[j].levels:
                 update(_level_ticks(view.scales[j].levels))
-            elif j in logarithmic:
-                update(type="log", dtick=1)
         _make_room(figure, *(view.scales[j].levels for j in pair))
     if space == "latent":
         figure.add_traces(ellipses(view.shapes, pair, range(view.shapes.n_components)))
@@ -220,37 +218,6 @@ def ellipses(
         )
         for k, (x, y) in zip(palette_indices, outlines, strict=False)
     ]
-
-
-def joined(figures: Sequence[go.Figure]) -> go.Figure:
-    """Titled scatter plots as the panels of one figure, under the first one's legend."""
-    first = figures[0].layout
-    layout = {
-        name: first[name] for name in ("height", "dragmode", "showlegend", "legend", "margin")
-    }
-    traces, titles, step = [], [], 1.09 / len(figures)
-    for i, figure in enumerate(figures):
-        n, own = str(i + 1) if i else "", figure.layout  # Plotly's axes are x, x2, x3
-        domain = [i * step, min((i + 1) * step - 0.09, 1)]
-        layout[f"xaxis{n}"] = own.xaxis.to_plotly_json() | {"domain": domain, "anchor": f"y{n}"}
-        layout[f"yaxis{n}"] = own.yaxis.to_plotly_json() | {"anchor": f"x{n}"}
-        layout[f"xaxis{n}"]["title"]["font"]["size"] = 11 if "<br>" in own.xaxis.title.text else 13
-        if i:  # the first panel names the feature, and a long name would print over a neighbour
-            layout[f"yaxis{n}"]["title"] = None
-        place = {"x": domain[0], "xref": "paper", "xanchor": "left", "y": 1, "yref": "paper"}
-        titles.append(
-            place
-            | {
-                "text": f"<b>{own.title.text}</b>",
-                "yshift": 56,
-                "font": {"size": 15},
-                "showarrow": False,
-            }
-        )
-        for trace in [part.to_plotly_json() for part in figure.data]:
-            trace |= {"xaxis": f"x{n}", "yaxis": f"y{n}", "legendgroup": trace.get("name")}
-            traces.append(trace | {"showlegend": i == 0 and trace.get("showlegend", True)})
-    return go.Figure(traces, layout | {"annotations": titles})
 
 
 def matrix_view(view: View, space: str, features: Sequence[int], drawn: Drawn) -> go.Figure:

@@ -16,7 +16,8 @@ SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "triangle
 _GLYPHS = "●■◆▲✚✕▼"  # the symbols, as text
 GREY = "#8b949e"
 RING = "#e0245e"  # a colour that no cluster has
-DIVERGING = ((0, "#d55e00"), (0.5, "#f2f2f2"), (1, "#1f83c4"))
+# Brown for low and purple for high, which stand beside the clusters' colours and must differ.
+DIVERGING = ((0, "#a6702e"), (0.5, "#e8e6e3"), (1, "#8666c4"))
 SEQUENTIAL = ("#5b4bb7", "#1f83c4", "#1fa187", "#86c440", "#e6b800")  # after viridis, less its ends
 
 WEBGL_FROM = 1000  # points; below it, SVG is as quick, and downloads as true vectors

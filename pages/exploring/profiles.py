@@ -55,7 +55,8 @@ def draw(scene: Scene) -> None:
         alike = " This fit gives all clusters the same." if family.shared or family.diagonal else ""
         st.caption(captions.CORRELATIONS + alike)
     summary = found.summary()
-    for column in ("What sets it apart", *(["Cluster"] if found.names else [])):
+    summary["Rule"] = [f"{rule}. {rule.accuracy}" if rule else "" for rule in found.rules]
+    for column in ("What sets it apart", "Rule", *(["Cluster"] if found.names else [])):
         summary[column] = summary[column].map(safe)
     st.table(summary, hide_index=True, border="horizontal", alt="The clusters")
     _every_column(scene)
@@ -71,14 +72,17 @@ def _every_column(scene: Scene) -> None:
     )
     if len(numbers):
         st.subheader("Medians and means")
-        bounds = " A bound counts as its limit." if project.table.censored else ""
-        st.caption(f"Every numeric column, fitted or not, over the values present.{bounds}")
+        bounds = " A value such as <5 counts as 5." if project.table.censored else ""
+        st.caption(safe(f"Every numeric column, fitted or not, leaving out blanks.{bounds}"))
         figures = st.column_config.NumberColumn(format="localized")
         formats = dict.fromkeys(view.titles, figures)
         grid(numbers, "Medians and means by cluster", rows=12, column_config=formats)
         with st.container(horizontal=True):
             with st.popover("Copy", icon=":material/content_copy:"):
-                st.code(csv_bytes(numbers, "\t").decode("utf-8-sig"), None, height=240)
+                cells = csv_bytes(numbers, "\t").decode("utf-8-sig")
+                st.text_area(
+                    "Select it all, and paste it into a spreadsheet", cells, 240, width=480
+                )
             table_downloads(project, "medians-and-means", lambda: numbers)
     if len(words):
         st.subheader("The commonest words")

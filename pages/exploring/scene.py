@@ -1,6 +1,5 @@
 """The run on show, and what its linked charts share: the colouring, and which rows are on show."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,15 +11,13 @@ import streamlit as st
 from gmcm_core.analysis import doubts, summaries
 from gmcm_core.analysis.agreement import group_codes, matching
 from gmcm_core.analysis.profiles import Profiles
-from gmcm_core.analysis.views import DRAWN_ROWS, View, inside_outline
+from gmcm_core.analysis.views import DRAWN_ROWS, View
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots import captions
-from gmcm_core.plots.scatter import Colouring, Drawn, joined
-from gmcm_core.plots.style import WEBGL_FROM
+from gmcm_core.plots.scatter import Colouring, Drawn
 from gmcm_core.saving.project import NamedRun, Project
 from pages.shared.state.workspace import Workspace
-from pages.shared.widgets import screen
-from pages.shared.widgets.charts import chart
+from pages.shared.widgets.charts import chart, lassoed
 from pages.shared.widgets.controls import choose, switch
 from pages.shared.widgets.results import drawn_rows
 
@@ -71,6 +68,11 @@ class Scene:
         used = {*self.run.features, self.project.row_id, self.project.groups}
         return next((name for name in names if name not in used), self.run.features[0])
 
+    @property
+    def is_by_cluster(self) -> bool:
+        """Whether colours stand for clusters. If not, nothing else may wear a cluster's colour."""
+        return st.session_state.get("colour", "Cluster") == "Cluster"
+
     def colouring(self) -> Colouring:
         project, view, stability = self.project, self.view, self.run.stability
         offered = {"Stability": stability, "Certainty": True, "Known group": project.groups}
@@ -106,40 +108,14 @@ class Scene:
             return captions.STAYS
         return captions.CERTAINTY if choice == "Certainty" else ""
 
-    def linked_charts(
-        self, figures: dict[str, go.Figure], rows: int, places: Sequence[np.ndarray | None] = ()
+    def linked_chart(
+        self, figure: go.Figure, key: str, alt: str, xy: np.ndarray | None = None
     ) -> None:
-        """Charts of `rows` points under one legend, in which a lasso selects rows.
+        """A lasso selects its rows; given the place (n, 2) of every row, the undrawn ones too."""
 
-        Given the place (n, 2) of every row in a chart, it selects the undrawn ones too.
-        """
-        # A large chart is slow to start, so start one.
-        if len(figures) > 1 and rows >= WEBGL_FROM and not screen.is_narrow():
-            alt = ", ".join(figure.layout.title.text for figure in figures.values())
-            self._linked(joined(list(figures.values())), "_".join(figures), alt, places)
-            return
-        with st.container(horizontal=True):
-            for i, (key, figure) in enumerate(figures.items()):
-                figure.update_layout(showlegend=i == 0 and figure.layout.showlegend)
-                self._linked(figure, key, figure.layout.title.text or key, places[i : i + 1])
-
-    def _linked(
-        self, figure: go.Figure, key: str, alt: str, places: Sequence[np.ndarray | None]
-    ) -> None:
         def select(selection: dict[str, Any]) -> None:
-            rows = [point["customdata"] for point in selection["points"] if "customdata" in point]
-            if rows:  # redrawing a chart empties its own selection, which must not clear ours
-                found = np.ravel(rows).astype(int)
-                for shape in [*selection["lasso"], *selection["box"]] if places else ():
-                    if (xy := places[int(shape["xref"][1:] or 1) - 1]) is not None:
-                        found = np.append(
-                            found, inside_outline(xy[:, 0], xy[:, 1], _outline(shape))
-                        )
-                self.select(np.unique(found))
+            # Redrawing a chart empties its own selection, which must not clear ours.
+            if len(rows := lassoed(selection, xy)):
+                self.select(rows)
 
         chart(figure, key, alt, on_select=select, selection_mode=("lasso", "box"))
-
-
-def _outline(shape: dict[str, Any]) -> np.ndarray:
-    x, y = shape["x"], shape["y"]
-    return np.column_stack([np.repeat(x, 2), [*y, *y[::-1]]] if len(x) == 2 else [x, y])

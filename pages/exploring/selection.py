@@ -14,6 +14,8 @@ from pages.shared.widgets.downloads import LISTED_ROWS, listed_rows
 from pages.shared.widgets.navigation import go
 from pages.shared.widgets.text import safe
 
+LASSO = "Drag around points to select them."
+
 
 def finder(scene: Scene) -> None:
     project = scene.project
@@ -28,25 +30,22 @@ def finder(scene: Scene) -> None:
             )
             st.toast(reason, icon=":material/search_off:")
 
-    example = "Its ID" if project.row_id else "Such as Row 7"
-    st.text_input("Find a row", key="find_row", placeholder=example, on_change=find, width=160)
+    hint = "Find a row by its ID" if project.row_id else "Find a row, such as 7"
+    st.text_input(
+        "Find a row", key="find_row", placeholder=hint, on_change=find, label_visibility="collapsed"
+    )
 
 
 def actions(scene: Scene) -> None:
-    """Shown while rows are selected or hidden."""
+    """What can be done with the selected rows, and the hidden ones."""
     rows, notes = scene.selected, scene.run.notes
-    if rows is None and not notes.hidden:
-        return
 
     def hide(hidden: list[int]) -> None:
         notes.hidden = hidden
         scene.select()
 
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, gap="xsmall"):
         if rows is not None:
-            st.markdown(
-                f"**{counted(len(rows), 'row')} selected**{_where(scene, rows)}", width="content"
-            )
             st.button("Clear", on_click=scene.select, icon=":material/deselect:")
             hidden = np.union1d(rows, np.array(notes.hidden, dtype=int)).tolist()
             everything = len(rows) == len(scene.visible)
@@ -60,39 +59,34 @@ def actions(scene: Scene) -> None:
                 _again(scene, "Cluster the rest again", scene.visible)
 
 
-def _where(scene: Scene, rows: np.ndarray) -> str:
-    """The cluster that holds them all, if one does."""
+def heading(scene: Scene, rows: np.ndarray) -> str:
+    """How many they are, and the cluster that holds them all, if one does."""
     k, *others = np.unique(scene.view.labels[rows]).tolist()
-    return "" if others else f", in {safe(scene.view.titles[k]) if k >= 0 else 'no cluster'}"
+    where = "" if others else f", in {safe(scene.view.titles[k]) if k >= 0 else 'no cluster'}"
+    return f"**{counted(len(rows), 'row')} selected**{where}"
 
 
 def _again(scene: Scene, label: str, rows: np.ndarray) -> None:
     if st.button(label, icon=":material/zoom_in:", disabled=scene.space.busy("fit")):
         fits.start_part(scene.space, scene.project, scene.run, rows)
         scene.select()
-        st.session_state["then_explore"] = scene.space.jobs["fit"]
         go("fit.py")
 
 
 def listing(scene: Scene) -> None:
-    if (rows := scene.selected) is not None:
-        _list(scene, "selected", rows)
-
-
-def under_charts(scene: Scene) -> None:
     with st.container():
-        actions(scene)
-        listing(scene)
+        if (rows := scene.selected) is not None:
+            _list(scene, "selected", rows)
 
 
 def doubtful(scene: Scene) -> None:
     """The rows on a border, and those that fit no cluster."""
-    moved = f", or that stay in it in under {doubts.BORDERLINE:.0%} of refits"
+    moved = ", or that often change cluster when the fit is repeated"
     border = f"Rows with under {doubts.BORDERLINE:.0%} probability of their cluster"
     border += f"{moved if scene.run.stability else ''}. The least sure come first."
     far = (
-        f"Rows further from every cluster than {1 - doubts.ATYPICAL:.1%} of its own should be. One "
-        "in a thousand is so by chance. An extreme value alone is not, since only its rank counts."
+        "Rows with a combination of values that is rare in every cluster. By chance alone, about "
+        f"one row in {1 / doubts.ATYPICAL:,.0f} lies this far out."
     )
     for name, title, rows, meaning in (
         ("borderline", "Borderline", scene.borderline(), border),

@@ -10,6 +10,7 @@ import streamlit as st
 from gmcm_core.examples import EXAMPLES
 from gmcm_core.reading import Table
 from gmcm_core.reading.layout.transposing import suggest_transposing
+from gmcm_core.reading.limits import MAX_FILE_BYTES
 from gmcm_core.saving.project import Project
 from pages.shared.state import opening, tabs
 from pages.shared.state.workspace import Workspace
@@ -24,6 +25,7 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "header": ("First row", {True: "Column names", False: "Data"}),
 }
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "shift_jis", "gb18030")
+_FIRST_EXAMPLES = 3
 _QUIET_SECONDS, _REDRAW_SECONDS = 0.5, 0.2  # most files are read before any progress shows
 
 
@@ -100,21 +102,10 @@ def show_refusal() -> None:
 
 
 def sources() -> None:
-    upload, paste = st.tabs(["Upload a file", "Paste"])
-    # A new key empties the uploader, so that the same file can be chosen again.
-    key = f"upload_{st.session_state.get('uploads', 0)}"
-
-    def uploaded() -> None:
-        if file := st.session_state[key]:
-            opening.request_file(file.name, file.getvalue())
-            tabs.forget_upload(file.file_id)
-            st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
-
-    label = (
-        "A table of up to 200 MB (CSV or other text, Excel, ODS, Parquet, R, SPSS, Stata, SAS, "
-        "JSON, ARFF or FCS), or a saved workspace"
-    )
-    upload.file_uploader(label, key=key, on_change=uploaded)
+    upload, paste, saved = st.tabs(["Upload a table", "Paste", "Open saved work"])
+    formats = "CSV or other text, Excel, ODS, Parquet, R, SPSS, Stata, SAS, JSON, ARFF or FCS"
+    with upload:
+        _uploader(formats, "upload", MAX_FILE_BYTES // 2**20)
     with paste.form("paste", border=False):
         st.text_area("Cells copied from a spreadsheet, or any delimited text", key="pasted")
         st.form_submit_button(
@@ -123,22 +114,41 @@ def sources() -> None:
                 "pasted.txt", st.session_state["pasted"].encode()
             ),
         )
-    st.subheader("Or try an example")
-    keys = list(EXAMPLES)
-    for start in range(0, len(keys), 3):
-        for name, column in zip(keys[start : start + 3], st.columns(3), strict=False):
-            example = EXAMPLES[name]
+    with saved:
+        _uploader("A .gmcm file from Save workspace", "saved_work")
+    _examples()
+
+
+def _uploader(label: str, name: str, megabytes: int | None = None) -> None:
+    # A new key empties the uploader, so that the same file can be chosen again.
+    key = f"{name}_{st.session_state.get('uploads', 0)}"
+
+    def uploaded() -> None:
+        if file := st.session_state[key]:
+            opening.request_file(file.name, file.getvalue())
+            tabs.forget_upload(file.file_id)
+            st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
+
+    st.file_uploader(label, key=key, on_change=uploaded, max_upload_size=megabytes)
+
+
+def _examples() -> None:
+    def offer(name: str) -> None:
+        example = EXAMPLES[name]
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             icon = ":material/cloud_download:" if example.online else None
-            with column.container(gap="xxsmall"):
-                st.button(
-                    example.title,
-                    name,
-                    on_click=opening.request_example,
-                    args=(name,),
-                    icon=icon,
-                    width="stretch",
-                )
-                st.caption(example.summary, text_alignment="center")
+            request = partial(opening.request_example, name)
+            st.button(example.title, name, on_click=request, icon=icon, width=150)
+            st.caption(example.summary)
+
+    names = list(EXAMPLES)
+    st.markdown("**Or try an example**")
+    with st.container(gap="xsmall"):
+        for name in names[:_FIRST_EXAMPLES]:
+            offer(name)
+    with st.expander("More examples"):
+        for name in names[_FIRST_EXAMPLES:]:
+            offer(name)
 
 
 def reading_options(title: str, name: str, source: bytes, project: Project | None) -> None:

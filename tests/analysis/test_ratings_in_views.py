@@ -59,7 +59,7 @@ def test_axes_have_the_words_and_hovers_have_the_cells_as_typed(mixed):
     drawn = drawn_rows(project, Colouring.by_cluster(view.labels, 3))
     figure = pair_view(view, "observed", (0, 2), drawn)
     assert [word.replace("<br>", "") for word in figure.layout.xaxis.ticktext] == AGREEMENT
-    assert "spread over their interval" in pair_caption(view, (0, 2), drawn)
+    assert "drawn slightly apart" in pair_caption(view, (0, 2), drawn)
     typed = project.table.as_typed()
     hovers = {r: h for t in figure.data for r, h in zip(t.customdata, t.hovertext, strict=True)}
     assert len(hovers) == typed["Likes the quiet"].count()
@@ -73,7 +73,7 @@ def test_axes_have_the_words_and_hovers_have_the_cells_as_typed(mixed):
 def test_a_rating_is_profiled_as_shares_and_in_its_own_words(mixed):
     project, _, view = mixed
     found = Profiles.of(view)
-    shares = pd.crosstab(view.labels, project.frame["Likes the quiet"], normalize="index")
+    shares = pd.crosstab(view.labels, project.frame["Likes the quiet"]).div(view.sizes, axis=0)
     bars = distributions(found, [0]).data
     assert [bar.name for bar in bars] == AGREEMENT
     np.testing.assert_allclose([bar.y for bar in bars], shares[AGREEMENT].T)
@@ -82,8 +82,8 @@ def test_a_rating_is_profiled_as_shares_and_in_its_own_words(mixed):
     agreeing = answers.isin(AGREEMENT[3:]).to_numpy()
     labels = np.where(answers.isna(), 2, np.where(agreeing, 0, 1))
     traits = Profiles.of(replace(view, labels=labels)).summary().iloc[:, -1]
-    assert traits[0].startswith("high Likes the quiet (100% “Agree” or higher)")
-    assert traits[1].startswith("low Likes the quiet (100% “Neutral” or lower)")
+    assert traits[0].startswith("high Likes the quiet (100% “Agree” or higher; overall ")
+    assert traits[1].startswith("low Likes the quiet (100% “Neutral” or lower; overall ")
 
 
 def test_rows_with_gaps_are_said_to_be_fitted_only_if_they_were(mixed):

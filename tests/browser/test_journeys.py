@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from sklearn.metrics import adjusted_rand_score
 
 from gmcm_core.analysis.simulation import skewed_clusters
-from tests.browser.charts import highlighted, lasso
+from tests.browser.charts import highlighted, lasso, places, space
 
 
 def iterations_seen(visitor):
@@ -24,24 +24,18 @@ def test_penguins_from_upload_to_three_species(visitor, reference_data):
     visitor.upload(reference_data / "penguins.csv")
     visitor.see("344 rows")
     visitor.button("Find clusters").click()
-    visitor.chart("map")
+    visitor.press("Explore 3 clusters")
     visitor.see("The 3 clusters are distinct")
     visitor.see("2 rows with gaps")
     visitor.end_stability()
-    visitor.switch("Views")
-    for key in ("observed", "ranks", "latent"):
-        visitor.chart(key)
-    expect(visitor.page.locator(".legendtext")).to_have_count(3)
 
-    selected = lasso(visitor, "ranks")
+    selected = lasso(visitor, space(visitor, "Scaled ranks").locator(".plot"))
     visitor.settle()
     assert len(pd.read_csv(visitor.download("CSV"))) == selected > 20
-    rows = highlighted(visitor, "latent")
+    expect(visitor.page.locator(".st-key-selection")).to_contain_text("high bill_length_mm")
+    assert len(places(space(visitor, "Latent"), ".points:not(.faded)")) == selected
     visitor.switch("Map")
-    assert highlighted(visitor, "map") == rows
-    visitor.switch("t-SNE")
-    assert highlighted(visitor, "tsne_latent") == rows
-    assert len(rows) == selected
+    assert len(highlighted(visitor, "map")) == selected
 
     visitor.switch("Export")
     labelled = pd.read_csv(visitor.download("CSV"))
@@ -58,16 +52,18 @@ def test_a_lasso_on_a_sample_takes_every_row_inside_it(visitor, tmp_path):
     visitor.go("Explore")
     visitor.end_stability()
     visitor.see("a sample of 3,000")
+    visitor.press("Side by side")
+    picture = visitor.page.locator(".st-key-spaces svg")
+    expect(picture.locator(".plot")).to_have_count(3)
+    selected = lasso(visitor, picture.locator(".plot").nth(1))
+    visitor.settle()
+    drawn = len(places(picture.locator(".panel").first, ".points:not(.faded)"))
+    assert 2.5 < selected / drawn < 3.5
+    visitor.press("Clear")
+    visitor.switch("Map")
     selected = lasso(visitor, "map")
     visitor.settle()
     assert 2.5 < selected / len(highlighted(visitor, "map")) < 3.5
-    visitor.press("Clear")
-    visitor.switch("Views")
-    visitor.see("a sample of 1,000")
-    selected = lasso(visitor, "observed_ranks_latent", "x2y2")
-    visitor.settle()
-    drawn = len(set(highlighted(visitor, "observed_ranks_latent")))
-    assert 7.5 < selected / drawn < 10.5
 
 
 def test_a_fit_survives_other_pages_and_a_reload_and_stays_private(visitor, new_visitor):

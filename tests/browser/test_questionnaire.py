@@ -4,6 +4,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from gmcm_core.examples import EXAMPLES
+from tests.browser.charts import places, space
 
 
 def test_the_questionnaire_from_example_to_picture(visitor):
@@ -16,23 +17,14 @@ def test_the_questionnaire_from_example_to_picture(visitor):
     visitor.see("took part in the fit")
     visitor.press("Explore 3 clusters")
     visitor.end_stability()
-    expect(visitor.chart("map").locator(".scatterlayer .point")).to_have_count(rows)
-    visitor.switch("Views")
-    visitor.see("spread over their interval")
     visitor.select("Across", "Borrows books")
-    chart = visitor.chart("observed")
-    expect(chart.locator(".xtick")).to_have_text(
+    picture = space(visitor, "Observed")
+    expect(picture.locator(".xtick")).to_have_text(
         ["Never", "Rarely", "Sometimes", "Often", "Always"]
     )
-    places = chart.evaluate("c => c._fullData.flatMap(t => [...t.x])")
-    assert len(set(places)) == len(places) > 400
-
-    notes = chart.evaluate("c => c._fullData.flatMap(t => t.hovertext)")
-    xy = np.column_stack([places, chart.evaluate("c => c._fullData.flatMap(t => [...t.y])")])
-    room = np.sort(np.linalg.norm(xy[:, None] - xy, axis=2), axis=1)[:, 1]
-    loneliest = np.where(["Gaps" in note for note in notes], room, 0).argmax()
-    chart.locator(".scatterlayer .point").nth(int(loneliest)).hover(force=True)
-    expect(chart.locator(".hovertext")).to_contain_text("Gaps: ")
+    assert len(np.unique(places(picture), axis=0)) > 400
+    visitor.switch("Map")
+    expect(visitor.chart("map").locator(".scatterlayer .point")).to_have_count(rows)
 
     visitor.switch("Profiles")
     visitor.see("or higher")

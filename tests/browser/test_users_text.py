@@ -5,6 +5,8 @@ import shutil
 
 from playwright.sync_api import expect
 
+from tests.browser.charts import places, space
+
 COLUMNS = [
     "**bold** [a](http://x.invalid)",
     "<i>it</i> <img src=x.png>",
@@ -42,21 +44,26 @@ def test_users_text_shows_as_typed_everywhere(visitor, flowers, tmp_path):
     visitor.end_stability()
     visitor.name_clusters(GROUPS)
     named = [f"{k}: {name}" for k, name in enumerate(GROUPS, 1)]
-    expect(visitor.chart("map").locator(".legendtext")).to_have_text(named)
+    picture = space(visitor, "Observed")
+    expect(picture.locator(".legend text")).to_have_text(named)
     visitor.switch("Column")
     visitor.select("Column", "<u>species</u>")
     for k, name in enumerate(GROUPS, 1):
         expect(visitor.page.locator(f".st-key-card_{k}")).to_contain_text(name)
     shows(visitor, "<u>species</u>", *COLUMNS[2:])
-    visitor.switch("Views")
     visitor.switch("Known group")
-    shows(visitor, "●", *GROUPS)
+    shows(visitor, *GROUPS)
     for name in COLUMNS:
         visitor.select("Across", name)
-        expect(visitor.chart("observed").locator(".xtitle")).to_have_text(name)
-    visitor.chart("observed").locator(".scatterlayer .point").first.hover(force=True)
-    expect(visitor.chart("observed").locator(".hovertext")).to_contain_text("</b> %{y}")
+        expect(picture.locator(".xtitle")).to_have_text(name)
+    picture.hover(position=dict(zip("xy", places(picture)[0], strict=True)))
+    expect(visitor.page.locator(".st-key-spaces .hover")).to_contain_text("</b> %{y}")
     shows(visitor)
+    visitor.switch("Map")
+    visitor.switch("Cluster")
+    expect(visitor.chart("map").locator(".legendtext")).to_have_text(named)
+    visitor.chart("map").locator(".scatterlayer .point").first.hover(force=True)
+    expect(visitor.chart("map").locator(".hovertext")).to_contain_text("</b> %{y}")
     for section, key in (
         ("Matrix", "matrix"),
         ("Profiles", "distributions"),

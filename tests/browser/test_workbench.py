@@ -41,8 +41,9 @@ def test_an_analyst_names_describes_selects_and_clusters_again(visitor, tmp_path
     visitor.unfold("Advanced")
     visitor.select("Cluster shape (covariance)", SHAPES["tied"])
     visitor.select("Start", STARTS["kmeans"].title)
-    visitor.go("Data")
-    visitor.press("Find clusters")
+    visitor.fit()
+    visitor.go("Explore")
+    visitor.switch("Map")
     box = visitor.chart("map").bounding_box()
     assert box["width"] >= 720 and box["height"] >= 500 and box["y"] + 500 <= 900
     assert page.get_by_text("clusters are distinct").bounding_box()["y"] < box["y"]
@@ -75,7 +76,7 @@ def test_an_analyst_names_describes_selects_and_clusters_again(visitor, tmp_path
     expected = [first.median(), first.mean()]
     assert described.loc[first.name, "1: First"].tolist() == pytest.approx(expected)
     page.get_by_role("button", name="Copy").first.click()
-    copied = pd.read_csv(io.StringIO(page.get_by_test_id("stCode").inner_text()), sep="\t")
+    copied = pd.read_csv(io.StringIO(page.locator("textarea").input_value()), sep="\t")
     assert copied["1: First"].tolist() == described["1: First"].tolist()
     page.keyboard.press("Escape")
 
@@ -95,6 +96,7 @@ def test_an_analyst_names_describes_selects_and_clusters_again(visitor, tmp_path
     expect(points(visitor, "map")).to_have_count(100)
     visitor.press("Cluster the rest again")
     visitor.see("100 of the 150 rows")
+    visitor.go("Explore")
     expect(points(visitor, "map")).to_have_count(100)
     visitor.end_stability()
     visitor.switch("Export")

@@ -1,3 +1,4 @@
+import json
 import time
 from pathlib import Path
 
@@ -26,6 +27,12 @@ class Session:
     def text(self):
         kinds = ["markdown", "caption", "text", "subheader", "info", "success", "warning", "error"]
         return "\n".join(str(item.value) for kind in kinds for item in getattr(self.app, kind))
+
+    @property
+    def pictures(self):
+        """The data of each gliding picture."""
+        components = [element.proto for element in self.app.get("bidi_component")]
+        return [json.loads(c.json) for c in components if c.component_name == "gliding"]
 
     def run(self):
         self.app.run()

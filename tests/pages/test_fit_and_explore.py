@@ -59,24 +59,26 @@ def test_a_saved_model_assigns_the_table_or_names_the_missing_column(fitted, pro
 def test_known_groups_get_a_cross_table_and_an_index(fitted):
     table = fitted.go("explore").app.dataframe[0].value
     assert table["Known group"].tolist() == ["setosa", "versicolor", "virginica"]
-    assert "**0.92**" in fitted.text
+    assert "“species” is 0.92," in fitted.text
 
 
 @pytest.mark.parametrize("clusters", [1, 3])
 def test_every_section_draws_in_every_colouring(iris, clusters):
     iris.project.settings |= {"init": "kmeans", "shape": "full", "clusters": clusters}
     iris.go("fit").press("Fit").finish().go("explore")
-    for section, charts in {"Map": 1, "Views": 3, "t-SNE": 3, "Matrix": 1}.items():
-        iris.set("explore", section).finish()
+    for section, tsne in ("Three spaces", False), ("Three spaces", True), ("Map", 0), ("Matrix", 0):
+        iris.project.settings |= {"explore": section, "tsne": tsne}
+        iris.run().finish()
         for colouring in ("Certainty", "Known group", "Column", "Cluster"):
-            assert len(iris.set("colour", colouring).app.get("plotly_chart")) == charts
+            iris.set("colour", colouring)
+            assert len(iris.app.get("plotly_chart")) + len(iris.pictures) == 1
     assert "Fitting no cluster" in iris.set("explore", "Doubtful rows").text
     assert len(iris.set("explore", "Profiles").app.table[0].value) == clusters
     assert f"n_components={clusters}" in iris.set("explore", "Export").app.code[0].value
 
 
 def test_a_feature_is_never_plotted_against_itself(fitted):
-    fitted.go("explore").set("explore", "Views")
+    fitted.go("explore")
     for name in fitted.project.features:
         fitted.project.settings |= {"axis_x": name, "axis_y": name}
         boxes = fitted.run().app.selectbox

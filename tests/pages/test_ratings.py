@@ -53,7 +53,7 @@ def test_every_comparison_takes_words_and_gaps(survey):
     survey.project.settings |= {"max_iter": 20, "centres": [0, 1, 2], "most_clusters": 3}
     survey.go("fit").press("Fit").finish().go("compare")
     survey.set("race_starts", ["k-means", "Picked centres"]).press("Race 2").finish()
-    assert "2 runs reached" in survey.text and "spread over their interval" in survey.text
+    assert "2 runs reached" in survey.text
     for part in ("One run", "Changed rows", "Traces"):
         survey.set("race_part", part)
     survey.set("compare", "Methods").press("Race 3").finish()

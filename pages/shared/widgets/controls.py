@@ -51,9 +51,9 @@ def axes(
     project: Project, key: str, features: list[str], default: tuple[int, int] = (0, 1)
 ) -> tuple[int, int]:
     across, up = chosen_axes(project, key, features, default)
-    choose(project, "Across", f"{key}_x", features, features[across], width=220)
+    choose(project, "Across", f"{key}_x", features, features[across], width=200)
     others = features[:across] + features[across + 1 :]
-    choose(project, "Up", f"{key}_y", others, features[up], width=220)
+    choose(project, "Up", f"{key}_y", others, features[up], width=200)
     return across, up
 
 

@@ -1,22 +1,15 @@
 """t-SNE maps of the three spaces, made in the background and kept."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import streamlit as st
 
 from gmcm_core.analysis.embedding import EMBEDDED_ROWS, PERPLEXITY, embed
 from gmcm_core.analysis.views import SPACES, sample_rows
 from gmcm_core.fitting.driver import checkpoint_for
-from gmcm_core.plots import captions, style
-from gmcm_core.plots.scatter import scatter
 from gmcm_core.saving.project import Project
-from pages.exploring import selection
 from pages.exploring.scene import Scene
-from pages.exploring.views import LASSO
 from pages.shared.state.jobs import Job
 from pages.shared.widgets import live
-from pages.shared.widgets.charts import under_legend
 from pages.shared.widgets.controls import choose
 
 _PERPLEXITIES = 5, 10, 20, 30, 50, 100
@@ -34,15 +27,15 @@ def embedded_rows(scene: Scene) -> np.ndarray:
     return placed[sample_rows(len(placed), EMBEDDED_ROWS)]
 
 
-def embeddings(scene: Scene, spaces: Sequence[str], perplexity: int) -> dict[str, np.ndarray]:
+def embeddings(scene: Scene, perplexity: int) -> dict[str, np.ndarray]:
     """The maps (n, 2) that are ready. The others are begun, with their progress on the page."""
     space, view = scene.space, scene.view
     # Only the latent map depends on the run, so the other two serve every run on these cells.
     by_features: dict[tuple[str, int], np.ndarray] = space.remember("maps", scene.run.cells, dict)
     by_run: dict[tuple[str, int], np.ndarray] = space.remember("latent map", scene.run, dict)
-    stores = {name: by_run if name == "latent" else by_features for name in spaces}
-    ready = {n: stores[n][n, perplexity] for n in spaces if (n, perplexity) in stores[n]}
-    wanted = [name for name in spaces if name not in ready]
+    stores = {name: by_run if name == "latent" else by_features for name in SPACES}
+    ready = {n: stores[n][n, perplexity] for n in SPACES if (n, perplexity) in stores[n]}
+    wanted = [name for name in SPACES if name not in ready]
 
     def work(job: Job) -> None:
         rows = embedded_rows(scene)
@@ -66,25 +59,3 @@ def embeddings(scene: Scene, spaces: Sequence[str], perplexity: int) -> dict[str
         if wanted:
             live.watch(space, "maps")
     return ready
-
-
-def draw(scene: Scene) -> None:
-    view = scene.view
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        chosen = perplexity(scene.project)
-        drawn = scene.drawn(among=embedded_rows(scene)).noting(view)
-    drawn = under_legend(drawn)
-    figures = {
-        f"tsne_{name}": style.titled(
-            scatter(xy[drawn.rows], drawn, "t-SNE 1", "t-SNE 2"), SPACES[name]
-        )
-        for name, xy in embeddings(scene, list(SPACES), chosen).items()
-    }
-    scene.linked_charts(figures, len(drawn.rows))
-    gaps = "A row with gaps is placed by the values that it has." if view.gaps.any() else ""
-    st.caption(
-        f"{captions.MAPS['tsne']} {gaps} {captions.spread(view.is_spread)} "
-        f"{scene.colour_caption()} {LASSO} "
-        f"{captions.sampled(len(drawn.rows), len(scene.visible))}"
-    )
-    selection.under_charts(scene)

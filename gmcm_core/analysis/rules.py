@@ -1,0 +1,131 @@
+"""A few conditions, in the table's own units, that pick out a group of rows."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gmcm_core.analysis.views import Columns
+
+_MOST_CONDITIONS = 3
+_LEAST_GAIN = 0.01  # of the F1 score: a condition that adds less is not worth reading
+_CUTS = 200  # tried on each column: one in every half per cent of the rows
+
+
+class Condition(NamedTuple):
+    column: int
+    above: bool  # whether a value must be above the limit, or else at most the limit
+    limit: float
+
+    def holds(self, values: np.ndarray) -> np.ndarray:
+        """For each row (n, p). A gap meets no condition."""
+        own = values[:, self.column]
+        return own > self.limit if self.above else own <= self.limit
+
+    def text(self, columns: Columns) -> str:
+        name, levels = columns.names[self.column], columns.scales[self.column].levels
+        if not levels:
+            return f"{name} {'above' if self.above else 'at most'} {self.limit:z,.12g}"
+        words = [word for level, word in levels.items() if (level > self.limit) == self.above]
+        if len(words) == 1:
+            return f"{name} is “{words[0]}”"
+        end = f"“{words[0]}” or higher" if self.above else f"“{words[-1]}” or lower"
+        return f"{name} is {end}"
+
+
+class Rule(NamedTuple):
+    """Its figures describe the table that it was found on, and flatter it for new rows."""
+
+    conditions: tuple[Condition, ...]
+    text: str
+    found: int  # the group's rows that meet it
+    size: int  # of the group
+    mistaken: int  # the other rows that meet it
+    others: int
+
+    def __str__(self) -> str:
+        return self.text
+
+    @property
+    def accuracy(self) -> str:
+        own = "all" if self.found == self.size else f"{self.found:,} of"
+        others = f"{self.mistaken:,}" if self.mistaken else "none"
+        return f"True of {own} these {self.size:,} rows, and {others} of the other {self.others:,}."
+
+
+def find_rule(
+    columns: Columns,
+    group: np.ndarray,
+    others: np.ndarray,
+    sample: tuple[np.ndarray, np.ndarray],
+    candidates: Sequence[int],
+) -> Rule | None:
+    """The conditions on `candidates` that best tell the rows `group` from the rows `others`.
+
+    They are added one at a time for the best F1 score on the `sample` of each, and each is then
+    chosen again in the light of the rest. None if no condition helps.
+    """
+    weights = np.zeros((2, sum(map(len, sample))))  # as a row of the group, and as another
+    weights[0, : len(sample[0])] = len(group) / len(sample[0])
+    weights[1, len(sample[0]) :] = len(others) / len(sample[1])
+    search = _Search(columns.values[np.concatenate(sample)], weights, candidates)
+    chosen: list[Condition] = []
+    score = float(_f1(len(group), len(others), len(group)))
+    while len(chosen) < _MOST_CONDITIONS:
+        longer = [*chosen, search.best_beside(chosen)[0]]
+        for i in range(len(longer)):
+            longer[i], better = search.best_beside(longer[:i] + longer[i + 1 :])
+        if better < score + _LEAST_GAIN:
+            break
+        chosen, score = longer, better
+    if not chosen:
+        return None
+    chosen.sort(key=lambda condition: (candidates.index(condition.column), not condition.above))
+    meets = _meets(chosen, columns.values)
+    text = " and ".join(condition.text(columns) for condition in chosen)
+    found, mistaken = int(meets[group].sum()), int(meets[others].sum())
+    return Rule(tuple(chosen), text, found, len(group), mistaken, len(others))
+
+
+class _Search:
+    def __init__(self, values: np.ndarray, weights: np.ndarray, candidates: Sequence[int]) -> None:
+        self.values, self.weights = values, weights
+        self.limits = {j: _limits(values[:, j]) for j in candidates}
+
+    def best_beside(self, conditions: list[Condition]) -> tuple[Condition, float]:
+        """The best condition to add to these, and the F1 score of them all."""
+        meets, size = _meets(conditions, self.values), self.weights[0].sum()
+        best, score = Condition(next(iter(self.limits)), True, np.inf), 0.0
+        for j, limits in self.limits.items():
+            rows = meets & ~np.isnan(self.values[:, j])
+            bins = np.searchsorted(limits, self.values[rows, j])
+            counts = np.array([np.bincount(bins, w[rows], len(limits) + 1) for w in self.weights])
+            below = counts.cumsum(axis=1)[:, :-1]
+            for above, kept in ((True, counts.sum(axis=1, keepdims=True) - below), (False, below)):
+                scores = _f1(kept[0], kept[1], size)
+                if len(limits) and scores.max() > score:
+                    best = Condition(j, above, float(limits[scores.argmax()]))
+                    score = float(scores.max())
+        return best, score
+
+
+def _meets(conditions: Sequence[Condition], values: np.ndarray) -> np.ndarray:
+    meets = np.ones(len(values), dtype=bool)
+    for condition in conditions:
+        meets &= condition.holds(values)
+    return meets
+
+
+def _f1(found: np.ndarray | int, mistaken: np.ndarray | int, size: float) -> np.ndarray:
+    return np.asarray(2 * found / (found + mistaken + size))
+
+
+def _limits(values: np.ndarray) -> np.ndarray:
+    """The roundest number between each two neighbouring quantiles, or else the lower one."""
+    present = np.sort(values[np.isfinite(values)])
+    edges = np.unique(np.append(present[:: 1 + len(present) // _CUTS], present[-1:]))
+    limits = edges[:-1].copy()
+    for i, (low, high) in enumerate(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)):
+        rounded = (float(f"{(low + high) / 2:.{digits}g}") for digits in range(1, 13))
+        limits[i] = next((limit for limit in (0.0, *rounded) if low <= limit < high), low)
+    return limits
