@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gmcm_core.columns.orders import with_orders
+    from gmcm_core.columns.pairs import near_repeats, promising_pairs
+    from gmcm_core.columns.proposal import propose_columns
     from gmcm_core.copula.density import copula_log_density
     from gmcm_core.copula.mixture import Mixture
     from gmcm_core.copula.model import jax_log_density
@@ -24,6 +26,9 @@ __all__ = [
     "copula_log_density",
     "jax_log_density",
     "load",
+    "near_repeats",
+    "promising_pairs",
+    "propose_columns",
     "read_replicates",
     "read_table",
     "scaled_ranks",
@@ -39,6 +44,9 @@ _HOMES = {
     "copula_log_density": "copula.density",
     "jax_log_density": "copula.model",
     "load": "estimators.gmcm",
+    "near_repeats": "columns.pairs",
+    "promising_pairs": "columns.pairs",
+    "propose_columns": "columns.proposal",
     "read_replicates": "matching",
     "read_table": "reading",
     "scaled_ranks": "copula.ranks",

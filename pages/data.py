@@ -7,6 +7,7 @@ from gmcm_core.reading.layout.transposing import suggest_transposing
 from gmcm_core.wording import counted
 from pages.shared import loading
 from pages.shared.state.workspace import current
+from pages.shared.widgets import advice
 from pages.shared.widgets.guards import features_objection
 from pages.shared.widgets.navigation import go
 from pages.shared.widgets.tables import grid, numbered_rows
@@ -31,7 +32,9 @@ else:
     if objection := features_objection(project):
         st.warning(objection, icon=":material/warning:")
     else:
-        st.caption(f"Features: {listed(project.features)}.")
+        known = project.groups and f"{named(project.groups)} is taken for the known groups."
+        st.caption(f"Features: {listed(project.features)}. {known or ''}")
+    advice.draw(project)
     with st.container(horizontal=True):
         if project.runs and st.button("Back to the clusters", type="primary"):
             go("explore.py")

@@ -1,41 +1,42 @@
 """Which columns go in?"""
 
-import pandas as pd
 import streamlit as st
 
-from gmcm_core.columns import MAX_GROUPS, Column, Kind
+from gmcm_core.columns import MAX_GROUPS
 from gmcm_core.columns.orders import rows_with_gaps
-from pages.shared.widgets import many_features, orders
+from pages.choosing import orders, pairs, reduction, table
+from pages.shared import loading
+from pages.shared.state.workspace import current
+from pages.shared.widgets import advice
 from pages.shared.widgets.controls import kept
 from pages.shared.widgets.guards import features_objection, need_table
 from pages.shared.widgets.navigation import go
-from pages.shared.widgets.tables import grid
 
 st.title("Features")
+loading.serve_request(current())  # some advice is followed by reading the table again
+loading.show_refusal()
 project = need_table()
-columns = project.dataset.columns
+columns, features = project.dataset.columns, project.features
+objection = features_objection(project)
 
-many_features.pick(project)
-many_features.reduction(project)
-features = project.features
-few_valued = [column.name for column in columns if 2 <= column.distinct <= MAX_GROUPS]
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    for label, key, names, purpose in (
-        (
-            "Known groups",
-            "groups",
-            few_valued,
-            "Compared with the clusters; never seen by the fit.",
-        ),
-        ("Row ID", "row_id", list(project.frame.columns), "Names the rows in charts and lists."),
-    ):
-        tie = kept(project, key, None, names)
-        st.selectbox(label, names, None, placeholder="None", help=purpose, width=260, **tie)
-    objection = features_objection(project)
+    names = [column.name for column in columns if 2 <= column.distinct <= MAX_GROUPS]
+    tie = kept(project, "groups", None, names)
+    tie["on_change"] = lambda: project.compare_with(st.session_state["groups"])
+    about = "Compared with the clusters; never seen by the fit."
+    st.selectbox("Known groups", names, None, placeholder="None", help=about, width=220, **tie)
+    names = [c.name for c in columns if c.unique or c.name == project.row_id]
+    tie = kept(project, "row_id", None, names)
+    about = "Names the rows in charts and lists. No two rows may share one."
+    st.selectbox("Row ID", names, None, placeholder="None", help=about, width=220, **tie)
     if st.button("Find clusters", type="primary", disabled=bool(objection)):
         st.session_state["find_clusters"] = True
         go("fit.py")
 
+with st.container():  # so that the table keeps its place, and its scrolling, as notes come and go
+    advice.draw(project)
+    reduction.draw(project)
+table.draw(project)
 if project.groups in features:
     message = "The known groups are also a feature, so the clusters will agree with them too well."
     st.warning(message, icon=":material/warning:")
@@ -47,49 +48,5 @@ elif gaps := rows_with_gaps(project.ordered(features)):
         "in the fit with the values that they have."
     )
 orders.edit(project)
-
-
-def kind(column: Column) -> str:
-    return (Kind.RATING if column.name in project.orders else column.kind).capitalize()
-
-
-def histogram(column: Column) -> list[int]:
-    if column.name in project.orders:
-        return project.ordered([column.name])[column.name].value_counts(sort=False).tolist()
-    return list(column.histogram)
-
-
-def use(column: Column) -> str:
-    objection = "" if column.name in project.orders else column.objection
-    return roles.get(column.name) or f"Left out: {objection or 'your choice'}"
-
-
-roles = {project.row_id: "Row ID", project.groups: "Known groups"} | dict.fromkeys(
-    features, "Feature"
-)
-overview = pd.DataFrame(
-    {
-        "Column": column.name,
-        "Use": use(column),
-        "Kind": kind(column),
-        "Order": " < ".join(project.levels(column)),
-        "Histogram": histogram(column),
-        "Missing": 100 * column.missing_share,
-        "Tied": 100 * column.tied_share,
-    }
-    for column in columns
-)
-grid(
-    overview if overview["Order"].any() else overview.drop(columns="Order"),
-    rows=20,
-    column_config={
-        "Histogram": st.column_config.BarChartColumn(width=110, y_min=0),
-        "Missing": st.column_config.NumberColumn(format="%.1f%%"),
-        "Tied": st.column_config.NumberColumn(format="%.1f%%"),
-    },
-    alt="Each column's kind, order, histogram, missing share and tied share",
-)
-st.caption(
-    "Histograms run from each column's lowest value to its highest. Tied is the share of rows "
-    "that hold the commonest value: ranks cannot tell those rows apart."
-)
+if not objection:
+    pairs.draw(project)

@@ -9,6 +9,7 @@ from gmcm_core.cli import gmcm
 
 READING = (
     "sheet encoding delimiter decimal header skip_rows missing text_columns keep_codes transpose"
+    " zero_missing one_row_per"
 )
 SIGNATURES = {
     "GMCM": "n_components covariance_type method init prior_strength ties criterion max_iter tol "
@@ -18,6 +19,7 @@ SIGNATURES = {
     "copula_log_density": "u mixture",
     "jax_log_density": "u weights means covariances",
     "load": "source",
+    **dict.fromkeys(["near_repeats", "promising_pairs", "propose_columns"], "table"),
     "read_replicates": "sources evidence rank id_column names options",
     "read_table": f"source name {READING} progress",
     "scaled_ranks": "X ties random_state",
@@ -28,7 +30,7 @@ FIT_FLAGS = f"{TABLE_FLAGS} --columns --method --seed --report"
 FLAGS = {
     "gmcm": "--port --host --no-browser --version",
     "fit": f"{FIT_FLAGS} -k --clusters --covariance-type --init --prior-strength --ties "
-    "--scheduler --save --latent --order --reduce --criterion --stability",
+    "--scheduler --save --latent --order --reduce --criterion --stability --exclude",
     "predict": f"{TABLE_FLAGS} --latent",
     "idr": f"{FIT_FLAGS} --evidence --threshold --rate --called-only --id --rank "
     "--output-file-type",

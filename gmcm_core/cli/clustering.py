@@ -8,8 +8,9 @@ import numpy as np
 
 from gmcm_core.analysis import descriptions, reporting, verdicts
 from gmcm_core.analysis.profiles import Profiles
-from gmcm_core.analysis.views import View
-from gmcm_core.cli.files import check_paths, chosen_columns, left_out, read_project, table_bytes
+from gmcm_core.analysis.views import View, pick_columns
+from gmcm_core.cli.features import advice, left_out_line, unused
+from gmcm_core.cli.files import check_paths, chosen_columns, read_project, table_bytes
 from gmcm_core.cli.messages import finish, fit_lines, fit_summary, progress
 from gmcm_core.estimators.gmcm import GMCM, load, model_json
 from gmcm_core.estimators.stability import Stability
@@ -24,6 +25,7 @@ from gmcm_core.wording import counted, quoted
 def fit(
     file: Path,
     columns: list[str] | None,
+    exclude: list[str] | None,
     output: Path | None,
     save: Path | None,
     report: Path | None,
@@ -38,7 +40,10 @@ def fit(
     project = read_project(file, settings)
     for order in orders:
         _apply_order(project, order)
-    features = project.ordered(list(chosen_columns(project, columns, project.features)))
+    project.use(columns or project.features)
+    project.leave_out(list(pick_columns(project.frame, exclude or [])))
+    names = list(chosen_columns(project, columns and project.features, project.features))
+    features = project.ordered(names)
     with cluster_executor(scheduler) as executor:
         model = drain(GMCM(**settings).fit_steps(features, executor=executor), progress())
         steps = model.stability_steps(features, verdicts.RESAMPLES, executor=executor)
@@ -63,9 +68,9 @@ def fit(
     summary |= reporting.json_summary(model, view, steady)
     lines = [str(verdicts.Verdict.of(model)), verdicts.stability_sentence(steady) if steady else ""]
     lines += [*fit_lines(model), *_order_lines(model), gaps, *_cluster_lines(view)]
-    if not columns:
-        lines.append(left_out(project, list(model.feature_names_in_)))
-    finish(project, summary, lines, as_json)
+    summary |= {"left_out": unused(project, names)}
+    summary |= {"warnings": [*summary["warnings"], *advice(project, names)]}
+    finish(project, summary, [*lines, left_out_line(summary["left_out"])], as_json)
 
 
 def predict(

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from gmcm_core.cli.options import EXISTING, NEW, fitting_options, table_options
+from gmcm_core.cli.options import EXISTING, NEW, fitting_options, name_list, table_options
 from gmcm_core.copula.ranks import TIE_RULES
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.options import CRITERIA
@@ -33,6 +33,7 @@ def _components(context: click.Context, option: click.Parameter, text: str) -> i
     help="A number, or auto.",
 )
 @fitting_options
+@click.option("--exclude", callback=name_list, help="Columns to leave out, as A,B.")
 @click.option("--covariance-type", default="auto", help=f"Or {', '.join(FAMILIES)}.")
 @click.option("--init", type=click.Choice(["auto", *STARTS]), default="auto")
 @click.option(

@@ -15,7 +15,6 @@ from gmcm_core.reading import ReadOptions, Table, read_table
 from gmcm_core.saving.project import Dataset, Project
 
 _NOT_WRITTEN = (".parquet", ".xls", ".ods", ".gz", ".zip", ".rds", ".rdata")
-_LISTED_COLUMNS = 8
 
 
 def check_paths(inputs: list[Path], outputs: list[Path | None], also: tuple[str, ...] = ()) -> None:
@@ -70,20 +69,6 @@ def chosen_columns(project: Project, asked: list[str] | None, proposed: list[str
             "Name the features with --columns."
         )
     return pick_columns(project.frame, asked or proposed)
-
-
-def left_out(project: Project, used: list[str]) -> str:
-    spare = set(project.rankable) - set(used)
-    unused = [column for column in project.dataset.columns if column.name in spare]
-    if not unused:
-        return ""
-    reasons = ", ".join(
-        f"{column.name} ({column.objection})" if column.objection else column.name
-        for column in unused[:_LISTED_COLUMNS]
-    )
-    if len(unused) > _LISTED_COLUMNS:
-        reasons += f" and {len(unused) - _LISTED_COLUMNS} more"
-    return f"Left out: {reasons}. --columns chooses others."
 
 
 def table_bytes(frame: pd.DataFrame, path: Path) -> bytes:

@@ -14,7 +14,9 @@ EXISTING = click.Path(exists=True, dir_okay=False, path_type=Path)
 NEW = click.Path(dir_okay=False, path_type=Path)
 
 
-def _names(_context: click.Context, _option: click.Parameter, text: str | None) -> list[str] | None:
+def name_list(
+    _context: click.Context, _option: click.Parameter, text: str | None
+) -> list[str] | None:
     return next(csv.reader([text], skipinitialspace=True)) if text else None
 
 
@@ -39,17 +41,19 @@ table_options = _together(
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
     click.option("--header/--no-header", default=None, help="Whether a row names the columns."),
     click.option("--skip-rows", type=click.IntRange(0), help="Rows above the table."),
-    click.option("--missing", callback=_names, help="More words that mean missing, as A,B."),
-    click.option("--text-columns", callback=_names, help="Columns to keep as text, as A,B."),
+    click.option("--missing", callback=name_list, help="More words that mean missing, as A,B."),
+    click.option("--text-columns", callback=name_list, help="Columns to keep as text, as A,B."),
     click.option(
         "--keep-codes",
-        callback=_names,
+        callback=name_list,
         help="Columns in which numbers such as -999 are measurements, as A,B, or '*' for all.",
     ),
     click.option("--transpose", is_flag=True, help="The file has a sample in each column."),
+    click.option("--zero-missing", callback=name_list, help="Columns in which 0 means missing."),
+    click.option("--one-row-per", metavar="COLUMN", help="Keep the first row of each ID."),
 )
 fitting_options = _together(
-    click.option("--columns", callback=_names, help="As A,B,C.  [default: those that suit]"),
+    click.option("--columns", callback=name_list, help="As A,B,C.  [default: those that suit]"),
     click.option("--method", type=click.Choice(list(METHODS)), default="exact"),
     click.option("--seed", "random_state", type=click.IntRange(0), default=0),
     click.option("--report", type=NEW, help="Write a self-contained HTML report."),

@@ -4,10 +4,10 @@ import gzip
 from pathlib import Path
 from typing import Any
 
+from gmcm_core.cli.features import left_out_line, unused
 from gmcm_core.cli.files import (
     check_paths,
     chosen_columns,
-    left_out,
     read_project,
     reading_options,
     table_bytes,
@@ -79,7 +79,7 @@ def idr(
     lines += [f"{name}: {value}" for name, value, _ in idr_descriptions.signal_parameters(model)]
     lines.append(f"{called.sum():,} of {len(scores):,} rows have {rate} IDR below {threshold:g}.")
     if not columns and not more:
-        lines.append(left_out(project, names))
+        lines.append(left_out_line(unused(project, names)))
     finish(project, summary, lines, as_json)
 
 

@@ -1,12 +1,16 @@
-"""What each column of a table is like, and which part it should play."""
+"""What each column of a table is like, and what speaks against it as a feature."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
 import pandas as pd
 
 from gmcm_core.columns import names
+from gmcm_core.columns.bookkeeping import bookkeeping
+from gmcm_core.columns.histograms import Histogram
+from gmcm_core.columns.repeated import occasions
 from gmcm_core.columns.scales import MAX_LEVELS, is_rating
 from gmcm_core.measurement.bounds import bounds_of, without_attrs
 from gmcm_core.measurement.ratings import rating_codes, rating_levels
@@ -14,10 +18,13 @@ from gmcm_core.measurement.ratings import rating_codes, rating_levels
 MAX_GROUPS = 50
 
 # These limits are rules of thumb. They only shape a proposal, which the user can change.
-_MAX_PROPOSED_GROUPS = 20  # as many as a fit can have clusters
 _MAX_MISSING_SHARE = 0.5
 _COUNTER_ROWS = 10  # fewer values may well rise by chance
 _COUNTER_STEP = 2  # the median step of a counter from which half the rows were removed
+# Thirty draws from sixty neighbouring numbers all differ about once in 7,000 times.
+_SHUFFLED_ROWS = 30
+_NEARLY_UNIQUE = 0.98  # a few IDs may be missing, or entered twice
+_UNIT_MEAN = 0.02  # how near to 1 the mean of weights is, once they are scaled to the sample
 _CODE_DIGITS = 9  # counts that are this large differ in their number of digits
 _EARLIEST_YEAR = 1000  # smaller numbers of years are ages or durations
 _COMPARED_ROWS = 20_000
@@ -40,8 +47,10 @@ class Column:
     distinct: int
     missing_share: float
     tied_share: float  # of the values, those that equal the commonest; 0 if none repeats
-    histogram: tuple[int, ...]
+    histogram: Histogram
     identifier: bool
+    unique: bool  # no two rows share a value, and most have one
+    weight: bool  # it looks like a sampling weight
     objection: str  # why it is not proposed as a feature; empty if it is
     kind: Kind
     levels: tuple[str, ...]  # the order that is assumed for a scale in words, lowest first
@@ -57,33 +66,33 @@ class Column:
 
 def describe_columns(frame: pd.DataFrame) -> list[Column]:
     plain = without_attrs(frame)
-    barred = dict.fromkeys(names.clock_columns(plain), "the time of recording")
-    barred |= dict.fromkeys(names.result_columns(plain), "an earlier result")
+    barred, shuffled = bookkeeping(plain), _shuffled_ids(plain)
     orders: dict[int, str] = {}
-    return [
-        _describe(str(name), series, any(bounds_of(frame, name)), barred.get(str(name)), orders)
+    described = [
+        _describe(
+            str(name),
+            series,
+            any(bounds_of(frame, name)),
+            barred.get(str(name)),
+            name in shuffled,
+            orders,
+        )
         for name, series in plain.items()
     ]
-
-
-def propose_features(columns: list[Column]) -> list[str]:
-    return [column.name for column in columns if not column.objection]
-
-
-def propose_groups(columns: list[Column]) -> str | None:
-    """A few-valued column whose name says that it holds known groups."""
-    few_valued = (c.name for c in columns if 2 <= c.distinct <= _MAX_PROPOSED_GROUPS)
-    return next((name for name in few_valued if names.names_groups(name)), None)
-
-
-def propose_row_id(columns: list[Column]) -> str | None:
-    identifiers = [column for column in columns if column.identifier]
-    best = max(identifiers, key=lambda c: (not c.numeric, c.distinct), default=None)
-    return best.name if best else None
+    late = dict.fromkeys(occasions(plain, described), "numbers the rows of each ID")
+    if any(column.weight for column in described):
+        design = [column.name for column in described if names.names_a_design(column.name)]
+        late |= dict.fromkeys(design, "describes how the sample was drawn")
+    return [replace(c, objection=late[c.name]) if c.name in late else c for c in described]
 
 
 def _describe(
-    name: str, series: pd.Series, censored: bool, barred: str | None, orders: dict[int, str]
+    name: str,
+    series: pd.Series,
+    censored: bool,
+    barred: str | None,
+    shuffled: bool,
+    orders: dict[int, str],
 ) -> Column:
     """`orders` collects the features proposed so far, by a hash of how they order the rows."""
     numeric, levels = series.dtype.kind in "iuf", tuple(rating_levels(series) or ())
@@ -108,14 +117,18 @@ def _describe(
     else:
         kind = Kind.MEASUREMENT
     if numeric:
-        identifier = whole and _numbers_rows(name, values, unique)
+        identifier = shuffled or (whole and _numbers_rows(name, values, unique))
     else:
-        identifier = kind == Kind.TEXT and (unique or names.names_an_id(name))
+        people = distinct >= _COUNTER_ROWS and names.names_a_numbered_thing(name)
+        identifier = kind == Kind.TEXT and (unique or people or names.names_an_id(name))
+    weight = numeric and distinct > 1 and not censored and _weighs_rows(name, values)
 
     if distinct <= 1:
         objection = "constant" if distinct else "empty"
     elif barred or identifier:
         objection = barred or "looks like an ID"
+    elif weight:
+        objection = "looks like a sampling weight"
     elif not ordered:
         objection = kind.value
     elif whole and (code := _as_code(name, seen, len(values))):
@@ -127,11 +140,46 @@ def _describe(
     else:
         twin = _twin(name, series, orders)
         objection = f"same order as {twin}" if twin != name else ""
-    bars = _histogram(values)
+    own = distinct == len(present) and missing <= _MAX_MISSING_SHARE
     if kind in (Kind.RATING, Kind.YES_NO) and distinct:
         places = values - (1 if levels else seen[0])
-        bars = tuple(np.bincount(places.astype(int), minlength=len(levels)).tolist())
-    return Column(name, numeric, distinct, missing, tied, bars, identifier, objection, kind, levels)
+        bars = Histogram(tuple(np.bincount(places.astype(int), minlength=len(levels)).tolist()))
+    elif kind == Kind.TEXT and distinct <= MAX_GROUPS:
+        bars = Histogram(tuple(counts.tolist()))
+    else:
+        bars = Histogram.of(values)
+    return Column(
+        name, numeric, distinct, missing, tied, bars, identifier, own, weight, objection, kind,
+        levels,
+    )  # fmt: skip
+
+
+def _shuffled_ids(frame: pd.DataFrame) -> set[str]:
+    """The columns of whole numbers that would be a counter if they were sorted.
+
+    Ranks look the same, but they are named so or come as several columns with one start.
+    """
+    starts = {}
+    for name, series in frame.select_dtypes("number").items():
+        values = series.to_numpy(dtype=np.float64, na_value=np.nan)
+        low, high = (float(end.reduce(values, initial=np.nan)) for end in (np.fmin, np.fmax))
+        if len(frame) / 2 <= high - low + 1 <= _COUNTER_STEP * len(frame):
+            seen = np.unique(values[~np.isnan(values)])
+            enough = len(seen) >= max(_SHUFFLED_ROWS, _NEARLY_UNIQUE * len(frame))
+            if enough and (seen % 1 == 0).all() and not series.is_monotonic_increasing:
+                starts[name] = low
+    shared = Counter(starts.values())
+    return {
+        n for n, low in starts.items() if shared[low] == 1 and "rank" not in names.words(str(n))
+    }
+
+
+def _weighs_rows(name: str, values: np.ndarray) -> bool:
+    if not np.isfinite(values).all() or values.min() < 0:
+        return False
+    if names.names_a_sampling_weight(name):
+        return True
+    return names.names_a_weight(name) and abs(float(values.mean()) - 1) < _UNIT_MEAN
 
 
 def _numbers_rows(name: str, values: np.ndarray, unique: bool) -> bool:
@@ -162,11 +210,3 @@ def _twin(name: str, series: pd.Series, orders: dict[int, str]) -> str:
         return name
     opposite = np.where(ranks > 0, np.count_nonzero(ranks) + 1 - ranks, 0.0)
     return orders.setdefault(min(hash(ranks.tobytes()), hash(opposite.tobytes())), name)
-
-
-def _histogram(values: np.ndarray, bins: int = 24) -> tuple[int, ...]:
-    halves = values[np.isfinite(values)] / 2  # halved, so that the range cannot overflow
-    if not len(halves):
-        return ()
-    position = (halves - halves.min()) / (np.ptp(halves) or 1)
-    return tuple(np.histogram(position, bins, (0, 1))[0].tolist())

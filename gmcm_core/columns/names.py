@@ -2,10 +2,7 @@
 
 import re
 
-import numpy as np
-import pandas as pd
-
-_ID_WORDS = {"id", "ids", "row", "rownames", "key", "uid", "uuid", "barcode"}
+_ID_WORDS = {"id", "ids", "rownames", "key", "uid", "uuid", "barcode", "mrn", "ssn", "seqn"}
 _NUMBER_WORDS = {"number", "no", "nr", "num", "code"}
 _COUNTER_WORDS = _NUMBER_WORDS | {"index", "sample"}
 _PEOPLE = {"participant", "respondent", "subject", "patient", "customer", "student", "employee"}
@@ -13,17 +10,27 @@ _NUMBERED_THINGS = _PEOPLE | {"sample", "case", "record", "serial", "order", "ac
 _PLACE_CODES = {"zip", "zipcode", "postcode", "postalcode", "postal", "plz", "pincode", "fips"}
 _PHONES = {"phone", "telephone", "tel", "mobile", "fax"}
 _PHONE_DIGITS = 6  # anything shorter is a count, such as the minutes on the phone
-_GROUP_WORDS = {
-    "species", "class", "group", "label", "diagnosis", "target", "cultivar", "disease", "truth",
-}  # fmt: skip
-_CATEGORY_WORDS = _GROUP_WORDS | {
+_GROUP_WORDS = (  # the surest first
+    "truth", "species", "cultivar", "class", "label", "target", "diagnosis", "group", "disease",
+)  # fmt: skip
+_AFTER_GROUP_WORDS = _NUMBER_WORDS | {"name", "id", "type", "status"}
+_CATEGORY_WORDS = {
+    *_GROUP_WORDS,
     "sex", "gender", "race", "ethnicity", "religion", "occupation", "status", "region", "country",
     "state", "city", "site", "centre", "center", "batch", "plate", "block", "replicate", "wave",
     "arm", "treatment", "condition", "cohort", "type", "category", "code", "channel", "cluster",
-    "segment", "outcome", "month", "weekday", "season",
+    "segment", "outcome", "month", "weekday", "season", "visit", "timepoint",
 }  # fmt: skip
-_RESULT = re.compile(r"((?:gmcm_)*)(?:probability_1|local_idr)")
-_LIGHT_SCATTER = re.compile(r"(?i)[fs]sc?\b")
+_WEIGHT_WORDS = {"weight", "weights", "wt", "wgt", "wght"}
+_KINDS_OF_WEIGHT = {
+    "sampling", "survey", "design", "raking", "raked", "poststratification", "stratification",
+    "calibration", "nonresponse", "analysis", "frequency", "probability", "propensity",
+}  # fmt: skip
+# As Stata, the European Social Survey, IPUMS, NHANES and the General Social Survey name theirs.
+_WEIGHT_NAMES = re.compile(
+    r"(?:[pfd]|an)weight|pspwght|(?:per|hh|final|samp)wg?t|wt(?:mec|int)\w+|wtss\w*|ipt?w"
+)
+_DESIGN_WORDS = {"stratum", "strata", "psu", "fpc", "oversample", "oversampled"}
 
 
 def words(name: str) -> list[str]:
@@ -31,7 +38,9 @@ def words(name: str) -> list[str]:
 
 
 def names_an_id(name: str) -> bool:
-    return bool(_ID_WORDS.intersection(words(name)))
+    """As "gene ID" and "row no" do, but not "pixel row"."""
+    found = set(words(name))
+    return bool(_ID_WORDS & found) or found - _COUNTER_WORDS - {"name", "names"} == {"row"}
 
 
 def names_a_counter(name: str) -> bool:
@@ -53,8 +62,28 @@ def names_a_code(name: str, typical: float) -> bool:
     return bool(found) and (found[-1] in _PLACE_CODES or found[-1] == "code")
 
 
-def names_groups(name: str) -> bool:
-    return bool(_GROUP_WORDS.intersection(words(name)))
+def doubt_as_groups(name: str) -> tuple[bool, int] | None:
+    """A sort key for names of known groups, the surest first. None for any other name.
+
+    The noun decides: "class" goes before "age group", and "disease history" is a history.
+    """
+    found = words(name)
+    while found and found[-1] in _AFTER_GROUP_WORDS:
+        found.pop()
+    if not found or found[-1] not in _GROUP_WORDS:
+        return None
+    return len(found) > 1 and found[-1] != "truth", _GROUP_WORDS.index(found[-1])
+
+
+def names_a_weight(name: str) -> bool:
+    """Any weight, that of a body included."""
+    return bool(_WEIGHT_WORDS.intersection(words(name)))
+
+
+def names_a_sampling_weight(name: str) -> bool:
+    found = words(name)
+    qualified = names_a_weight(name) and bool(_KINDS_OF_WEIGHT.intersection(found))
+    return qualified or bool(_WEIGHT_NAMES.fullmatch("".join(found)))
 
 
 def names_categories(name: str) -> bool:
@@ -63,35 +92,10 @@ def names_categories(name: str) -> bool:
     return bool(found) and found[-1] in _CATEGORY_WORDS and not {"per", "last"} & set(found)
 
 
-def result_columns(frame: pd.DataFrame) -> set[str]:
-    """The columns that an export of ours added to this table."""
-    names, results = set(map(str, frame.columns)), set()
-    for prefix in {found[1] for name in names if (found := _RESULT.fullmatch(name))}:
-        shares = [name for name in names if re.fullmatch(rf"{prefix}probability_\d+", name)]
-        if shares and (f"{prefix}cluster" in names or _sum_to_one(frame[shares])):
-            results |= {
-                *shares,
-                *(prefix + n for n in ("cluster", "cluster_name", "stability", "gaps")),
-            }
-            results |= {f"{prefix}{space}_{n}" for space in ("rank", "latent") for n in names}
-            results |= {
-                n for n in names if re.fullmatch(rf"{prefix}(rank|latent)_component \d+", n)
-            }
-        if f"{prefix}local_idr" in names:
-            results |= {prefix + n for n in ("local_idr", "adjusted_idr", "reproducible", "gaps")}
-    return results & names
+def names_a_design(name: str) -> bool:
+    """The strata and sampling units that go with a survey's weights."""
+    return bool(_DESIGN_WORDS.intersection(words(name)))
 
 
-def _sum_to_one(shares: pd.DataFrame) -> bool:
-    return bool(np.allclose(shares.select_dtypes("number").dropna().sum(axis=1), 1, atol=0.02))
-
-
-def clock_columns(frame: pd.DataFrame) -> set[str]:
-    """The time at which each row was recorded, as in a cytometer's time channel."""
-    cytometry = any(_LIGHT_SCATTER.match(str(name)) for name in frame.columns)
-    return {
-        str(name)
-        for name in frame.columns
-        if words(str(name))[:1] == ["time"] or words(str(name)) == ["hdr", "t"]
-        if cytometry or (len(words(str(name))) == 1 and frame[name].is_monotonic_increasing)
-    }
+def names_a_person(name: str) -> bool:
+    return bool(_PEOPLE.intersection(words(name)))

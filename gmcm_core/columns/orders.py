@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from gmcm_core.measurement.bounds import without_attrs
 from gmcm_core.measurement.ratings import rating_codes, rating_levels
 from gmcm_core.wording import quoted
 
@@ -45,3 +46,15 @@ def rows_with_gaps(table: pd.DataFrame) -> int:
         if levels := rating_levels(table[name]):
             gaps |= np.isnan(rating_codes(table[name], levels))
     return int(gaps.sum())
+
+
+def sampled_numbers(table: pd.DataFrame, limit: int) -> pd.DataFrame:
+    """The columns that have an order, as floats, for a fixed sample of at most `limit` rows."""
+    rows = np.sort(np.random.default_rng(0).choice(len(table), min(limit, len(table)), False))
+    sample, numbers = without_attrs(table).iloc[rows], {}
+    for name, column in sample.items():
+        if column.dtype.kind in "iufb":
+            numbers[name] = column.to_numpy(dtype=np.float64, na_value=np.nan)
+        elif levels := rating_levels(column):
+            numbers[name] = rating_codes(column, levels)
+    return pd.DataFrame(numbers, rows).replace([np.inf, -np.inf], np.nan)

@@ -38,11 +38,15 @@ def unique_names(written: Sequence[str], notes: Notes) -> list[str]:
 def check_columns(options: ReadOptions, names: Collection[str]) -> None:
     """Refuse a setting for a column that the table does not have."""
     coded = [name for name in options.keep_codes if name != EVERY_COLUMN]
-    for wanted, purpose in (options.text_columns, "as text"), (coded, "the codes in"):
+    for wanted, purpose in (
+        (options.text_columns, "keep as text"),
+        (coded, "keep the codes in"),
+        (options.zero_missing, "read 0 as missing in"),
+    ):
         for name in wanted:
             if name not in names:
                 raise TableError(
-                    f"There is no column {in_quotes(name)} to keep {purpose}. "
+                    f"There is no column {in_quotes(name)} to {purpose}. "
                     f"Choose from {list_in_quotes(names)}."
                 )
 

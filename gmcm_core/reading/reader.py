@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from gmcm_core.reading.first_rows import first_rows
 from gmcm_core.reading.formats import arff, json_files
 from gmcm_core.reading.formats.cytometry import FCS, read_fcs
 from gmcm_core.reading.formats.parquet import read_parquet
@@ -47,6 +48,8 @@ def read_table(
     text_columns: Sequence[str] = (),
     keep_codes: Sequence[str] = (),
     transpose: bool = False,
+    zero_missing: Sequence[str] = (),
+    one_row_per: str | None = None,
     progress: Progress | None = None,
 ) -> Table:
     """Read text, a workbook or a statistics program's data from a path, bytes or an open file.
@@ -66,6 +69,8 @@ def read_table(
         text_columns: Columns to keep as typed.
         keep_codes: Columns in which numbers such as -999 are measurements, or "*" for all.
         transpose: Whether the file has an observation in each column.
+        zero_missing: Columns in which 0 means "missing".
+        one_row_per: A column of IDs, of each of which only the first row is kept.
         progress: Called now and then with the share that is done. What it raises ends the reading.
 
     Raises:
@@ -82,6 +87,8 @@ def read_table(
         _tuple(text_columns),
         _tuple(keep_codes),
         bool(transpose),
+        _tuple(zero_missing),
+        one_row_per,
     )
     _check_options(options)
     content, file_name, is_text = load_source(source)
@@ -93,6 +100,8 @@ def read_table(
             convert = _split_content(content, options, notes)
         del content  # so that a large file and its numbers are not in memory together
         table = convert()
+    if one_row_per is not None:
+        table = first_rows(table, one_row_per, notes)
     if suggestion := suggest_transposing(table):
         notes.add(suggestion, doubtful=bool(table.strays))
     return replace(

@@ -29,6 +29,8 @@ class ReadOptions:
     text_columns: tuple[str, ...] = ()
     keep_codes: tuple[str, ...] = ()
     transpose: bool = False
+    zero_missing: tuple[str, ...] = ()
+    one_row_per: str | None = None
 
 
 @dataclass(frozen=True)

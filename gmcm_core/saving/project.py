@@ -145,7 +145,7 @@ class Project:
     def begin(cls, dataset: Dataset, **settings: Any) -> "Project":
         groups = columns.propose_groups(dataset.columns)
         proposed = {
-            "features": [n for n in columns.propose_features(dataset.columns) if n != groups],
+            "features": columns.propose_features(dataset.columns, groups),
             "groups": groups,
             "row_id": columns.propose_row_id(dataset.columns),
         }
@@ -158,7 +158,10 @@ class Project:
         before, after = (
             [(c.name, c.numeric, c.levels) for c in dataset.columns] for dataset in (old, new)
         )
-        return Project.begin(new, **(self.settings if before == after else {}))
+        settings = dict(self.settings) if before == after else {}
+        if len(new.table.frame) != len(self.frame):  # an ID may have become unique, or ceased to be
+            settings.pop("row_id", None)
+        return Project.begin(new, **settings)
 
     @property
     def has_results(self) -> bool:
@@ -175,6 +178,24 @@ class Project:
     @property
     def features(self) -> list[str]:
         return self.settings["features"]
+
+    @property
+    def proposed(self) -> list[str]:
+        """The features that suit, with those that the user has put in order."""
+        suited = {*columns.propose_features(self.dataset.columns), *self.orders} - {self.groups}
+        return [column.name for column in self.dataset.columns if column.name in suited]
+
+    def use(self, names: list[str]) -> None:
+        self.settings["features"] = names
+
+    def leave_out(self, names: Sequence[str]) -> None:
+        self.use([name for name in self.features if name not in names])
+
+    def compare_with(self, groups: str | None) -> None:
+        """Known groups are no feature, and the column that was taken for them is one again."""
+        before, self.settings["groups"] = self.groups, groups
+        chosen = {*self.features, *{before}.intersection(self.proposed)} - {groups}
+        self.use([column.name for column in self.dataset.columns if column.name in chosen])
 
     @property
     def orders(self) -> dict[str, list[str]]:

@@ -90,7 +90,8 @@ def transpose_switch(project: Project) -> None:
 
 def _transpose(project: Project, transpose: bool) -> None:
     # Settings that name columns do not outlive them.
-    opening.request_again(project, transpose=transpose, text_columns=[], keep_codes=[])
+    unnamed = dict.fromkeys(("text_columns", "keep_codes", "zero_missing", "one_row_per"))
+    opening.request_again(project, transpose=transpose, **unnamed)
 
 
 def show_refusal() -> None:

@@ -36,7 +36,8 @@ def test_users_text_shows_as_typed_everywhere(visitor, flowers, tmp_path):
     visitor.upload(tmp_path / FILE)
     shows(visitor, FILE, *COLUMNS, "[stray](http://x.invalid)")
     visitor.go("Features")
-    shows(visitor, *COLUMNS)
+    visitor.chart("pair_3")
+    shows(visitor, *COLUMNS[2:])
     visitor.fit()
     shows(visitor, FILE, *COLUMNS)
 

@@ -54,7 +54,8 @@ def test_shares_and_histogram_count_the_values_present():
     (column,) = columns.describe_columns(pd.DataFrame({"x": [0, 0, 0, 1e308, -1e308, np.nan]}))
     assert column.missing_share == pytest.approx(1 / 6)
     assert column.tied_share == pytest.approx(3 / 5)
-    assert (column.histogram[0], column.histogram[-1], sum(column.histogram)) == (1, 1, 5)
+    counts = column.histogram.counts
+    assert (counts[0], counts[-1], sum(counts)) == (1, 1, 5)
 
 
 def test_real_tables_get_the_features_that_their_authors_used(reference_data):
@@ -67,7 +68,7 @@ def test_real_tables_get_the_features_that_their_authors_used(reference_data):
     )
     assert [c.name for c in cleveland if c.continuous] == [f"column_{j}" for j in (1, 4, 5, 8, 10)]
     features, row_id = proposed("penguins_raw.csv")
-    assert (features[0], len(features[1:]), row_id) == ("Clutch Completion", 6, "Individual ID")
+    assert (features[0], len(features[1:]), row_id) == ("Clutch Completion", 6, None)  # IDs recur
     assert len(proposed("penguins.csv")[0]) == 4
     assert proposed("u133VsExon.csv") == (["u133", "exon"], "row")
 

@@ -56,6 +56,11 @@ class Session:
         next(widget for widget in widgets if widget.key == key).set_value(value)
         return self.run()
 
+    def tick(self, names):
+        """AppTest cannot edit the table of columns; a browser test does."""
+        self.project.use(names)
+        return self.run()
+
     def upload(self, name, data):
         self.app.file_uploader[0].set_value((name, data, "application/octet-stream"))
         return self.run()

@@ -60,14 +60,14 @@ def test_a_saved_workspace_reopens_where_it_was_left(fitted):
 def test_features_are_proposed_with_reasons_and_gaps_are_counted(session, flowers):
     session.upload("flowers.csv", flowers.assign(year=2020).to_csv(index=False).encode())
     overview = session.go("features").app.dataframe[0].value.set_index("Column")
-    assert overview["Use"].tolist() == [
+    assert overview["Part"].tolist() == [
         "Row ID",
         *["Feature"] * 4,
         "Known groups",
         "Left out: constant",
     ]
     assert "2 of 150 rows have gaps" in session.text
-    assert "Only one feature" in session.set("features", ["petal_width"]).go("fit").text
+    assert "Only one feature" in session.tick(["petal_width"]).go("fit").text
 
 
 def test_results_outlast_any_number_of_slips(fitted):
@@ -80,7 +80,7 @@ def test_known_groups_are_not_proposed_as_a_feature(session, flowers):
     table = flowers.drop(columns="species").assign(label=[row % 12 for row in range(150)])
     session.upload("flowers.csv", table.to_csv(index=False).encode())
     assert session.project.groups == "label" and "label" not in session.project.features
-    assert "also a feature" in session.go("features").set("features", ["label"]).text
+    assert "also a feature" in session.go("features").tick(["label"]).text
 
 
 def test_bounds_are_previewed_as_typed_and_their_columns_are_features(session, assays):

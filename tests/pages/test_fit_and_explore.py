@@ -45,7 +45,7 @@ def test_a_failed_fit_shows_its_cause_and_leaves_earlier_runs(fitted, monkeypatc
 
 @pytest.mark.parametrize("page", ["fit", "explore"])
 def test_an_old_result_does_not_pose_as_the_new_features(fitted, page):
-    fitted.go("features").set("features", fitted.project.features[:2])
+    fitted.go("features").tick(fitted.project.features[:2])
     assert "have changed" in fitted.go(page).app.warning[0].value
 
 

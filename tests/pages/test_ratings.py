@@ -18,7 +18,7 @@ def survey(session):
     assert len(session.project.features) == 3
     session.set("ordered_column", "size")
     assert session.button("Use this order").disabled
-    session.app.multiselect[1].set_value(SIZES)
+    session.app.multiselect[0].set_value(SIZES)
     session.run().press("Use this order")
     session.project.settings |= {"init": "kmeans", "shape": "tied", "race_seeds": 0}
     return session

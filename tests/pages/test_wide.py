@@ -12,7 +12,7 @@ def test_a_wide_table_is_fitted_explored_raced_and_saved(session):
     frame.iloc[5, 110] = np.nan
     session.upload("wide.csv", frame.to_csv(index=False).encode()).go("features")
     assert "120 columns" in session.text and "principal components" in session.text
-    assert session.set("toggled", "gene7").project.features == list(frame.drop(columns="gene7"))
+    session.tick(list(frame.drop(columns="gene7")))
     session.project.settings |= {"clusters": 2, "init": "kmeans", "shape": "tied", "race_seeds": 0}
     session.go("fit").press("Fit").finish().go("explore")
     assert "10 principal components of the 119 columns" in session.text
@@ -28,5 +28,5 @@ def test_a_wide_table_is_fitted_explored_raced_and_saved(session):
     session.project.settings["centres"] = [0, 1]
     session.go("compare").set("race_starts", ["k-means", "Picked centres"]).press("Race 2").finish()
     assert "2 runs reached" in session.text
-    session.go("features").press("Choose a few by hand").set("features", ["gene0", "gene1"])
+    session.go("features").press("Untick all").tick(["gene0", "gene1"])
     assert session.project.reduce is None

@@ -104,6 +104,11 @@ class CodeFinder:
             np.isin(values, self.found[name]) if name in self.found else np.zeros(len(values), bool)
         )
 
+    def declare(self, name: str, values: np.ndarray, code: float) -> Mask:
+        """Which of a column's floats are a code that the user has named."""
+        self.found.setdefault(name, []).append(code)
+        return np.asarray(values == code)
+
     def report(self, notes: Notes) -> None:
         for code in sorted({code for _, code in self._cells}):
             missing, doubtful, measured = (self._cells[verdict, code] for verdict in Verdict)

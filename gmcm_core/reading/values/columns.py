@@ -104,6 +104,9 @@ class ColumnReader:
             for code in np.unique(floats[coded]):
                 self.notes.remark(f'"{code:.15g}" was read as missing', name)
             floats = np.where(coded, np.nan, floats)
+        if name in self.options.zero_missing and name not in self.options.keep_codes:
+            coded |= self._codes.declare(name, floats, 0.0)
+            self.notes.remark('"0" was read as missing', name)
         coded |= self._codes.find(name, floats)
         if coded.any():
             self.record_originals(name, coded, pa.array(map(str, values.filter(coded).to_pylist())))

@@ -1,0 +1,44 @@
+"""What the command says of its choice of columns."""
+
+import csv
+import io
+import shlex
+
+from gmcm_core.columns.advice import Remedy, advise
+from gmcm_core.columns.proposal import reasons_left_out
+from gmcm_core.saving.project import Project
+
+_FLAGS = {
+    Remedy.LEAVE_OUT: "--exclude",
+    Remedy.ZERO_IS_MISSING: "--zero-missing",
+    Remedy.ONE_ROW_PER_ID: "--one-row-per",
+}
+
+
+def advice(project: Project, used: list[str]) -> list[str]:
+    """Each doubt about these features, and the flag that settles it."""
+    lines = []
+    for found in advise(project.frame, project.dataset.columns, used):
+        listed = found.remedy in (Remedy.LEAVE_OUT, Remedy.ZERO_IS_MISSING)
+        value = _as_list(found.columns) if listed else found.columns[0]
+        lines.append(f"{found.message} Remedy: {_FLAGS[found.remedy]} {shlex.quote(value)}")
+    return lines
+
+
+def _as_list(names: list[str]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="").writerow(names)
+    return text.getvalue()
+
+
+def unused(project: Project, used: list[str]) -> dict[str, str]:
+    reasons = reasons_left_out(project.dataset.columns, used, project.groups)
+    return {name: reason or "not chosen" for name, reason in reasons.items()}
+
+
+def left_out_line(reasons: dict[str, str]) -> str:
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        by_reason.setdefault(reason, []).append(name)
+    parts = "; ".join(f"{', '.join(names)} ({reason})" for reason, names in by_reason.items())
+    return f"Left out: {parts}. --columns chooses others." if parts else ""

@@ -1,0 +1,129 @@
+"""The columns that a program adds to its exports for its own purposes."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from gmcm_core.columns.names import words
+
+# For each program: names that give its exports away, and the rest of its columns. A name is matched
+# whole, in lower case and without spaces or punctuation.
+_PROGRAMS = {
+    "Qualtrics": (
+        r"responseid|recordeddate|durationinseconds|location(latitude|longitude)|userlanguage"
+        r"|distributionchannel|recipient(lastname|firstname|email)|external(data)?reference",
+        r"(start|end)date|status|responsetype|ipaddress|progress|finished|locationaccuracy"
+        r"|q(recaptcha|relevantid|ballotbox|totalduration|url|language)\w*"
+        r"|\w+((first|last)click|pagesubmit|clickcount)|fl\d+do\w*",
+    ),
+    "SurveyMonkey": (
+        r"(respondent|collector)id",
+        r"(start|end)date|(ip|email)address|(first|last)name|customdata\d*",
+    ),
+    "LimeSurvey": (
+        r"submitdate|datesubmitted|lastpage|startlanguage",
+        r"seed|token|startdate|datestamp|datestarted|datelastaction|ipaddr|refurl|interviewtime"
+        r"|totaltime|grouptime\w+",
+    ),
+    "KoboToolbox or ODK": (
+        r"submission(time|date)|validationstatus|submittedby|(meta)?instanceid|submitter(id|name)",
+        r"start|end|today|deviceid|status|index|version|edits|formversion|reviewstate"
+        r"|attachments(present|expected)|\w*(latitude|longitude|altitude|precision)",
+    ),
+    "Mechanical Turk": (
+        r"hitid|workerid|assignmentid|worktimeinseconds",
+        r"reward|maxassignments|\w+inseconds|\w+approvalrate|numberofsimilarhits",
+    ),
+}
+_TELLING_NAMES = 2  # one could be the user's own
+_FORM_STATUS = re.compile(r".+_complete|Complete\?[\W_\d]*")
+_STATUS_CODES = {"Incomplete": 0, "Unverified": 1, "Complete": 2}
+_CHECKBOX = re.compile(r".+___\w+|.+\(choice=.*\)")
+_RESULT = re.compile(r"((?:gmcm_)*)(?:probability_1|local_idr)")
+_LIGHT_SCATTER = re.compile(r"(?i)[fs]sc?\b")
+
+
+def bookkeeping(frame: pd.DataFrame) -> dict[str, str]:
+    """Why each of these columns says nothing about the things that the rows stand for."""
+    return (
+        dict.fromkeys(clock_columns(frame), "the time of recording")
+        | _survey_columns(frame)
+        | _redcap_columns(frame)
+        | dict.fromkeys(result_columns(frame), "an earlier result")
+    )
+
+
+def _survey_columns(frame: pd.DataFrame) -> dict[str, str]:
+    plain = {str(name): re.sub(r"[\W_]", "", str(name).lower()) for name in frame.columns}
+    found: dict[str, str] = {}
+    for program, (telling, others) in _PROGRAMS.items():
+        own = [name for name in plain if re.fullmatch(telling, plain[name])]
+        if len(own) >= _TELLING_NAMES:
+            own += [name for name in plain if re.fullmatch(others, plain[name])]
+            found |= dict.fromkeys(own, f"bookkeeping of {program}")
+    return found
+
+
+def _redcap_columns(frame: pd.DataFrame) -> dict[str, str]:
+    """REDCap ends each form with its status, and writes 0 in the boxes of a form never opened."""
+    own = [name for name in frame if str(name).startswith("redcap_")]
+    statuses = {
+        name: frame[name].astype(object).replace(_STATUS_CODES)
+        for name in frame
+        if _FORM_STATUS.fullmatch(str(name))
+    }
+    statuses = {
+        n: status for n, status in statuses.items() if status.dropna().isin([0, 1, 2]).all()
+    }
+    # Without these signs, "treatment_complete" is the user's own yes or no.
+    signs = own or "record_id" in frame or any(_CHECKBOX.fullmatch(str(name)) for name in frame)
+    if not signs and not any((status == 2).any() for status in statuses.values()):
+        return {}
+    found = dict.fromkeys([*own, *statuses], "bookkeeping of REDCap")
+    form: list[str] = []
+    for name in frame.columns[1:]:  # the first is the record's ID
+        if name in statuses:
+            boxes = [field for field in form if _CHECKBOX.fullmatch(str(field))]
+            unticked = frame[boxes].isin([0, "Unchecked"]).all(axis=1)
+            blank = frame[[field for field in form if field not in boxes]].isna().all(axis=1)
+            if (unticked & blank & (statuses[name] == 0)).any():
+                found |= dict.fromkeys(boxes, "a box of a form that some never opened")
+            form = []
+        elif name not in own:
+            form.append(name)
+    return found
+
+
+def result_columns(frame: pd.DataFrame) -> set[str]:
+    """The columns that an export of ours added to this table."""
+    names, results = set(map(str, frame.columns)), set()
+    for prefix in {found[1] for name in names if (found := _RESULT.fullmatch(name))}:
+        shares = [name for name in names if re.fullmatch(rf"{prefix}probability_\d+", name)]
+        if shares and (f"{prefix}cluster" in names or _sum_to_one(frame[shares])):
+            results |= {
+                *shares,
+                *(prefix + n for n in ("cluster", "cluster_name", "stability", "gaps")),
+            }
+            results |= {f"{prefix}{space}_{n}" for space in ("rank", "latent") for n in names}
+            results |= {
+                n for n in names if re.fullmatch(rf"{prefix}(rank|latent)_component \d+", n)
+            }
+        if f"{prefix}local_idr" in names:
+            results |= {prefix + n for n in ("local_idr", "adjusted_idr", "reproducible", "gaps")}
+    return results & names
+
+
+def _sum_to_one(shares: pd.DataFrame) -> bool:
+    return bool(np.allclose(shares.select_dtypes("number").dropna().sum(axis=1), 1, atol=0.02))
+
+
+def clock_columns(frame: pd.DataFrame) -> set[str]:
+    """The time at which each row was recorded, as in a cytometer's time channel."""
+    cytometry = any(_LIGHT_SCATTER.match(str(name)) for name in frame.columns)
+    return {
+        str(name)
+        for name in frame.columns
+        if words(str(name))[:1] == ["time"] or words(str(name)) == ["hdr", "t"]
+        if cytometry or (len(words(str(name))) == 1 and frame[name].is_monotonic_increasing)
+    }

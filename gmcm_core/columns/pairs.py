@@ -1,0 +1,129 @@
+"""Pairs of columns before a fit: those that promise clusters, and those that repeat each other."""
+
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from gmcm_core.columns.orders import sampled_numbers
+
+MAX_COLUMNS = 100  # as many as a fit can have; the work grows with their square
+NEAR_REPEAT = 0.95  # a rank correlation at which one column explains nine tenths of the other
+
+_ROWS = 2000
+_MIN_ROWS = 20
+_ROWS_PER_CELL = 5  # the usual rule for a chi-squared test
+_MAX_BINS = 6
+# Even steps in Fisher's z, up to 0.985. Half a step costs 2,000 rows a deviance below 1.
+_CORRELATIONS = np.tanh(np.linspace(-2.44, 2.44, 123))
+_TERMS = 400  # of Mehler's series, whose last is then below 1e-6
+_STRAY_SHARE = 1e-4  # in every cell, so that one stray row cannot make a pair promising
+_FALSE_ALARMS = 0.05  # the chance that any pair of one Gaussian group is called clear
+_NORMAL = NormalDist()
+
+
+def promising_pairs(table: pd.DataFrame) -> pd.DataFrame:
+    """Rank the pairs of columns by how unlike a single group their ranks are.
+
+    Each column is cut into up to six bins of equal counts. A pair's table of counts is compared
+    with that of the Gaussian copula that fits it best, so correlation alone earns nothing.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The first 100 columns that have an order are compared, on at most 2,000 rows.
+
+    Returns
+    -------
+    DataFrame
+        A row for each pair, best first: `first`, `second`, `score` (the deviance as a normal
+        score) and `clear` (whether it is beyond chance, at 5% for all pairs together).
+    """
+    numbers = _numbers(table)
+    p, bins = numbers.shape[1], int(np.clip(np.sqrt(len(numbers) / _ROWS_PER_CELL), 3, _MAX_BINS))
+    codes = np.floor(bins * (numbers.rank() - 0.5) / numbers.count()).to_numpy()
+    members = (codes[:, :, None] == np.arange(bins)).reshape(len(numbers), p * bins).astype(float)
+    sizes = members.sum(axis=0).reshape(p, bins)
+    first, second = np.triu_indices(p, 1)
+
+    def by_pair(cells: np.ndarray) -> np.ndarray:
+        return cells.reshape(p, bins, p, bins)[first, :, second]
+
+    counts = by_pair(members.T @ members)  # (pairs, bins, bins)
+    totals = counts.sum(axis=(1, 2))
+    terms = _hermite_terms(sizes / sizes.sum(axis=1, keepdims=True)).reshape(p * bins, _TERMS)
+    fitted = np.full(len(first), -np.inf)
+    for correlation in _CORRELATIONS:
+        shares = by_pair(terms * correlation ** np.arange(_TERMS) @ terms.T).clip(0)
+        shares = (shares + _STRAY_SHARE) / (1 + _STRAY_SHARE * bins**2)
+        fitted = np.maximum(fitted, (counts * np.log(shares)).sum(axis=(1, 2)))
+    saturated = (counts * np.log(counts.clip(1) / totals.clip(1)[:, None, None])).sum(axis=(1, 2))
+    steps = np.count_nonzero(sizes, axis=1) - 1
+    freedom = steps[first] * steps[second] - 1
+    testable = (freedom > 0) & (totals >= _MIN_ROWS)
+    # Wilson and Hilferty's normal approximation of chi-squared.
+    variance = 2 / (9 * freedom.clip(1))
+    ratio = 2 * (saturated - fitted).clip(0) / freedom.clip(1)
+    scores = (np.cbrt(ratio) - 1 + variance) / np.sqrt(variance)
+    limit = _NORMAL.inv_cdf(1 - _FALSE_ALARMS / max(testable.sum(), 1))
+    pairs = _pairs(numbers, score=scores, clear=scores > limit)[testable]
+    return pairs.sort_values("score", ascending=False, kind="stable", ignore_index=True)
+
+
+def near_repeats(table: pd.DataFrame) -> pd.DataFrame:
+    """Find the columns that put the rows in nearly the same order as an earlier one.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The first 100 columns that have an order are compared, on at most 2,000 rows.
+
+    Returns
+    -------
+    DataFrame
+        `first`, `second` and their rank `correlation`, which is 0.95 or more in size. No `first`
+        is also a `second`, so leaving out every `second` keeps one column of each kind.
+    """
+    numbers = _numbers(table)
+    correlations = numbers.rank().corr(min_periods=_MIN_ROWS).to_numpy()
+    pairs = _pairs(numbers, correlation=correlations[np.triu_indices(len(correlations), 1)])
+    repeats: dict[str, int] = {}
+    for row, first, second, _ in pairs[pairs["correlation"].abs() >= NEAR_REPEAT].itertuples():
+        if first not in repeats:
+            repeats.setdefault(second, row)
+    return pairs.loc[list(repeats.values())].reset_index(drop=True)
+
+
+def spread_ranks(table: pd.DataFrame, limit: int) -> pd.DataFrame:
+    """Scaled ranks of a sample of rows, for a picture. Ties are spread over their interval."""
+    numbers = sampled_numbers(table, limit)
+    low, high = numbers.rank(method="min") - 1, numbers.rank(method="max")
+    return (low + (high - low) * np.random.default_rng(0).random(numbers.shape)) / numbers.count()
+
+
+def _numbers(table: pd.DataFrame) -> pd.DataFrame:
+    numbers = sampled_numbers(table.iloc[:, : 2 * MAX_COLUMNS], _ROWS)
+    return numbers.loc[:, numbers.nunique() > 1].iloc[:, :MAX_COLUMNS]
+
+
+def _pairs(numbers: pd.DataFrame, **values: np.ndarray) -> pd.DataFrame:
+    first, second = np.triu_indices(numbers.shape[1], 1)
+    return pd.DataFrame(
+        {"first": numbers.columns[first], "second": numbers.columns[second]} | values
+    )
+
+
+def _hermite_terms(shares: np.ndarray) -> np.ndarray:
+    """The integral over each bin of the normal density times each orthonormal Hermite polynomial.
+
+    By Mehler's formula, a Gaussian copula with correlation r gives the cell of bins a and b the
+    probability sum(r**k * terms[a, k] * terms[b, k]). Shape: (columns, bins, terms).
+    """
+    edges = np.pad(shares.cumsum(axis=1), ((0, 0), (1, 0))).clip(1e-15, 1 - 1e-15)
+    z = np.vectorize(_NORMAL.inv_cdf, otypes=[float])(edges)
+    before, current = np.zeros_like(z), np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+    terms = [shares]
+    for k in range(1, _TERMS):
+        terms.append(-np.diff(current) / np.sqrt(k))
+        before, current = current, (z * current - np.sqrt(k - 1) * before) / np.sqrt(k)
+    return np.stack(terms, axis=-1)

@@ -1,0 +1,103 @@
+"""The table of columns, in which features are ticked."""
+
+import pandas as pd
+import streamlit as st
+
+from gmcm_core.columns import Column, Kind
+from gmcm_core.columns.proposal import reasons_left_out
+from gmcm_core.saving.project import Project
+from pages.shared.widgets.text import named
+
+_ROWS, _ROW_PIXELS = 12, 33
+_SCALES = {"linear": "", "log": "Log", "squeezed": "Tails squeezed"}
+_UNUSABLE = "it has no order. Words can be put in order below."
+
+
+def draw(project: Project) -> None:
+    overview = _overview(project)
+    key = _editor_key(project)
+
+    def tick() -> None:
+        edits = st.session_state[key]["edited_rows"].items()
+        ticks = {overview["Column"][row]: bool(edit.get("Use")) for row, edit in edits}
+        usable = set(project.rankable)
+        if refused := [name for name, ticked in ticks.items() if ticked and name not in usable]:
+            st.session_state["unusable"] = refused[0]
+        chosen = dict.fromkeys(project.features, True) | ticks
+        project.use([name for name in project.rankable if chosen.get(name)])
+        if not refused:
+            st.session_state["ticked"] = key, id(project), project.features
+
+    tied = "The share of rows that hold the commonest value. Ranks cannot tell those rows apart."
+    st.data_editor(
+        overview,
+        key=key,
+        on_change=tick,
+        disabled=list(overview.columns[1:]),
+        hide_index=True,
+        placeholder="",
+        height="content" if len(overview) <= _ROWS else _ROW_PIXELS * (_ROWS + 1) + 2,
+        row_height=_ROW_PIXELS,
+        column_config={
+            "Use": st.column_config.CheckboxColumn(width=62),
+            "Part": st.column_config.TextColumn(width=250),
+            "Histogram": st.column_config.BarChartColumn(
+                width=110, y_min=0, help="From the lowest value to the highest."
+            ),
+            "Scale": st.column_config.TextColumn(help="Of a skewed column's histogram."),
+            "Missing": st.column_config.NumberColumn(format="%.1f%%", width=66),
+            "Tied": st.column_config.NumberColumn(format="%.1f%%", width=66, help=tied),
+        },
+        alt="Each column's use, kind, histogram, missing share and tied share",
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(f"{len(project.features):,} of {len(overview):,} columns are ticked.")
+        for label, names in ("Tick the proposed", project.proposed), ("Untick all", []):
+            same = set(names) == set(project.features)
+            st.button(label, type="tertiary", on_click=project.use, args=(names,), disabled=same)
+    if name := st.session_state.pop("unusable", None):
+        st.warning(f"{named(name)} cannot be a feature: {_UNUSABLE}", icon=":material/warning:")
+
+
+def _editor_key(project: Project) -> str:
+    """The editor keeps its ticks and its scrolling until something else changes the features."""
+    key, *seen = st.session_state.get("ticked", ("", None, None))
+    if seen != [id(project), project.features] or "unusable" in st.session_state:
+        st.session_state["editors"] = st.session_state.get("editors", 0) + 1
+        key = f"columns_{st.session_state['editors']}"
+        st.session_state["ticked"] = key, id(project), project.features
+    return key
+
+
+def _overview(project: Project) -> pd.DataFrame:
+    columns = project.dataset.columns
+    reasons = reasons_left_out(columns, project.features, None)
+    roles = {project.row_id: "Row ID", project.groups: "Known groups"}
+
+    def part(column: Column) -> str:
+        if column.name not in reasons:
+            return "Feature"
+        reason = "" if column.name in project.orders else reasons[column.name]
+        return roles.get(column.name) or f"Left out: {reason or 'your choice'}"
+
+    overview = pd.DataFrame(
+        {
+            "Use": column.name not in reasons,
+            "Column": column.name,
+            "Part": part(column),
+            "Kind": (Kind.RATING if column.name in project.orders else column.kind).capitalize(),
+            "Histogram": _bars(project, column),
+            "Scale": _SCALES[column.histogram.scale],
+            "Missing": 100 * column.missing_share,
+            "Tied": 100 * column.tied_share,
+            "Order": " < ".join(project.levels(column)),
+        }
+        for column in columns
+    )
+    return overview.drop(columns=[name for name in ("Scale", "Order") if not overview[name].any()])
+
+
+def _bars(project: Project, column: Column) -> list[int]:
+    if column.name in project.orders:
+        return project.ordered([column.name])[column.name].value_counts(sort=False).tolist()
+    return list(column.histogram.counts)

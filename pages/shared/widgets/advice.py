@@ -1,0 +1,61 @@
+"""Doubts about the chosen features, each beside the button that settles it."""
+
+import streamlit as st
+
+from gmcm_core.columns.advice import Advice, Remedy, advise
+from gmcm_core.saving.project import Project
+from pages.shared.state import opening
+from pages.shared.state.workspace import current
+from pages.shared.widgets.text import named, safe
+
+
+def draw(project: Project) -> None:
+    _way_back(project)
+    found = current().remember(
+        "advice",
+        tuple(project.features),
+        lambda: advise(project.frame, project.dataset.columns, project.features),
+    )
+    for number, advice in enumerate(found):
+        wide, narrow = st.columns([4, 1], vertical_alignment="center")
+        wide.warning(safe(advice.message), icon=":material/warning:")
+        narrow.button(
+            _label(advice), f"advice_{number}", on_click=_follow, args=(project, advice),
+            width="stretch",
+        )  # fmt: skip
+
+
+def _way_back(project: Project) -> None:
+    """Say so if rows were left out on advice, and offer them back."""
+    if name := project.table.options.one_row_per:
+        wide, narrow = st.columns([4, 1], vertical_alignment="center")
+        wide.info(safe(f"Only the first row of each “{name}” is used."), icon=":material/info:")
+        narrow.button(
+            "Use every row",
+            icon=":material/undo:",
+            on_click=lambda: opening.request_again(project, one_row_per=None),
+            width="stretch",
+        )
+
+
+def _label(advice: Advice) -> str:
+    several = len(advice.columns) > 1
+    return {
+        Remedy.LEAVE_OUT: f"Leave out {'these columns' if several else named(advice.columns[0])}",
+        Remedy.ZERO_IS_MISSING: "Read 0 as missing",
+        Remedy.ONE_ROW_PER_ID: "Keep one row for each ID",
+    }[advice.remedy]
+
+
+def _follow(project: Project, advice: Advice) -> None:
+    if advice.remedy == Remedy.LEAVE_OUT:
+        project.leave_out(advice.columns)
+    elif advice.remedy == Remedy.ONE_ROW_PER_ID:
+        opening.request_again(project, one_row_per=advice.columns[0])
+    else:
+        options = project.table.options
+        opening.request_again(
+            project,
+            zero_missing=list(dict.fromkeys([*options.zero_missing, *advice.columns])),
+            keep_codes=[name for name in options.keep_codes if name not in advice.columns],
+        )

@@ -1,0 +1,45 @@
+"""Advice is followed in one click, and every guess can be undone."""
+
+import numpy as np
+import pandas as pd
+
+from gmcm_core.exporting.script import _opening
+
+
+def test_advice_is_followed_and_undone(session, tmp_path, monkeypatch):
+    rng = np.random.default_rng(0)
+    answers = (3 + rng.normal(size=(240, 1)) + rng.normal(size=(240, 3))).round().clip(1, 5)
+    frame = pd.DataFrame(answers * (rng.random((240, 1)) > 0.1), columns=[*"abc"], dtype=int)
+    frame[["x", "y"]], frame["smokes"] = rng.normal(size=(240, 2)), rng.integers(0, 2, 240)
+    frame["total"], frame["patient"] = frame["x"] + frame["y"], np.arange(240) // 2
+    session.upload("visits.csv", frame.to_csv(index=False).encode())
+    assert "“total” is the sum of “x”, “y”" in session.text
+    session.go("features").press("Leave out").press("Read 0 as missing").press("Keep one row")
+    table = session.project.frame
+    assert session.project.features == ["a", "b", "c", "x", "y", "smokes"]
+    assert (len(table), table["a"].min(), table["smokes"].min()) == (120, 1, 0)
+    assert not session.app.warning and session.project.row_id == "patient"
+
+    monkeypatch.chdir(tmp_path)
+    frame.to_csv("visits.csv", index=False)
+    exec(_opening("GMCM", session.project.dataset, []), names := {})
+    pd.testing.assert_frame_equal(names["table"], table)
+    session.go("data").press("Use every row").press("Keep as numbers")
+    np.testing.assert_allclose(session.project.frame, frame)
+
+
+def test_the_guess_of_known_groups_is_said_and_undone_whole(session, flowers):
+    table = flowers.drop(columns="species").assign(disease=["Yes", "No", "No"] * 50)
+    session.upload("flowers.csv", table.to_csv(index=False).encode())
+    assert "disease is taken for the known groups" in session.text
+    assert "disease" in session.go("features").set("groups", None).project.features
+    assert "disease" not in session.set("groups", "disease").project.features
+
+
+def test_pairs_are_drawn_and_repeats_left_out(iris):
+    assert len(iris.go("features").app.get("plotly_chart")) == 4
+    noise = np.random.default_rng(0).normal(size=(3, 100))
+    frame = pd.DataFrame({"a": noise[0], "b": noise[1], "again": noise[0] + noise[2] / 9})
+    iris.go("data").upload("twice.csv", frame.to_csv(index=False).encode()).go("features")
+    assert "No pair stands out" in iris.text
+    assert iris.press("Leave out 1 repeat").project.features == ["a", "b"]
