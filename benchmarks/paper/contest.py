@@ -8,7 +8,7 @@ from sklearn.cluster import KMeans
 
 from gmcm_core import GMCM, Mixture, Reproducibility, scaled_ranks
 from gmcm_core.fitting.driver import drain
-from gmcm_core.fitting.methods import METHODS
+from gmcm_core.fitting.methods import MAIN_METHODS, METHODS
 
 Record = dict[str, Any]
 Model = TypeVar("Model", GMCM, Reproducibility)
@@ -106,9 +106,9 @@ def _contest(
     The exact method goes on from the rival's end ("continued"), which shows whether that is on
     another hill; and it runs from its own several starts ("searched").
     """
-    models = {method: fit(method, start) for method in METHODS}
+    models = {method: fit(method, start) for method in MAIN_METHODS}
     records = {m: {"method": m} | describe(model) | judge(model) for m, model in models.items()}
-    winner = max(METHODS, key=lambda method: models[method].log_likelihood_)
+    winner = max(MAIN_METHODS, key=lambda method: models[method].log_likelihood_)
     if winner != "exact":
         for name, other in (("continued", as_start(models[winner])), ("searched", "auto")):
             records[winner][name] = fit("exact", other).log_likelihood_

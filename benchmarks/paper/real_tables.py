@@ -26,9 +26,14 @@ GENE_STARTS = [
 _FEATURES = [0, 3, 4, 7, 9]
 
 
-def cleveland_trials(path: Path, budget: Budget) -> Iterator[Trial]:
+def cleveland(path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """The paper's features of the complete rows, and which patients have the disease."""
     table = read_table(path).frame.dropna().to_numpy(dtype=float)
-    values, disease = table[:, _FEATURES], table[:, -1] > 0
+    return table[:, _FEATURES], table[:, -1] > 0
+
+
+def cleveland_trials(path: Path, budget: Budget) -> Iterator[Trial]:
+    values, disease = cleveland(path)
     # The published code interpolates its quantiles. With that, pseudo-EM matches to the digit.
     contest = partial(cluster_contest, values, 2, budget, agreement_with(disease), "grid")
     yield Trial("cleveland", "one start", 0, contest)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from benchmarks.paper import published
 from benchmarks.paper.results import KEY
-from gmcm_core.fitting.methods import TITLES
+from gmcm_core.fitting.methods import MAIN_METHODS
 
 RIVALS = ["ad-gmcm", "pem"]
 STUDIES = {
@@ -80,7 +80,7 @@ def _shortfalls(records: pd.DataFrame) -> Iterator[Row]:
 
 def _conduct(records: pd.DataFrame) -> Iterator[Row]:
     yield "Method", "Median iterations", "Converged", "Ever went downhill", "Degenerate clusterings"
-    for method, name in TITLES.items():
+    for method, name in MAIN_METHODS.items():
         rows = records[records["method"] == method]
         flags = rows["status"] == "converged", rows["downhill"] > 0, rows["degenerate"].dropna()
         yield name, f"{rows['iterations'].median():.0f}", *(f"{f.mean():.1%}" for f in flags)
@@ -93,13 +93,13 @@ def _recovery(records: pd.DataFrame) -> Iterator[Row]:
         cells = [f"{error.mean():+.3f} ± {error.std(ddof=0):.3f}" for error in errors]
         for i, (mean, sd) in enumerate(published.RECOVERY.get((setting, method), ())):
             cells[i] += f" [{mean:+.3f} ± {sd:.3f}]"
-        yield setting.capitalize(), TITLES[method], *cells
+        yield setting.capitalize(), MAIN_METHODS[method], *cells
 
 
 def _averages(records: pd.DataFrame) -> Iterator[Row]:
     yield (
         "Setting",
-        *(f"{measure}: {name}" for measure in ("LL", "ARI") for name in TITLES.values()),
+        *(f"{measure}: {name}" for measure in ("LL", "ARI") for name in MAIN_METHODS.values()),
         "AD-GMCM above pseudo-EM",
     )
     for setting, rows in records.groupby("setting", sort=False):
@@ -107,7 +107,9 @@ def _averages(records: pd.DataFrame) -> Iterator[Row]:
         for measure, digits in (("log_likelihood", 1), ("ari", 2)):
             means = rows.groupby("method")[measure].mean()
             printed = dict(zip(RIVALS, getattr(theirs, measure), strict=True))
-            cells += [_beside(means[method], digits, printed.get(method)) for method in TITLES]
+            cells += [
+                _beside(means[method], digits, printed.get(method)) for method in MAIN_METHODS
+            ]
         log_likelihoods = rows.pivot(index=KEY, columns="method", values="log_likelihood")
         ahead = (log_likelihoods["ad-gmcm"] > log_likelihoods["pem"] + TIE).sum()
         yield setting, *cells, _beside(ahead, 0, theirs.ahead)
@@ -118,7 +120,7 @@ def _cleveland(records: pd.DataFrame) -> Iterator[Row]:
     raw = records[records["units"] == "raw"].set_index("method")["ari"]
     for row in records[records["units"] != "raw"].itertuples():
         yield (
-            TITLES.get(row.method, row.method),
+            MAIN_METHODS.get(row.method, row.method),
             _beside(row.log_likelihood, 2, published.CLEVELAND_LOG_LIKELIHOOD.get(row.method)),
             _beside(row.iterations, 0),
             _beside(row.ari, 3, published.CLEVELAND_ARI.get(row.method)),
@@ -132,7 +134,7 @@ def _genes(records: pd.DataFrame) -> Iterator[Row]:
         printed = dict(zip(RIVALS, published.GENE_LOG_LIKELIHOODS[row.setting], strict=True))
         yield (
             row.setting,
-            TITLES[row.method],
+            MAIN_METHODS[row.method],
             _beside(row.log_likelihood, 2, printed.get(row.method)),
             _beside(row.iterations, 0),
             ", ".join(f"{value:.3f}" for value in row.estimate),

@@ -30,8 +30,8 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
     method, own = METHODS[model.method].title, METHODS[model.method].settings
     if "learning_rate" in own:
         method += f" at learning rate {model.learning_rate:g}"
-    if model.inverse == "grid":
-        method += " with the grid inverse"
+    if model.inverse != "exact":
+        method += f" with the {'Taylor' if model.inverse == 'taylor' else 'grid'} inverse"
     if isinstance(model, Reproducibility):
         return idr_descriptions.settings(model, method)
     chosen = ", chosen by ICL" if model.criterion == "icl" else ", chosen by BIC"

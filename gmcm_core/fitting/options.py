@@ -9,7 +9,7 @@ import numpy as np
 from gmcm_core.fitting.methods import METHODS
 
 CRITERIA = ("auto", "bic", "icl")
-INVERSES = ("exact", "grid")
+INVERSES = ("exact", "grid", "taylor")
 SAMPLE_ROWS = 4096
 _ROWS_PER_MEAN = 20  # a larger model gets a larger sample
 
@@ -52,9 +52,11 @@ class RunOptions:
         check_number("tol", self.tol, 0)
         check_number("learning_rate", self.learning_rate, 1e-12)
         check_number("prior_strength", self.prior_strength, 0)
-        if self.inverse == "grid" and "inverse" not in METHODS[self.method].settings:
+        if self.inverse != "exact" and "inverse" not in METHODS[self.method].settings:
             owners = (f'"{name}"' for name, m in METHODS.items() if "inverse" in m.settings)
-            raise ValueError(f'inverse="grid" belongs to the methods {" and ".join(owners)}.')
+            raise ValueError(
+                f'inverse="{self.inverse}" belongs to the methods {" and ".join(owners)}.'
+            )
 
     @property
     def as_published(self) -> bool:

@@ -1,4 +1,4 @@
-"""The step that the two published methods share: reset the latent values, then hold them fixed."""
+"""The step that the published methods share: reset the latent values, then hold them fixed."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from gmcm_core.copula.density import Posterior, posterior_at, prepared, solve
 from gmcm_core.copula.intervals import midpoints
 from gmcm_core.copula.likelihood import Assignments
 from gmcm_core.copula.mixture import Components, scales_of
+from gmcm_core.fitting.methods.taylor import taylor_quantile
 from gmcm_core.fitting.problem import Point, Problem, resolvable
 
 
@@ -19,8 +20,9 @@ def reset(problem: Problem, components: Components, inverse: str) -> tuple[Point
     if not np.isfinite(value):
         return None
     assignments = Assignments(shares.argmax(axis=1), np.log(shares.max(axis=1)))
-    if inverse == "grid":
-        rows = posterior_at(grid_quantile(components, u), model, problem.check)
+    if inverse != "exact":
+        approximate = {"grid": grid_quantile, "taylor": taylor_quantile}[inverse]
+        rows = posterior_at(approximate(components, u), model, problem.check)
     return Point(components, value, value, lambda: assignments), rows
 
 

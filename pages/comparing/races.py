@@ -9,7 +9,7 @@ from gmcm_core.analysis.agreement import group_codes
 from gmcm_core.analysis.views import table_cells
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.fitting.methods import TITLES
+from gmcm_core.fitting.methods import RIVALS
 from gmcm_core.fitting.search import MAX_CLUSTERS
 from gmcm_core.fitting.starts.kmeans import nearest
 from gmcm_core.fitting.starts.mixtures import from_labels
@@ -77,7 +77,7 @@ def starts(space: Workspace, project: Project) -> None:
 
 
 def methods(space: Workspace, project: Project) -> None:
-    st.write("Three algorithms from one start, each with full covariances and no prior.")
+    st.write("Five ways to fit, from one start, each with full covariances and no prior.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         K = _clusters(project)
         start = choose(project, "Start", "race_start", _NAMED.keys(), width=180)
@@ -86,19 +86,19 @@ def methods(space: Workspace, project: Project) -> None:
         settings = fit_settings.common(project)
         settings.update(prior_strength=0.0, learning_rate=rate)
         if settings.get("ties", "auto") in ("auto", "interval"):
-            settings["ties"] = "average"  # the published methods fit points, so all three must
+            settings["ties"] = "average"  # the published methods fit points, so all must
         runs = [
             NamedRun(
                 name,
                 "methods",
-                GMCM(K, covariance_type="full", method=method, init=_NAMED[start], **settings),
+                GMCM(K, covariance_type="full", init=_NAMED[start], **rival, **settings),
             )
-            for method, name in TITLES.items()
+            for name, rival in RIVALS.items()
         ]
         outcomes.race_button(space, project, "methods", runs, project.features)
     if project.shown and project.shown.model.ties_ == "interval":
         st.caption(
-            "The published methods know no intervals, so all three fit the complete rows, with one "
+            "The published methods know no intervals, so all runs fit the complete rows, with one "
             "rank for each tie. Their log-likelihoods cannot be compared with that of your fit."
         )
     outcomes.show(space, project, "methods", runs, project.features)

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gmcm_core.analysis.paper_simulation import non_gaussian_dataset
-from gmcm_core.fitting.methods import TITLES
+from gmcm_core.fitting.methods import MAIN_METHODS
 from gmcm_core.plots import progress
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
@@ -20,7 +20,7 @@ _MAX_ITER = 100
 def compute(learning_rate: float, start: int) -> dict[str, np.ndarray]:
     """Each method's log-likelihood by iteration, on one of the paper's non-Gaussian mixtures."""
     rates = {"ad-gmcm": {"learning_rate": learning_rate}}
-    return {method: _trace(method, start, **rates.get(method, {})) for method in TITLES}
+    return {method: _trace(method, start, **rates.get(method, {})) for method in MAIN_METHODS}
 
 
 @lru_cache(maxsize=64)
@@ -38,7 +38,7 @@ def downhill(trace: np.ndarray) -> np.ndarray:
 def figure(traces: dict[str, np.ndarray]) -> go.Figure:
     log_likelihoods, losses = [], []
     for i, (method, trace) in enumerate(traces.items()):
-        iterations, stroke = np.arange(len(trace)), (i, TITLES[method], progress.DASHES[i])
+        iterations, stroke = np.arange(len(trace)), (i, MAIN_METHODS[method], progress.DASHES[i])
         log_likelihoods.append(drawing.line(iterations, trace, *stroke))
         losses.append(drawing.line(iterations, np.maximum.accumulate(trace) - trace, *stroke))
     picture = drawing.side_by_side(
@@ -57,7 +57,7 @@ def illustrate(controls: Controls) -> Illustration:
     start = controls.slider("Random start", "start", (1, 6, 1), 6)
     traces = compute(rate, start)
     counts = ", ".join(
-        f"{TITLES[method]} **{len(downhill(trace))}** of {len(trace) - 1}"
+        f"{MAIN_METHODS[method]} **{len(downhill(trace))}** of {len(trace) - 1}"
         for method, trace in traces.items()
     )
     return Illustration(figure(traces), f"Steps that went downhill: {counts}.")

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from gmcm_core.copula.density import posterior
 from gmcm_core.copula.mixture import Components, Mixture
-from gmcm_core.fitting.methods import TITLES
+from gmcm_core.fitting.methods import MAIN_METHODS
 from gmcm_core.plots import style
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
@@ -18,7 +18,7 @@ from pages.lessons.parts.frame import Illustration, Lesson
 _K, _MAX_ITER, _LEARNING_RATE = 3, 100, 0.02
 _MAX_FRAMES = 24
 _EARLY = 10  # the frames are about evenly spaced up to this iteration, and geometrically beyond
-_METHODS = {name: method for method, name in TITLES.items()}
+_METHODS = {name: method for method, name in MAIN_METHODS.items()}
 
 
 class Frame(NamedTuple):

@@ -105,10 +105,10 @@ def test_methods_race_live_and_a_run_replays(visitor):
     visitor.see("150 rows")
     visitor.go("Compare")
     visitor.switch("Methods")
-    visitor.button("Race 3 runs").click()
+    visitor.button("Race 5 runs").click()
     assert len(iterations_seen(visitor)) >= 2
-    visitor.see("3 runs reached")
-    expect(visitor.chart("race").locator(".annotation")).to_have_count(3)
+    visitor.see("5 runs reached")
+    expect(visitor.chart("race").locator(".annotation")).to_have_count(5)
     with visitor.page.expect_download() as picture:
         visitor.chart("map_A").hover()
         visitor.chart("map_A").locator(".modebar-btn").first.click()

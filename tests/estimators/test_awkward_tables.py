@@ -89,7 +89,8 @@ def test_any_scores_give_rates_between_0_and_1_or_a_reason(values, method):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("values", FITTABLE.values(), ids=FITTABLE)
 def test_awkward_tables_give_finite_fits(values, method):
-    assert_finite(GMCM(4, method=method, init="gmm", max_iter=60).fit(values), values)
+    steps = 2 if method == "nelder-mead" else 60  # each of its iterations is many likelihoods
+    assert_finite(GMCM(4, method=method, init="gmm", max_iter=steps).fit(values), values)
 
 
 def test_far_apart_blobs_are_recovered():

@@ -37,11 +37,11 @@ def test_known_groups_and_picked_centres_are_starts(iris):
     )
 
 
-def test_the_three_methods_share_a_start(iris):
-    iris.project.settings["max_iter"] = 30
-    iris.go("compare").set("compare", "Methods").press("Race 3 runs").finish()
+def test_the_methods_share_a_start(iris):
+    iris.project.settings["max_iter"] = 10
+    iris.go("compare").set("compare", "Methods").press("Race 5 runs").finish()
     first = [run.model.trace_["log_likelihood"][0] for run in iris.project.runs]
-    assert first == pytest.approx([first[0]] * 3, abs=1e-3)
+    assert first == pytest.approx([first[0]] * 5, abs=1e-3)
 
 
 def test_the_recommended_k_can_be_overridden_with_the_charted_solution(iris):

@@ -56,8 +56,8 @@ def test_every_comparison_takes_words_and_gaps(survey):
     assert "2 runs reached" in survey.text
     for part in ("One run", "Changed rows", "Traces"):
         survey.set("race_part", part)
-    survey.set("compare", "Methods").press("Race 3").finish()
-    assert "3 runs reached" in survey.text and "cannot be compared" in survey.text
+    survey.set("compare", "Methods").press("Race 5").finish()
+    assert "5 runs reached" in survey.text and "cannot be compared" in survey.text
     survey.set("compare", "Other algorithms").press("Run four").finish()
     assert survey.app.dataframe[0].value.notna().all(axis=None)
     assert len(survey.app.get("plotly_chart")) == 5

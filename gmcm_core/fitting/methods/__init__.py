@@ -24,5 +24,11 @@ METHODS = {
     "exact": Method("Exact gradient", "exact", ("covariance_type", "prior_strength")),
     "ad-gmcm": Method("AD-GMCM", "ad_gmcm", ("inverse", "learning_rate"), as_published=True),
     "pem": Method("Pseudo-EM", "pem", ("inverse",), as_published=True),
+    "nelder-mead": Method("Nelder-Mead", "nelder_mead", (), as_published=True),
 }
 TITLES = {name: method.title for name, method in METHODS.items()}
+# The two that the paper compares, and the exact gradient.
+MAIN_METHODS = {name: TITLES[name] for name in ("exact", "ad-gmcm", "pem")}
+# Everything that the paper discusses: a title, and the estimator's arguments.
+RIVALS: dict[str, dict[str, Any]] = {title: {"method": name} for name, title in TITLES.items()}
+RIVALS["Pseudo-EM, Taylor inverse"] = {"method": "pem", "inverse": "taylor"}

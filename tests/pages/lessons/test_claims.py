@@ -8,7 +8,7 @@ from scipy import ndimage, stats
 
 from gmcm_core import copula_log_density
 from gmcm_core.analysis.agreement import adjusted_rand
-from gmcm_core.fitting.methods import TITLES
+from gmcm_core.fitting.methods import MAIN_METHODS
 from gmcm_core.idr.model import Signal
 from pages.lessons import (
     algorithms,
@@ -74,7 +74,7 @@ def test_the_plain_mixture_wins_where_the_copula_is_flat():
     assert np.abs(flat).max() < 1e-9
 
 
-@pytest.mark.parametrize("method", TITLES)
+@pytest.mark.parametrize("method", MAIN_METHODS)
 def test_latent_rows_move_during_a_fit_but_keep_their_order(method):
     u, film = three_clusters()[0], watching.compute(method, 2)
     assert np.abs(film.frames[0].latent - film.frames[-1].latent).max() > 0.1
@@ -105,7 +105,8 @@ def test_each_frame_of_the_animation_moves_the_rows_and_the_star():
 def test_only_the_exact_gradient_never_goes_downhill():
     runs = [algorithms.compute(0.03, start) for start in STARTS]
     fell = {
-        method: [len(algorithms.downhill(run[method])) > 0 for run in runs] for method in TITLES
+        method: [len(algorithms.downhill(run[method])) > 0 for run in runs]
+        for method in MAIN_METHODS
     }
     assert all(np.ptp([trace[0] for trace in run.values()]) < 1e-3 for run in runs)
     assert not any(fell["exact"])
