@@ -49,6 +49,12 @@ _ONE_SIDED = (
     "not at all satisfied, not very satisfied, somewhat satisfied, very satisfied, "
     "extremely satisfied",
     "not at all satisfied, not very satisfied, fairly satisfied, very satisfied",
+    "not at all, a little, moderately, quite a bit, extremely",
+    "not at all, a little bit, moderately, quite a bit, extremely",
+    "not at all, a little bit, somewhat, quite a bit, very much",
+    "not at all, a little, somewhat, quite a bit, very much",
+    "not at all, slightly, moderately, very, extremely",
+    "not at all, several days, more than half the days, nearly every day",
     "none, mild, moderate, severe",
     "none, mild, moderate, severe, very severe",
     "none, minimal, mild, moderate, severe",
@@ -122,6 +128,11 @@ _GAPS = {"", *map(_squashed, _NON_ANSWERS.split("; "))}
 def _meaning(text: str) -> str:
     squashed = _squashed(text)
     return _STANDS_FOR.get(squashed, squashed)
+
+
+def is_non_answer(text: str) -> bool:
+    """Whether a text says "Don't know", "Refused" or the like."""
+    return _meaning(text) in _GAPS - {""}
 
 
 def _as_text(cell: object) -> str:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Merge = tuple[int, int, int, int]  # the top, left, bottom and right cell of a merged range
 
 FIRST_LOOK = 64  # cells that are tested before a whole column, since they usually settle it
 _SAMPLED_CELLS = 2_000
@@ -23,6 +24,8 @@ class Stored(IntEnum):
     TEXT = 0
     NUMBER = 1
     DATE = 2
+    DURATION = 3
+    QUOTED = 4  # text that is no marker of a missing value, whatever it says
 
 
 def as_mask(flags: pa.Array) -> Mask:
@@ -104,6 +107,7 @@ class Grid:
     lines: Indices
     stored: NDArray[np.uint8] | None = None
     columns: tuple[pa.ChunkedArray, ...] = ()
+    merges: Sequence[Merge] = ()
 
     @cached_property
     def _in_columns(self) -> Mask:

@@ -42,6 +42,7 @@ def check_columns(options: ReadOptions, names: Collection[str]) -> None:
         (options.text_columns, "keep as text"),
         (coded, "keep the codes in"),
         (options.zero_missing, "read 0 as missing in"),
+        (options.ordered_columns, "read as ordered"),
     ):
         for name in wanted:
             if name not in names:

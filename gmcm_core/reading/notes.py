@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 
+from gmcm_core.reading.table import Guess, Taken
+
 _EXAMPLES = 5
 _QUOTED_LENGTH = 60
 
@@ -14,26 +16,40 @@ class Notes:
 
     sentences: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    _columns_by_remark: dict[str, list[str]] = field(default_factory=dict)
+    recodings: list[str] = field(default_factory=list)
+    guesses: list[Guess] = field(default_factory=list)
+    _columns_by_remark: dict[tuple[str, bool], list[str]] = field(default_factory=dict)
 
-    def add(self, sentence: str, *, doubtful: bool = False) -> None:
-        """Record an assumption; a doubtful one is a warning too."""
+    def add(self, sentence: str, *, doubtful: bool = False, recodes: bool = False) -> None:
+        """Record an assumption; a doubtful one is a warning too.
+
+        One that `recodes` gives other values, rows or names than version 1.0 gave for the file.
+        """
         self.sentences.append(sentence)
         if doubtful:
             self.warnings.append(sentence)
+        if recodes:
+            self.recodings.append(sentence)
 
-    def warn(self, sentence: str) -> None:
+    def warn(self, sentence: str, *, recodes: bool = False) -> None:
         """Record something that the user should check."""
-        self.add(sentence, doubtful=True)
+        self.add(sentence, doubtful=True, recodes=recodes)
 
-    def remark(self, remark: str, column: str) -> None:
+    def add_guess(
+        self, kind: Taken, sentence: str, columns: Iterable[str] = (), *, recodes: bool = False
+    ) -> None:
+        """Record a decision that one setting reverses."""
+        self.add(sentence, doubtful=kind is Taken.RATING, recodes=recodes)
+        self.guesses.append(Guess(kind, sentence, tuple(columns)))
+
+    def remark(self, remark: str, column: str, *, recodes: bool = False) -> None:
         """Record an assumption that other columns may share, for `add_remarks`."""
-        self._columns_by_remark.setdefault(remark, []).append(column)
+        self._columns_by_remark.setdefault((remark, recodes), []).append(column)
 
     def add_remarks(self) -> None:
         """Give each remark one note, which names its columns."""
-        for remark, names in self._columns_by_remark.items():
-            self.add(f"{remark} in {list_in_quotes(dict.fromkeys(names))}.")
+        for (remark, recodes), names in self._columns_by_remark.items():
+            self.add(f"{remark} in {list_in_quotes(dict.fromkeys(names))}.", recodes=recodes)
         self._columns_by_remark.clear()
 
 

@@ -1,11 +1,15 @@
 """What the reader takes and what it returns."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gmcm_core.measurement.bounds import without_attrs
+from gmcm_core.measurement.durations import as_duration
+from gmcm_core.measurement.provenance import Provenance
 
 EXACT_INTEGERS = 2**53  # beyond this, every float is whole
 EVERY_COLUMN = "*"
@@ -13,6 +17,25 @@ EVERY_COLUMN = "*"
 
 class TableError(ValueError):
     """A table cannot be read. The message is one line that names the cause and the remedy."""
+
+
+class Taken(StrEnum):
+    """What some columns were taken for, where they could be something else."""
+
+    RATING = "rating"
+    CATEGORY = "category"
+    DURATION = "duration"
+    TIME_OF_DAY = "time of day"
+    COMPENSATED = "compensated"
+    UNCOMPENSATED = "uncompensated"
+
+
+class Guess(NamedTuple):
+    """A decision of the reader's that one setting reverses."""
+
+    kind: Taken
+    note: str
+    columns: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -31,6 +54,8 @@ class ReadOptions:
     transpose: bool = False
     zero_missing: tuple[str, ...] = ()
     one_row_per: str | None = None
+    ordered_columns: tuple[str, ...] = ()
+    compensate: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -51,16 +76,25 @@ class Table:
     codes: dict[str, list[float]] = field(default_factory=dict)
     # By row, the other cells that say more than their value: "NA", "-999", "28.6 p", "5%".
     originals: dict[str, pd.Series] = field(default_factory=dict)
+    guesses: tuple[Guess, ...] = ()
+    recodings: tuple[str, ...] = ()  # the notes that a `ReadWarning` repeats
+
+    @property
+    def provenance(self) -> Provenance:
+        """What a model must know to read new rows as these were read."""
+        return Provenance.of(self.frame)
 
     def as_typed(self, n_rows: int | None = None, *, strays: bool = True) -> pd.DataFrame:
         """The frame or its first rows, with every cell as it was in the file.
 
-        Without `strays`, only the bounds are put back, and the rest is as it was read.
+        Without `strays`, only bounds and durations are put back, and the rest is as it was read.
         """
         frame = without_attrs(self.frame).iloc[:n_rows]
         for name, rows_by_text in self.censored.items():
             frame[name] = _with_bounds(frame[name].to_numpy(), rows_by_text)
         if not strays:
+            for name in self.provenance.durations:
+                frame[name] = frame[name].map(as_duration, na_action="ignore").astype("str")
             return frame
         for name, cells in self.strays.items():
             frame[name] = _with_cells(frame[name], pd.Series(cells, dtype=object))

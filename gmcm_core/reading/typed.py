@@ -10,8 +10,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gmcm_core.measurement.ratings import is_non_answer
 from gmcm_core.reading import progress
-from gmcm_core.reading.grid import Cells, Stored, as_mask
+from gmcm_core.reading.grid import Cells, Stored, as_mask, as_text
 from gmcm_core.reading.names import check_columns, unique_names
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
 from gmcm_core.reading.table import ReadOptions, Table, TableError
@@ -19,7 +20,14 @@ from gmcm_core.reading.untyped import untyped_table
 from gmcm_core.reading.values.censoring import find_censoring
 from gmcm_core.reading.values.columns import ColumnReader, to_series
 from gmcm_core.reading.values.decimals import find_decimal_mark
-from gmcm_core.reading.values.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
+from gmcm_core.reading.values.labels import Labels, find_ratings, split_labels
+from gmcm_core.reading.values.numbers import (
+    MISSING_IN_NUMBERS,
+    is_among,
+    is_number,
+    rough_values,
+    tidy,
+)
 
 _EXAMINED_ROWS = 1_000
 
@@ -30,6 +38,8 @@ class TypedColumn(NamedTuple):
     levels: Sequence[str] = ()  # of an ordered factor, whose values are text
     description: str = ""
     declared: pa.Array | None = None  # what stood in the cells that the file declares missing
+    labels: Labels | None = None  # of the values, which are then codes
+    keeps_codes: bool = False  # whether a rating with labels stays numbers
 
 
 def typed_table(columns: Sequence[TypedColumn], options: ReadOptions, notes: Notes) -> Table:
@@ -48,40 +58,113 @@ def typed_table(columns: Sequence[TypedColumn], options: ReadOptions, notes: Not
         )
     if not any(map(len, usable.values())):
         raise TableError("The table has no rows or no usable columns. Choose one that has data.")
+    labelled = {
+        name: labels
+        for name, values in usable.items()
+        if (labels := stored[name].labels) and values.null_count < len(values)
+    }
     if options.transpose:
+        usable |= {n: _as_words(usable[n], own) for n, own in labelled.items() if not own.bare}
         return untyped_table({n: _as_cells(values) for n, values in usable.items()}, options, notes)
     check_columns(options, names)
     texts = {
-        name: values
+        name: _as_cells(values)
         for name, values in usable.items()
         if values.type == pa.large_string()
         and stored[name].name
         and name not in options.text_columns
     }
-    # A file has no other type than text for numbers among which there are bounds.
-    censored = {n: _as_cells(v) for n, v in texts.items() if find_censoring(tidy(v)).cells.any()}
+    # A file has no other type than text for numbers among which there are bounds or labels.
+    censored = {n: c for n, c in texts.items() if find_censoring(tidy(c.texts)).cells.any()}
+    numbered = {
+        name: found
+        for name, cells in texts.items()
+        if not stored[name].levels and (found := split_labels(name, cells, options))
+    }
+    in_cells = {name: labels for name, (_, labels) in numbered.items()}
+    ratings = find_ratings(labelled | in_cells, options, notes)
     reader = ColumnReader(options, find_decimal_mark(censored.values(), options, notes), notes)
+
+    def read(name: str, column: TypedColumn) -> pd.Series:
+        _record_declared(name, column, reader)
+        found = None
+        if name in labelled:
+            return _labelled_series(name, column, labelled[name], name in ratings, reader)
+        if name in numbered and name in ratings:
+            return reader.read_rating(name, texts[name], *numbered[name])
+        if name in censored:
+            found = reader.read_values(name, censored[name])
+        elif name in texts and not column.levels:
+            found = reader.read_times(name, texts[name])
+        return _series(name, column, reader) if found is None else found
+
     series: dict[str, pd.Series] = {}
     for name, values in usable.items():
         progress.converting(len(series) / len(usable))
-        bounded = reader.read_values(name, censored[name]) if name in censored else None
-        series[name] = _series(name, stored[name], values, reader) if bounded is None else bounded
-    if kept := [n for n, v in texts.items() if series[n].dtype == "str" and _holds_numbers(v)]:
+        series[name] = read(name, stored[name]._replace(values=values))
+        if pa.types.is_duration(getattr(stored[name].values, "type", pa.null())):
+            reader.durations += [] if name in options.text_columns else [name]
+    kept = [n for n, c in texts.items() if series[n].dtype == "str" and _holds_numbers(c.texts)]
+    if kept:
         notes.add(f"Stored as text in the file, and so kept as text: {list_in_quotes(kept)}.")
+    described = {n: f"{stored[n].description} {reader.descriptions.get(n, '')}" for n in usable}
     return replace(
         reader.finish(series),
         options=replace(options, decimal=reader.decimal.mark if reader.censored else None),
-        descriptions={name: text for name in usable if (text := stored[name].description)},
+        descriptions={name: text.strip() for name, text in described.items() if text.strip()},
     )
 
 
-def _series(name: str, column: TypedColumn, values: pa.Array, reader: ColumnReader) -> pd.Series:
+def _record_declared(name: str, column: TypedColumn, reader: ColumnReader) -> None:
+    if column.declared is None or not len(typed := column.declared.drop_null()):
+        return
+    reader.record_originals(name, as_mask(column.declared.is_valid()), typed)
+    # Version 1.0 did not know those of R, whose columns are the ones that keep their codes.
+    remark = "The values that the file declares missing were read so"
+    reader.notes.remark(remark, name, recodes=column.keeps_codes)
+    codes = rough_values(pc.unique(typed))
+    if np.isfinite(codes).any():
+        reader.declared_codes[name] = codes[np.isfinite(codes)].tolist()
+
+
+def _labelled_series(
+    name: str, column: TypedColumn, labels: Labels, is_rating: bool, reader: ColumnReader
+) -> pd.Series:
+    """Numbers if some codes have no label, and otherwise the labels, in order for a rating."""
+    values: pa.Array = column.values
+    codes = np.asarray(values.to_numpy(zero_copy_only=False), np.float64)
+    is_binary = len(labels.answers) <= 2  # two codes are in order either way
+    as_numbers = column.keeps_codes and name not in reader.options.text_columns
+    if labels.bare or (as_numbers and (is_rating or is_binary)):
+        refused = reader.non_answers(name, labels.non_answers, codes)
+        reader.record_originals(name, refused, pa.array(map(as_text, codes[refused].tolist())))
+        seen = {code: word for code, word in labels.words.items() if code in codes}
+        if seen:
+            reader.descriptions[name] = f"({Labels(seen).key})"
+        return _series(name, column._replace(values=pc.if_else(refused, None, values)), reader)
+    if not labels.is_factor:
+        remark = "Values were replaced by their labels"
+        reader.notes.remark(remark, name, recodes=column.keeps_codes)
+    words, levels = _as_words(values, labels), []
+    if is_rating:
+        # "Don't know" can stay a level, since it counts as a gap wherever ratings are used.
+        unknown = {c: word for c, word in labels.non_answers.items() if not is_non_answer(word)}
+        refused = reader.non_answers(name, unknown, codes)
+        reader.record_originals(name, refused, words.filter(refused))
+        words = pc.if_else(refused, None, words)
+        gone = () if reader.keeps_codes(name) else unknown
+        levels = [labels.words[code] for code in sorted(labels.words) if code not in gone]
+    return _series(name, column._replace(values=words, levels=levels), reader)
+
+
+def _as_words(codes: pa.Array, labels: Labels) -> pa.Array:
+    places = pc.index_in(codes.cast(pa.float64()), pa.array(list(labels.words), pa.float64()))
+    return pa.array(list(labels.words.values()), pa.large_string()).take(places)
+
+
+def _series(name: str, column: TypedColumn, reader: ColumnReader) -> pd.Series:
     options = reader.options
-    if column.declared is not None and column.declared.null_count < len(values):
-        reader.record_originals(
-            name, as_mask(column.declared.is_valid()), column.declared.drop_null()
-        )
-        reader.notes.remark("The values that the file declares missing were read so", name)
+    values: pa.Array = column.values
     if name in options.text_columns:
         values = pc.cast(values, pa.large_string())
     if values.type in (pa.int64(), pa.float64()):

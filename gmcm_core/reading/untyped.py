@@ -15,6 +15,7 @@ from gmcm_core.reading.notes import Notes
 from gmcm_core.reading.table import ReadOptions, Table
 from gmcm_core.reading.values.columns import ColumnReader
 from gmcm_core.reading.values.decimals import find_decimal_mark
+from gmcm_core.reading.values.labels import Labels, find_ratings, split_labels
 from gmcm_core.reading.values.numbers import plain_floats
 
 _THREADS = 2
@@ -37,11 +38,23 @@ def untyped_table(
     decimal = find_decimal_mark(samples, options, notes)
     reader = ColumnReader(options, decimal, notes)
     series: dict[str, pd.Series] = {}
+    numbered: dict[str, tuple[Cells, Labels]] = {}
     for name, cells, floats in _tried_as_floats(columns):
         progress.converting(len(series) / len(columns))
-        series[name] = reader.read(name, cells, floats)
+        if floats is None and (found := split_labels(name, cells, options)):
+            numbered[name] = found  # whether it is a rating depends on the other columns
+        else:
+            series[name] = reader.read(name, cells, floats)
+    ratings = find_ratings({name: found[1] for name, found in numbered.items()}, options, notes)
+    for name, found in numbered.items():
+        cells = columns[name]
+        is_rating = name in ratings
+        series[name] = (
+            reader.read_rating(name, cells, *found) if is_rating else reader.read(name, cells, None)
+        )
+    table = reader.finish({name: series[name] for name in columns})
     used = replace(options, decimal=decimal.mark)
-    return replace(reader.finish(series), options=used, descriptions=descriptions)
+    return replace(table, options=used, descriptions=table.descriptions | descriptions)
 
 
 def _tried_as_floats(columns: Mapping[str, Cells]) -> Iterator[tuple[str, Cells, pa.Array | None]]:

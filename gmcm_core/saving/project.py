@@ -11,7 +11,7 @@ import pandas as pd
 from gmcm_core import columns
 from gmcm_core.columns.orders import with_orders
 from gmcm_core.measurement import width
-from gmcm_core.reading import Table, read_table
+from gmcm_core.reading import Table, read_quietly
 
 if TYPE_CHECKING:  # the first page must not wait for JAX
     from gmcm_core.estimators.gmcm import GMCM
@@ -30,7 +30,7 @@ class Dataset:
 
     @classmethod
     def read(cls, source: bytes, name: str, credit: str = "", **overrides: Any) -> "Dataset":
-        return cls(read_table(source, name=name, **overrides), source, overrides, credit)
+        return cls(read_quietly(source, name=name, **overrides), source, overrides, credit)
 
     @cached_property
     def columns(self) -> list[columns.Column]:

@@ -89,7 +89,7 @@ def test_the_guess_can_be_undone(read, kind):
     content = saved(kind, ["ND", "<1", "2"])
     assert read(content, text_columns=["x"]).frame["x"].tolist() == ["ND", "<1", "2"]
     frame = read(content, missing=["ND", "<1"]).frame
-    assert frame["x"].isna().tolist() == [True, True, False] and not frame.attrs
+    assert frame["x"].isna().tolist() == [True, True, False] and "bounds" not in frame.attrs
 
 
 def test_a_code_for_missing_values_does_not_cover_a_limit(read):

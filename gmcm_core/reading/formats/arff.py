@@ -1,10 +1,12 @@
 """Read Weka's ARFF files, dense or sparse."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
 from gmcm_core.reading import limits, progress
-from gmcm_core.reading.grid import Cells
+from gmcm_core.reading.grid import Cells, Stored
 from gmcm_core.reading.names import unique_names
 from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.table import ReadOptions, Table, TableError
@@ -15,6 +17,8 @@ _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\S.*)")
 _VALUE = re.compile(rf"{_QUOTED}|%.*|[^,\s{{}}]+")
 _WEIGHT = re.compile(r",\s*\{[\d.]+\}$")
+_ROW_START = re.compile(rb"[\r\n][ \t]*+[^\s%]")
+_QUOTED_MARK = "\0?"  # no other value is like it, as the text has lost its NUL characters
 _NUMERIC = ("numeric", "real", "integer")
 
 
@@ -24,6 +28,7 @@ def is_arff(text: bytes) -> bool:
 
 def read_arff(text: bytes, options: ReadOptions, notes: Notes) -> Table:
     """Numeric attributes are numbers, and the others text, even where their levels are digits."""
+    _check_rows(text)
     lines = re.split(r"\r\n?|\n", text.decode())
     written: list[str] = []
     kinds: list[str] = []
@@ -34,7 +39,6 @@ def read_arff(text: bytes, options: ReadOptions, notes: Notes) -> Table:
         if not line or line.startswith("%"):
             continue
         if unlisted is not None:
-            limits.check_shape(len(rows) + 1, len(kinds))
             rows.append(_row(_WEIGHT.sub("", line), number, unlisted))
         elif attribute := _ATTRIBUTE.match(line):
             written.append(_unquoted(attribute[1]))
@@ -55,8 +59,28 @@ def read_arff(text: bytes, options: ReadOptions, notes: Notes) -> Table:
         missing=(*options.missing, "?"),
         text_columns=(*options.text_columns, *(() if options.transpose else words)),
     )
-    columns = dict(zip(names, map(Cells.of, zip(*rows, strict=True)), strict=True))
-    return replace(untyped_table(columns, declared, notes), options=replace(options, decimal=None))
+    columns = {
+        name: _cells(values, "?" not in options.missing)
+        for name, values in zip(names, zip(*rows, strict=True), strict=True)
+    }
+    table = untyped_table(columns, declared, notes)
+    replace(table.provenance, markers=options.missing).record_on(table.frame)
+    return replace(table, options=replace(options, decimal=None))
+
+
+def _check_rows(text: bytes) -> None:
+    """Refuse a table that is too large before any row is parsed."""
+    if data := re.search(rb"(?im)^[ \t]*@data", text.replace(b"\r", b"\n")):
+        width = len(re.findall(rb"(?i)[\r\n][ \t]*@attribute", text[: data.start()]))
+        rows = _ROW_START.finditer(text, data.end())
+        limits.check_shape(sum(1 for _ in islice(rows, limits.MAX_ROWS + 1)), width)
+
+
+def _cells(values: Sequence[str], keeps_quoted: bool) -> Cells:
+    """A quoted question mark is a value, and a bare one a gap."""
+    cells = Cells.of(["?" if value == _QUOTED_MARK else value for value in values])
+    cells.stored[[keeps_quoted and value == _QUOTED_MARK for value in values]] = Stored.QUOTED
+    return cells
 
 
 def _row(line: str, number: int, unlisted: list[str]) -> list[str]:
@@ -76,7 +100,8 @@ def _row(line: str, number: int, unlisted: list[str]) -> list[str]:
 
 
 def _values(line: str) -> list[str]:
-    return [_unquoted(value) for value in _VALUE.findall(line) if value[0] != "%"]
+    values = (value for value in _VALUE.findall(line) if value[0] != "%")
+    return [_QUOTED_MARK if value in ("'?'", '"?"') else _unquoted(value) for value in values]
 
 
 def _unquoted(value: str) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from gmcm_core.reading import limits, progress
+from gmcm_core.reading.formats.json_rows import check_json_rows
 from gmcm_core.reading.grid import Cells, Stored, as_text
 from gmcm_core.reading.names import unique_names
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
@@ -27,6 +28,7 @@ def is_json(text: bytes) -> bool:
 
 def read_json(text: bytes, notes: Notes) -> dict[str, Cells]:
     """The columns. Nested objects give names such as "size.height"."""
+    check_json_rows(text)
     try:
         columns = _columns(_records(text.decode(), notes))
     except json.JSONDecodeError as error:

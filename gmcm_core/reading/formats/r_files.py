@@ -4,24 +4,28 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from rdata.parser import RObject, RObjectType
 
 from gmcm_core.reading import limits
 from gmcm_core.reading.formats.r_parsing import parse_r
+from gmcm_core.reading.grid import as_text
 from gmcm_core.reading.names import check_sheet
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
 from gmcm_core.reading.table import ReadOptions, Table, TableError
 from gmcm_core.reading.typed import TypedColumn, typed_table
+from gmcm_core.reading.values.labels import Labels
 
+_NUMERIC = (RObjectType.INT, RObjectType.REAL)
 _ATOMIC = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
 _SECONDS_A_DAY = 86_400
 
 
 def read_r(content: bytes, options: ReadOptions, notes: Notes) -> Table:
     """One table of an unpacked R file. The others are offered as sheets."""
-    root = parse_r(content)
+    root = parse_r(content, options.encoding)
     try:
         objects = dict(_pairs(root)) if content.startswith(b"RD") else {"": root}
         tables = dict(_tables(objects))
@@ -123,11 +127,50 @@ def _frame_columns(frame: RObject) -> list[TypedColumn]:
         if _matrix_shape(item):
             columns += _matrix_columns(item, name)
         else:
-            ordered = "ordered" in _strings(_attribute(item, "class"))
-            levels = _strings(_attribute(item, "levels")) if ordered else []
-            columns.append(TypedColumn(name, _values(item), levels))
+            columns.append(_column(name, item))
     limits.check_shape(rows, len(columns))
     return columns
+
+
+def _column(name: str, vector: RObject) -> TypedColumn:
+    """With the order of a factor's levels, and whatever haven kept of an SPSS or Stata file."""
+    classes, values = _strings(_attribute(vector, "class")), _values(vector)
+    levels = _strings(_attribute(vector, "levels"))
+    column = TypedColumn(name, values, (), " ".join(_strings(_attribute(vector, "label"))))
+    if values is None or "ordered" in classes:
+        return column._replace(levels=levels)
+    if "factor" in classes and levels and all(levels):
+        codes = pa.array(np.ma.getdata(vector.value), mask=np.ma.getmaskarray(vector.value))
+        factor = Labels(dict(enumerate(levels, 1)), is_factor=True)
+        return column._replace(values=codes, labels=factor)
+    if "difftime" in classes and _strings(_attribute(vector, "units")) == ["secs"]:
+        microseconds = pc.cast(pc.round(pc.multiply(values, 1e6)), pa.int64(), safe=False)
+        return column._replace(values=microseconds.cast(pa.duration("us")))
+    if "haven_labelled" not in classes and "labelled" not in classes:
+        return column
+
+    cells = values.to_pandas()
+    declared = cells[_is_declared(vector, cells)].dropna()
+    if len(declared):
+        typed = declared.astype(object).map(as_text).reindex(cells.index).to_numpy(object)
+        codes = pa.array(typed, pa.large_string(), from_pandas=True)
+        column = column._replace(values=pc.if_else(codes.is_valid(), None, values), declared=codes)
+    column = column._replace(keeps_codes=True)
+    labels = _attribute(vector, "labels")
+    if labels is None or labels.info.type not in _NUMERIC or vector.info.type not in _NUMERIC:
+        return column
+    named = pd.Series(np.ma.filled(labels.value.astype(float), np.nan))
+    named.index = _strings(_attribute(labels, "names"))
+    words = {code: word for word, code in named[~_is_declared(vector, named)].dropna().items()}
+    bare = frozenset(cells.drop(declared.index).dropna().unique().tolist()) - words.keys()
+    return column._replace(labels=Labels(words, bare)) if words else column
+
+
+def _is_declared(vector: RObject, cells: pd.Series) -> pd.Series:
+    """Which cells are among the vector's declared missing values, or in its range of them."""
+    listed, span = _attribute(vector, "na_values"), _attribute(vector, "na_range")
+    declared = cells.isin([] if listed is None else list(listed.value))
+    return declared if span is None else declared | cells.between(*span.value)
 
 
 def _dimension_names(matrix: RObject, axis: int) -> RObject | None:

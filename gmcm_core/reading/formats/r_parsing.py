@@ -11,13 +11,14 @@ from rdata.parser._xdr import ParserXDR
 from gmcm_core.reading import limits
 from gmcm_core.reading.formats.quiet import silence
 from gmcm_core.reading.table import TableError
+from gmcm_core.reading.text.decoding import check_encoding
 
 # Roughly what Python spends on one string and on one parsed object.
 _STRING_BYTES = 60
 _OBJECT_BYTES = 400
 _TWO_INTEGERS = struct.Struct(">ii")
 _TYPE_BITS = 0xFF  # of the flags that begin each object
-_LATIN1 = int(CharFlags.LATIN1) << 12
+_LATIN1, _UTF8 = int(CharFlags.LATIN1) << 12, int(CharFlags.UTF8) << 12
 
 
 class _BudgetParser(ParserXDR):
@@ -26,13 +27,13 @@ class _BudgetParser(ParserXDR):
     A few bytes of a file can stand for a huge object, such as 1:1e9, and rdata sets no limit.
     """
 
-    def __init__(self, content: memoryview) -> None:
+    def __init__(self, content: memoryview, encoding: str | None) -> None:
         constructors = {**DEFAULT_ALTREP_MAP, b"deferred_string": self._deferred_strings}
         for name in (b"compact_intseq", b"compact_realseq"):
             constructors[name] = partial(self._sequence, name)
         super().__init__(content, expand_altrep=True, altrep_constructor_dict=constructors)
         self._spent = 0
-        self._encoding = "utf-8"
+        self._given, self._encoding = encoding, "utf-8"
 
     def _charge(self, size: int) -> None:
         self._spent += max(size, 0)
@@ -74,17 +75,21 @@ class _BudgetParser(ParserXDR):
         if length < 0:
             return None
         content = self.file.read(length)
+        if self._given and not flags & (_LATIN1 | _UTF8):  # R did not record this text's encoding
+            return content.decode(self._given, "replace")
         try:
             return content.decode("cp1252" if flags & _LATIN1 else "utf-8")
         except UnicodeDecodeError:
             return content.decode("latin-1" if self._encoding == "utf-8" else self._encoding)
 
 
-def parse_r(content: bytes) -> RObject:
+def parse_r(content: bytes, encoding: str | None = None) -> RObject:
     """The root object of an unpacked .rds or .RData file in R's default binary format."""
+    if encoding is not None:
+        check_encoding(encoding)
     silence("rdata", __name__)
     try:
-        parser = _BudgetParser(memoryview(content)[content.index(b"X\n") + 2 :])
+        parser = _BudgetParser(memoryview(content)[content.index(b"X\n") + 2 :], encoding)
         return parser.parse_all().object
     except TableError:
         raise

@@ -3,6 +3,8 @@
 import datetime
 import io
 import zipfile
+from collections.abc import Callable
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -15,9 +17,12 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
+from gmcm_core.measurement.durations import as_duration
 from gmcm_core.reading import limits, progress
-from gmcm_core.reading.formats.sheet_sizes import check_sheet_shape, inspect_ods, inspect_xlsx_sheet
-from gmcm_core.reading.grid import Grid, Stored, as_text
+from gmcm_core.reading.formats.sheet_marks import SheetMarks
+from gmcm_core.reading.formats.sheet_xls import inspect_xls_sheet, workbook_stream
+from gmcm_core.reading.formats.sheet_xml import check_sheet_shape, inspect_ods, inspect_xlsx_sheet
+from gmcm_core.reading.grid import Grid, Merge, Stored, as_text
 from gmcm_core.reading.names import check_sheet
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
 from gmcm_core.reading.table import TableError
@@ -29,6 +34,7 @@ _STORED = {
     float: Stored.NUMBER,
     datetime.date: Stored.DATE,
     datetime.datetime: Stored.DATE,
+    datetime.timedelta: Stored.DURATION,
 }
 
 
@@ -44,16 +50,14 @@ def read_sheet(
         raise TableError("The workbook has a password. Save a copy without one.") from error
     except BaseException as error:  # a panic in the library's Rust code is not an Exception
         raise TableError(
-            "The workbook is damaged or has a password. Save it again as .xlsx or CSV."
+            "The workbook is damaged or cut short. Save it again as .xlsx or CSV."
         ) from error
 
 
 def _read_sheet(
     content: bytes, archive: zipfile.ZipFile | None, wanted: str | None, notes: Notes
 ) -> tuple[Grid, str, tuple[str, ...]]:
-    is_xlsx = archive is not None and "xl/workbook.xml" in archive.namelist()
-    if archive is not None and not is_xlsx:
-        inspect_ods(archive)
+    inspect = _inspector(content, archive)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     entries = [entry for entry in workbook.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
     sheets = tuple(entry.name for entry in entries)
@@ -63,10 +67,10 @@ def _read_sheet(
 
     filled = []
     for name in [entry.name for entry in entries] if wanted is None else [wanted]:
-        losses = inspect_xlsx_sheet(archive, name) if archive is not None and is_xlsx else []
+        marks = inspect(name, workbook.sheet_names.index(name))
         sheet = workbook.get_sheet_by_name(name)
         if sheet.height and sheet.width:
-            filled.append((sheet, losses))
+            filled.append((sheet, marks))
             if not _is_cover(sheet):
                 break
     if not filled and wanted is None:
@@ -76,16 +80,44 @@ def _read_sheet(
             f"The sheet {in_quotes(name)} is empty. Choose from {list_in_quotes(sheets)}."
         )
 
-    sheet, losses = filled[0] if _is_cover(filled[-1][0]) else filled[-1]
+    sheet, marks = filled[0] if _is_cover(filled[-1][0]) else filled[-1]
     if wanted is None and len(sheets) > 1:
         others = list_in_quotes(other for other in sheets if other != sheet.name)
         notes.add(
             f"Read the sheet {in_quotes(sheet.name)}. The workbook also has {others}.",
             doubtful=len(filled) > 1,
         )
-    for loss in losses:
-        notes.warn(loss)
-    return _to_grid(sheet), sheet.name, sheets
+    grid = _to_grid(sheet)
+    corner = int(grid.lines[0]) - 1, (sheet.end or (0, 0))[1] + 1 - int(grid.widths[0])
+    marks.report(grid, corner[1], notes)
+    merges = marks.merges + [(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+    return replace(grid, merges=_within(grid, corner, merges)), sheet.name, sheets
+
+
+def _inspector(content: bytes, archive: zipfile.ZipFile | None) -> Callable[[str, int], SheetMarks]:
+    """What finds the marks of a sheet, given its name and position, and refuses one too large."""
+    if archive is None:
+        stream = workbook_stream(content)
+        return lambda _, position: inspect_xls_sheet(stream, position)
+    if "xl/workbook.xml" in archive.namelist():
+        return lambda name, _: inspect_xlsx_sheet(archive, name)
+    if not (sheets := inspect_ods(archive)):
+        raise TableError("The file is a document, but not a workbook. Save the table as CSV.")
+    return lambda name, _: sheets[name]
+
+
+def _within(grid: Grid, corner: tuple[int, int], merges: list[Merge]) -> list[Merge]:
+    """A sheet's merged ranges, counted from the grid's corner and cut to its size."""
+    last = np.array([len(grid.lines), grid.widths[0]] * 2) - 1
+    moved = np.array(merges, dtype=np.int64).reshape(-1, 4) - corner * 2
+    inside = ((moved >= 0) & (moved <= last))[:, :2].all(axis=1)
+    return list(map(tuple, np.minimum(moved[inside], last).tolist()))
+
+
+def _cell_text(cell: object) -> str:
+    if type(cell) is datetime.timedelta:
+        return as_duration(cell.total_seconds())
+    return as_text(cell)
 
 
 def _is_cover(sheet: CalamineSheet) -> bool:
@@ -99,7 +131,7 @@ def _to_grid(sheet: CalamineSheet) -> Grid:
     widths: list[int] = []
     while batch := list(islice(rows, _BATCH_CELLS // sheet.width + 1)):
         cells = [cell for row in batch for cell in row]
-        texts.append(pa.array(map(as_text, cells), pa.large_string()))
+        texts.append(pa.array(map(_cell_text, cells), pa.large_string()))
         stored.append(np.array([_STORED.get(type(cell), Stored.TEXT) for cell in cells], np.uint8))
         widths += map(len, batch)
         size += texts[-1].nbytes

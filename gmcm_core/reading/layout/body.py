@@ -5,16 +5,13 @@ import re
 import numpy as np
 
 from gmcm_core.reading.grid import Grid, Indices, matches
-from gmcm_core.reading.layout.sample import Sample, cite_rows, sample_rows
+from gmcm_core.reading.layout.sample import cite_rows, sample_rows
+from gmcm_core.reading.layout.summaries import without_summaries
 from gmcm_core.reading.notes import Notes
-from gmcm_core.reading.values.numbers import rough_values
 from gmcm_core.wording import counted
 
-_SUMMARY = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|mean|average|median):?")
 _SENTENCE = re.compile(r":\s|\s=\s|(\S+\s+){3}\S|^(```|\*|\(\d+ rows?)")
 _WIDTH_SAMPLE_ROWS = 1_000
-_CHECKED_TOTALS = 10  # columns
-_TOTAL_TOLERANCE = 0.01  # a total is often summed before its terms are rounded
 
 
 def data_rows(grid: Grid, start: int, has_header: bool, notes: Notes) -> Indices:
@@ -26,7 +23,7 @@ def data_rows(grid: Grid, start: int, has_header: bool, notes: Notes) -> Indices
     if len(rows) > 1:
         rows = _without_footer(grid, rows, notes)
     if len(rows) > 2:
-        rows = _without_total(grid, rows, notes)
+        rows = without_summaries(grid, rows, notes)
     if len(rows) == 0:
         return rows
     first = start + 1 if has_header else rows[0]
@@ -91,30 +88,3 @@ def _without_footer(grid: Grid, rows: Indices, notes: Notes) -> Indices:
         doubtful |= bool(grid.filled[footer[0] - 1] and grid.widths[footer[0]] == width)
         notes.add(f"Skipped below the table: {cite_rows(grid, footer)}.", doubtful=doubtful)
     return rows[: len(rows) - len(footer)]
-
-
-def _without_total(grid: Grid, rows: Indices, notes: Notes) -> Indices:
-    """Leave out a last row that calls itself a total, but only if the numbers bear that out."""
-    last = sample_rows(grid, rows[-1:])
-    labels = last.texts[0, last.words[0]]
-    if not any(_SUMMARY.fullmatch(label) for label in labels):
-        return rows
-    if _adds_up(grid, rows, last):
-        notes.warn(f"Skipped as the total of the rows above it: {cite_rows(grid, rows[-1:])}.")
-        return rows[:-1]
-    notes.warn(
-        f"The last row may be a summary, but was kept as data: {cite_rows(grid, rows[-1:])}. "
-        "If it is not an observation, delete it from the file."
-    )
-    return rows
-
-
-def _adds_up(grid: Grid, rows: Indices, last: Sample) -> bool:
-    agrees = []
-    for position in np.flatnonzero(last.numbers[0])[:_CHECKED_TOTALS]:
-        texts = grid.column(rows, position).texts
-        with np.errstate(invalid="ignore", over="ignore"):
-            readings = [rough_values(texts, decimal) for decimal in ".,"]
-            sums, totals = [np.nansum(v[:-1]) for v in readings], [v[-1] for v in readings]
-            agrees.append(bool(np.isclose(sums, totals, rtol=_TOTAL_TOLERANCE).any()))
-    return bool(agrees) and 2 * sum(agrees) >= len(agrees)

@@ -8,9 +8,10 @@ import pyarrow.compute as pc
 from gmcm_core.reading import limits
 from gmcm_core.reading.grid import Grid, Indices, has_content
 from gmcm_core.reading.layout.body import data_rows
-from gmcm_core.reading.layout.header import find_start
+from gmcm_core.reading.layout.groups import grouped_names
 from gmcm_core.reading.layout.sample import cite_rows
 from gmcm_core.reading.layout.subheaders import without_subheaders
+from gmcm_core.reading.layout.titles import find_start
 from gmcm_core.reading.names import unique_names
 from gmcm_core.reading.notes import Notes
 from gmcm_core.reading.table import ReadOptions, TableError
@@ -42,10 +43,20 @@ def find_layout(grid: Grid, options: ReadOptions, notes: Notes) -> Layout:
             else "The file or sheet is empty. Choose one that holds a table."
         )
     start, has_header = find_start(grid, rows, options, notes)
-    rows = data_rows(grid, start, has_header, notes)
+    is_described = has_header and not options.transpose  # turned, such rows are columns too
+    grouped = grouped_names(grid, rows, start) if is_described else None
+    rows = data_rows(grid, start + bool(grouped), has_header, notes)
     described: list[list[str]] = []
-    if has_header and not options.transpose:  # turned, such rows are columns like any other
+    if is_described:
         rows, described = without_subheaders(grid, rows, notes)
+    if grouped:
+        described.insert(0, grouped.descriptions)
+        notes.add(
+            f"The names stand on two rows, which were joined: "
+            f"{cite_rows(grid, np.array([start, start + 1]))}. "
+            "To use the second alone, set the number of rows to skip.",
+            recodes=True,
+        )
     if len(rows) == 0:
         raise TableError(
             "The table has column names but no rows of data. "
@@ -56,7 +67,7 @@ def find_layout(grid: Grid, options: ReadOptions, notes: Notes) -> Layout:
     first = has_content(grid.block(rows[:_FIRST_ROWS], width)).reshape(-1, width)
     used = {i for i in range(width) if first[:, i].any() or grid.filled_at(rows, i).any()}
     if has_header:
-        written = _header_cells(grid, start, rows, used, notes)
+        written = _header_cells(grid, start, rows, used, notes) if not grouped else grouped.names
         expected = len(written)
         written += [""] * (width - expected)
         kept = [i for i, name in enumerate(written) if i in used or name.strip()]

@@ -1,217 +1,129 @@
-"""Find where a table starts, and whether its first row holds names."""
+"""Decide whether the first row of a table holds names or data.
 
-from dataclasses import dataclass
+`judge_first_row` is a list of rules, of which the first that applies decides. Each has an example
+here, with "/" between rows, and tests/reading/test_header.py checks these very examples.
+
+    Rule                                         Example                      Verdict
+    1  The only row: names unless it has numbers a,b                          PROBABLY_NAMES
+    2  Numbered columns beside numbered rows     ,0,1 / 0,5,6 / 1,7,8         NAMES
+    3  Words, and no number, above numbers       a,b / 1,2 / 3,4              NAMES
+    4  No number, and a word that recurs below   x,y / x,z / w,y              PROBABLY_DATA
+    5  No number, and only new words             a,b / x,y / x,z              PROBABLY_NAMES
+    6  Numbers that label, as years do           2019,2020 / .5,.7 / .6,.8    PROBABLY_NAMES
+    7  At least as many words as numbers         a,7 / 1,2 / 3,4              PROBABLY_NAMES
+    8  Fewer words, or a new one among text      a,7,5 / 1,2,8 / 3,4,6        PROBABLY_DATA
+    9  Anything else                             1,2 / 3,4 / 5,6              DATA
+
+The thresholds are rules of thumb. A probable verdict gets a warning, and `header=` overrides any.
+"""
+
+from enum import Enum, auto
 
 import numpy as np
 import pyarrow as pa
 
-from gmcm_core.reading.grid import Grid, Indices, matches
-from gmcm_core.reading.layout.sample import Sample, cite_rows, sample_rows
-from gmcm_core.reading.notes import Notes
-from gmcm_core.reading.table import ReadOptions
+from gmcm_core.reading.grid import Grid
+from gmcm_core.reading.layout.sample import Sample
 from gmcm_core.reading.values.numbers import rough_values
 
-# Rules of thumb. Where one decides the header, a note says so and a setting overrides it.
-_MAX_TITLE_ROWS = 50
-_MAX_COMMENT_ROWS = 20_000
-_MAX_NAME_WORDS = 3  # more make a title
-_FULL_ROW_QUANTILE = 0.75  # above the median, since titles and sparse rows may be half the sample
+UNLIKELY = 0.001  # a chance below this counts as proof
+
 _FIRST_YEAR, _LAST_YEAR = 1800, 2200
 _CHANCE_COUNT = 3  # a row of small whole numbers may well read 1, 2, 3, but seldom goes on
 _FAR_SHARE = 0.7  # of numbers that name columns, those that lie far from the values below them
-_UNLIKELY = 0.001
 
 
-@dataclass(frozen=True)
-class _Verdict:
-    """Whether a row is the header, and whether the evidence leaves room for doubt."""
+class Verdict(Enum):
+    NAMES = auto()
+    PROBABLY_NAMES = auto()
+    PROBABLY_DATA = auto()
+    DATA = auto()
 
-    is_header: bool
-    doubtful: bool
+    @property
+    def is_header(self) -> bool:
+        return self in (Verdict.NAMES, Verdict.PROBABLY_NAMES)
 
-
-def find_start(grid: Grid, rows: Indices, options: ReadOptions, notes: Notes) -> tuple[int, bool]:
-    """The first row of the table among `rows`, which are not blank, and whether it is a header."""
-    if options.skip_rows is None:
-        start, verdict = _below_titles(grid, rows)
-        if len(skipped := rows[rows < start]):
-            notes.add(
-                f"Skipped above the table: {cite_rows(grid, skipped)}. "
-                "To start elsewhere, set the number of rows to skip.",
-                doubtful=_may_be_data(grid, int(skipped[-1]), start, verdict),
-            )
-    else:
-        start, verdict = int(rows[0]), _judge(grid, sample_rows(grid, rows))
-    if options.header is not None:
-        return start, options.header
-    meaning = (
-        "was taken as the column names"
-        if verdict.is_header
-        else "was taken as data, so the columns are called column_1, column_2 and so on"
-    )
-    if verdict.doubtful:
-        notes.warn(
-            f"It is unclear whether the table has a header: {cite_rows(grid, np.array([start]))} "
-            f"{meaning}. If that is wrong, change the header setting."
-        )
-    else:
-        notes.add(f"The first row {meaning}.")
-    return start, verdict.is_header
+    @property
+    def doubtful(self) -> bool:
+        return self in (Verdict.PROBABLY_NAMES, Verdict.PROBABLY_DATA)
 
 
-def _may_be_data(grid: Grid, skipped: int, start: int, verdict: _Verdict) -> bool:
-    """Whether the last skipped row could have belonged to the table."""
-    if grid.row(skipped)[0].lstrip().startswith("#"):
-        return False
-    adjacent = skipped == start - 1
-    return bool(
-        grid.filled[skipped] >= grid.filled[start]
-        or (adjacent and (grid.filled[skipped] > 1 or verdict.doubtful or not verdict.is_header))
-    )
+def judge_first_row(grid: Grid, sample: Sample) -> Verdict:
+    """Compare the first row of a sample with the rows below it, by the rules above."""
+    first, has_word = sample.texts[0], sample.words[0].any()
+    if len(sample.rows) == 1:  # 1
+        if sample.numbers.any():
+            return Verdict.PROBABLY_DATA if has_word else Verdict.DATA
+        return Verdict.PROBABLY_NAMES if has_word else Verdict.NAMES
 
-
-def _below_titles(grid: Grid, rows: Indices) -> tuple[int, _Verdict]:
-    first_cells = grid.column(rows[:_MAX_COMMENT_ROWS], 0).texts
-    hashed = matches(first_cells, r"^\s*#")
-    rows, all_rows = rows[: len(hashed)], rows
-    width = grid.usual_width(rows[~hashed] if (~hashed).sum() > 1 else rows)
-    # "#1", "#ff0000" and "#N/A" begin rows of data; "# text" and rows of another width do not.
-    comment = matches(first_cells, r"^\s*(#\s|##)") | (hashed & (grid.widths[rows] != width))
-    comment &= ~np.logical_or.accumulate(~comment & (grid.filled[rows] > 1))
-    sample = sample_rows(grid, rows if comment.all() else rows[~comment])
-    sample = sample.since(_first_full_row(grid, sample))
-    start, verdict = int(sample.rows[0]), _judge(grid, sample)
-
-    # Without a header so far, the rows just above may be sparse data or an unusual header.
-    while not verdict.is_header and start > all_rows[0] and grid.filled[start - 1]:
-        above = sample_rows(grid, np.array([start - 1]))
-        is_comment = above.texts[0, 0].startswith("#")
-        extra = int(grid.widths[start - 1]) - width
-        if above.texts[0, 0] == "#":  # a comment mark in a cell of its own
-            extra -= 1
-        if above.numbers.any() or not above.words.any():
-            if extra or (is_comment and sample.numeric_columns[0]):
-                break
-            start -= 1
-            if _is_pandas_header(above.texts[0].tolist(), sample.texts[:, 0].tolist()):
-                return start, _Verdict(True, doubtful=False)
-        elif _can_name_columns(grid, start - 1, width, is_comment and extra != 0):
-            with_above = _judge(grid, sample_rows(grid, all_rows[all_rows >= start - 1]))
-            if is_comment or not with_above.doubtful:
-                return start - 1, _Verdict(True, doubtful=is_comment)
-            return start - 1, with_above
-        else:
-            break
-    return start, verdict
-
-
-def _can_name_columns(grid: Grid, row: int, width: int, is_odd_comment: bool) -> bool:
-    """Whether a row of words that was too sparse or commented out can still be the header."""
-    cells = grid.row(row)
-    if is_odd_comment:
-        return False
-    # R writes one name above row names and one column, with or without an empty name before it.
-    names_one_column = width == 2 and (len(cells) == 1 or not cells[0].strip())
-    return bool(grid.filled[row] > 1 or names_one_column)
-
-
-def _first_full_row(grid: Grid, sample: Sample) -> int:
-    """The position of the row that ends the titles, metadata and group names."""
-    rows, numeric = sample.rows, sample.numeric_columns
-    filled = grid.filled[rows]
-    usual = np.quantile(filled, _FULL_ROW_QUANTILE, method="higher")
-    first = int(np.argmax(filled > usual / 2))
-    after_gap = np.diff(rows, prepend=rows[0]) > 1
-    has_words = np.any(sample.words & numeric, axis=1)
-    has_numbers = np.any(sample.numbers & numeric, axis=1)
-    names = np.asarray(has_words & ~has_numbers)
-
-    # Titles or "key, value" lines, a blank line, and then a row that is fuller or holds names.
-    for position in np.flatnonzero(after_gap[: min(_MAX_TITLE_ROWS, len(rows) - 1)]):
-        above = filled[:position].max()
-        named = names[position] and not names[position + 1 :].any() and filled[position] >= above
-        keyed = not sample.numbers[1:position, 0].any()
-        if above <= 2 and keyed and (named or filled[position] > above + 1):
-            first = max(first, int(position))
-
-    # Of several rows of words above the numbers, the first of the fullest holds the names.
-    stop = first
-    while stop < min(len(rows) - 1, _MAX_TITLE_ROWS) and not sample.numbers[stop].any():
-        stop += 1
-    if stop - first < 2 or not numeric.any():
-        return first
-    counts = np.where(names[first:stop], (sample.texts[first:stop, 1:] != "").sum(axis=1), 0)
-    counts[grid.widths[rows[first:stop]] > grid.usual_width(rows)] = 0
-    if numeric.size == 1 and names[first:stop].all():
-        return next((i for i in range(first, stop) if not _is_title(sample.texts[i, 0])), first)
-    return first + int(counts.argmax())
-
-
-def _is_title(text: str) -> bool:
-    return ":" in text or len(text.split()) > _MAX_NAME_WORDS
-
-
-def _judge(grid: Grid, sample: Sample) -> _Verdict:
-    """Compare the first row of a sample with the rows below it."""
-    if len(sample.rows) == 1:
-        return _Verdict(not sample.numbers.any(), doubtful=bool(sample.words.any()))
     body = sample.since(1)
     numeric = body.numbers.sum(axis=0) > body.words.sum(axis=0)
+    # Of the first row: the cells above numeric columns, and whether a word recurs in a text column.
     words, numbers = sample.words[0] & numeric, sample.numbers[0] & numeric
-    recurs = (sample.words[0] & (body.texts == sample.texts[0]).any(axis=0))[~numeric].any()
+    recurs = (sample.words[0] & ~numeric & (body.texts == first).any(axis=0)).any()
+    is_short = grid.widths[sample.rows[0]] < grid.usual_width(body.rows)  # as R writes names
 
-    if _is_pandas_header(sample.texts[0].tolist(), body.texts[:, 0].tolist()):
-        return _Verdict(True, doubtful=False)
+    if is_pandas_header(first, body.texts[:, 0]):  # 2
+        return Verdict.NAMES
     if not numbers.any():
-        is_short = grid.widths[sample.rows[0]] < grid.usual_width(body.rows)
-        if words.any() or (is_short and numeric.any()):
-            return _Verdict(True, doubtful=False)
-        is_header = not recurs and bool(sample.words[0].any())
-        return _Verdict(is_header, doubtful=not is_header or _chance_of_a_new_row(body) > _UNLIKELY)
-    # An empty corner above row labels makes 0, 1, 2 names, whatever the values below them.
-    cornered = sample.texts[0, 0] == "" and (body.texts[:, 0] != "").all() and len(numbers) > 2
-    if (cornered and _counts_up(sample.texts[0, 1:].tolist())) or (
-        not recurs and _are_labels(sample.texts[0, numbers], body.texts[:, numbers])
-    ):
-        return _Verdict(True, doubtful=True)
-    if words.any():
-        return _Verdict(not recurs and bool(words.sum() >= numbers.sum()), doubtful=True)
-    could_be_positions = len(numbers) > 2 and _counts_up(sample.texts[0].tolist())
-    return _Verdict(False, could_be_positions or bool(sample.words[0].any() and not recurs))
+        if words.any() or (is_short and numeric.any()):  # 3
+            return Verdict.NAMES
+        if recurs or not has_word:  # 4
+            return Verdict.PROBABLY_DATA
+        is_sure = chance_of_a_new_row(body.texts) <= UNLIKELY  # 5
+        return Verdict.NAMES if is_sure else Verdict.PROBABLY_NAMES
+    if _counts_beside_corner(first, body.texts[:, 0]) or (
+        not recurs and _are_labels(first[numbers], body.texts[:, numbers])
+    ):  # 6
+        return Verdict.PROBABLY_NAMES
+    if words.sum() >= numbers.sum() and not recurs:  # 7
+        return Verdict.PROBABLY_NAMES
+    if words.any() or (has_word and not recurs) or (len(first) > 2 and _counts_up(first)):  # 8
+        return Verdict.PROBABLY_DATA
+    return Verdict.DATA  # 9
 
 
-def _chance_of_a_new_row(body: Sample) -> float:
-    """That a row of data would have a new value in every column, by Good and Turing's estimate."""
-    once = [(np.unique(column, return_counts=True)[1] == 1).sum() for column in body.texts.T]
-    return float(np.prod((np.array(once) + 1) / (len(body.rows) + 1)))
+def chance_of_a_new_row(texts: np.ndarray) -> float:
+    """That one more row would have a new value in every column, by Good and Turing's estimate."""
+    once = [(np.unique(column, return_counts=True)[1] == 1).sum() for column in texts.T]
+    return float(np.prod((np.array(once) + 1) / (len(texts) + 1)))
 
 
-def _counts_up(texts: list[str]) -> bool:
-    return any(texts == [str(start + i) for i in range(len(texts))] for start in (0, 1))
-
-
-def _is_pandas_header(first_row: list[str], first_column: list[str]) -> bool:
+def is_pandas_header(first_row: np.ndarray, first_column: np.ndarray) -> bool:
     """Whether numbered columns stand beside numbered rows, as when an array is saved by pandas."""
     return first_row[0] == "" and _counts_up(first_row[1:]) and _counts_up(first_column)
+
+
+def _counts_beside_corner(first_row: np.ndarray, first_column: np.ndarray) -> bool:
+    """An empty corner above row labels makes 0, 1, 2 names, whatever the values below them."""
+    has_corner = first_row[0] == "" and (first_column != "").all()
+    return bool(has_corner and len(first_row) > 2 and _counts_up(first_row[1:]))
+
+
+def _counts_up(texts: np.ndarray) -> bool:
+    return any(list(texts) == [str(start + i) for i in range(len(texts))] for start in (0, 1))
 
 
 def _are_labels(first: np.ndarray, below: np.ndarray) -> bool:
     """Whether numbers name their columns, as years, positions and wavelengths do."""
     labels, values = _values(first), _values(below)
-    lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
     if not np.isfinite(labels).all():
         return False
-    steps = np.diff(labels)
-    whole = all(text.isdigit() for text in first)
+    lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
     with np.errstate(invalid="ignore", over="ignore"):
         margin = highest - lowest
         far = (labels < lowest - margin) | (labels > highest + margin)
         fractional = (values % 1 > 0).any(axis=0)
+    steps, whole = np.diff(labels), all(text.isdigit() for text in first)
     ordered = (steps > 0).all() or (steps < 0).all()
-    if whole and ordered and ((labels >= _FIRST_YEAR) & (labels <= _LAST_YEAR)).all():
+
+    are_years = whole and ordered and ((labels >= _FIRST_YEAR) & (labels <= _LAST_YEAR)).all()
+    if are_years:  # one or two may be data, unless they are neighbours or unlike their columns
         return bool(len(labels) > 2 or (far | fractional).all() or 1 in np.abs(steps))
-    if whole and len(labels) > 1 and (steps == 1).all() and labels[0] in (0, 1):
+    are_positions = whole and len(labels) > 1 and (steps == 1).all() and labels[0] in (0, 1)
+    if are_positions:
         return bool(fractional.all() or (len(labels) > _CHANCE_COUNT and len(values) > 1))
+    # Wavelengths, doses and the like: in order, and unlike the values below them.
     return bool(len(labels) > 2 and len(values) > 2 and ordered and far.mean() > _FAR_SHARE)
 
 

@@ -21,13 +21,10 @@ def without_subheaders(grid: Grid, rows: Indices, notes: Notes) -> tuple[Indices
     if len(rows) < 2:
         return rows, []
     head = sample_rows(grid, rows)
-    for last in range(2):
-        if 2 * sum(bool(_IMPORT_ID.match(cell)) for cell in head.texts[last]) > len(
-            head.texts[last]
-        ):
-            cited = cite_rows(grid, rows[: last + 1])
-            notes.add(f"Skipped as the question texts and IDs of a survey: {cited}.")
-            return rows[last + 1 :], head.texts[:last].tolist()
+    if count := qualtrics_rows(head):
+        cited = cite_rows(grid, rows[:count])
+        notes.add(f"Skipped as the question texts and IDs of a survey: {cited}.")
+        return rows[count:], head.texts[: count - 1].tolist()
     described, count = [], 0
     while count < min(_MAX_SUBHEADERS, len(head.rows) - 2) and (kind := _kind(head.since(count))):
         notes.warn(f"Skipped as a row of {kind}: {cite_rows(grid, rows[count : count + 1])}.")
@@ -35,6 +32,14 @@ def without_subheaders(grid: Grid, rows: Indices, notes: Notes) -> tuple[Indices
             described.append(head.texts[count].tolist())
         count += 1
     return rows[count:], described
+
+
+def qualtrics_rows(head: Sample) -> int:
+    """How many of the rows below the names are a Qualtrics export's question texts and IDs."""
+    for count, cells in enumerate(head.texts[:2], 1):
+        if 2 * sum(bool(_IMPORT_ID.match(cell)) for cell in cells) > len(cells):
+            return count
+    return 0
 
 
 def _kind(head: Sample) -> str | None:

@@ -60,6 +60,16 @@ def to_utf8(content: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, 
     return content, encoding
 
 
+def encoding_of(text: bytes, notes: Notes) -> str:
+    """The encoding of the words in a binary file that does not declare one."""
+    return "utf-8" if _is_mostly_utf8(text) else _guess_code_page(text, notes)
+
+
+def check_encoding(encoding: str) -> None:
+    """Refuse a name that is not that of a text encoding."""
+    _recode(b" " * 4, encoding)
+
+
 def _marked_encoding(content: bytes) -> str | None:
     """The encoding shown by a byte-order mark, or by UTF-16's zero in every other byte."""
     for mark, encoding in _MARKS:

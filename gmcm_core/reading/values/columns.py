@@ -16,14 +16,19 @@ from gmcm_core.measurement.bounds import (
     record_bounds,
     store_bounds,
 )
+from gmcm_core.measurement.provenance import Provenance
+from gmcm_core.measurement.ratings import is_non_answer
 from gmcm_core.reading.grid import Cells, Mask, Stored, as_mask, matches
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes, listed
-from gmcm_core.reading.table import ReadOptions, Table
+from gmcm_core.reading.table import EVERY_COLUMN, ReadOptions, Table, Taken
 from gmcm_core.reading.values import numbers
 from gmcm_core.reading.values.censoring import Censoring, find_censoring
+from gmcm_core.reading.values.choices import Lists, judge_lists
 from gmcm_core.reading.values.codes import CodeFinder
 from gmcm_core.reading.values.decimals import DecimalMark, outweighs, report_ambiguity
+from gmcm_core.reading.values.durations import find_times
 from gmcm_core.reading.values.flags import are_flags, split_flags
+from gmcm_core.reading.values.labels import Labels
 from gmcm_core.reading.values.spelling import final_numbers, report_spelling
 from gmcm_core.reading.values.words import as_booleans, missing_among_words
 from gmcm_core.wording import counted
@@ -37,6 +42,12 @@ _PLAIN = {pa.int64(): np.int64, pa.float64(): np.float64}
 _BOUND = r"^[<>≤≥]=? ?[-+]?[\d.,]"
 _RANGE = r"^\d[\d.,]* ?(?:[-–—]|to) ?<?\d[\d.,]*$"
 _WITH_UNIT = r"^[-+]?\d[\d.,]*(?:\s[\pL°][\pL/²³]*|[a-zµ°][\pL/²³]+|[gms])$"
+_TIME_GUESSES = {
+    Taken.DURATION: "The times in {} were read as durations, and are held as seconds. "
+    "If they are times of day, keep the columns as text.",
+    Taken.TIME_OF_DAY: "The times in {} were taken for times of day, and kept as text. "
+    "If they are durations, list them among the ordered columns.",
+}
 
 
 class ColumnReader:
@@ -50,6 +61,10 @@ class ColumnReader:
         self._bounds: dict[str, Bounds] = {}
         self._codes = CodeFinder(options.keep_codes)
         self._flags: dict[str, list[str]] = {}
+        self.descriptions: dict[str, str] = {}
+        self.durations: list[str] = []
+        self.declared_codes: dict[str, list[float]] = {}
+        self._times: dict[Taken, list[str]] = defaultdict(list)
         self._absent = ("", *(marker.strip() for marker in options.missing))
 
     def read(self, name: str, cells: Cells, floats: pa.Array | None) -> pd.Series:
@@ -61,8 +76,47 @@ class ColumnReader:
         missing = numbers.is_among(texts, self._absent)
         if not as_typed:
             missing |= missing_among_words(name, texts, missing, self.notes)
+        missing &= cells.stored != Stored.QUOTED
         self._record_markers(name, texts, missing)
         return to_series(_without(cells.texts, missing))
+
+    def read_rating(self, name: str, typed: Cells, coded: Cells, labels: Labels) -> pd.Series:
+        """A column of cells such as "1 - Never" as numbers, given the cells with only the codes."""
+        texts = numbers.tidy(typed.texts.fill_null(""))
+        respelled = as_mask(pc.not_equal(texts, coded.texts))
+        refused = self.non_answers(name, labels.non_answers, numbers.rough_values(coded.texts))
+        said = [text for text in pc.unique(texts).to_pylist() if is_non_answer(text)]
+        unanswered = numbers.is_among(texts, tuple(said))
+        cells = Cells(_without(coded.texts, refused | unanswered), coded.stored)
+        if (series := self.read_values(name, cells)) is None:
+            return self.read(name, typed, None)
+        self.record_originals(name, respelled, typed.texts.filter(respelled))
+        self._record_markers(name, texts, unanswered)
+        self.notes.remark("Labelled answers were read as their numbers", name, recodes=True)
+        self.descriptions[name] = f"({labels.key})"
+        return series
+
+    def non_answers(self, name: str, words: dict[float, str], codes: np.ndarray) -> Mask:
+        """Which of a rating's codes stand for "Don't know" or the like, unless they are kept."""
+        if self.keeps_codes(name):
+            return np.zeros(len(codes), bool)
+        for code, word in words.items():
+            if code in codes:
+                self._codes.found.setdefault(name, []).append(float(code))
+                remark = f"{in_quotes(word)} ({code:g}) is no answer, and was read as missing"
+                self.notes.remark(remark, name, recodes=True)
+        return np.isin(codes, list(words))
+
+    def keeps_codes(self, name: str) -> bool:
+        return name in self.options.keep_codes or EVERY_COLUMN in self.options.keep_codes
+
+    def read_times(self, name: str, cells: Cells) -> pd.Series | None:
+        """The seconds of a column of durations, or None if it holds anything else."""
+        texts, missing, present = self._without_gaps(cells)
+        if (values := self._as_seconds(name, cells, present)) is None:
+            return None
+        self._record_markers(name, texts, missing)
+        return to_series(values)
 
     def read_values(
         self, name: str, cells: Cells, floats: pa.Array | None = None
@@ -79,8 +133,14 @@ class ColumnReader:
             values = pa.nulls(len(texts), pa.float64())
         elif cells.stored.any() and (missing | (cells.stored == Stored.DATE)).all():
             values = pc.cast(present, pa.timestamp("us"))
-        elif floats is not None or (values := as_booleans(present)) is None:
+        elif floats is not None:
             values = self._as_numbers(name, cells, present, floats)
+        elif self._holds_lists(name, present):
+            return None
+        elif (values := as_booleans(present)) is None:
+            values = self._as_seconds(name, cells, present) or self._as_numbers(
+                name, cells, present, None
+            )
         if values is None:
             return None
         self._record_markers(name, texts, missing)
@@ -131,15 +191,69 @@ class ColumnReader:
                 f"{list_in_quotes(self._flags)}. The file's source says what the flags mean."
             )
         self._report_bounds()
+        self._report_times()
         frame = pd.DataFrame({name: c.array for name, c in columns.items()}, copy=False)
         record_bounds(frame, self._bounds)
+        self._provenance(list(columns)).record_on(frame)
         return Table(
             frame,
             strays=self._strays,
             censored=self.censored,
+            descriptions=self.descriptions,
             codes=self._codes.found,
             originals=self._originals,
         )
+
+    def _provenance(self, names: list[str]) -> Provenance:
+        options, found, declared = self.options, self._codes.found, self.declared_codes
+        markers = pa.array(options.missing, pa.large_string())
+        marked = numbers.rough_values(markers, self.decimal.mark) if len(markers) else np.empty(0)
+        return Provenance(
+            {name: (*found.get(name, ()), *declared.get(name, ())) for name in found | declared},
+            options.missing,
+            tuple(marked[np.isfinite(marked)].tolist()),
+            kept=tuple(filter(self.keeps_codes, names)),
+            ordered=options.ordered_columns,
+            durations=tuple(self.durations),
+        )
+
+    def _holds_lists(self, name: str, present: pa.Array) -> bool:
+        lists = judge_lists(present)
+        if lists is Lists.SURELY or (lists and self.decimal.mark == "."):
+            self.notes.remark("Lists of chosen options were kept as text", name, recodes=True)
+            return True
+        if lists is Lists.PROBABLY and not self.decimal.chosen:
+            self.notes.warn(
+                f"Column {in_quotes(name)} was read as numbers, but may list chosen options. "
+                "If it does, keep the column as text."
+            )
+        return False
+
+    def _as_seconds(self, name: str, cells: Cells, present: pa.Array) -> pa.Array | None:
+        if (times := find_times(present)) is None:
+            return None
+        is_time = ~np.isnan(times.seconds)
+        stray = as_mask(present.is_valid()) & ~is_time
+        if not _are_slips(int(stray.sum()), int(is_time.sum())):
+            return None
+        is_certain = times.is_certain or (cells.stored == Stored.DURATION).any()
+        if not is_certain and name not in self.options.ordered_columns:
+            self._times[Taken.TIME_OF_DAY if times.fits_a_clock else Taken.DURATION].append(name)
+            if times.fits_a_clock:
+                return None
+        else:
+            self.notes.remark("Durations were read as seconds", name)
+        if not times.has_hours:
+            self.notes.remark("Times with one colon were read as minutes and seconds", name)
+        if stray.any():
+            self._strays[name] = dict(_numbered(cells, stray))
+        self.durations.append(name)
+        self.record_originals(name, is_time, cells.texts.filter(is_time))
+        return pa.array(times.seconds, from_pandas=True)
+
+    def _report_times(self) -> None:
+        for kind, names in self._times.items():
+            self.notes.add_guess(kind, _TIME_GUESSES[kind].format(list_in_quotes(names)), names)
 
     def _record_markers(self, name: str, texts: pa.Array, missing: Mask) -> None:
         if missing.any():
@@ -286,6 +400,10 @@ def to_series(values: pa.Array) -> pd.Series:
 
 def _without(values: pa.Array, gaps: Mask) -> pa.Array:
     return pc.if_else(gaps, None, values) if gaps.any() else values
+
+
+def _are_slips(words: int, values: int) -> bool:
+    return words <= max(1, _MAX_STRAY_SHARE * (words + values)) and words < values
 
 
 def _are_words(sample: pa.Array) -> bool:

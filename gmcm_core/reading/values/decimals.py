@@ -10,6 +10,7 @@ from gmcm_core.reading.grid import Cells, Stored, all_match, as_mask, matches
 from gmcm_core.reading.notes import Notes, in_quotes
 from gmcm_core.reading.table import ReadOptions
 from gmcm_core.reading.values.censoring import find_censoring
+from gmcm_core.reading.values.choices import Lists, judge_lists
 from gmcm_core.reading.values.flags import split_flags
 from gmcm_core.reading.values.numbers import (
     MISSING_IN_NUMBERS,
@@ -54,6 +55,9 @@ def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Not
             marked = texts.filter(pc.match_substring(texts, "."))
             if not all_match(marked, r"^[-+]?[1-9]\d{0,2}\.\d{3}$"):
                 votes["."] += 1
+            continue
+        # Programs that write decimal commas do not also put commas between the cells.
+        if judge_lists(texts) >= (Lists.POSSIBLY if options.delimiter == "," else Lists.PROBABLY):
             continue
         # Several points alone are no evidence: 192.168.100.200 is no number.
         marked = texts.filter(matches(texts, r",|^[^.]*\.[^.]*$"))

@@ -1,4 +1,4 @@
-"""Measure sheets from their XML, before the workbook library builds them.
+"""Measure sheets and find their marks in their XML, before the workbook library builds them.
 
 The library allocates the whole rectangle around a sheet's cells, so a small file with one cell
 in a far corner would otherwise exhaust the memory.
@@ -12,14 +12,16 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 from gmcm_core.reading import limits
+from gmcm_core.reading.formats.sheet_marks import SheetMarks
 from gmcm_core.reading.sources import CHUNK_BYTES
-from gmcm_core.wording import counted
 
 _CELL_BYTES = 32
 _MAX_LETTERS = 8  # of a column's name; that many are already far beyond the limit on columns
 _CELL = rb"<(?:\w+:)?c\s"
 _FILLED_CELL = re.compile(_CELL + rb"(?:[^>]*?\s)??r\s*=\s*[\"']([A-Za-z]+)(\d+)[^>]*(?<!/)>")
 _ROW = re.compile(rb"<(?:\w+:)?row\b[^>]*(?<!/)>")
+_HIDDEN = re.compile(rb"<(?:\w+:)?(row|col)(\s[^>]*?\bhidden=[\"'](?:1|true)[^>]*)>")
+_NUMBERED = re.compile(rb"\s(r|min|max)=[\"'](\d+)")
 _ERROR = re.compile(rb' t="e"')
 _UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _EMPTY_TEXT_RESULT = re.compile(rb't="str"[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
@@ -30,26 +32,24 @@ def check_sheet_shape(rows: int, columns: int) -> None:
     limits.check_shape(rows, columns, spare_rows=limits.SPARE_ROWS, cell_bytes=_CELL_BYTES)
 
 
-def inspect_xlsx_sheet(archive: zipfile.ZipFile, sheet: str) -> list[str]:
-    """Refuse a sheet that is too large. Returns warnings on cells that will be read as empty."""
-    last_row = width = rows = errors = uncalculated = 0
+def inspect_xlsx_sheet(archive: zipfile.ZipFile, sheet: str) -> SheetMarks:
+    """The marks of a sheet, which is refused if it is too large."""
+    last_row = width = rows = 0
+    marks = SheetMarks()
     for chunk in _chunks(archive, _sheet_path(archive, sheet)):
         if cells := _FILLED_CELL.findall(chunk):
             last_row = max(last_row, *map(int, {row for _, row in cells}))
             width = max(width, *map(_column_number, {letters for letters, _ in cells}))
         rows += len(_ROW.findall(chunk))
-        errors += len(_ERROR.findall(chunk))
-        uncalculated += len(_UNCALCULATED.findall(chunk)) - len(_EMPTY_TEXT_RESULT.findall(chunk))
         check_sheet_shape(last_row or rows, width)
-    losses = []
-    if errors:
-        losses.append(f"Read {counted(errors, 'cell')} with an error such as #DIV/0! as missing.")
-    if uncalculated:
-        losses.append(
-            f"Read {counted(uncalculated, 'formula')} without a stored result as missing. "
-            "To calculate them, open the workbook in a spreadsheet and save it again."
-        )
-    return losses
+        marks.errors += len(_ERROR.findall(chunk))
+        marks.uncalculated += len(_UNCALCULATED.findall(chunk))
+        marks.uncalculated -= len(_EMPTY_TEXT_RESULT.findall(chunk))
+        for tag, attributes in _HIDDEN.findall(chunk) if b"hidden=" in chunk else ():
+            if places := [int(number) for _, number in _NUMBERED.findall(attributes)]:
+                hidden = marks.hidden_rows if tag == b"row" else marks.hidden_columns
+                hidden.append(range(min(places) - 1, max(places)))
+    return marks
 
 
 def _sheet_path(archive: zipfile.ZipFile, sheet: str) -> str:
@@ -82,32 +82,52 @@ def _column_number(letters: bytes) -> int:
     return number
 
 
-class _OdsExtent:
+class _OdsWalk:
     """Follows the rows and cells of an ODS file, where one element can repeat any number."""
 
     def __init__(self) -> None:
         self.row = self.column = self.height = self.width = self.earlier_cells = 0
+        self.sheets: dict[str, SheetMarks] = {}
+        self.marks = SheetMarks()
 
     def visit(self, tag: str, attributes: dict[str, str]) -> None:
+        def count(name: str) -> int:
+            return max(int(attributes.get(f"table:number-{name}", 1)), 1)
+
+        is_hidden = attributes.get("table:visibility", "visible") != "visible"
         if tag == "table:table":
             self.earlier_cells += self.height * self.width
-            self.row = self.height = self.width = 0
+            self.row = self.column = self.height = self.width = 0
+            self.marks = self.sheets[attributes.get("table:name", "")] = SheetMarks()
+        elif tag == "table:table-column":
+            columns = range(self.column, self.column + count("columns-repeated"))
+            self.marks.hidden_columns += [columns] if is_hidden else []
+            self.column = columns.stop
         elif tag == "table:table-row":
-            self.row += max(int(attributes.get("table:number-rows-repeated", 1)), 1)
-            self.column = 0
+            rows = range(self.row, self.row + count("rows-repeated"))
+            self.marks.hidden_rows += [rows] if is_hidden else []
+            self.row, self.column = rows.stop, 0
         elif tag in ("table:table-cell", "table:covered-table-cell"):
-            self.column += max(int(attributes.get("table:number-columns-repeated", 1)), 1)
-            has_value = any(key.startswith("office:") or "formula" in key for key in attributes)
-            if has_value and (self.row > self.height or self.column > self.width):
-                self.height, self.width = self.row, max(self.width, self.column)
-                check_sheet_shape(self.height, self.width)
-                cells = self.earlier_cells + self.height * self.width
-                limits.check_unpacked_size(_CELL_BYTES * cells)
+            top, left = self.row - 1, self.column
+            self.column += count("columns-repeated")
+            if any(key.startswith("office:") or "formula" in key for key in attributes):
+                self._grow()
+                self.marks.errors += attributes.get("calcext:value-type") == "error"
+                down, across = count("rows-spanned") - 1, count("columns-spanned") - 1
+                self.marks.merges += [(top, left, top + down, left + across)] * bool(down or across)
+
+    def _grow(self) -> None:
+        if self.row > self.height or self.column > self.width:
+            self.height, self.width = self.row, max(self.width, self.column)
+            check_sheet_shape(self.height, self.width)
+            cells = self.earlier_cells + self.height * self.width
+            limits.check_unpacked_size(_CELL_BYTES * cells)
 
 
-def inspect_ods(archive: zipfile.ZipFile) -> None:
-    """Refuse an ODS file that is too large. All its sheets count, as all are loaded at once."""
-    parser = expat.ParserCreate()
-    parser.StartElementHandler = _OdsExtent().visit
+def inspect_ods(archive: zipfile.ZipFile) -> dict[str, SheetMarks]:
+    """The marks of each sheet. All count towards the limits, as all are loaded at once."""
+    parser, walk = expat.ParserCreate(), _OdsWalk()
+    parser.StartElementHandler = walk.visit
     with archive.open("content.xml") as stream:
         parser.ParseFile(stream)
+    return walk.sheets

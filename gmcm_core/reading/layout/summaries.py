@@ -1,0 +1,107 @@
+"""Leave out the rows below a table that summarise it, such as Mean, SD and Total."""
+
+import re
+
+import numpy as np
+
+from gmcm_core.reading.grid import Grid, Indices
+from gmcm_core.reading.layout.sample import Sample, cite_rows, sample_rows
+from gmcm_core.reading.notes import Notes
+from gmcm_core.reading.values.numbers import rough_values
+
+# Words that hardly name an observation, and those that may: Max is a name, and SD a state.
+_PLAIN = (
+    r"(grand |sub)?totals?|sum|summe|gesamt|mean|average|median|mittelwert|moyenne|médiane|"
+    r"promedio|mediana|gemiddelde|(std?\.?|standard) ?(dev\.?|deviation|error)|"
+    r"standardabweichung|[ée]cart[- ]type|minimum|maximum"
+)
+_SHORT = (
+    r"avg|mw|m[eé]dia|somme|suma|s\.?d\.?|std|stdev\.?[sp]?|stabw|s\.?e\.?m?\.?|var|variance|"
+    r"min|max|range|n|count|anzahl|%? ?(cv|rsd)|q[13]|iqr|[257][05]%"
+)
+_UNIT = r"\.?( ?%| ?\(.*\))?:?"
+_PLAIN_LABEL = re.compile(rf"(?i)({_PLAIN}){_UNIT}")
+_LABEL = re.compile(rf"(?i)({_PLAIN}|{_SHORT}){_UNIT}")
+_TOTAL = re.compile(r"(?i)(grand |sub)?total|sum|gesamt")
+_EXTREME = re.compile(r"(?i)min|max")
+_MAX_SUMMARIES = 15
+_CHECKED_COLUMNS = 10
+_TOLERANCE = 0.01  # a summary is often worked out before its terms are rounded
+
+
+def without_summaries(grid: Grid, rows: Indices, notes: Notes) -> Indices:
+    """The rows without those at the end that say they are summaries, if the numbers agree."""
+    tail = sample_rows(grid, rows[2:][-_MAX_SUMMARIES:], from_end=True)
+    labels = [next(filter(_LABEL.fullmatch, cells), "") for cells in tail.texts]
+    first = len(labels)
+    while first and labels[first - 1] and not _recurs(labels[first - 1], tail, first - 1):
+        first -= 1
+    if first == len(labels):
+        return rows
+    positions = np.flatnonzero(tail.numbers[first:].any(axis=0))[:_CHECKED_COLUMNS]
+    columns = [_numbers(grid, rows, position) for position in positions]
+    # The last observation may itself be called Max, so each row in turn is tried as the first.
+    for start in range(first, len(labels)):
+        count = len(labels) - start
+        agrees = _agreement(columns, labels[start:], tail.texts[start:, positions])
+        is_plain = bool(_PLAIN_LABEL.fullmatch(labels[start]))
+        if 2 * agrees.sum() > count - is_plain and (agrees[0] or is_plain):
+            is_total = count == 1 and bool(_TOTAL.match(labels[start]))
+            what = "the total" if is_total else "a summary"
+            cited = cite_rows(grid, rows[-count:])
+            notes.warn(f"Skipped as {what} of the rows above: {cited}.", recodes=not is_total)
+            return rows[:-count]
+    if any(map(_PLAIN_LABEL.fullmatch, labels[first:])):
+        cited = cite_rows(grid, tail.rows[first:])
+        notes.warn(
+            f"What ends the table may be a summary, but was kept as data: {cited}. "
+            "If it is not an observation, delete it from the file."
+        )
+    return rows
+
+
+def _recurs(label: str, tail: Sample, row: int) -> bool:
+    """Whether a label is one of its column's categories, as "N" beside "Y" or "average" may be."""
+    column = tail.texts[:, list(tail.texts[row]).index(label)]
+    return bool((column == label).sum() > 1) and not _TOTAL.match(label)
+
+
+def _numbers(grid: Grid, rows: Indices, position: int) -> np.ndarray:
+    """A column's floats with either decimal mark, (2, n)."""
+    texts = grid.column(rows, position).texts
+    return np.array([rough_values(texts, decimal) for decimal in ".,"])
+
+
+def _agreement(columns: list[np.ndarray], labels: list[str], texts: np.ndarray) -> np.ndarray:
+    """For each of the last rows, whether half its numbers are one statistic of the rows above."""
+    count = len(labels)
+    agrees = np.zeros(count, bool)
+    if not columns:
+        return agrees
+    with np.errstate(all="ignore"):
+        expected = np.array([[_statistics(own[:-count]) for own in both] for both in columns])
+        for row, label in enumerate(labels):
+            stated = np.array([both[:, row - count] for both in columns])[..., None]
+            rounding = np.array(list(map(_rounding, texts[row])))[:, None, None]
+            own = expected[..., :2] if _EXTREME.match(label) else expected[..., 2:]
+            close = np.abs(stated - own) <= np.maximum(_TOLERANCE * np.abs(own), rounding)
+            given = np.isfinite(stated).any(axis=(1, 2)).sum()
+            agrees[row] = 2 * close.any(axis=1).sum(axis=0).max() >= max(given, 1)
+    return agrees
+
+
+def _rounding(text: str) -> float:
+    """Half the last decimal. A whole number gets none, or any rating would pass for a mean."""
+    decimals = re.search(r"[.,](\d+)$", text)
+    return 0.5 * 10.0 ** -len(decimals[1]) if decimals else 0.0
+
+
+def _statistics(column: np.ndarray) -> list[float]:
+    """The two extremes, and then whatever else people put below a column."""
+    values = column[np.isfinite(column)]
+    if len(values) < 2:
+        values = np.append(values, [0.0, 0.0]) if len(values) else np.full(2, np.nan)
+    n, mean, sd = len(values), values.mean(), values.std(ddof=1)
+    low, q1, median, q3, high = np.quantile(values, [0, 0.25, 0.5, 0.75, 1])
+    spreads = sd, values.std(), sd**2, sd / n**0.5, high - low, q3 - q1
+    return [low, high, values.sum(), n, mean, q1, median, q3, *spreads, sd / mean, 100 * sd / mean]

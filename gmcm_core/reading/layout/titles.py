@@ -1,0 +1,159 @@
+"""Find where a table starts, below any comments, titles and metadata.
+
+`_below_titles` goes down in four steps, and then takes back the rows that it should not have
+passed. The thresholds are rules of thumb: a note quotes what was skipped, and `skip_rows=`
+overrides it.
+"""
+
+import numpy as np
+
+from gmcm_core.reading.grid import Grid, Indices, Mask, matches
+from gmcm_core.reading.layout.groups import has_groups_above
+from gmcm_core.reading.layout.header import Verdict, is_pandas_header, judge_first_row
+from gmcm_core.reading.layout.sample import Sample, cite_rows, sample_rows
+from gmcm_core.reading.notes import Notes
+from gmcm_core.reading.table import ReadOptions
+
+_MAX_TITLE_ROWS = 50
+_MAX_COMMENT_ROWS = 20_000
+_MAX_NAME_WORDS = 3  # more make a title
+_FULL_ROW_QUANTILE = 0.75  # above the median, since titles and sparse rows may be half the sample
+
+
+def find_start(grid: Grid, rows: Indices, options: ReadOptions, notes: Notes) -> tuple[int, bool]:
+    """The first row of the table among `rows`, which are not blank, and whether it is a header."""
+    if options.skip_rows is None:
+        start, verdict = _below_titles(grid, rows)
+        wants_names = verdict.is_header if options.header is None else options.header
+        if wants_names and not options.transpose and has_groups_above(grid, rows, start):
+            start, verdict = start - 1, Verdict.NAMES
+        if len(skipped := rows[rows < start]):
+            notes.add(
+                f"Skipped above the table: {cite_rows(grid, skipped)}. "
+                "To start elsewhere, set the number of rows to skip.",
+                doubtful=_may_be_data(grid, int(skipped[-1]), start, verdict),
+            )
+    else:
+        start, verdict = int(rows[0]), judge_first_row(grid, sample_rows(grid, rows))
+    if options.header is not None:
+        return start, options.header
+    meaning = (
+        "was taken as the column names"
+        if verdict.is_header
+        else "was taken as data, so the columns are called column_1, column_2 and so on"
+    )
+    if verdict.doubtful:
+        notes.warn(
+            f"It is unclear whether the table has a header: {cite_rows(grid, np.array([start]))} "
+            f"{meaning}. If that is wrong, change the header setting."
+        )
+    else:
+        notes.add(f"The first row {meaning}.")
+    return start, verdict.is_header
+
+
+def _may_be_data(grid: Grid, skipped: int, start: int, verdict: Verdict) -> bool:
+    """Whether the last skipped row could have belonged to the table."""
+    if grid.row(skipped)[0].lstrip().startswith("#"):
+        return False
+    is_telling = grid.filled[skipped] > 1 or verdict is not Verdict.NAMES
+    return bool(grid.filled[skipped] >= grid.filled[start] or (skipped == start - 1 and is_telling))
+
+
+def _below_titles(grid: Grid, rows: Indices) -> tuple[int, Verdict]:
+    uncommented, width = _without_leading_comments(grid, rows[:_MAX_COMMENT_ROWS])
+    sample = sample_rows(grid, uncommented)
+    position = max(_first_full_row(grid, sample), _after_metadata(grid, sample))
+    sample = sample.since(_fullest_row_of_names(grid, sample, position))
+    verdict = judge_first_row(grid, sample)
+    if verdict.is_header:
+        return int(sample.rows[0]), verdict
+    return _taken_back(grid, rows, sample, width, verdict)
+
+
+def _without_leading_comments(grid: Grid, rows: Indices) -> tuple[Indices, int]:
+    """The rows without the comments above the table, and their usual width."""
+    first_cells = grid.column(rows, 0).texts
+    hashed = matches(first_cells, r"^\s*#")
+    width = grid.usual_width(rows[~hashed] if (~hashed).sum() > 1 else rows)
+    # "#1", "#ff0000" and "#N/A" begin rows of data; "# text" and rows of another width do not.
+    comment = matches(first_cells, r"^\s*(#\s|##)") | (hashed & (grid.widths[rows] != width))
+    comment &= ~np.logical_or.accumulate(~comment & (grid.filled[rows] > 1))
+    return rows if comment.all() else rows[~comment], width
+
+
+def _first_full_row(grid: Grid, sample: Sample) -> int:
+    """The position of the first row that is more than half as full as the table's rows."""
+    filled = grid.filled[sample.rows]
+    return int(np.argmax(filled > np.quantile(filled, _FULL_ROW_QUANTILE, method="higher") / 2))
+
+
+def _after_metadata(grid: Grid, sample: Sample) -> int:
+    """The position after titles or "key, value" lines that a blank line ends; else 0."""
+    rows, filled, names = sample.rows, grid.filled[sample.rows], _rows_of_names(sample)
+    after_blank = np.diff(rows, prepend=rows[0]) > 1
+    found = 0
+    for position in np.flatnonzero(after_blank[: min(_MAX_TITLE_ROWS, len(rows) - 1)]):
+        above = filled[:position].max()
+        are_keys = above <= 2 and not sample.numbers[1:position, 0].any()
+        holds_the_names = names[position] and not names[position + 1 :].any()
+        if are_keys and filled[position] >= (above if holds_the_names else above + 2):
+            found = int(position)
+    return found
+
+
+def _fullest_row_of_names(grid: Grid, sample: Sample, first: int) -> int:
+    """Of several rows of words above the numbers, the position of the first of the fullest."""
+    rows, numeric, names = sample.rows, sample.numeric_columns, _rows_of_names(sample)
+    stop = first
+    while stop < min(len(rows) - 1, _MAX_TITLE_ROWS) and not sample.numbers[stop].any():
+        stop += 1
+    if stop - first < 2 or not numeric.any():
+        return first
+    if numeric.size == 1 and names[first:stop].all():  # in one column, all are equally full
+        return next((i for i in range(first, stop) if not _is_title(sample.texts[i, 0])), first)
+    counts = np.where(names[first:stop], (sample.texts[first:stop, 1:] != "").sum(axis=1), 0)
+    counts[grid.widths[rows[first:stop]] > grid.usual_width(rows)] = 0
+    return first + int(counts.argmax())
+
+
+def _rows_of_names(sample: Sample) -> Mask:
+    """Which rows have words, and no numbers, in the numeric columns."""
+    numeric = sample.numeric_columns
+    return np.asarray((sample.words & numeric).any(1) & ~(sample.numbers & numeric).any(1))
+
+
+def _is_title(text: str) -> bool:
+    return ":" in text or len(text.split()) > _MAX_NAME_WORDS
+
+
+def _taken_back(
+    grid: Grid, rows: Indices, sample: Sample, width: int, verdict: Verdict
+) -> tuple[int, Verdict]:
+    """Without a header so far, the rows just above may be sparse data, or an unusual header."""
+    start = int(sample.rows[0])
+    while start > rows[0] and grid.filled[start - 1]:
+        above = sample_rows(grid, np.array([start - 1]))
+        cells = above.texts[0]
+        is_comment = cells[0].startswith("#")
+        # A comment mark in a cell of its own does not count.
+        fits = grid.widths[start - 1] - (cells[0] == "#") == width
+        if above.words.any() and not above.numbers.any():
+            if (is_comment and not fits) or not _can_name_columns(grid.row(start - 1), width):
+                break
+            if is_comment:
+                return start - 1, Verdict.PROBABLY_NAMES
+            with_above = judge_first_row(grid, sample_rows(grid, rows[rows >= start - 1]))
+            return start - 1, with_above if with_above.doubtful else Verdict.NAMES
+        if not fits or (is_comment and sample.numeric_columns[0]):
+            break
+        start -= 1
+        if is_pandas_header(cells, sample.texts[:, 0]):
+            return start, Verdict.NAMES
+    return start, verdict
+
+
+def _can_name_columns(cells: list[str], width: int) -> bool:
+    # R writes one name above row names and one column, with or without an empty name before it.
+    names_one_column = width == 2 and (len(cells) == 1 or not cells[0].strip())
+    return names_one_column or sum(bool(cell.strip()) for cell in cells) > 1

@@ -1,0 +1,51 @@
+"""Tell the ticked options of a multiple-choice question, such as "1,3", from decimal numbers."""
+
+import re
+from enum import IntEnum
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gmcm_core.reading.grid import matches
+
+_OPTION = r"[1-9]\d?"
+_LIST = rf"^{_OPTION}(?:(?:[,;|] ?| ){_OPTION})+$"
+# Of decimals from 1,1 to 9,9, fewer than half rise, so five that all do are seldom chance.
+_TELLING_PAIRS = 5
+_MAX_OTHERS = 2  # distinct cells, such as "other" and -99
+
+
+class Lists(IntEnum):
+    """How well a column fits lists of options."""
+
+    NO = 0
+    POSSIBLY = 1  # decimals with a comma fit as well
+    PROBABLY = 2  # they would by a rare chance
+    SURELY = 3
+
+
+def judge_lists(texts: pa.Array) -> Lists:
+    """Look at tidy texts, with null for a gap."""
+    if not matches(texts, _LIST).any():
+        return Lists.NO
+    cells = pc.unique(texts.drop_null())
+    is_list = matches(cells, _LIST)
+    others = cells.filter(~is_list & ~matches(cells, rf"^{_OPTION}$"))
+    if len(others) > _MAX_OTHERS or matches(others, r"\d[.,]\d").any():
+        return Lists.NO
+    written = cells.filter(is_list).to_pylist()
+    lists = [list(map(int, re.findall(r"\d+", text))) for text in written]
+    if len(lists) < 2 or any(len(set(ticks)) < len(ticks) for ticks in lists):
+        return Lists.NO
+    if any(len(ticks) > 2 for ticks in lists):
+        return Lists.SURELY
+    # Options are listed in their order, and those that come second also come first or alone.
+    leading = {int(found[0]) for cell in cells.to_pylist() if (found := re.match(r"\d+", cell))}
+    seconds = {second for _, second in lists}
+    if any(first > second for first, second in lists) or 2 * len(seconds & leading) < len(seconds):
+        return Lists.NO
+    if not any(re.search(r",\d", text) for text in written):
+        return Lists.SURELY
+    if seconds == {5}:  # half points
+        return Lists.NO
+    return Lists.PROBABLY if len(lists) >= _TELLING_PAIRS else Lists.POSSIBLY

@@ -1,0 +1,58 @@
+"""Cells such as 1:22:05: their seconds, and whether they are durations or times of day."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gmcm_core.reading.grid import FIRST_LOOK, as_mask, matches
+
+_DAY = 86_400
+# Little is recorded at night, so clock times have a later median than this, and most races not.
+_DAWN = 6 * 3600
+_TIME = (
+    r"^(?P<sign>[-+]?)(?:(?P<days>\d{1,5}) days?,? )?"
+    r"(?:(?P<hours>\d{1,7}):)?(?P<minutes>\d{1,4}):(?P<seconds>[0-5]\d(?:[.,]\d+)?)$"
+)
+
+
+class Times(NamedTuple):
+    seconds: np.ndarray  # NaN where a cell is no time
+    has_hours: bool  # if not, the cells were read as minutes and seconds
+    is_certain: bool  # that they are durations, since no clock shows such a time
+    fits_a_clock: bool
+
+
+def find_times(present: pa.Array) -> Times | None:
+    """The times in a column of tidy texts, if it begins with any."""
+    if not matches(present.drop_null()[:FIRST_LOOK], r"\d:\d\d").any():
+        return None
+    parts = pc.extract_regex(present, _TIME)
+    days, hours, minutes, seconds = (
+        _numbers(parts.field(name)) for name in re.findall(r"<(\w+)>", _TIME)[1:]
+    )
+    with_hours = matches(parts.field("hours"), ".")
+    is_time = as_mask(parts.is_valid())
+    is_time &= ~with_hours | matches(parts.field("minutes"), r"^[0-5]\d$")
+    if not is_time.any():
+        return None
+    sign = np.where(matches(parts.field("sign"), "-"), -1, 1)
+    # pandas writes a negative duration as whole days less a time, which the pattern leaves out.
+    total = np.where(is_time, sign * (days * _DAY + hours * 3600 + minutes * 60 + seconds), np.nan)
+    has_hours = bool(with_hours[is_time].any())
+    on_clock = total[is_time] * (1 if has_hours else 60)  # where 13:45 is hours and minutes
+    is_certain = bool(
+        ((on_clock < 0) | (on_clock > _DAY)).any()
+        or matches(parts.field("days"), ".").any()
+        or (not has_hours and (seconds % 1 > 0).any())
+    )
+    is_daytime = not has_hours or np.median(on_clock) >= _DAWN
+    return Times(total, has_hours, is_certain, bool(is_daytime and not is_certain))
+
+
+def _numbers(texts: pa.Array) -> np.ndarray:
+    """With 0 for a part that is left out."""
+    texts = pc.replace_substring(pc.utf8_lpad(texts.fill_null(""), 1, "0"), ",", ".")
+    return np.asarray(pc.cast(texts, pa.float64()).to_numpy())
