@@ -3,9 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from gmcm_core.reading.layout.transposing import suggest_transposing
 from gmcm_core.wording import counted
-from pages.shared import loading
+from pages.shared import guesses, loading
 from pages.shared.state.workspace import current
 from pages.shared.widgets import advice
 from pages.shared.widgets.guards import features_objection
@@ -28,7 +27,7 @@ else:
     table, (rows, columns) = project.table, project.frame.shape
     size = f"{counted(rows, 'row')} and {counted(columns, 'column')}"
     st.write(f"**{named(table.name)}** has {size}.")
-    loading.guesses(project)
+    guesses.draw(project)
     if objection := features_objection(project):
         st.warning(objection, icon=":material/warning:")
     else:
@@ -55,15 +54,14 @@ else:
     numbered_rows(preview, "The table as read")
     if preview.shape != project.frame.shape:
         st.caption("The preview shows the first {:,} rows and {:,} columns.".format(*preview.shape))
-    loading.transpose_switch(project)
+    guesses.transpose_switch(project)
     if table.descriptions:
         with st.expander(
             "What the columns hold", expanded=len(table.descriptions) <= OPEN_DESCRIPTIONS
         ):
             described = pd.DataFrame(table.descriptions.items(), columns=["Column", "Description"])
             grid(described, "The description of each column")
-    shown_above = (*table.warnings, suggest_transposing(table))
-    notes = [note for note in table.notes if note not in shown_above]
+    notes = guesses.other_notes(table)
     if project.dataset.credit:
         notes.append(f"Source: {project.dataset.credit}")
     st.caption("\n".join(f"- {safe(note)}" for note in notes))

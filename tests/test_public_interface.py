@@ -9,7 +9,7 @@ from gmcm_core.cli import gmcm
 
 READING = (
     "sheet encoding delimiter decimal header skip_rows missing text_columns keep_codes transpose"
-    " zero_missing one_row_per"
+    " zero_missing one_row_per ordered_columns compensate"
 )
 SIGNATURES = {
     "GMCM": "n_components covariance_type method init prior_strength ties criterion max_iter tol "
@@ -26,6 +26,7 @@ SIGNATURES = {
     "with_orders": "table orders",
 }
 TABLE_FLAGS = f"-o --output --json --no-header --{READING.replace('_', '-').replace(' ', ' --')}"
+TABLE_FLAGS += " --no-compensate"
 FIT_FLAGS = f"{TABLE_FLAGS} --columns --method --seed --report"
 FLAGS = {
     "gmcm": "--port --host --no-browser --version",

@@ -11,7 +11,7 @@ import pandas as pd
 
 from gmcm_core.analysis.views import pick_columns
 from gmcm_core.exporting.spreadsheets import csv_bytes, excel_bytes
-from gmcm_core.reading import ReadOptions, Table, read_table
+from gmcm_core.reading import ReadOptions, Table, read_quietly
 from gmcm_core.saving.project import Dataset, Project
 
 _NOT_WRITTEN = (".parquet", ".xls", ".ods", ".gz", ".zip", ".rds", ".rdata")
@@ -41,7 +41,7 @@ def reading_options(arguments: dict[str, Any]) -> dict[str, Any]:
 
 
 def read_project(file: Path, arguments: dict[str, Any]) -> Project:
-    table = read_table(file, **reading_options(arguments))
+    table = read_quietly(file, **reading_options(arguments))
     click.get_current_context().with_resource(_explaining_refusals(table))
     return Project.begin(Dataset(table, b""))
 

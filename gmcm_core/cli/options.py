@@ -35,7 +35,7 @@ table_options = _together(
         "-o", "--output", type=NEW, help="Write the table with results (.csv, .tsv, .xlsx)."
     ),
     click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON."),
-    click.option("--sheet", help="The sheet of a workbook, or the object in an .RData file."),
+    click.option("--sheet", help="A sheet, an R object or an FCS data set."),
     click.option("--encoding", help="Such as utf-8 or cp1252."),
     click.option("--delimiter", help="One character, tab or whitespace."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
@@ -51,6 +51,16 @@ table_options = _together(
     click.option("--transpose", is_flag=True, help="The file has a sample in each column."),
     click.option("--zero-missing", callback=name_list, help="Columns in which 0 means missing."),
     click.option("--one-row-per", metavar="COLUMN", help="Keep the first row of each ID."),
+    click.option(
+        "--ordered-columns",
+        callback=name_list,
+        help="Columns whose labels are ratings in stored order, or whose times are durations.",
+    ),
+    click.option(
+        "--compensate/--no-compensate",
+        default=None,
+        help="Whether to apply an FCS file's spillover matrix.  [default: it is]",
+    ),
 )
 fitting_options = _together(
     click.option("--columns", callback=name_list, help="As A,B,C.  [default: those that suit]"),

@@ -82,6 +82,8 @@ def _rows(rows: np.ndarray) -> str:
 
 def _opening(imports: str, dataset: Dataset, features: list[str]) -> str:
     overrides = dict(dataset.overrides)
+    if (compensate := dataset.table.options.compensate) is not None:
+        overrides["compensate"] = compensate
     if gaps := _bounds_read_as_gaps(dataset.table, features):
         overrides["missing"] = [*overrides.get("missing", ()), *gaps]
     if coded := _codes_read_as_numbers(dataset.table, features):

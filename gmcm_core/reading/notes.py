@@ -36,11 +36,11 @@ class Notes:
         self.add(sentence, doubtful=True, recodes=recodes)
 
     def add_guess(
-        self, kind: Taken, sentence: str, columns: Iterable[str] = (), *, recodes: bool = False
+        self, kind: Taken, finding: str, remedy: str, columns: Iterable[str] = (), **how: bool
     ) -> None:
-        """Record a decision that one setting reverses."""
-        self.add(sentence, doubtful=kind is Taken.RATING, recodes=recodes)
-        self.guesses.append(Guess(kind, sentence, tuple(columns)))
+        """Record a decision that one setting reverses, as `add` does."""
+        self.add(note := f"{finding} {remedy}", **how)
+        self.guesses.append(Guess(kind, finding, tuple(columns), note))
 
     def remark(self, remark: str, column: str, *, recodes: bool = False) -> None:
         """Record an assumption that other columns may share, for `add_remarks`."""

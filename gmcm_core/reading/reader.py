@@ -137,8 +137,8 @@ def read_quietly(
             convert = _split_content(content, options, notes)
         del content  # so that a large file and its numbers are not in memory together
         table = convert()
-    if one_row_per is not None:
-        table = first_rows(table, one_row_per, notes)
+    if options.one_row_per is not None:
+        table = first_rows(table, options.one_row_per, notes)
     if suggestion := suggest_transposing(table):
         notes.add(suggestion, doubtful=bool(table.strays))
     return replace(

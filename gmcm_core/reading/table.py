@@ -34,8 +34,9 @@ class Guess(NamedTuple):
     """A decision of the reader's that one setting reverses."""
 
     kind: Taken
-    note: str
-    columns: tuple[str, ...] = ()
+    finding: str
+    columns: tuple[str, ...]
+    note: str  # the one among the table's notes that tells of it, with the remedy
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,9 @@ class ReadOptions:
     one_row_per: str | None = None
     ordered_columns: tuple[str, ...] = ()
     compensate: bool | None = None
+
+    def keeps_codes(self, name: str) -> bool:
+        return name in self.keep_codes or EVERY_COLUMN in self.keep_codes
 
 
 @dataclass(frozen=True)

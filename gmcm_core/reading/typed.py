@@ -152,7 +152,7 @@ def _labelled_series(
         refused = reader.non_answers(name, unknown, codes)
         reader.record_originals(name, refused, words.filter(refused))
         words = pc.if_else(refused, None, words)
-        gone = () if reader.keeps_codes(name) else unknown
+        gone = () if reader.options.keeps_codes(name) else unknown
         levels = [labels.words[code] for code in sorted(labels.words) if code not in gone]
     return _series(name, column._replace(values=words, levels=levels), reader)
 

@@ -10,9 +10,12 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from gmcm_core.measurement.bounds import Bounds, bounds_of, record_bounds, without_attrs
+from gmcm_core.measurement.provenance import Provenance
 from gmcm_core.reading import MAX_UNPACKED_BYTES, ReadOptions, Table
+from gmcm_core.reading.earlier import with_provenance
 from gmcm_core.reading.limits import check_shape
 from gmcm_core.reading.progress import expecting
+from gmcm_core.reading.table import Guess, Taken
 from gmcm_core.saving import additions, idr_runs
 from gmcm_core.saving.project import Dataset, NamedRun, Project
 from gmcm_core.saving.recognition import MANIFEST
@@ -41,6 +44,8 @@ def workspace_bytes(project: Project) -> bytes:
             "bounds": {name: bounds_of(table.frame, name)._asdict() for name in table.censored},
             "descriptions": table.descriptions,
             "codes": table.codes,
+            "guesses": table.guesses,
+            "provenance": table.provenance.fields(),
         },
         "overrides": project.dataset.overrides,
         "credit": project.dataset.credit,
@@ -94,8 +99,17 @@ def open_workspace(data: bytes) -> Project:
             {name: str(text) for name, text in about.get("descriptions", {}).items()},
             {name: list(map(float, codes)) for name, codes in about.get("codes", {}).items()},
             _read_originals(archive, frame),
+            tuple(
+                Guess(Taken(kind), str(finding), tuple(map(str, names)), str(note))
+                for kind, finding, names, note in about.get("guesses", ())
+            ),
         )
-        dataset = Dataset(table, archive.read("source"), manifest["overrides"], manifest["credit"])
+        source, overrides = archive.read("source"), manifest["overrides"]
+        if "provenance" in about:
+            Provenance.from_fields(about["provenance"]).record_on(frame)
+        elif (table := with_provenance(table, source)).options.compensate is False:
+            overrides |= {"compensate": False}
+        dataset = Dataset(table, source, overrides, manifest["credit"])
         project = Project(
             dataset,
             manifest["settings"],

@@ -1,6 +1,5 @@
 """The ways in for a table: upload, paste, example or saved workspace, and the reader's options."""
 
-from collections.abc import Callable
 from functools import partial
 from time import monotonic
 from typing import Any
@@ -9,12 +8,11 @@ import streamlit as st
 
 from gmcm_core.examples import EXAMPLES
 from gmcm_core.reading import Table
-from gmcm_core.reading.layout.transposing import suggest_transposing
 from gmcm_core.reading.limits import MAX_FILE_BYTES
 from gmcm_core.saving.project import Project
 from pages.shared.state import opening, tabs
 from pages.shared.state.workspace import Workspace
-from pages.shared.widgets.text import listed, named, safe
+from pages.shared.widgets.text import named, safe
 
 _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "delimiter": (
@@ -23,6 +21,7 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     ),
     "decimal": ("Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
     "header": ("First row", {True: "Column names", False: "Data"}),
+    "compensate": ("Spillover", {True: "Compensate", False: "Leave as measured"}),
 }
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "shift_jis", "gb18030")
 _FIRST_EXAMPLES = 3
@@ -48,50 +47,6 @@ def serve_request(space: Workspace) -> None:
     with place, st.spinner("Reading", show_time=True):
         opening.serve(space, show)
     st.rerun()
-
-
-def guesses(project: Project) -> None:
-    """The reader's warnings, and the two guesses that one click changes."""
-    table = project.table
-    suggestion = suggest_transposing(table)
-    if suggestion:
-        _offer(
-            safe(suggestion), "Transpose", "pivot_table_chart", partial(_transpose, project, True)
-        )
-    for warning in table.warnings:
-        if warning != suggestion:
-            st.warning(safe(warning), icon=":material/warning:")
-    if table.codes:
-        codes = sorted({code for found in table.codes.values() for code in found})
-        numbers, names = ", ".join(f"{code:.10g}" for code in codes), list(table.codes)
-        keep = partial(
-            opening.request_again, project, keep_codes=[*table.options.keep_codes, *names]
-        )
-        _offer(f"Read as missing: {numbers}, in {listed(names)}.", "Keep as numbers", "undo", keep)
-
-
-def _offer(message: str, label: str, icon: str, act: Callable[[], None]) -> None:
-    wide, narrow = st.columns([4, 1], vertical_alignment="center")
-    wide.info(message, icon=":material/info:")
-    narrow.button(label, icon=f":material/{icon}:", on_click=act, width="stretch")
-
-
-def transpose_switch(project: Project) -> None:
-    turned = project.table.options.transpose
-    key = f"transposed_{id(project.dataset)}"
-    st.session_state[key] = turned  # also after a reading that was refused or stopped
-    st.toggle(
-        "Transpose: the file has a sample in each column",
-        key=key,
-        on_change=_transpose,
-        args=(project, not turned),
-    )
-
-
-def _transpose(project: Project, transpose: bool) -> None:
-    # Settings that name columns do not outlive them.
-    unnamed = dict.fromkeys(("text_columns", "keep_codes", "zero_missing", "one_row_per"))
-    opening.request_again(project, transpose=transpose, **unnamed)
 
 
 def show_refusal() -> None:
@@ -177,9 +132,9 @@ def reading_options(title: str, name: str, source: bytes, project: Project | Non
     with st.expander(title), st.form(prefix, border=False):
         with st.container(horizontal=True):
             if table and len(table.sheets) > 1:
-                pick("sheet", "Sheet", {sheet: sheet for sheet in table.sheets})
+                pick("sheet", "Sheet or data set", {sheet: sheet for sheet in table.sheets})
             for field, (label, choices) in _CHOICES.items():
-                if not table or getattr(table.options, field) is not None:
+                if getattr(table.options, field) is not None if table else field != "compensate":
                     pick(field, label, choices)
             if not table or table.options.delimiter or table.options.encoding:
                 pick("encoding", "Encoding", {encoding: encoding for encoding in _ENCODINGS})
@@ -193,17 +148,14 @@ def reading_options(title: str, name: str, source: bytes, project: Project | Non
                     key=f"{prefix}_skip",
                 )
         names = list(table.frame.columns) if table else []
-        for column, field, label, offered in zip(
-            st.columns(3),
-            ("missing", "text_columns", "keep_codes"),
-            (
-                "More values that mean missing",
-                "Columns to keep as text",
-                "Columns in which -999 is a number",
-            ),
-            (["-999", "-99", "99", "999", "0"], names, list(table.codes) if table else []),
-            strict=True,
-        ):
+        lists = {
+            "missing": ("More values that mean missing", ["-999", "-99", "99", "999", "0"]),
+            "text_columns": ("Columns to keep as text", names),
+            "keep_codes": ("Columns in which -999 is a number", list(table.codes) if table else []),
+            "ordered_columns": ("Ordered columns: ratings or durations", names),
+        }
+        places = [*st.columns(2), *st.columns(2)]
+        for column, (field, (label, offered)) in zip(places, lists.items(), strict=True):
             chosen = list(given.get(field, ()))
             offered = list(dict.fromkeys(offered + chosen))
             options[field] = column.multiselect(

@@ -47,7 +47,7 @@ def test_a_version_1_workspace_keeps_the_gaps_that_its_bounds_were_read_as():
     project = open_workspace((SAMPLES / "workspace-1.gmcm").read_bytes())
     assert "b" in read_table(project.dataset.source).censored
     for opened in project, open_workspace(workspace_bytes(project)):
-        assert np.isnan(opened.frame["b"][2]) and not opened.frame.attrs
+        assert np.isnan(opened.frame["b"][2]) and "bounds" not in opened.frame.attrs
         assert opened.table.as_typed()["b"][2] == "<0.1"
 
 

@@ -49,7 +49,8 @@ def compensate(
         notes.add("The file's spillover matrix says that no channel spills into another.")
         return [], None
     if wanted is False:
-        notes.add_guess(Taken.UNCOMPENSATED, "The file's spillover matrix was not applied.")
+        finding = "The file's spillover matrix was not applied."
+        notes.add_guess(Taken.UNCOMPENSATED, finding, "To apply it, turn compensation on.")
         return [], False
     true = np.linalg.solve(matrix.T, np.array([channels[i] for i in positions]))
     for position, values in zip(positions, true, strict=True):
@@ -57,7 +58,8 @@ def compensate(
     notes.add_guess(
         Taken.COMPENSATED,
         f"{counted(len(positions), 'channel')} were compensated with the file's spillover matrix, "
-        "so values below 0 are to be expected. For the events as measured, turn compensation off.",
+        "so values below 0 are to be expected.",
+        "For the events as measured, turn compensation off.",
         recodes=wanted is None,
     )
     return positions, True

@@ -20,7 +20,7 @@ from gmcm_core.measurement.provenance import Provenance
 from gmcm_core.measurement.ratings import is_non_answer
 from gmcm_core.reading.grid import Cells, Mask, Stored, as_mask, matches
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes, listed
-from gmcm_core.reading.table import EVERY_COLUMN, ReadOptions, Table, Taken
+from gmcm_core.reading.table import ReadOptions, Table, Taken
 from gmcm_core.reading.values import numbers
 from gmcm_core.reading.values.censoring import Censoring, find_censoring
 from gmcm_core.reading.values.choices import Lists, judge_lists
@@ -43,10 +43,14 @@ _BOUND = r"^[<>≤≥]=? ?[-+]?[\d.,]"
 _RANGE = r"^\d[\d.,]* ?(?:[-–—]|to) ?<?\d[\d.,]*$"
 _WITH_UNIT = r"^[-+]?\d[\d.,]*(?:\s[\pL°][\pL/²³]*|[a-zµ°][\pL/²³]+|[gms])$"
 _TIME_GUESSES = {
-    Taken.DURATION: "The times in {} were read as durations, and are held as seconds. "
-    "If they are times of day, keep the columns as text.",
-    Taken.TIME_OF_DAY: "The times in {} were taken for times of day, and kept as text. "
-    "If they are durations, list them among the ordered columns.",
+    Taken.DURATION: (
+        "were read as durations",
+        "They are held as seconds. If they are times of day, keep the columns as text.",
+    ),
+    Taken.TIME_OF_DAY: (
+        "were taken for times of day, and kept as text",
+        "If they are durations, list them among the ordered columns.",
+    ),
 }
 
 
@@ -98,7 +102,7 @@ class ColumnReader:
 
     def non_answers(self, name: str, words: dict[float, str], codes: np.ndarray) -> Mask:
         """Which of a rating's codes stand for "Don't know" or the like, unless they are kept."""
-        if self.keeps_codes(name):
+        if self.options.keeps_codes(name):
             return np.zeros(len(codes), bool)
         for code, word in words.items():
             if code in codes:
@@ -106,9 +110,6 @@ class ColumnReader:
                 remark = f"{in_quotes(word)} ({code:g}) is no answer, and was read as missing"
                 self.notes.remark(remark, name, recodes=True)
         return np.isin(codes, list(words))
-
-    def keeps_codes(self, name: str) -> bool:
-        return name in self.options.keep_codes or EVERY_COLUMN in self.options.keep_codes
 
     def read_times(self, name: str, cells: Cells) -> pd.Series | None:
         """The seconds of a column of durations, or None if it holds anything else."""
@@ -212,7 +213,7 @@ class ColumnReader:
             {name: (*found.get(name, ()), *declared.get(name, ())) for name in found | declared},
             options.missing,
             tuple(marked[np.isfinite(marked)].tolist()),
-            kept=tuple(filter(self.keeps_codes, names)),
+            kept=tuple(filter(options.keeps_codes, names)),
             ordered=options.ordered_columns,
             durations=tuple(self.durations),
         )
@@ -253,7 +254,9 @@ class ColumnReader:
 
     def _report_times(self) -> None:
         for kind, names in self._times.items():
-            self.notes.add_guess(kind, _TIME_GUESSES[kind].format(list_in_quotes(names)), names)
+            finding, remedy = _TIME_GUESSES[kind]
+            where = f"The times in {list_in_quotes(names)}"
+            self.notes.add_guess(kind, f"{where} {finding}.", remedy, names)
 
     def _record_markers(self, name: str, texts: pa.Array, missing: Mask) -> None:
         if missing.any():

@@ -6,7 +6,7 @@ Regions are labelled just as ratings are, so the order of the codes needs eviden
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -19,7 +19,7 @@ import pyarrow.compute as pc
 from gmcm_core.measurement.ratings import is_non_answer, rating_levels
 from gmcm_core.reading.grid import Cells, as_text, matches
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
-from gmcm_core.reading.table import ReadOptions, Taken
+from gmcm_core.reading.table import Guess, ReadOptions, Taken
 from gmcm_core.reading.values.numbers import MISSING_IN_NUMBERS, is_among, tidy
 
 MAX_POINTS = 11  # a scale from 0 to 10
@@ -29,11 +29,11 @@ _BATTERY = 3
 _REFUSALS = {7, 8, 9, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999}
 _GUESSES = {
     Taken.RATING: (
-        "are shared by several columns, and were read as ratings in their stored order, as in {}",
+        "are the same in several columns, and were read as ratings, such as {}",
         "If they are categories, keep the columns as text",
     ),
     Taken.CATEGORY: (
-        "were read as categories, though they may be ratings, as in {}",
+        "were read as categories, though they may be ratings, such as {}",
         "If their stored order means something, list them among the ordered columns",
     ),
 }
@@ -128,12 +128,28 @@ def find_ratings(labelled: Mapping[str, Labels], options: ReadOptions, notes: No
             guesses[name] = Taken.RATING
         elif len(own) > 2:
             guesses[name] = Taken.CATEGORY
-    for kind, (finding, remedy) in _GUESSES.items():
-        if names := [name for name in guesses if guesses[name] is kind]:
-            order = in_quotes(" < ".join(labelled[names[0]].answers.values()))
-            where = f"The labels in {list_in_quotes(names)}"
-            notes.add_guess(kind, f"{where} {finding.format(order)}. {remedy}.", names)
+    for kind in _GUESSES:
+        _report(kind, {n: labelled[n] for n in guesses if guesses[n] is kind}, notes)
     return ratings | {name for name in guesses if guesses[name] is Taken.RATING}
+
+
+def _report(kind: Taken, labelled: Mapping[str, Labels], notes: Notes) -> None:
+    """One note for all these columns, and a guess for each set of labels."""
+    finding, remedy = _GUESSES[kind]
+    names_by_order: dict[str, list[str]] = {}
+    for name, labels in labelled.items():
+        names_by_order.setdefault(" < ".join(labels.answers.values()), []).append(name)
+
+    def sentence(names: Iterable[str], order: str) -> str:
+        return f"The labels in {list_in_quotes(names)} {finding.format(in_quotes(order))}."
+
+    if labelled:
+        note = f"{sentence(labelled, next(iter(names_by_order)))} {remedy}."
+        notes.add(note, doubtful=kind is Taken.RATING)
+        notes.guesses += [
+            Guess(kind, sentence(names, order), tuple(names), note)
+            for order, names in names_by_order.items()
+        ]
 
 
 def _needs_no_order(factor: Labels) -> bool:

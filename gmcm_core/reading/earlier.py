@@ -1,0 +1,31 @@
+"""Complete a table that version 1.0 read and a workspace has kept, so that it keeps its meaning."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from gmcm_core.measurement.provenance import Provenance
+from gmcm_core.reading.formats.cytometry import FCS
+from gmcm_core.reading.notes import Notes
+from gmcm_core.reading.sources import unpack
+from gmcm_core.reading.table import Table, TableError
+from gmcm_core.reading.values.numbers import rough_values
+
+
+def with_provenance(table: Table, source: bytes) -> Table:
+    """The table with a record of its codes, and of the compensation that it never had."""
+    is_fcs = False
+    with suppress(TableError):
+        is_fcs = bool(FCS.match(unpack(source, Notes())[0]))
+    options = table.options
+    marked = rough_values(pa.array(options.missing, pa.large_string()), options.decimal or ".")
+    Provenance(
+        {name: tuple(codes) for name, codes in table.codes.items()},
+        options.missing,
+        tuple(marked[np.isfinite(marked)].tolist()),
+        kept=tuple(filter(options.keeps_codes, table.frame)),
+        channels=tuple(table.frame) if is_fcs else (),
+    ).record_on(table.frame)
+    return replace(table, options=replace(options, compensate=False if is_fcs else None))
