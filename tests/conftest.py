@@ -2,6 +2,7 @@ import os
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from gmcm_core.runtime import prepare_process
@@ -80,3 +81,22 @@ def cluster():
     options = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(n_workers=1, threads_per_worker=2, processes=False, **options) as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def fcs_file():
+    """Writes events (n, 3) as the channels A, B and Time, with any keywords that a test needs."""
+
+    def write(events, keywords=(), types="<f4,<f4,<f4", version="3.1", header_shift=0):
+        data = np.array(list(map(tuple, events)), types).tobytes()
+        start, stop = 1024, 1023 + len(data)
+        given = {"$BEGINDATA": start, "$ENDDATA": stop, "$BYTEORD": "1,2,3,4", "$DATATYPE": "F"}
+        given |= {"$MODE": "L", "$NEXTDATA": 0, "$PAR": 3, "$TOT": len(events)}
+        for n, name in enumerate(["A", "B", "Time"], 1):
+            given |= {f"$P{n}N": name, f"$P{n}B": 32, f"$P{n}E": "0,0", f"$P{n}R": 2**18}
+        text = "/" + "".join(f"{key}/{value}/" for key, value in (given | dict(keywords)).items())
+        offsets = 58, 57 + len(text), start + header_shift, stop, 0, 0
+        header = f"FCS{version}    " + "".join(f"{offset:8}" for offset in offsets)
+        return (header + text).ljust(start).encode() + data
+
+    return write

@@ -10,6 +10,7 @@ import pytest
 
 from gmcm_core.measurement.ratings import rating_levels
 from gmcm_core.reading import TableError, limits, read_table
+from gmcm_core.reading.formats import arff, json_files, json_rows
 
 ARFF = """% a comment
 @RELATION 'the weather'
@@ -36,6 +37,11 @@ def test_arff_is_read_with_its_names_types_gaps_and_sparse_rows(read):
 def test_an_arff_row_that_does_not_fit_is_named(row, line):
     with pytest.raises(TableError, match=f"Line {line} of the ARFF file"):
         read_table((ARFF + row).encode())
+
+
+def test_a_quoted_question_mark_is_a_value_in_arff(read):
+    text = "@relation r\n@attribute x real\n@attribute mark {'?', a}\n@data\n1,'?'\n2,?\n3,a\n{0 4}"
+    assert read(text).frame["mark"].fillna("gap").tolist() == ["?", "gap", "a", "?"]
 
 
 PLAIN = pd.DataFrame({"site": ["Zürich", "007", None], "x": [1.0, np.nan, 3.0], "n": [1, 2, 3]})
@@ -174,6 +180,86 @@ def test_every_format_keeps_the_limits(tmp_path, monkeypatch, limit, message):
     for content in *files, fcs(), ARFF.encode(), PLAIN.to_json(orient="records").encode():
         with pytest.raises(TableError, match=message):
             read_table(content)
+
+
+LONG = pd.DataFrame({"x": range(6), "text": 'a "quoted", [odd] {one} \\'})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(LONG.to_json(orient=o) for o in ("records", "split", "table", "columns", "values")),
+        LONG.to_json(orient="records", lines=True),
+        json.dumps({"result": {"rows": LONG.assign(z=[[0] * 9] * 6).to_dict("records")}}),
+        "@relation r\r@attribute x real\r@data\r% none\r\r" + "1\r" * 6,
+    ],
+)
+def test_too_many_rows_are_refused_before_any_is_parsed(monkeypatch, text):
+    monkeypatch.setattr(json_rows, "_CHUNK_BYTES", 7)
+    monkeypatch.setattr(limits, "MAX_ROWS", 6)
+    assert len(read_table(text.encode()).frame) == 6
+    monkeypatch.setattr(limits, "MAX_ROWS", 5)
+    monkeypatch.delattr(json_files, "_records")
+    monkeypatch.delattr(arff, "_row")
+    with pytest.raises(TableError, match="more rows"):
+        read_table(text.encode())
+
+
+@pytest.mark.parametrize("kind", ["dta", "xport", "sav"])
+@pytest.mark.parametrize(("word", "encoding"), [("Müller", "cp1252"), ("Привет", "cp1251")])
+def test_legacy_text_is_guessed_and_a_given_encoding_is_obeyed(
+    read, tmp_path, kind, word, encoding
+):
+    frame = pd.DataFrame({"name": ["XXXXXX", "b"], "x": [1.0, 2.0]})
+    more = {"version": 13} if kind == "dta" else {}
+    content = written(tmp_path, kind, frame, column_labels={"x": "XXXXXX"}, **more)
+    content = content.replace(b"XXXXXX", word.encode(encoding))
+    table = read(content)
+    assert (table.frame["name"][0], table.descriptions["x"]) == (word, word)
+    assert encoding in table.warnings[0]
+    assert read(content, encoding="koi8-r").frame["name"][0] == word.encode(encoding).decode(
+        "koi8-r"
+    )
+    with pytest.raises(TableError, match="not valid utf-8"):
+        read_table(content, encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("kind", "form", "count", "date"),
+    [
+        ("dta", "%tm", 721, "2020-02-01"),
+        ("dta", "%tmCCYY-NN", -1, "1959-12-01"),
+        ("dta", "%tq", 243, "2020-10-01"),
+        ("dta", "%th", 121, "2020-07-01"),
+        ("dta", "%tw", 3122, "2020-01-15"),
+        ("dta", "%tdDD/NN/CCYY", 21915, "2020-01-01"),
+        ("xport", "MONYY7.", 21915, "2020-01-01"),
+        ("sav", "MOYR8", 13797216000, "2020-01-01"),
+    ],
+)
+def test_periods_are_dates(read, tmp_path, kind, form, count, date):
+    frame = pd.DataFrame({"when": [count, np.nan], "x": [1, 2]})
+    when = read(written(tmp_path, kind, frame, variable_format={"when": form})).frame["when"]
+    assert when[0] == pd.Timestamp(date) and pd.isna(when[1])
+
+
+def test_a_date_beyond_the_calendar_is_no_damage(read, tmp_path):
+    frame = pd.DataFrame({"when": [21915, 99999999]})
+    table = read(written(tmp_path, "dta", frame, variable_format={"when": "%td"}))
+    assert table.frame["when"][0] == 21915 and "outside the years" in table.notes[0]
+
+
+@pytest.mark.parametrize("kind", ["sav", "xport"])
+def test_a_stored_time_goes_on_past_24_hours(read, tmp_path, kind):
+    frame = pd.DataFrame({"t": [25 * 3600, 3600, np.nan], "x": [1, 2, 3]})
+    table = read(written(tmp_path, kind, frame, variable_format={"t": "TIME8"}))
+    np.testing.assert_array_equal(table.frame["t"], frame["t"])
+    assert table.as_typed()["t"][0] == "25:00:00"
+
+
+def test_a_portable_file_is_refused_by_name(tmp_path):
+    with pytest.raises(TableError, match=r"SPSS portable file \(\.por\)"):
+        read_table(written(tmp_path, "por", SURVEY.rename(columns=str.upper)))
 
 
 def test_an_ordered_parquet_column_keeps_its_order_and_unused_levels(read):

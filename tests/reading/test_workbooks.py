@@ -4,6 +4,7 @@ import io
 import pandas as pd
 import pytest
 import xlsxwriter
+from odf.table import TableColumn, TableRow
 
 from gmcm_core.reading import TableError, read_table
 
@@ -101,3 +102,50 @@ def test_damaged_and_empty_workbooks_are_refused(files):
             read_table(content[:700])
     with pytest.raises(TableError, match="empty"):
         read_table(workbook([]))
+
+
+def marked(kind, files):
+    """Doses merged over two rows each, with row 4 and column C hidden."""
+    if kind == "xls":
+        return (files / "marks.xls").read_bytes()
+    frame = pd.DataFrame({"dose": [5, 5, 10, 10], "x": [1.5, 2.5, 3.5, 4.5], "y": [2, 4, 6, 8]})
+    with pd.ExcelWriter(file := io.BytesIO(), engine=kind) as writer:
+        frame.set_index(["dose", "x"]).to_excel(writer, sheet_name="Data")
+        sheet = writer.sheets["Data"]
+        if kind == "xlsxwriter":
+            sheet.set_row(3, None, None, {"hidden": True})
+            sheet.set_column("C:C", None, None, {"hidden": True})
+        else:
+            rows = sheet.getElementsByType(TableRow)
+            rows[3].setAttribute("visibility", "filter")
+            for column in TableColumn(numbercolumnsrepeated=2), TableColumn(visibility="collapse"):
+                sheet.addElement(column)
+            sheet.childNodes = sheet.childNodes[-2:] + rows
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("kind", ["xlsxwriter", "odf", "xls"])
+def test_merged_cells_are_filled_and_hidden_ones_reported(read, files, kind):
+    table = read(marked(kind, files))
+    assert table.frame["dose"].tolist() == [5, 5, 10, 10]
+    notes = " ".join(table.notes)
+    assert '2 cells in "dose"' in notes
+    assert "hides 1 row (4)" in notes and "hides 1 column (C)" in notes
+    assert ("1 cell with an error" in notes) == (kind == "xls")
+
+
+def test_merged_titles_and_names_are_not_filled_as_data(read):
+    with xlsxwriter.Workbook(file := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        for cells, text in ("B2:D2", "Report"), ("B4:B5", "dose"), ("C4:D4", "Top"), ("B6:B7", 5):
+            sheet.merge_range(cells, text)
+        for row, cells in enumerate([("Cu", "Zn"), (1.5, 2.5), (3.5, 4.5)], 4):
+            sheet.write_row(row, 2, cells)
+    expected = {"dose": [5, 5], "Top Cu": [1.5, 3.5], "Top Zn": [2.5, 4.5]}
+    assert read(file.getvalue()).frame.to_dict("list") == expected
+
+
+def test_another_office_document_is_not_called_damaged(files):
+    name, other = ("Workbook".encode("utf-16-le"), "Document".encode("utf-16-le"))
+    with pytest.raises(TableError, match="not a workbook"):
+        read_table((files / "sheet.xls").read_bytes().replace(name, other))

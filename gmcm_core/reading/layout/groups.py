@@ -38,7 +38,8 @@ def has_groups_above(grid: Grid, rows: Indices, start: int) -> bool:
     tells_apart = len(set(items)) < len(items)
     # The corner is often empty, and a title stands above it.
     fills_in = ((upper != "") & (lower == ""))[0 if len(spans) > 1 else 1 :].any()
-    return bool(tells_apart or fills_in or _is_survey_monkey(head))
+    is_merged = any(top < start <= bottom for top, _, bottom, _ in grid.merges)
+    return bool(tells_apart or fills_in or is_merged or _is_survey_monkey(head))
 
 
 def grouped_names(grid: Grid, rows: Indices, start: int) -> GroupedNames | None:

@@ -5,18 +5,18 @@ import re
 import numpy as np
 
 from gmcm_core.reading.grid import Grid, Indices
-from gmcm_core.reading.layout.sample import Sample, cite_rows, sample_rows
+from gmcm_core.reading.layout.sample import cite_rows, sample_rows
 from gmcm_core.reading.notes import Notes
-from gmcm_core.reading.values.numbers import rough_values
+from gmcm_core.reading.values.numbers import is_among, rough_values
 
 # Words that hardly name an observation, and those that may: Max is a name, and SD a state.
 _PLAIN = (
-    r"(grand |sub)?totals?|sum|summe|gesamt|mean|average|median|mittelwert|moyenne|médiane|"
+    r"(grand |sub)?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|moyenne|médiane|"
     r"promedio|mediana|gemiddelde|(std?\.?|standard) ?(dev\.?|deviation|error)|"
     r"standardabweichung|[ée]cart[- ]type|minimum|maximum"
 )
 _SHORT = (
-    r"avg|mw|m[eé]dia|somme|suma|s\.?d\.?|std|stdev\.?[sp]?|stabw|s\.?e\.?m?\.?|var|variance|"
+    r"mw|m[eé]dia|somme|suma|s\.?d\.?|std|stdev\.?[sp]?|stabw|s\.?e\.?m?\.?|var|variance|"
     r"min|max|range|n|count|anzahl|%? ?(cv|rsd)|q[13]|iqr|[257][05]%"
 )
 _UNIT = r"\.?( ?%| ?\(.*\))?:?"
@@ -33,25 +33,31 @@ def without_summaries(grid: Grid, rows: Indices, notes: Notes) -> Indices:
     """The rows without those at the end that say they are summaries, if the numbers agree."""
     tail = sample_rows(grid, rows[2:][-_MAX_SUMMARIES:], from_end=True)
     labels = [next(filter(_LABEL.fullmatch, cells), "") for cells in tail.texts]
-    first = len(labels)
-    while first and labels[first - 1] and not _recurs(labels[first - 1], tail, first - 1):
-        first -= 1
-    if first == len(labels):
+    if not labels[-1]:
         return rows
+    first = len(labels) - 1
+    while first and labels[first - 1]:
+        first -= 1
     positions = np.flatnonzero(tail.numbers[first:].any(axis=0))[:_CHECKED_COLUMNS]
     columns = [_numbers(grid, rows, position) for position in positions]
+    is_suspect = any(map(_PLAIN_LABEL.fullmatch, labels[first:]))
     # The last observation may itself be called Max, so each row in turn is tried as the first.
     for start in range(first, len(labels)):
-        count = len(labels) - start
+        count, label = len(labels) - start, labels[start]
+        if _is_category(grid, rows, label, list(tail.texts[start]).index(label)):
+            continue
         agrees = _agreement(columns, labels[start:], tail.texts[start:, positions])
-        is_plain = bool(_PLAIN_LABEL.fullmatch(labels[start]))
-        if 2 * agrees.sum() > count - is_plain and (agrees[0] or is_plain):
-            is_total = count == 1 and bool(_TOTAL.match(labels[start]))
-            what = "the total" if is_total else "a summary"
-            cited = cite_rows(grid, rows[-count:])
+        if _PLAIN_LABEL.fullmatch(label):
+            is_summary = 2 * agrees.sum() >= count
+        else:  # alone, such a row may agree by chance
+            is_summary = count > 1 and agrees[0] and 2 * agrees.sum() > count
+        if is_summary:
+            is_total = count == 1 and bool(_TOTAL.match(label))
+            what, cited = "the total" if is_total else "a summary", cite_rows(grid, rows[-count:])
             notes.warn(f"Skipped as {what} of the rows above: {cited}.", recodes=not is_total)
             return rows[:-count]
-    if any(map(_PLAIN_LABEL.fullmatch, labels[first:])):
+        is_suspect |= bool(agrees[0])
+    if is_suspect:
         cited = cite_rows(grid, tail.rows[first:])
         notes.warn(
             f"What ends the table may be a summary, but was kept as data: {cited}. "
@@ -60,10 +66,10 @@ def without_summaries(grid: Grid, rows: Indices, notes: Notes) -> Indices:
     return rows
 
 
-def _recurs(label: str, tail: Sample, row: int) -> bool:
-    """Whether a label is one of its column's categories, as "N" beside "Y" or "average" may be."""
-    column = tail.texts[:, list(tail.texts[row]).index(label)]
-    return bool((column == label).sum() > 1) and not _TOTAL.match(label)
+def _is_category(grid: Grid, rows: Indices, label: str, position: int) -> bool:
+    """Whether a label recurs in its column, as "N" beside "Y" and "average" beside "good" do."""
+    uses = is_among(grid.column(rows, position).texts, (label,)).sum()
+    return bool(uses > 1) and not _TOTAL.match(label)
 
 
 def _numbers(grid: Grid, rows: Indices, position: int) -> np.ndarray:
