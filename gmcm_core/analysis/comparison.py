@@ -1,6 +1,5 @@
 """Several runs on the same rows, with their clusters matched and their solutions grouped."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from string import ascii_uppercase
@@ -12,7 +11,9 @@ from gmcm_core.analysis.agreement import agreement_matrix, distinct_solutions, m
 from gmcm_core.copula.density import latent_values, posterior
 from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.mixture import Mixture
+from gmcm_core.estimators.features import feature_labels
 from gmcm_core.estimators.gmcm import GMCM, labels_of
+from gmcm_core.fitting.choice import best_for_one_count
 from gmcm_core.fitting.solution import information_criterion
 from gmcm_core.idr.estimator import Reproducibility
 
@@ -59,7 +60,7 @@ class Entry:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    entries: list[Entry]  # best first
+    entries: list[Entry]  # the one that the search's rule would choose, and then by BIC
     agreement: np.ndarray
     solutions: list[list[int]]
 
@@ -72,6 +73,11 @@ class Comparison:
             raise ValueError("A likelihood of intervals cannot be compared with one of points.")
         # Rounded, so that runs which reach the same optimum stay in the order given.
         ordered = sorted(models.items(), key=lambda item: tuple(np.round(_rank(item[1]), 1)))
+        fits = [model for _, model in ordered if isinstance(model, GMCM)]
+        if fits:
+            chosen = best_for_one_count([model.solution_ for model in fits], fits[0].criterion)
+            best_labels = next(model.labels_ for model in fits if model.solution_ is chosen)
+            ordered.sort(key=lambda item: not np.array_equal(_own_labels(item[1]), best_labels))
         labels = _own_labels(best := ordered[0][1])
         if reference and isinstance(best, GMCM):
             labels = matching(labels, reference.labels_, best.n_components_)[labels]
@@ -92,11 +98,17 @@ class Comparison:
 
     def own_warnings(self, entry: Entry) -> list[str]:
         """With the numbers that its clusters have in the comparison."""
-        return [
-            re.sub(r"^Cluster (\d+)", lambda k: f"Cluster {entry.numbers[int(k[1]) - 1] + 1}", text)
-            for text in entry.model.warnings_
-            if text not in self.common_warnings
-        ]
+        model, reworded = entry.model, {}
+        if isinstance(model, GMCM):
+            names = model.reduction_.names if model.reduction_ else feature_labels(model)
+            reworded = {
+                flaw.explain(names): flaw._replace(cluster=entry.numbers[flaw.cluster]).explain(
+                    names
+                )
+                for flaw in model.solution_.flaws
+                if flaw.kind != "coarse"  # which is about them all
+            }
+        return [reworded.get(w, w) for w in model.warnings_ if w not in self.common_warnings]
 
     def letter(self, run: int) -> str:
         """The name of the solution that a run reached."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import eigh
+from scipy.special import ndtri
 
 from gmcm_core.analysis.views import View
 
@@ -26,16 +27,38 @@ class Projection:
         placed = view.labels >= 0
         labels, latent = view.labels[placed], view.plotted["latent"][placed]
         z = np.where(np.isnan(latent), view.probabilities[placed] @ view.shapes.means, latent)
+        return cls._of(z, placed, view.features, [labels] if kind == "separating" else [])
+
+    @classmethod
+    def shared(
+        cls,
+        ranks: np.ndarray,
+        features: Sequence[str],
+        labelings: Sequence[np.ndarray],
+        kind: str = "separating",
+    ) -> "Projection":
+        """A map that favours none of several clusterings of the same scaled ranks, (n, p).
+
+        Each fit has a latent scale of its own, so it is of the normal scores, and its directions
+        are Fisher's for the clusterings' mean scatter between and within clusters.
+        """
+        placed = ~np.isnan(ranks).all(axis=1)
+        own = [labels[placed] for labels in labelings] if kind == "separating" else []
+        return cls._of(np.nan_to_num(ndtri(ranks[placed])), placed, features, own)
+
+    @classmethod
+    def _of(
+        cls, z: np.ndarray, placed: np.ndarray, features: Sequence[str], labelings: list[np.ndarray]
+    ) -> "Projection":
         spread = z.std(axis=0)
         z = (z - z.mean(axis=0)) / np.where(spread > 0, spread, 1)
-        axes = _discriminants(z, labels) if kind == "separating" else np.empty((len(z), 0))
-        axes = _completed(z, axes)
+        axes = _completed(z, _discriminants(z, labelings) if labelings else np.empty((len(z), 0)))
         following = z.T @ axes
         closest = np.abs(following).argmax(axis=0)
         xy = np.full((len(placed), 2), np.nan)
         xy[placed] = axes * np.where(following[closest, [0, 1]] < 0, -1, 1)
-        word = "Direction" if kind == "separating" else "Component"
-        return cls(xy, _titles(word, [view.features[j] for j in closest]))
+        word = "Direction" if labelings else "Component"
+        return cls(xy, _titles(word, [features[j] for j in closest]))
 
     @property
     def extent(self) -> list[list[float]]:
@@ -50,13 +73,15 @@ def _titles(word: str, features: Sequence[str]) -> tuple[str, str]:
     return f"{word} 1, most like {features[0]}", f"{word} 2, most like {features[1]}"
 
 
-def _discriminants(z: np.ndarray, labels: np.ndarray) -> np.ndarray:
+def _discriminants(z: np.ndarray, labelings: list[np.ndarray]) -> np.ndarray:
     """The rows on up to two of Fisher's directions, in standard deviations within a cluster."""
-    _, own, sizes = np.unique(labels, return_inverse=True, return_counts=True)
-    means = np.stack([z[own == k].mean(axis=0) for k in range(len(sizes))])
-    residuals = z - means[own]
-    within = residuals.T @ residuals / len(z) + _RIDGE * np.eye(z.shape[1])
-    ratios, directions = eigh((means.T * sizes) @ means / len(z), within)
+    between = np.zeros((z.shape[1], z.shape[1]))
+    for labels in labelings:
+        _, own, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+        means = np.stack([z[own == k].mean(axis=0) for k in range(len(sizes))])
+        between += (means.T * sizes) @ means / len(z) / len(labelings)
+    within = z.T @ z / len(z) - between + _RIDGE * np.eye(z.shape[1])
+    ratios, directions = eigh(between, within)
     return z @ directions[:, ratios > _LEAST_SEPARATION][:, ::-1][:, :2]
 
 

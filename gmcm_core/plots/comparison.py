@@ -7,19 +7,22 @@ from gmcm_core.analysis.projection import Projection
 from gmcm_core.plots import style
 from gmcm_core.plots.scatter import Drawn, scatter
 
-_TITLE_CHARACTERS = 38  # of an axis, on one line
+_TITLE_CHARACTERS = 32  # of each of an axis's two lines
+_FEW_MARKED = 100
 
 
-def small_map(plane: Projection, drawn: Drawn, ringed: np.ndarray) -> go.Figure:
-    """The plane has a place for each drawn row, and `ringed` says whether to ring it."""
+def small_map(plane: Projection, drawn: Drawn, marked: np.ndarray) -> go.Figure:
+    """The plane has a place for each drawn row. The `marked` are large, and the others pale."""
     figure = scatter(plane.xy, drawn, *plane.titles).update_traces(marker_size=5)
-    if ringed.any():
-        figure.add_trace(style.rings(plane.xy[ringed], 9, 1).update(zorder=-1))  # under the colours
+    for trace in figure.data if marked.any() else ():
+        own = np.isin(trace.customdata, drawn.rows[marked])
+        large = {"size": np.where(own, 8 if marked.sum() < _FEW_MARKED else 6, 4), "line_width": 0}
+        trace.marker.update(large, opacity=np.where(own, 1, 0.35))
     for update, title, extent in zip(
         (figure.update_xaxes, figure.update_yaxes), plane.titles, plane.extent, strict=True
     ):
-        text = style.wrapped(title, _TITLE_CHARACTERS, 1)
+        text = style.wrapped(title, _TITLE_CHARACTERS, 2)
         update(title={"text": text, "standoff": 4, "font": {"size": 11}}, range=extent)
         update(showticklabels=False, showgrid=False)
-    margin = {"l": 22, "r": 0, "t": 4, "b": 22}
-    return figure.update_layout(height=270, margin=margin, showlegend=False)
+    margin = {"l": 34, "r": 0, "t": 4, "b": 34}
+    return figure.update_layout(height=230, margin=margin, showlegend=False)

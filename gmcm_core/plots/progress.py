@@ -25,7 +25,7 @@ def traces(runs: dict[str, pd.DataFrame], by: str = "iteration") -> go.Figure:
             y=trace["log_likelihood"],
             name=style.literal(name),
             mode="lines+markers" if marked else "lines",
-            line={"color": style.colour(i), "dash": DASHES[i % len(DASHES)]},
+            line={"color": style.run_colour(i), "dash": DASHES[i % len(DASHES)]},
             marker={"symbol": style.symbol(i), "size": 5},
         )
     style.finish(figure, by.capitalize(), "Log-likelihood")

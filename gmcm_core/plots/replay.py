@@ -1,4 +1,4 @@
-"""Runs replayed: all of a race on one map beside their traces, or one in the latent space."""
+"""Runs replayed: all of a race on one map under their traces, or one in the latent space."""
 
 import math
 from collections.abc import Sequence
@@ -18,13 +18,12 @@ from gmcm_core.plots.scatter import ellipses
 
 _FRAMES = 50
 _RACE_FRAMES, _RACE_PICTURES = (8, 30), 300  # the fewest and most frames; the panels in them all
-_PANEL_PIXELS, _TRACES_PIXELS, _TITLE_PIXELS = 190, 300, 24
-_MAPS_WIDTH = 0.62  # the share that the maps take when the traces are beside them
+_PANEL_PIXELS, _TRACES_PIXELS, _TITLE_PIXELS = 135, 250, 22
 
 Spec = dict[str, Any]
 
 
-def race(comparison: Comparison, u: Ranks, plane: Projection, narrow: bool = False) -> go.Figure:
+def race(comparison: Comparison, u: Ranks, plane: Projection) -> go.Figure:
     """A map for each run, whose rows `u` change cluster as a marker moves along its trace."""
     entries = comparison.entries
     frames = [_frame(entries, u, iteration) for iteration in _shared_iterations(entries)]
@@ -34,20 +33,19 @@ def race(comparison: Comparison, u: Ranks, plane: Projection, narrow: bool = Fal
     corner = {"x": [right], "y": [bottom], "mode": "text", "textposition": "top left"}
     places = [{"xaxis": f"x{i + 2}", "yaxis": f"y{i + 2}"} for i in range(len(entries))]
     still = [kind | place | {"hoverinfo": "skip"} for kind in (dots, corner) for place in places]
-    still.append(
-        {"mode": "markers", "hoverinfo": "skip", "marker": {"size": 9, "color": style.RING}}
-    )
+    colours = list(map(style.run_colour, range(len(entries))))
+    still.append({"mode": "markers", "hoverinfo": "skip", "marker": {"size": 9, "color": colours}})
     traces = [fixed | first for fixed, first in zip(still, frames[0]["data"], strict=True)]
     traces += [_trace(entry, i) for i, entry in enumerate(entries)]
     titles = [f"{comparison.letter(i)}: {entry.name}" for i, entry in enumerate(entries)]
-    figure = go.Figure(traces, _panels(titles, plane, narrow), frames)
+    figure = go.Figure(traces, _panels(titles, plane), frames)
     figure.update_traces(
         {"marker": _palette()}, lambda trace: trace.mode == "markers" and trace.xaxis
     )
     likelihoods = [entry.model.trace_["log_likelihood"].to_numpy() for entry in entries]
     last = max(len(trace) for trace in likelihoods)
     figure.update_layout(
-        xaxis={"title": {"text": "Iteration"}, "range": [-0.04 * last, 1.04 * last]},
+        xaxis={"title": {"text": "Iteration", "standoff": 4}, "range": [-0.04 * last, 1.04 * last]},
         yaxis={"title": {"text": "Log-likelihood"}, "range": value_range(likelihoods)},
     )
     return _playable(figure.update_layout(showlegend=False), 300, redraw=False)
@@ -82,46 +80,51 @@ def _marks(entry: Entry, labels: np.ndarray) -> Spec:
 def _palette() -> Spec:
     colours = [style.GREY, *style.PALETTE]
     scale = [[i / (len(colours) - 1), colour] for i, colour in enumerate(colours)]
-    return {"colorscale": scale, "cmin": 0, "cmax": len(colours) - 1, "size": 4}
+    return {"colorscale": scale, "cmin": 0, "cmax": len(colours) - 1, "size": 3.5}
 
 
 def _trace(entry: Entry, place: int) -> Spec:
-    """In grey, since colour stands for clusters here."""
     trace = entry.model.trace_
-    line = {"color": style.GREY, "width": 1.5, "dash": DASHES[place % len(DASHES)]}
+    line = {"color": style.run_colour(place), "width": 2, "dash": DASHES[place % len(DASHES)]}
     named = {"name": style.literal(entry.name), "mode": "lines", "line": line, "zorder": -1}
     return {"x": trace["iteration"], "y": trace["log_likelihood"], **named}
 
 
-def _panels(titles: Sequence[str], plane: Projection, narrow: bool) -> Spec:
-    """The first axes are the traces', beside the maps or, on a narrow screen, above them."""
-    columns = 2 if narrow else min(len(titles), 4 if len(titles) <= 16 else 6)
-    rows = math.ceil(len(titles) / columns)
-    panel = max(_PANEL_PIXELS, _TRACES_PIXELS // rows) if columns <= 4 and not narrow else 140
-    above = _TRACES_PIXELS if narrow else 0
-    height, width = rows * panel + above, (1 if narrow else _MAPS_WIDTH) / columns
-    lowest = 1 - (above - 60) / height if narrow else max(0, 1 - 1.5 * _TRACES_PIXELS / height)
+def _panels(titles: Sequence[str], plane: Projection) -> Spec:
+    """The first axes are the traces', above the maps."""
+    columns = 2 if len(titles) in (2, 4) else 3 if len(titles) <= 18 else 4
+    panel, above = _PANEL_PIXELS * 3 // columns, _TRACES_PIXELS
+    height, width = math.ceil(len(titles) / columns) * panel + above, 1 / columns
     layout: Spec = {
-        "height": height + 130,
-        "xaxis": {"domain": [0 if narrow else _MAPS_WIDTH + 0.11, 1], "zeroline": False},
-        "yaxis": {"domain": [lowest, 1], "zeroline": False},
+        "height": height + 100,
+        "xaxis": {"zeroline": False},
+        "yaxis": {"domain": [1 - (above - 45) / height, 1], "zeroline": False},
         "annotations": [],
         "shapes": [],
     }
     paper = {"xref": "paper", "yref": "paper"}
-    border = paper | {"type": "rect", "line": {"color": style.GREY, "width": 0.5}}
+    border = paper | {"type": "rect"}
     bare = {"showticklabels": False, "showgrid": False, "zeroline": False}
     for place, title in enumerate(titles):
-        n, left = place + 2, place % columns * width
+        n, left, colour = place + 2, place % columns * width, style.run_colour(place)
         top = 1 - (above + place // columns * panel + _TITLE_PIXELS) / height
-        across = [left, left + 0.95 * width]
+        across = [left, left + 0.94 * width]
         up = [max(0, top - (panel - _TITLE_PIXELS) / height), top]
         layout[f"xaxis{n}"] = bare | {"domain": across, "anchor": f"y{n}", "range": plane.extent[0]}
         layout[f"yaxis{n}"] = bare | {"domain": up, "anchor": f"x{n}", "range": plane.extent[1]}
-        layout["shapes"].append(border | {"x0": left, "x1": across[1], "y0": up[0], "y1": top})
+        layout["shapes"].append(
+            border
+            | {
+                "line": {"color": colour, "width": 2},
+                "x0": left,
+                "x1": across[1],
+                "y0": up[0],
+                "y1": top,
+            }
+        )
         layout["annotations"].append(
-            {"text": style.literal(title), "x": left, "y": top, **paper}
-            | {"xanchor": "left", "yanchor": "bottom", "showarrow": False, "font": {"size": 12}}
+            {"text": style.wrapped(title, 57 // columns, 1), "x": left, "y": top, **paper}
+            | {"xanchor": "left", "yanchor": "bottom", "showarrow": False, "font": {"size": 11}}
         )
     return layout
 

@@ -1,7 +1,7 @@
 """The colours, symbols and layout that every figure shares, and safe labels for users' text."""
 
 import html
-import textwrap
+import re
 from typing import Any
 
 import numpy as np
@@ -16,18 +16,27 @@ SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "triangle
 _GLYPHS = "●■◆▲✚✕▼"  # the symbols, as text
 GREY = "#8b949e"
 RING = "#e0245e"  # a colour that no cluster has
+# For the runs of a race, which stand beside the clusters and must not look like them.
+RUNS = RING, "#8a5cf5", "#9c6b3c", "#6b8094", "#c93ddb", "#8fa31e", "#ff8f87", "#17b8c9"
 # Brown for low and purple for high, which stand beside the clusters' colours and must differ.
 DIVERGING = ((0, "#a6702e"), (0.5, "#e8e6e3"), (1, "#8666c4"))
 SEQUENTIAL = ("#5b4bb7", "#1f83c4", "#1fa187", "#86c440", "#e6b800")  # after viridis, less its ends
 
 WEBGL_FROM = 1000  # points; below it, SVG is as quick, and downloads as true vectors
 FEW_POINTS, MANY_POINTS = 500, 5000  # markers shrink beyond each, so that they overlap less
+# After a space or a joining sign, and inside camelCase.
+_BETWEEN_WORDS = re.compile(r"(?<=[\s_/-])(?=\S)|(?<=\D\.)(?=\w)|(?<=[a-z]{2})(?=[A-Z])")
+_OVERHANG = 1.5
 _ELLIPSE_SHARE = 0.9  # as the captions say
 
 
 def colour(cluster: int) -> str:
     """The colour of a cluster, counted from 0. Rows in no cluster (-1) are grey."""
     return GREY if cluster < 0 else PALETTE[cluster % len(PALETTE)]
+
+
+def run_colour(run: int) -> str:
+    return RUNS[run % len(RUNS)]
 
 
 def symbol(cluster: int) -> str:
@@ -49,12 +58,21 @@ def literal(text: object) -> str:
 
 
 def wrapped(text: str, width: int, lines: int = 3) -> str:
-    """Users' text as `literal` gives it, on a few lines. What does not fit is cut short."""
-    parts = textwrap.wrap(text, width, drop_whitespace=False)
-    if len(parts) > lines:  # within a word if need be: many a column's name is a single one
-        last = "".join(parts[lines - 1 :])
-        parts[lines - 1 :] = [f"{last[: width - 1].rstrip()}…"]
-    return "<br>".join(map(literal, parts))
+    """Users' text as `literal` gives it, on a few lines that break only between words.
+
+    What does not fit is cut short.
+    """
+    parts = [""]
+    for word in _BETWEEN_WORDS.split(text):
+        if parts[-1] and len((parts[-1] + word).rstrip()) > width and len(parts) < lines:
+            parts.append("")
+        parts[-1] += word
+    # A line of one long word may overhang a little, which is better than losing its end.
+    room = [width * (1 if _BETWEEN_WORDS.search(part.strip()) else _OVERHANG) for part in parts]
+    return "<br>".join(
+        literal(part if len(part.rstrip()) <= most else f"{part[: width - 1].rstrip()}…")
+        for part, most in zip(parts, room, strict=True)
+    )
 
 
 def points(

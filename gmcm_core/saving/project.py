@@ -94,6 +94,12 @@ class NamedRun(Generic[Model]):
         return replace(found, rows=rows)
 
     @property
+    def is_racer(self) -> bool:
+        """Whether it is a race's run from a single start, which the user may never have wanted."""
+        searched = isinstance(self.model.init, str) and self.model.init == "auto"
+        return self.kind in ("starts", "methods") and not searched
+
+    @property
     def fit_name(self) -> str:
         """The name that all the solutions of one search share."""
         return (self.origin if self.searched else None) or self.name
@@ -307,8 +313,14 @@ class Project:
 
     @property
     def shown(self) -> "NamedRun[GMCM] | None":
-        """The run that the user chose to explore, or else the best of the latest race."""
-        return _named(self.runs, self.settings.get("shown"))
+        """The adopted run, or else the best of the latest race."""
+        return self.adopted or _named(self.runs, None)
+
+    @property
+    def adopted(self) -> "NamedRun[GMCM] | None":
+        """The run that the user chose, or else the latest that is a whole search."""
+        searches = [run for run in self.runs if not run.is_racer]
+        return self.run_named(self.settings.get("shown")) or (searches[-1] if searches else None)
 
     @property
     def idr_shown(self) -> "NamedRun[Reproducibility] | None":

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from gmcm_core.analysis.agreement import adjusted_rand, group_codes, matching
+from gmcm_core.analysis.agreement import adjusted_rand, can_agree, group_codes, matching
 from gmcm_core.analysis.baselines import (
     BASELINE_ROWS,
     BASELINES,
@@ -22,16 +22,19 @@ from pages.comparing import gallery
 from pages.shared.state.jobs import Job
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets import live, results
-from pages.shared.widgets.charts import legend
+from pages.shared.widgets.charts import caption, legend
 from pages.shared.widgets.guards import missing
+from pages.shared.widgets.text import named
 
 
 def draw(space: Workspace, project: Project) -> None:
-    st.write(
-        "Would another algorithm agree? These see standardised values, where the GMCM sees ranks. "
-        "For them, a rating is 1, 2, 3, …, a bound is its limit, and a gap is its column's median."
+    st.markdown(
+        "Would another algorithm find the same clusters as your fit?",
+        help="They get the same number of clusters, and the standardised values. For them a rating "
+        "is 1, 2, 3, …, a value below a detection limit is that limit, and a blank is its column's "
+        "median.",
     )
-    run = project.shown or missing(
+    run = project.adopted or missing(
         "There is no fit to compare with yet.", "fit.py", "Fit the model"
     )
     results.stale(run, project.features)
@@ -52,9 +55,9 @@ def draw(space: Workspace, project: Project) -> None:
     with st.container():
         unfinished = len(found) < len(BASELINES) and not space.busy("baselines")
         if unfinished and st.button(
-            "Run four baselines", type="primary", icon=":material/play_arrow:"
+            "Run four algorithms", type="primary", icon=":material/play_arrow:"
         ):
-            space.start("baselines", "Running baselines", work)
+            space.start("baselines", "Running other algorithms", work)
             st.rerun()
         running = live.watch(space, "baselines")
     if found and not running:
@@ -69,7 +72,8 @@ def _scores(project: Project, labelings: dict[str, np.ndarray]) -> None:
     references = {"Agreement with the GMCM": labelings["GMCM"]}
     if project.groups:
         codes, _ = group_codes(project.frame[project.groups])
-        references["Agreement with the known groups"] = codes
+        if can_agree(codes, labelings["GMCM"]):
+            references["Agreement with the known groups"] = codes
     table = pd.DataFrame({"Algorithm": list(labelings)})
     for title, reference in references.items():
         table[title] = [adjusted_rand(labels, reference) for labels in labelings.values()]
@@ -78,25 +82,32 @@ def _scores(project: Project, labelings: dict[str, np.ndarray]) -> None:
     st.dataframe(
         table, hide_index=True, column_config=dict.fromkeys(references, bar), alt="Agreement"
     )
-    caption = f"The adjusted Rand index. {captions.ARI}"
-    if len(project.frame) > SPECTRAL_ROWS:
-        caption += (
-            f" Spectral clustering is fitted to {SPECTRAL_ROWS:,} rows and the others to at most "
-            f"{BASELINE_ROWS:,}; then every row is labelled."
-        )
-    st.caption(caption)
+    sampled = (
+        f"Spectral clustering is fitted to {SPECTRAL_ROWS:,} rows and the others to at most "
+        f"{BASELINE_ROWS:,}; then every row is labelled."
+    )
+    caption(
+        f"Agreement is the adjusted Rand index. {captions.ARI}",
+        sampled if len(project.frame) > SPECTRAL_ROWS else "",
+    )
 
 
 def _pictures(
     project: Project, run: NamedRun[GMCM], view: View, labelings: dict[str, np.ndarray]
 ) -> None:
-    backdrop = gallery.Backdrop.of(project, run.model, run.part).for_maps(len(labelings))
+    backdrop = gallery.Backdrop.of(project, run, list(labelings.values()), len(labelings))
+    backdrop = backdrop.for_maps(len(labelings))
     colouring = Colouring(view.labels, view.titles, range(len(view.sizes)))
-    legend(colouring, "In another cluster than the GMCM's")
-    for card in gallery.maps(project, backdrop, colouring, labelings, project.groups):
-        card.place.markdown("  \n".join([f"**{card.name}**", *card.agreement]))
-    st.caption(
-        "The maps show the GMCM's latent space, which favours it. Colours are matched to its own. "
-        f"{captions.spread(view.is_spread)} "
-        f"{captions.sampled(len(backdrop.rows), int(view.included.sum()))}"
+    legend(colouring)
+
+    def heading(name: str) -> str:
+        return f"**{name}** ({named(run.name)})" if name == "GMCM" else f"**{name}**"
+
+    for _, lines in gallery.cards(project, backdrop, colouring, labelings, project.groups, heading):
+        st.markdown("  \n".join(lines))
+    caption(
+        "Large points are rows that an algorithm places differently from the GMCM. "
+        + captions.sampled(len(backdrop.rows), int(view.included.sum())),
+        gallery.FAIRNESS,
+        captions.spread(view.is_spread),
     )

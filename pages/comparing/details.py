@@ -4,13 +4,13 @@ import numpy as np
 import streamlit as st
 
 from gmcm_core.analysis.views import positions, sample_rows
-from gmcm_core.plots import captions, profiles, progress, replay
+from gmcm_core.plots import captions, profiles, progress, replay, style
 from gmcm_core.plots.scatter import Colouring, scatter
 from pages.comparing import gallery
 from pages.comparing.race import Race
 from pages.shared.state.workspace import current
 from pages.shared.widgets import results, screen
-from pages.shared.widgets.charts import chart, legend
+from pages.shared.widgets.charts import caption, chart, legend
 from pages.shared.widgets.controls import switch
 from pages.shared.widgets.downloads import listed_rows
 
@@ -21,18 +21,20 @@ _REPLAYED_ROWS = 600
 
 def all_runs(race: Race, backdrop: gallery.Backdrop) -> None:
     # Every frame redraws every map, so they get fewer points than still ones.
-    few, narrow = backdrop.for_maps(3 * len(race.names) // 2), screen.is_narrow()
-    key = race.compared, few.plane.xy.tobytes(), narrow
+    few = backdrop.for_maps(3 * len(race.names) // 2)
+    key = race.compared, few.plane.xy.tobytes()
     with st.spinner("Retracing the runs"):
         figure = current().remember(
             "replay",
             key,
-            lambda: replay.race(race.compared, race.cells(few.rows), few.plane, narrow),
+            lambda: replay.race(race.compared, race.cells(few.rows), few.plane),
         )
     chart(figure, "race", "Every run, step by step, beside its trace")
-    st.caption(
-        "Press Play. Each map is a run, from the clusters that its start gives. The figure in its "
-        f"corner is its log-likelihood, which a marker follows. {race.caveats(len(few.rows))}"
+    caption(
+        "Press Play to watch every run. Its line and its map's frame share a colour. "
+        + race.sampled(len(few.rows)),
+        "Each map begins with the clusters of its start. In its corner is its log-likelihood.",
+        race.spread,
     )
 
 
@@ -40,7 +42,7 @@ def traces(race: Race) -> None:
     by = switch(race.project, "Against", "clock", CLOCKS)
     runs = {entry.name: entry.model.trace_ for entry in race.compared.entries}
     chart(progress.traces(runs, by), "traces", "Log-likelihood of each run")
-    st.caption(f"{captions.TRACE} Each run returns its highest point.")
+    st.caption(captions.TRACE)
 
 
 def one_run(race: Race) -> None:
@@ -51,9 +53,9 @@ def one_run(race: Race) -> None:
     legend(race.colouring)
     figure = replay.one_run(entry, u, pair, race.first.fitted_features, screen.is_narrow())
     chart(figure, "replay", "One run, step by step")
-    st.caption(
-        "Press Play. The ranks never move, and only change cluster; the latent rows move with "
-        f"the ellipses. {race.caveats(len(u))}"
+    caption(
+        f"Press Play. Ranks never move; latent rows move with the ellipses. {race.sampled(len(u))}",
+        race.spread,
     )
 
 
@@ -75,14 +77,17 @@ def changed_rows(race: Race) -> None:
     st.write(f"**{changed.sum():,} of {len(changed):,} rows** are in another group.")
     if not changed.any():
         return
-    colouring = Colouring(np.where(changed, 0, -1), ["Changed"], [4], "The same")
+    colouring = Colouring(
+        np.where(changed, 0, -1), ["Changed"], [0], "The same", colours=[style.RING]
+    )
     drawn = results.drawn_rows(project, colouring)
     titles = (f"Rank of {race.first.fitted_features[j]}" for j in pair)
     figure = scatter(positions(race.cells(drawn.rows))[:, pair], drawn, *titles)
     chart(figure, "changed", "Rows that changed")
-    st.caption(
-        "Rows on a border change easily; a whole region is another story. "
-        f"{race.caveats(len(drawn.rows))}"
+    caption(
+        "A few rows on a border change easily. A whole region means another solution. "
+        + race.sampled(len(drawn.rows)),
+        race.spread,
     )
     rows, groups = project.table.as_typed()[changed], np.array([*race.colouring.names, "None"])
     for name, entry in ((f"to ({names[1]})", second), (f"from ({names[0]})", first)):

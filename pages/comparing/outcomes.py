@@ -36,7 +36,7 @@ def race_button(
         fits.start(space, project, job, runs, columns)
         st.rerun()
     if objection:
-        st.caption(objection)
+        st.caption(safe(objection))
 
 
 def show(
@@ -55,11 +55,11 @@ def show(
     )
     if running or not runs:
         return
-    shown = project.shown if isinstance(runs[0].model, GMCM) else None
+    shown = project.adopted if isinstance(runs[0].model, GMCM) else None
     if shown and (shown.features != runs[0].features or shown.part is not None):
         shown = None
     reference = shown.model if shown else None
-    models = {run.name: run.model for run in runs}
+    models = {run.name: run.history[0].model for run in runs}
     compared = space.remember(
         f"race {job}", (runs, shown), lambda: Comparison.of(models, reference)
     )
@@ -80,9 +80,12 @@ def _outcome(race: Race) -> None:
         backdrop = race.backdrop()
     for warning in race.compared.common_warnings:
         st.caption(f":material/warning: {safe(warning)}")
-    solutions.pictures(race, backdrop)
+    left, right = st.columns([0.58, 0.42], gap="medium")
+    with left:
+        solutions.pictures(race, backdrop)
+    with right:
+        details.all_runs(race, backdrop)
     parts: dict[str, Callable[[Race], None]] = {
-        "Replay": partial(details.all_runs, backdrop=backdrop),
         "One run": details.one_run,
         "Traces": details.traces,
         "Agreement": details.agreement,

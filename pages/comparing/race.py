@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from gmcm_core.analysis.agreement import matching
 from gmcm_core.analysis.comparison import Comparison
 from gmcm_core.analysis.projection import Projection
 from gmcm_core.analysis.views import cluster_titles, positions, sample_rows
@@ -50,10 +51,24 @@ class Race:
         titles = cluster_titles(K, names, "Cluster ")
         return Colouring(best.labels, titles, range(K))
 
+    @property
+    def own_labels(self) -> np.ndarray | None:
+        """The user's fit in the race's numbers, unless it took part or has another K."""
+        run, best = self.reference, self.compared.entries[0]
+        if not run or run.kind == self.job or run.model.n_components_ != len(best.numbers) - 1:
+            return None
+        labels = matching(run.model.labels_, best.labels, run.model.n_components_)[
+            run.model.labels_
+        ]
+        same = any(np.array_equal(labels, entry.labels) for entry in self.compared.entries)
+        return None if same else labels
+
     def backdrop(self) -> Backdrop:
         """Draw the control of the maps' projection."""
-        if isinstance(model := self.compared.entries[0].model, GMCM):
-            return Backdrop.of(self.project, model)
+        if self.is_clustering:
+            entries, solutions = self.compared.entries, self.compared.solutions
+            labelings = [entries[runs[0]].labels for runs in solutions]
+            return Backdrop.of(self.project, self.first, labelings, self.compared)
         pair, rows = self.axes("idr_map"), sample_rows(len(self.project.frame), MAP_ROWS)
         across, up = (f"Rank of {self.first.features[j]}" for j in pair)
         return Backdrop(rows, Projection(positions(self.cells(rows))[:, pair], (across, up)))
@@ -71,9 +86,12 @@ class Race:
             return model.cells(self.project.frame[self.first.features].iloc[rows])
         return model.ranks_[rows]
 
-    def caveats(self, drawn: int) -> str:
-        spread = captions.spread(isinstance(self.cells(np.arange(1)), Intervals))
-        return f"{spread} {captions.sampled(drawn, len(self.project.frame))}"
+    @property
+    def spread(self) -> str:
+        return captions.spread(isinstance(self.cells(np.arange(1)), Intervals))
+
+    def sampled(self, drawn: int) -> str:
+        return captions.sampled(drawn, len(self.project.frame))
 
     def choose_run(self, label: str, key: str, default: str | None = None, **more: Any) -> str:
         runs = {name: f"{self.compared.letter(i)}: {name}" for i, name in enumerate(self.names)}

@@ -8,35 +8,57 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots import captions
 from pages.comparing import gallery
 from pages.comparing.race import Race
-from pages.shared.widgets.charts import legend
+from pages.shared.widgets.charts import caption, legend
 from pages.shared.widgets.tables import grid
-from pages.shared.widgets.text import safe
+from pages.shared.widgets.text import listed, safe
+
+_OWN, _NAMED_RUNS = "Your fit", 6
+_RULE = (
+    "The recommendation follows the rule by which the Fit page chooses. The highest log-likelihood "
+    "need not win, since more flexible shapes and thin, accidental clusters also raise it."
+)
 
 
 def pictures(race: Race, backdrop: gallery.Backdrop) -> None:
     compared, project = race.compared, race.project
     groups = {compared.letter(members[0]): members for members in compared.solutions}
     labelings = {letter: compared.entries[runs[0]].labels for letter, runs in groups.items()}
-    backdrop = backdrop.for_maps(len(groups))
-    legend(race.colouring, "In another cluster than in A" if len(groups) > 1 else "")
+    if (own := race.own_labels) is not None:
+        labelings[_OWN] = own
+    # The methods run with no guard against flat clusters, so none is recommended.
+    recommended = "A" if race.job == "starts" else None
+
+    def heading(letter: str) -> str:
+        if letter == _OWN:
+            return f"**{_OWN}**, for comparison"
+        return f"**{letter}: {listed((race.names[i] for i in groups[letter]), _NAMED_RUNS)}**"
+
+    backdrop = backdrop.for_maps(len(labelings))
+    legend(race.colouring)
     known = project.groups if race.is_clustering else None
-    cards = gallery.maps(project, backdrop, race.colouring, labelings, known)
-    for letter, place, agreement in cards:
+    for letter, lines in gallery.cards(
+        project, backdrop, race.colouring, labelings, known, heading
+    ):
+        if letter == _OWN:
+            st.markdown("  \n".join(lines))
+            continue
         entry, reached = compared.entries[groups[letter][0]], len(groups[letter])
-        lines = [
-            f"**{letter}**{_badge(entry)}",
+        badges = ":blue-badge[Recommended]" * (letter == recommended) + _badge(entry)
+        facts = [
             f"Reached by **{reached} of {len(compared.entries)}** runs",
             f"Log-likelihood **{entry.model.log_likelihood_:z,.2f}**",
         ]
-        with place:
-            st.markdown("  \n".join(lines + agreement))
-            for warning in compared.own_warnings(entry)[:1]:
-                st.caption(f":material/warning: {safe(warning)}")
-            race.adopter(f"Adopt {letter}", entry.name, primary=letter == "A")
-    st.caption(
-        "Each map is a solution, with the same rows in the same places. The best comes first, and "
-        f"is not always the most useful. Agreement is the adjusted Rand index. {captions.ARI} "
-        f"{race.caveats(len(backdrop.rows))}"
+        st.markdown("  \n".join(filter(None, [badges, *facts, *lines])))
+        for warning in compared.own_warnings(entry)[:1]:
+            st.caption(f":material/warning: {safe(warning)}")
+        race.adopter(f"Adopt {letter}", entry.name, primary=letter == recommended)
+    caption(
+        "Each map is one solution. Large points are rows that it places differently from A. "
+        + captions.sampled(len(backdrop.rows), len(project.frame)),
+        _RULE if recommended else "",
+        gallery.FAIRNESS if race.is_clustering else "",
+        f"Agreement is the adjusted Rand index. {captions.ARI}",
+        race.spread,
     )
 
 
@@ -62,4 +84,4 @@ def table(race: Race) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         name = race.choose_run("Run", "run", label_visibility="collapsed")
         race.adopter("Explore this run" if race.is_clustering else "Use this run", name)
-        st.caption("Sound solutions come first, by BIC. Each is described by its best run.")
+        st.caption("BIC is the fit with a penalty for each parameter; lower is better.")

@@ -47,6 +47,15 @@ def test_fewer_than_three_clusters_still_fill_a_plane(view, clusters):
     assert (xy.std(axis=0) > 0.1).all() and np.corrcoef(xy.T)[0, 1] == pytest.approx(0, abs=1e-6)
 
 
+def test_a_shared_map_shows_each_clustering_whatever_their_order():
+    u = np.random.default_rng(0).random((400, 6))
+    labelings = [(u[:, j] > 0.5).astype(int) for j in (2, 4)]
+    xy = Projection.shared(u, list("abcdef"), labelings).xy
+    for labels in labelings:
+        assert LinearDiscriminantAnalysis().fit(xy, labels).score(xy, labels) > 0.95
+    np.testing.assert_allclose(Projection.shared(u, list("abcdef"), labelings[::-1]).xy, xy)
+
+
 def test_typicality_is_the_tail_of_the_nearest_cluster_in_the_values_present(view):
     view = replace(view, intervals=None)
     for row in (0, 3, 100):  # the second lacks a feature
@@ -123,5 +132,8 @@ def test_a_legend_names_the_grey_rows_if_there_are_any():
 
 def test_labels_lose_no_whole_word_and_show_no_negative_zero():
     assert style.wrapped("a_very_long_column_name", 10, 1) == "a_very_lo…"
+    assert style.wrapped("flipper_length_mm", 13) == "flipper_<br>length_mm"
+    assert style.wrapped("Total carbohydrates", 10) == "Total <br>carbohydrates"
+    assert style.wrapped("meanSepal.Width", 6) == "mean<br>Sepal.<br>Width"
     cells = profiles.heat_map(np.array([[-0.001]]), ["a"], ["b"], "x", "y").data[0].z
     assert f"{cells[0][0]:.2f}" == "0.00"

@@ -12,7 +12,7 @@ from sklearn.metrics import adjusted_rand_score
 from gmcm_core.fitting.starts import STARTS
 from gmcm_core.saving.workspace_file import open_workspace
 from pages.shared.widgets.fit_settings import SHAPES
-from tests.browser.charts import highlighted, lasso
+from tests.browser.charts import drag, highlighted, lasso
 
 NAMES = ["First", "Second", "Third"]
 
@@ -138,19 +138,17 @@ def test_a_methodologist_sees_replays_and_adopts_solutions(visitor):
     expect(page.locator("[class*=st-key-chart_map_]")).to_have_count(found)
 
     def drawn(letter):
-        """Each row's place and colour, and the places of the rings."""
-        traces = visitor.chart(f"map_{letter}").evaluate(
-            "c => c._fullData.map(t => [[...t.customdata ?? []], [...t.x], t.marker.color])"
-        )
-        rows = {
-            row: (x, colour) for own, xs, colour in traces for row, x in zip(own, xs, strict=False)
-        }
-        places, colours = map(np.array, zip(*(rows[row] for row in range(150)), strict=True))
-        return places, colours, traces[-1][1]
+        """Each row's place, colour and size."""
+        points = visitor.chart(f"map_{letter}").evaluate("""c => c._fullData.flatMap(t =>
+            [...t.customdata].map((row, i) => [row, t.x[i], t.marker.color, t.marker.size[i] ?? 0]))
+        """)
+        return map(np.array, list(zip(*sorted(points), strict=True))[1:])
 
-    (places, best, _), (same, other, rings) = drawn("A"), drawn("B")
+    (places, best, _), (same, other, sizes) = drawn("A"), drawn("B")
     assert places.tolist() == same.tolist()
-    assert rings == places[best != other].tolist() != []
+    assert (sizes > sizes.min()).tolist() == (best != other).tolist()
+    expect(page.locator(".st-key-map_A")).to_contain_text(re.compile("Default fit.*Recommended"))
+    assert race.bounding_box()["y"] < 450
     card = page.locator(".st-key-map_B")
     expect(card).to_contain_text(f"Agreement with A {adjusted_rand_score(best, other):.2f}")
     species = np.arange(150) // 50
@@ -169,3 +167,14 @@ def test_a_methodologist_sees_replays_and_adopts_solutions(visitor):
     visitor.chart("map")
     visitor.switch("Export")
     assert adjusted_rand_score(pd.read_csv(visitor.download("CSV"))["cluster"], other) == 1
+
+    visitor.go("Compare")
+    visitor.unfold("Choose the starts")
+    visitor.switch("Drawn by hand")
+    for k, left in enumerate((0.05, 0.4, 0.7), 1):
+        visitor.see(f"cluster {k} of 3")
+        visitor.settle()
+        corners = [(left, 0.02), (left + 0.2, 0.02), (left + 0.2, 0.98), (left, 0.98)]
+        drag(visitor, visitor.chart("drawing").locator(".nsewdrag"), corners)
+    visitor.see("All 3 clusters are drawn")
+    expect(visitor.button("Race 9 runs")).to_be_enabled()

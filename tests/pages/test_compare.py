@@ -1,15 +1,18 @@
 import pytest
 
-PARTS = ["Traces", "One run", "Agreement", "Changed rows", "Replay"]
+PARTS = ["Traces", "One run", "Agreement", "Changed rows"]
 
 
 def test_one_button_races_the_starts_and_any_run_can_be_explored(fitted):
     fitted.go("compare").press("Race 8 runs").finish()
-    assert "8 runs reached" in fitted.text
+    assert "8 runs reached" in fitted.text and "earlier result" not in fitted.text
+    assert "**A: Default fit" in fitted.text
     maps = len(fitted.app.dataframe[-1].value)
     for part in PARTS:
-        charts = fitted.set("race_part", part).app.get("plotly_chart")
-        assert len(charts) == maps + 1 or "0 of 150" in fitted.text
+        assert len(fitted.set("race_part", part).app.get("plotly_chart")) == maps + 2
+    fitted.set("starts_to", fitted.app.selectbox("starts_from").value)
+    assert "**0 of 150 rows**" in fitted.text
+    assert len(fitted.app.get("plotly_chart")) == maps + 1
     assert fitted.project.shown.name == "Fit 1"
     fitted.set("starts_run", "Random 2").press("Explore this run")
     assert fitted.project.shown.name == "Random 2"
@@ -23,18 +26,26 @@ def test_a_new_race_replaces_the_run_on_show_unless_it_was_chosen(iris):
     model = iris.project.shown.model
     iris.set("race_clusters", 2).press("Race").finish()
     assert iris.project.shown.model is model
-    assert len({run.name for run in iris.project.runs}) == 3
+    assert len({run.name for run in iris.project.runs}) == 4
 
 
-def test_known_groups_and_picked_centres_are_starts(iris):
-    iris.go("compare").set("race_seeds", 0).set("race_starts", ["Known groups", "Picked centres"])
-    assert iris.button("Race").disabled and "Pick 3 centres" in iris.text
-    iris.project.settings["centres"] = [0, 60, 120]
+def test_a_column_and_a_drawing_are_starts(iris):
+    iris.go("compare").set("race_seeds", 0).set("race_starts", ["From a column", "Drawn by hand"])
+    assert iris.button("Race").disabled and "Draw all 3 clusters" in iris.text
+    bands = ([[0, y], [1, y], [1, y + 0.2], [0, y + 0.2]] for y in (0, 0.4, 0.8))
+    pair = iris.project.features[2:]
+    iris.project.settings["drawn_start"] = [{"features": pair, "corners": c} for c in bands]
     iris.run().press("Race").finish()
-    assert [run.name for run in iris.project.runs] == ["Known groups", "Picked centres"]
-    assert (
-        "3 known groups" in iris.set("race_clusters", 2).set("race_starts", ["Known groups"]).text
-    )
+    _, column, drawn = iris.project.runs
+    assert column.start_column == "species"
+    assert set(drawn.model.init[:50]) == {-1, 0} and set(drawn.model.init[100:]) <= {-1, 1, 2}
+    assert "too few to start 4" in iris.set("race_clusters", 4).text
+
+
+def test_other_algorithms_never_stand_beside_a_run_that_nobody_adopted(iris):
+    iris.project.settings["max_iter"] = 3
+    iris.go("compare").set("compare", "Methods").press("Race").finish()
+    assert "no fit to compare with" in iris.set("compare", "Other algorithms").text
 
 
 def test_the_methods_share_a_start(iris):

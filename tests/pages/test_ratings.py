@@ -50,9 +50,9 @@ def test_an_order_reaches_the_fit_the_workspace_and_the_script(survey, tmp_path,
 
 @pytest.mark.filterwarnings("ignore:Graph is not fully connected")
 def test_every_comparison_takes_words_and_gaps(survey):
-    survey.project.settings |= {"max_iter": 20, "centres": [0, 1, 2], "most_clusters": 3}
+    survey.project.settings |= {"max_iter": 20, "most_clusters": 3}
     survey.go("fit").press("Fit").finish().go("compare")
-    survey.set("race_starts", ["k-means", "Picked centres"]).press("Race 2").finish()
+    survey.set("race_starts", ["From a column"]).press("Race 2").finish()
     assert "2 runs reached" in survey.text
     for part in ("One run", "Changed rows", "Traces"):
         survey.set("race_part", part)

@@ -10,11 +10,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
+from gmcm_core.analysis.parts import search_of_part
+from gmcm_core.analysis.races import in_turns
 from gmcm_core.analysis.verdicts import criterion_of
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step, Stopped
 from gmcm_core.fitting.search import IMPUTED
-from gmcm_core.measurement.width import is_wide
 from gmcm_core.runtime import cluster_executor
 from gmcm_core.saving.project import NamedRun, Project
 from pages.shared.state import resampling
@@ -65,14 +66,9 @@ def start(
 
 def start_part(space: Workspace, project: Project, whole: NamedRun[GMCM], rows: np.ndarray) -> None:
     """Search some rows for clusters of their own, on the features that vary among them."""
-    rows, settings = np.sort(rows), whole.model.get_params() | {"n_components": "auto"}
-    if not isinstance(settings["init"], str):
-        settings["init"] = "auto"
-    varying = project.frame[whole.features].iloc[rows].nunique() > 1
-    columns = list(varying.index[varying]) if varying.sum() > 1 else whole.features
-    if settings["reduce"] or is_wide(len(rows), len(columns)):
-        settings["reduce"] = "auto"
-    name, model, n = f"{next_name(project)} (part)", GMCM(**settings), len(project.frame)
+    rows = np.sort(rows)
+    model, columns = search_of_part(whole.model, project.frame[whole.features].iloc[rows])
+    name, n = f"{next_name(project)} (part)", len(project.frame)
     run = NamedRun(name, "fit", model, origin=whole.name, part=rows, table_rows=n)
     start(space, project, "fit", [run], columns)
 
@@ -87,22 +83,19 @@ def _take_turns(
     job: Job, streams: dict[NamedRun[Any], Generator[Step, None, Any]]
 ) -> list[NamedRun[Any]]:
     finished, total = [], len(streams)
-    while streams:
-        for run, stream in list(streams.items()):
-            try:
-                step = next(stream)
-            except StopIteration:
-                finished.append(run)
-            except (ValueError, Stopped) as error:  # the other runs of a race go on
-                job.error = f"{run.name}: {error}" if total > 1 else str(error)
-                job.stopped = isinstance(error, Stopped)
-            else:
-                job.steps.append(_renamed(step, run.name) if total > 1 else step)
-                job.activity = (
-                    f"{len(finished)} of {total} runs done" if total > 1 else f"Trying {step.run}"
-                )
-                continue
-            del streams[run]
+
+    def fail(run: NamedRun[Any], error: Exception) -> None:
+        job.error = f"{run.name}: {error}" if total > 1 else str(error)
+        job.stopped = isinstance(error, Stopped)
+
+    for run, step in in_turns(streams, fail):
+        if step is None:
+            finished.append(run)
+        else:
+            job.steps.append(_renamed(step, run.name) if total > 1 else step)
+            job.activity = (
+                f"{len(finished)} of {total} runs done" if total > 1 else f"Trying {step.run}"
+            )
     return finished
 
 

@@ -9,7 +9,6 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from gmcm_core.analysis.views import inside_outline
-from gmcm_core.plots import style
 from gmcm_core.plots.scatter import Colouring, Drawn
 from pages.shared.widgets.text import marked, safe
 
@@ -59,9 +58,9 @@ def caption(line: str, *more: str) -> None:
     st.caption(line, help="\n\n".join(filter(None, more)) or None)
 
 
-def legend(colouring: Colouring, ring: str = "") -> None:
+def legend(colouring: Colouring) -> None:
     """As text, which wraps at any width and can serve several charts."""
-    marks = [*colouring.marks(), *([(ring, "◯", style.RING)] if ring else [])]
+    marks = colouring.marks()
     st.markdown("&emsp; ".join(f"{marked(*mark)}&nbsp;{safe(name)}" for name, *mark in marks))
 
 
