@@ -35,6 +35,13 @@ def launch(playwright: Playwright) -> Browser:
     return playwright.chromium.launch(executable_path=found)
 
 
+def whole_numbers(text: str, flags: int = 0) -> re.Pattern[str]:
+    """Matches the text, but not inside a longer number: "0 of 150" is not in "50 of 1500"."""
+    before = r"(?<!\d)(?<!\d[.,])" if text[:1].isdigit() else ""
+    after = r"(?![.,]?\d)" if text[-1:].isdigit() else ""
+    return re.compile(before + re.escape(text) + after, flags)
+
+
 def _labelled(label: str) -> re.Pattern[str]:
     return re.compile(rf"^(\w+ icon )?{re.escape(label)}$")
 
@@ -137,7 +144,9 @@ class Visitor:
         self.settle()
 
     def see(self, text: str) -> None:
-        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+        expect(
+            self.page.get_by_text(whole_numbers(text, re.IGNORECASE)).filter(visible=True).first
+        ).to_be_visible()
 
     def download(self, label: str) -> Path:
         with self.page.expect_download() as started:

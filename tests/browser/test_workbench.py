@@ -58,7 +58,7 @@ def test_an_analyst_names_describes_selects_and_clusters_again(visitor, tmp_path
     visitor.select("Column", "species")
     expect(legend(visitor)).to_have_text(["setosa", "versicolor", "virginica"])
     setosa = page.locator("[class*=st-key-card_]", has_text="100% setosa")
-    expect(setosa).to_contain_text("50 rows")
+    expect(setosa).to_contain_text("50 rows (33%)")
     visitor.switch("Cluster")
     find(visitor, "7")
     visitor.see("1 row selected")

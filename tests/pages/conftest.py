@@ -5,7 +5,16 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from benchmarks.browser import whole_numbers
+
 MAIN = Path(__file__).parents[2] / "pages" / "main.py"
+
+
+class Text(str):
+    """A page's words, in which `in` finds no number inside a longer one."""
+
+    def __contains__(self, phrase):
+        return bool(whole_numbers(phrase).search(self))
 
 
 class Session:
@@ -26,7 +35,9 @@ class Session:
     @property
     def text(self):
         kinds = ["markdown", "caption", "text", "subheader", "info", "success", "warning", "error"]
-        return "\n".join(str(item.value) for kind in kinds for item in getattr(self.app, kind))
+        items = [item for kind in kinds for item in getattr(self.app, kind)]
+        helps = [item.proto.help for item in items if getattr(item.proto, "help", "")]
+        return Text("\n".join([*(str(item.value) for item in items), *helps]))
 
     @property
     def pictures(self):
