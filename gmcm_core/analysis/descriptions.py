@@ -14,6 +14,12 @@ from gmcm_core.idr import descriptions as idr_descriptions
 from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.wording import counted, gaps_sentence, row_numbers
 
+_TIES = {
+    "interval": "share a range of ranks",
+    "average": "take their average rank",
+    "max": "take their highest rank",
+    "random": "are ranked in random order",
+}
 _LISTED_COLUMNS, _NAMED_COLUMNS = 5, 30
 # Of new rows like the n that were fitted, only 2 in n + 1 fall outside their range.
 _MAX_SHARE_BEYOND = 0.3
@@ -40,25 +46,23 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
         clusters += f", chosen by {count_rule(model)}"
     if model.n_components_ < fitted:
         clusters += f", and merged by hand into {model.n_components_}"
-    shape = f"{model.covariance_type_} ({FAMILIES[model.covariance_type_].description})"
+    shape = FAMILIES[model.covariance_type_].description
     if model.candidates_["covariance_type"].nunique() > 1:
         shape += chosen
     start = model.solution_.start
     if isinstance(model.init, str) and model.init == "auto":
         start += ", the best of several"
-    reduced = {}
+    reduced, prior = {}, model.prior_strength if "prior_strength" in own else 0
     if model.reduction_:
         columns, count = model.reduction_.loadings.shape
-        reduced["Fitted"] = (
-            f"{count} principal components of the {columns:,} columns' normal scores"
-        )
+        reduced["Fitted"] = f"{count} principal components of the {columns:,} columns"
     return reduced | {
         "Clusters": clusters,
         "Shape": shape,
         "Method": method,
         "Start": start,
-        "Prior": f"{model.prior_strength:g}" if "prior_strength" in own else "0",
-        "Ties": model.ties_,
+        "Guard against tiny or flat clusters": f"strength {prior:g}" if prior else "off",
+        "Equal values": _TIES[model.ties_],
         "Seed": str(model.random_state),
     }
 

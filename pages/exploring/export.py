@@ -16,9 +16,7 @@ def draw(scene: Scene) -> None:
     table, report, saved = st.columns(3, border=True)
     with table:
         st.subheader("Labelled table")
-        st.caption(
-            "Every row and column of your table, with its cluster and how often it stays there."
-        )
+        st.caption("Every row and column of your table, with its cluster and how sure that is.")
         spaces = st.checkbox("Add scaled ranks and latent values", **kept(project, "spaces", False))
         table_downloads(
             project,

@@ -16,7 +16,7 @@ _PERPLEXITIES = 5, 10, 20, 30, 50, 100
 
 
 def perplexity(project: Project) -> int:
-    about = "About how many neighbours each row keeps close. At most a third of the rows are used."
+    about = "About how many neighbours each row keeps close. Higher shows more of the whole."
     return choose(
         project, "Perplexity", "perplexity", _PERPLEXITIES, PERPLEXITY, help=about, width=110
     )

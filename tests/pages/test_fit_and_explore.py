@@ -9,7 +9,7 @@ from gmcm_core.estimators.gmcm import model_json
 def test_a_fit_says_that_it_converged_and_what_made_it(fitted):
     assert "3 clusters are distinct" in fitted.app.success[0].value
     assert "The fit converged" in fitted.text
-    assert "iris.csv" in fitted.text and "Shape: tied" in fitted.text
+    assert "iris.csv" in fitted.text and "Shape: one shape and size" in fitted.text
 
 
 def test_a_fit_that_runs_out_of_iterations_says_so(fitted):

@@ -29,7 +29,7 @@ def test_the_wrong_direction_is_flagged(analysed):
 def test_starts_race_with_the_parts_of_the_compare_page(analysed):
     analysed.set("idr_section", "Compare").press("Race 5 runs").finish()
     assert "5 runs reached the same solution" in analysed.text
-    for part in "One run":
+    for part in ("One run", "Traces"):
         assert len(analysed.set("race_part", part).app.get("plotly_chart")) == 3
     analysed.set("idr_starts_run", "Wide signal").press("Use this run")
     assert analysed.project.idr_shown.name == "Wide signal"

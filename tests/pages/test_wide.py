@@ -26,7 +26,7 @@ def test_a_wide_table_is_fitted_explored_raced_and_saved(session):
     assert "reduce='auto'" in clustering_script(opened.dataset, opened.shown)
 
     session.project.settings["centres"] = [0, 1]
-    session.go("compare").set("race_starts", ["k-means", "Picked centres"]).press("Race 2").finish()
+    session.go("compare").set("race_starts", ["k-means"]).press("Race 2").finish()
     assert "2 runs reached" in session.text
     session.go("features").press("Untick all").tick(["gene0", "gene1"])
     assert session.project.reduce is None

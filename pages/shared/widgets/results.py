@@ -53,9 +53,9 @@ def outdated(runs: Sequence[NamedRun[Any]], planned: Sequence[NamedRun[Any]]) ->
 def provenance(project: Project, run: NamedRun[Any], omit: tuple[str, ...] = ()) -> None:
     """Say which table, columns and settings made the run."""
     settings = descriptions.settings(run.model).items()
-    made = "; ".join(f"{name}: {value}" for name, value in settings if name not in omit)
+    made = "  \n".join(f"{name}: {safe(value)}" for name, value in settings if name not in omit)
     rows = "" if run.part is None else f"{len(run.part):,} rows of "
-    st.caption(f"From {rows}{named(project.table.name)}, on {listed(run.features)}. {made}.")
+    st.caption(f"From {rows}{named(project.table.name)}, on {listed(run.features)}.", help=made)
 
 
 def way_back(project: Project, run: NamedRun[GMCM]) -> None:
@@ -71,7 +71,7 @@ def way_back(project: Project, run: NamedRun[GMCM]) -> None:
             )
         st.markdown(
             f"These are {len(run.part):,} of the {len(project.frame):,} rows, ranked and "
-            "clustered afresh. An edge that you cut by hand can pass for structure."
+            "clustered afresh. The edge of your selection can itself look like a cluster's."
         )
 
 
@@ -124,6 +124,4 @@ def drawn_clusters(
 
 def show_gaps(view: View) -> None:
     if sentence := descriptions.clustering_gaps(view):
-        st.caption(
-            f"{sentence} Hover over a row to see its gaps. The download keeps and marks them."
-        )
+        st.caption(sentence, help="Point at a row to see its gaps. The download marks them too.")
