@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gmcm_core.analysis.views import Columns
+from gmcm_core.measurement.durations import as_duration
 
 _MOST_CONDITIONS = 3
 _LEAST_GAIN = 0.01  # of the F1 score: a condition that adds less is not worth reading
@@ -25,7 +26,9 @@ class Condition(NamedTuple):
     def text(self, columns: Columns) -> str:
         name, levels = columns.names[self.column], columns.scales[self.column].levels
         if not levels:
-            return f"{name} {'above' if self.above else 'at most'} {self.limit:z,.12g}"
+            is_duration = columns.scales[self.column].is_duration
+            limit = as_duration(self.limit) if is_duration else f"{self.limit:z,.12g}"
+            return f"{name} {'above' if self.above else 'at most'} {limit}"
         words = [word for level, word in levels.items() if (level > self.limit) == self.above]
         if len(words) == 1:
             return f"{name} is “{words[0]}”"

@@ -10,6 +10,8 @@ from gmcm_core.analysis.views import View
 from gmcm_core.columns import Column, Kind
 from gmcm_core.columns.scales import MAX_LEVELS
 from gmcm_core.measurement.bounds import without_attrs
+from gmcm_core.measurement.durations import as_duration
+from gmcm_core.measurement.provenance import Provenance
 
 _BANDS = 5  # fifths, which five shades can still tell apart
 _CLASSES = 10  # as many as there are colours
@@ -22,7 +24,9 @@ def medians_and_means(frame: pd.DataFrame, columns: Sequence[Column], view: View
     values = np.stack([grouped.median().to_numpy().T, grouped.mean().to_numpy().T], axis=1)
     table = pd.DataFrame(values.reshape(-1, len(view.sizes)), columns=view.titles)
     table.insert(0, "Statistic", ["Median", "Mean"] * len(names))
-    table.insert(0, "Column", [name for name in names for _ in range(2)])
+    durations = Provenance.of(frame).durations
+    titles = [f"{name} (seconds)" if name in durations else name for name in names]
+    table.insert(0, "Column", [title for title in titles for _ in range(2)])
     return table
 
 
@@ -35,14 +39,18 @@ def commonest(frame: pd.DataFrame, columns: Sequence[Column], view: View) -> pd.
 
 def typical(values: pd.Series, view: View) -> list[str]:
     """For each cluster, a column's median, or its commonest word with that word's share of rows."""
-    return [_typical(part) for _, part in values.groupby(_clusters(view), observed=False)]
+    is_duration = values.name in Provenance.of(values).durations
+    parts = values.groupby(_clusters(view), observed=False)
+    return [_typical(part, is_duration) for _, part in parts]
 
 
-def _typical(values: pd.Series) -> str:
+def _typical(values: pd.Series, is_duration: bool) -> str:
     present = values.dropna()
     if not len(present):
         return "no values"
-    if values.dtype.kind in "iuf":
+    if is_duration:
+        text = f"median {as_duration(present.median())}"
+    elif values.dtype.kind in "iuf":
         text = f"median {present.median():z,.5g}"
     elif values.dtype.kind == "M":
         text = f"median {present.median():%Y-%m-%d}"

@@ -15,6 +15,7 @@ from gmcm_core.estimators import merging
 from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.gmcm import GMCM, labels_of
 from gmcm_core.estimators.reducing import plan_reduction, reduced
+from gmcm_core.measurement.provenance import Provenance
 from gmcm_core.wording import quoted
 
 SPACES = {"observed": "Observed", "ranks": "Scaled ranks", "latent": "Latent"}
@@ -72,6 +73,9 @@ class View:
         beyond[[bool(levels) for levels in read.levels]] = 0  # words have no units to mistake
         booleans = [dtype.kind == "b" for dtype in features.dtypes]
         scales = list(map(Scale.of, read.values.T, read.levels, read.bounds, booleans))
+        named_values = zip(scales, features.columns, read.values.T, strict=True)
+        provenance = Provenance.of(frame)
+        scales = [scale.with_units(name, own, provenance) for scale, name, own in named_values]
         columns = Columns(list(features.columns), read.values, scales)
         return cls(
             fitted.names if reduction else columns.names,
@@ -118,10 +122,11 @@ class View:
 
     @cached_property
     def long_tailed(self) -> list[int]:
-        """The positive features whose largest value squeezes the others into a corner."""
+        """The features that a log or arcsinh axis would bring out of a corner."""
         frame = pd.DataFrame(self.spaces["observed"])
         squeezed = frame.max() > _LONG_TAIL * frame.median()
-        return np.flatnonzero((frame.min() > 0) & squeezed).tolist()
+        bent = np.array([scale.cofactor > 0 for scale in self.scales])
+        return np.flatnonzero((frame.min() > 0) & squeezed | bent).tolist()
 
     @cached_property
     def gaps(self) -> np.ndarray:

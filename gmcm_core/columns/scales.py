@@ -1,17 +1,20 @@
 """How a feature's numbers are read: as the levels of a rating, as bounds, or as they are."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from gmcm_core.measurement.bounds import Bounds
+from gmcm_core.measurement.durations import as_duration
+from gmcm_core.measurement.provenance import Provenance
 
 MAX_LEVELS = 11  # a scale from 0 to 10
 
 _FILLED = 0.7  # of the step between two values, so that a lane stays clear between their rows
 _BAND = 0.05  # of a column's range: the strip beyond a limit in which its cells are drawn
 _UNCENSORED = Bounds()
+_DECADES = 20  # times the cofactor: on a linear axis, the values near 0 would fill a twentieth
 
 
 def is_rating(distinct: np.ndarray, n_values: int) -> bool:
@@ -25,6 +28,8 @@ def is_rating(distinct: np.ndarray, n_values: int) -> bool:
 class Scale:
     levels: dict[float, str] = field(default_factory=dict)  # of a rating, lowest first
     bounds: Bounds = _UNCENSORED
+    is_duration: bool = False  # the values are seconds
+    cofactor: float = 0.0  # if not 0, pictures show asinh(value / cofactor)
 
     @classmethod
     def of(cls, column: np.ndarray, words: Sequence[str], bounds: Bounds, boolean: bool) -> "Scale":
@@ -37,11 +42,32 @@ class Scale:
             return cls({value: f"{value:z.0f}" for value in distinct.tolist()})
         return cls(bounds=bounds)
 
+    def with_units(self, name: str, column: np.ndarray, read: Provenance) -> "Scale":
+        """As a duration, or with a cofactor for values that span decades and may go below 0."""
+        if name in read.durations:
+            return Scale(is_duration=True)
+        present = column[np.isfinite(column) & (column != 0)]
+        negative = present[present < 0]
+        if self.levels or not len(present) or not (len(negative) or name in read.channels):
+            return self
+        # Values below 0 are noise around it, so the linear part is as wide as they are, as in the
+        # logicle scale (Parks, Roederer and Moore, 2006). It takes in the dimmest tenth at least.
+        dim, bright = np.quantile(np.abs(present), [0.1, 0.995])
+        cofactor = float(max(dim, -np.quantile(negative, 0.05) if len(negative) else 0))
+        return replace(self, cofactor=cofactor) if bright > _DECADES * cofactor else self
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether a place on an axis, written as a number, says what the value is."""
+        return not (self.levels or self.is_duration or self.cofactor)
+
     def label(self, value: float, digits: int = 5) -> str:
         if np.isnan(value):
             return "no value"
         if any(value in side for side in self.bounds):
             return self.bounds.label(value)
+        if self.is_duration:
+            return as_duration(value, min(3, max(0, digits - 1 - len(f"{abs(value):.0f}"))))
         return self.levels.get(value, f"{value:,.{digits}g}")
 
     def spread(self, column: np.ndarray, shares: np.ndarray) -> np.ndarray:

@@ -5,13 +5,14 @@ page uses this module, which must therefore import no JAX.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from gmcm_core.columns.scales import Scale
 from gmcm_core.copula.mixture import Mixture
-from gmcm_core.plots import style
+from gmcm_core.plots import style, units
 
 _MARGIN = 0.04  # of the range, on each side
 _TICKS = 6  # about
@@ -25,6 +26,7 @@ class Axis:
     high: float
     ticks: Mapping[float, str]
     log: bool = False
+    cofactor: float = 0.0  # of an arcsinh axis
 
     @classmethod
     def around(cls, values: np.ndarray, title: str, log: bool = False) -> "Axis":
@@ -39,6 +41,20 @@ class Axis:
         return cls(title, low, high, ticks, log)
 
     @classmethod
+    def of_scale(cls, scale: Scale, values: np.ndarray, title: str, log: bool) -> "Axis":
+        """For a feature as measured. With `log`, one that has a cofactor gets its arcsinh axis."""
+        if scale.levels:
+            return cls.of_levels(scale.levels, title)
+        if log and not scale.cofactor:
+            axis = cls.around(values, title, log)
+            durations = {tick: scale.label(tick) for tick in axis.ticks if scale.is_duration}
+            return replace(axis, ticks=durations or axis.ticks)
+        scale = scale if log else replace(scale, cofactor=0.0)
+        axis = cls.around(units.placed(scale, values), title)
+        ticks = units.ticks(scale, axis.low, axis.high) or axis.ticks
+        return replace(axis, ticks=ticks, cofactor=scale.cofactor)
+
+    @classmethod
     def of_levels(cls, levels: Mapping[float, str], title: str) -> "Axis":
         return cls(title, min(levels) - 0.5, max(levels) + 0.5, levels)
 
@@ -48,6 +64,7 @@ class Axis:
 
     def place(self, values: np.ndarray) -> np.ndarray:
         """0 at the axis's low end, and 1 at its high end."""
+        values = np.arcsinh(values / self.cofactor) if self.cofactor else values
         return ((np.log10(values) if self.log else values) - self.low) / (self.high - self.low)
 
 

@@ -9,7 +9,7 @@ from plotly.colors import make_colorscale, sample_colorscale
 from plotly.subplots import make_subplots
 
 from gmcm_core.analysis.profiles import Profiles
-from gmcm_core.plots import style
+from gmcm_core.plots import style, units
 
 _LEVEL_COLOURS = make_colorscale([colour for _, colour in style.DIVERGING])
 _LEGEND_PIXELS = 26
@@ -40,6 +40,9 @@ def distributions(profiles: Profiles, features: Sequence[int], narrow: bool = Fa
         figure.update_yaxes(title_text=titles[place], **cell)
         if j in profiles.answers:
             figure.update_yaxes(tickformat=".0%", range=[0, 1], **cell)
+        else:
+            places = units.placed(profiles.scales[j], profiles.quantiles[:, j])
+            figure.update_yaxes(units.plotly_axis(profiles.scales[j], places), **cell)
     figure.update_xaxes(type="category").update_layout(barmode="stack", bargap=0.15)
     style.finish(figure, "Cluster", None, height=height)
     return _with_legends(figure)
@@ -52,13 +55,16 @@ def _ticks(profiles: Profiles) -> list[str]:
 def _boxes(profiles: Profiles, j: int) -> list[go.Box]:
     ticks = _ticks(profiles)
     parts = "lowerfence", "q1", "median", "q3", "upperfence"
+    scale = profiles.scales[j]
+    places = units.placed(scale, profiles.quantiles[:, j])
     return [
         go.Box(
             x=[ticks[k]],
             name=ticks[k],
             marker_color=style.colour(k),
             showlegend=False,
-            **{part: [q] for part, q in zip(parts, profiles.quantiles[k, j], strict=True)},
+            hoverinfo=None if scale.is_plain else "skip",  # it would give places, not values
+            **{part: [q] for part, q in zip(parts, places[k], strict=True)},
         )
         for k in np.flatnonzero(profiles.sizes).tolist()
     ]

@@ -12,7 +12,7 @@ from plotly.colors import make_colorscale, sample_colorscale
 from gmcm_core.analysis.projection import Projection
 from gmcm_core.analysis.views import SPACES, View, cluster_titles
 from gmcm_core.copula.mixture import Mixture
-from gmcm_core.plots import captions, hovers, style
+from gmcm_core.plots import captions, hovers, style, units
 
 MAP_HEIGHT = 560
 
@@ -104,7 +104,8 @@ class Drawn:
 
     def noting(self, view: View, features: Sequence[int] = ()) -> "Drawn":
         """With hovers that give each row's own cells of these features, and its gaps."""
-        if not (view.is_spread or view.gaps.any() or any(view.scales[j].levels for j in features)):
+        are_plain = all(view.scales[j].is_plain for j in features)
+        if are_plain and not (view.is_spread or view.gaps.any()):
             return self
         return replace(self, notes=hovers.notes(view, self.rows, features, self.typed))
 
@@ -174,15 +175,24 @@ def large_map(plane: Projection, drawn: Drawn) -> go.Figure:
 
 def pair_view(view: View, space: str, pair: tuple[int, int], drawn: Drawn) -> go.Figure:
     titles = [_AXIS[space].format(view.features[j]) for j in pair]
-    figure = scatter(view.plotted[space][drawn.rows][:, pair], drawn.noting(view, pair), *titles)
+    places = _places(view, space, drawn.rows)
+    figure = scatter(places[:, pair], drawn.noting(view, pair), *titles)
     if space == "observed":
         for update, j in zip((figure.update_xaxes, figure.update_yaxes), pair, strict=True):
             if view.scales[j].levels:
                 update(_level_ticks(view.scales[j].levels))
+            update(units.plotly_axis(view.scales[j], places[:, j]))
         _make_room(figure, *(view.scales[j].levels for j in pair))
     if space == "latent":
         figure.add_traces(ellipses(view.shapes, pair, range(view.shapes.n_components)))
     return style.titled(figure, SPACES[space])
+
+
+def _places(view: View, space: str, rows: np.ndarray) -> np.ndarray:
+    values = view.plotted[space][rows]
+    if space != "observed":
+        return values
+    return np.column_stack(list(map(units.placed, view.scales, values.T)))
 
 
 def _level_ticks(levels: Mapping[float, str]) -> dict[str, Any]:
@@ -221,7 +231,7 @@ def ellipses(
 
 
 def matrix_view(view: View, space: str, features: Sequence[int], drawn: Drawn) -> go.Figure:
-    values, drawn = view.plotted[space][drawn.rows], drawn.noting(view, features)
+    values, drawn = _places(view, space, drawn.rows), drawn.noting(view, features)
     labels = [style.wrapped(view.features[j], 24) for j in features]
     figure = go.Figure(layout=drawn.layout)
     for at, properties in drawn.traces(np.isfinite(values).any(axis=1)):
@@ -241,8 +251,10 @@ def matrix_view(view: View, space: str, features: Sequence[int], drawn: Drawn) -
             **properties,
         )
     for n, j in enumerate(features if space == "observed" else (), 1):
-        if levels := view.scales[j].levels:
-            figure.update_layout({f"{axis}axis{n}": _level_ticks(levels) for axis in "xy"})
+        scale = view.scales[j]
+        own = _level_ticks(scale.levels) if scale.levels else units.plotly_axis(scale, values[:, j])
+        if own:
+            figure.update_layout({f"{axis}axis{n}": own for axis in "xy"})
     return style.finish(figure, None, None, height=max(420, 150 * len(features)))
 
 

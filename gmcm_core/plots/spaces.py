@@ -16,9 +16,7 @@ def of_pair(
     names = [view.features[j] for j in pair]
     observed, ranks, latent = (view.plotted[space][:, pair] for space in SPACES)
     across, up = (
-        Axis.of_levels(view.scales[j].levels, name)
-        if view.scales[j].levels
-        else Axis.around(values, name, j in logarithmic)
+        Axis.of_scale(view.scales[j], values, name, j in logarithmic)
         for j, name, values in zip(pair, names, observed[rows].T, strict=True)
     )
     words = {space: (title, captions.SPACES[space]) for space, title in SPACES.items()}

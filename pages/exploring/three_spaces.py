@@ -33,7 +33,9 @@ def draw(scene: Scene) -> None:
             about = "Show all the features at once, as a t-SNE map of each space."
             st.toggle("t-SNE", help=about, **kept(project, "tsne", False))
             tailed = set(pair) & set(view.long_tailed)
-            log = tailed and st.toggle("Log axes", **kept(project, "log_axes", False))
+            is_bent = any(scale.cofactor for scale in view.scales)
+            about = "For values that go down to 0 or below, the axis is linear near 0 (arcsinh)."
+            log = tailed and st.toggle("Log axes", help=about, **kept(project, "log_axes", is_bent))
     with left:
         if pair:
             shown = spaces.of_pair(view, pair, drawn.rows, view.long_tailed if log else ())

@@ -116,3 +116,19 @@ def test_descriptions_are_shown(session):
 def test_a_refused_fit_shows_the_readers_warnings(session):
     session.upload("units.csv", b"a,b\n1.5,12 kg\n2.5,15 kg\n3.5,11 kg\n")
     assert "carry a unit" in session.go("fit").text
+
+
+def test_numbered_labels_become_ratings_in_one_click(session):
+    session.upload("survey.csv", b"x,q\n1.5,1 - nie\n2.5,3 - oft\n3.5,2 - selten\n")
+    assert "nie; selten; oft" in session.text
+    assert session.press("Use as ratings").project.frame["q"].tolist() == [1, 3, 2]
+
+
+def test_compensation_is_undone_in_one_click_and_a_workspace_remembers_it(session, fcs_file):
+    events = [(100, 25, 1), (200, 60, 2), (50, 90, 3)]
+    session.upload("cells.fcs", fcs_file(events, {"$SPILLOVER": "2,A,B,1,0.25,0,1"}))
+    assert session.project.frame["B"][0] == 0
+    session.upload("work.gmcm", workspace_bytes(session.project))
+    assert session.project.table.provenance.compensated == ("A", "B")
+    assert session.press("Undo compensation").project.frame["B"][0] == 25
+    assert session.press("Compensate").project.frame["B"][0] == 0

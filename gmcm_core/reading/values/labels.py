@@ -138,7 +138,7 @@ def _report(kind: Taken, labelled: Mapping[str, Labels], notes: Notes) -> None:
     finding, remedy = _GUESSES[kind]
     names_by_order: dict[str, list[str]] = {}
     for name, labels in labelled.items():
-        names_by_order.setdefault(" < ".join(labels.answers.values()), []).append(name)
+        names_by_order.setdefault("; ".join(labels.answers.values()), []).append(name)
 
     def sentence(names: Iterable[str], order: str) -> str:
         return f"The labels in {list_in_quotes(names)} {finding.format(in_quotes(order))}."
