@@ -12,6 +12,7 @@ _MIN_TOP = 4  # in a shorter scale, 0 is nearly always "no" or "none"
 _MAX_SHARE = 1 / 3  # of the cells; commoner zeros are an answer, such as a symptom's absence
 _MIN_STEPS = 3  # between 0 and the next value, so that counts never qualify
 _SIGNIFICANT = 3.0  # standard errors
+_MIN_ROWS = 15  # with each answer; fewer give no standard error to trust
 _BLOCK_ITEMS = 3
 _IN_BLOCKS = 0.95  # of the zeros
 
@@ -57,7 +58,7 @@ def _out_of_order(items: pd.DataFrame) -> bool:
     heard = scores.notna().to_numpy() @ np.abs(loadings)
     expected = scores.fillna(0).to_numpy() @ loadings / np.where(heard > 0, heard, np.nan)
     zeros, ones = ((items == answer).to_numpy() & (heard > 0) for answer in (0, 1))
-    if min(zeros.any(axis=1).sum(), ones.any(axis=1).sum()) < _MIN_ZEROS:
+    if min(zeros.any(axis=1).sum(), ones.any(axis=1).sum()) < _MIN_ROWS:
         return False
     # The cells of one row are not independent, so the standard error is one over rows.
     means = [expected[cells].mean() for cells in (zeros, ones)]
