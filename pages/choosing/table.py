@@ -39,7 +39,7 @@ def draw(project: Project) -> None:
         height="content" if len(overview) <= _ROWS else _ROW_PIXELS * (_ROWS + 1) + 2,
         row_height=_ROW_PIXELS,
         column_config={
-            "Use": st.column_config.CheckboxColumn(width=62),
+            "Use": st.column_config.CheckboxColumn(width=62, pinned=True),
             "Part": st.column_config.TextColumn(width=250),
             "Histogram": st.column_config.BarChartColumn(
                 width=110, y_min=0, help="From the lowest value to the highest."

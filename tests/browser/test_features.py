@@ -4,7 +4,7 @@
 def test_ticks_and_buttons_agree(visitor):
     def tick(row):
         grid = visitor.page.get_by_test_id("stDataFrame").first
-        grid.click(position={"x": 25, "y": 35 + 33 * row + 16}, delay=100)
+        grid.click(position={"x": 31, "y": 35 + 33 * row + 16}, delay=100)
         visitor.settle()
 
     visitor.open()
