@@ -105,5 +105,4 @@ def _trait(columns: Columns, j: int, side: str, group: np.ndarray, others: np.nd
     first, last = (f"“{scale.label(level)}”" for level in span)
     answers = {"high": f"{first} or higher", "low": f"{last} or lower"}.get(side)
     answers = first if first == last else answers or f"{first} to {last}"
-    subject = name if len(levels) == 2 else f"{side} {name}"
-    return Trait(subject, f"{share(own, span):.0%} {answers}", f"{share(everyone, span):.0%}")
+    return Trait(name, f"{share(own, span):.0%} {answers}", f"{share(everyone, span):.0%}")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gmcm_core.analysis.views import Columns
 from gmcm_core.measurement.durations import as_duration
@@ -65,22 +66,15 @@ def find_rule(
 ) -> Rule | None:
     """The conditions on `candidates` that best tell the rows `group` from the rows `others`.
 
-    They are added one at a time for the best F1 score on the `sample` of each, and each is then
-    chosen again in the light of the rest. None if no condition helps.
+    They are chosen for the best F1 score on the `sample` of each. None if no condition helps.
     """
     weights = np.zeros((2, sum(map(len, sample))))  # as a row of the group, and as another
     weights[0, : len(sample[0])] = len(group) / len(sample[0])
     weights[1, len(sample[0]) :] = len(others) / len(sample[1])
     search = _Search(columns.values[np.concatenate(sample)], weights, candidates)
-    chosen: list[Condition] = []
-    score = float(_f1(len(group), len(others), len(group)))
-    while len(chosen) < _MOST_CONDITIONS:
-        longer = [*chosen, search.best_beside(chosen)[0]]
-        for i in range(len(longer)):
-            longer[i], better = search.best_beside(longer[:i] + longer[i + 1 :])
-        if better < score + _LEAST_GAIN:
-            break
-        chosen, score = longer, better
+    rules = [([], float(_f_score(len(group), len(others), len(group))))]
+    rules += [search.best_of(length) for length in range(1, _MOST_CONDITIONS + 1)]
+    chosen, _ = max(rules, key=lambda rule: rule[1] - _LEAST_GAIN * len(rule[0]))
     if not chosen:
         return None
     chosen.sort(key=lambda condition: (candidates.index(condition.column), not condition.above))
@@ -95,8 +89,19 @@ class _Search:
         self.values, self.weights = values, weights
         self.limits = {j: _limits(values[:, j]) for j in candidates}
 
-    def best_beside(self, conditions: list[Condition]) -> tuple[Condition, float]:
-        """The best condition to add to these, and the F1 score of them all."""
+    def best_of(self, length: int) -> tuple[list[Condition], float]:
+        """So many conditions and their F1 score: added in turn, and then each chosen again."""
+        conditions: list[Condition] = []
+        while len(conditions) < length:
+            # An early one must keep most of the group, since later ones can only drop rows.
+            beta = length - len(conditions)
+            conditions.append(self.best_beside(conditions, beta)[0])
+        for i in 2 * list(range(length)):
+            conditions[i], score = self.best_beside(conditions[:i] + conditions[i + 1 :])
+        return conditions, score
+
+    def best_beside(self, conditions: list[Condition], beta: float = 1) -> tuple[Condition, float]:
+        """The best condition to add to these, and the F score of them all."""
         meets, size = _meets(conditions, self.values), self.weights[0].sum()
         best, score = Condition(next(iter(self.limits)), True, np.inf), 0.0
         for j, limits in self.limits.items():
@@ -105,7 +110,7 @@ class _Search:
             counts = np.array([np.bincount(bins, w[rows], len(limits) + 1) for w in self.weights])
             below = counts.cumsum(axis=1)[:, :-1]
             for above, kept in ((True, counts.sum(axis=1, keepdims=True) - below), (False, below)):
-                scores = _f1(kept[0], kept[1], size)
+                scores = _f_score(kept[0], kept[1], size, beta)
                 if len(limits) and scores.max() > score:
                     best = Condition(j, above, float(limits[scores.argmax()]))
                     score = float(scores.max())
@@ -119,8 +124,9 @@ def _meets(conditions: Sequence[Condition], values: np.ndarray) -> np.ndarray:
     return meets
 
 
-def _f1(found: np.ndarray | int, mistaken: np.ndarray | int, size: float) -> np.ndarray:
-    return np.asarray(2 * found / (found + mistaken + size))
+def _f_score(found: ArrayLike, mistaken: ArrayLike, size: float, beta: float = 1) -> np.ndarray:
+    """Van Rijsbergen's measure, in which recall counts `beta` times as much as precision."""
+    return (1 + beta**2) * np.asarray(found) / (np.add(found, mistaken) + beta**2 * size)
 
 
 def _limits(values: np.ndarray) -> np.ndarray:

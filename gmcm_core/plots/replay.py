@@ -45,7 +45,10 @@ def race(comparison: Comparison, u: Ranks, plane: Projection) -> go.Figure:
     likelihoods = [entry.model.trace_["log_likelihood"].to_numpy() for entry in entries]
     last = max(len(trace) for trace in likelihoods)
     figure.update_layout(
-        xaxis={"title": {"text": "Iteration", "standoff": 4}, "range": [-0.04 * last, 1.04 * last]},
+        xaxis={
+            "title": {"text": "Iteration", "standoff": 12},
+            "range": [-0.04 * last, 1.04 * last],
+        },
         yaxis={"title": {"text": "Log-likelihood"}, "range": value_range(likelihoods)},
     )
     return _playable(figure.update_layout(showlegend=False), 300, redraw=False)
@@ -98,7 +101,7 @@ def _panels(titles: Sequence[str], plane: Projection) -> Spec:
     layout: Spec = {
         "height": height + 100,
         "xaxis": {"zeroline": False},
-        "yaxis": {"domain": [1 - (above - 45) / height, 1], "zeroline": False},
+        "yaxis": {"domain": [1 - (above - 52) / height, 1], "zeroline": False},
         "annotations": [],
         "shapes": [],
     }

@@ -53,7 +53,8 @@ def pictures(race: Race, backdrop: gallery.Backdrop) -> None:
             st.caption(f":material/warning: {safe(warning)}")
         race.adopter(f"Adopt {letter}", entry.name, primary=letter == recommended)
     caption(
-        "Each map is one solution. Large points are rows that it places differently from A. "
+        "Each map is one solution. "
+        + "Large points are rows that it places differently from A. " * (len(labelings) > 1)
         + captions.sampled(len(backdrop.rows), len(project.frame)),
         _RULE if recommended else "",
         gallery.FAIRNESS if race.is_clustering else "",

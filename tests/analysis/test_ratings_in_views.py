@@ -82,8 +82,8 @@ def test_a_rating_is_profiled_as_shares_and_in_its_own_words(mixed):
     agreeing = answers.isin(AGREEMENT[3:]).to_numpy()
     labels = np.where(answers.isna(), 2, np.where(agreeing, 0, 1))
     traits = Profiles.of(replace(view, labels=labels)).summary().iloc[:, -1]
-    assert traits[0].startswith("high Likes the quiet (100% “Agree” or higher; overall ")
-    assert traits[1].startswith("low Likes the quiet (100% “Neutral” or lower; overall ")
+    assert traits[0].startswith("Likes the quiet (100% “Agree” or higher; overall ")
+    assert traits[1].startswith("Likes the quiet (100% “Neutral” or lower; overall ")
 
 
 def test_rows_with_gaps_are_said_to_be_fitted_only_if_they_were(mixed):

@@ -46,6 +46,19 @@ function shortened(text, pixels) {
   return text.length > room ? `${text.slice(0, room - 1)}…` : text;
 }
 
+// Its words go on two lines, and its type shrinks a little, before anything is cut short.
+function addTick(parent, { x, y, ...attributes }, label, pixels, centred) {
+  const [first, ...rest] = CHARACTER * label.length > pixels ? label.split(" ") : [label];
+  const lines = rest.length ? [`${first} `, rest.join(" ")] : [first];
+  const longest = Math.max(...lines.map((line) => line.trim().length));
+  const scale = Math.max(0.75, Math.min(1, pixels / (CHARACTER * longest)));
+  const text = add(parent, "text", { opacity: 0.75, "font-size": 12 * scale, ...attributes });
+  lines.forEach((line, i) => {
+    const place = { x, y: y + 11 * i - (centred ? 5 * (lines.length - 1) : 0) };
+    add(text, "tspan", place, shortened(line, pixels / scale + CHARACTER));
+  });
+}
+
 const paint = ([, symbol, colour]) =>
   symbol === "○" ? { fill: "none", stroke: colour } : { fill: colour };
 
@@ -55,7 +68,7 @@ function drawLegend(svg, marks, width) {
   let [x, y] = [8, 14];
   for (const mark of marks) {
     const label = add(legend, "text", { "font-size": 13 }, shortened(mark[0], 260));
-    const length = label.getComputedTextLength() + 30;
+    const length = 1.15 * label.getComputedTextLength() + 26; // a saved file's font may be wider
     if (x > 8 && x + length > width) [x, y] = [8, y + 19];
     label.setAttribute("transform", `translate(${x + 10} ${y + 4.5})`);
     add(legend, "path", { d: `M${x} ${y}${marker(mark[1], 5)}`, ...paint(mark) });
@@ -69,8 +82,8 @@ function plotArea(spaces, left, top, width, height) {
   const labels = spaces.flatMap((space) => space.axes[1].ticks.map(([, label]) => label.length));
   const bare = spaces.every((space) => space.axes.every((axis) => !axis.ticks.length));
   const strip = bare ? 0 : Math.min(STRIP, width / 12);
-  const margin = 30 + Math.min(CHARACTER * Math.max(0, ...labels), width / 4);
-  let [w, h] = [width - margin - strip - 8, height - strip - (bare ? 30 : 46)];
+  const margin = 30 + Math.min(CHARACTER * Math.max(0, ...labels), 70);
+  let [w, h] = [width - margin - strip - 8, height - strip - (bare ? 30 : 48)];
   const spare = bare ? Math.max(0, w - h) / 2 : 0;
   if (bare) w = h = Math.min(w, h);
   return { x: left + margin + spare, y: top + strip + 4, w, h, strip, margin };
@@ -90,16 +103,16 @@ function drawAxes(panel, area, [across, up], opacity) {
   const every = numeric ? Math.ceil((across.ticks.length * CHARACTER * (longest + 1)) / area.w) : 1;
   across.ticks.forEach(([at, label], i) => {
     grid([at, 0], [at, 1]);
-    const place = { class: "xtick", x: pixel(area, [at, 0])[0], y: bottom + 16, opacity: 0.75 };
+    const place = { class: "xtick", x: pixel(area, [at, 0])[0], y: bottom + 14 };
     const room = numeric ? Infinity : area.w / across.ticks.length;
-    if (i % every === 0) add(axes, "text", place, shortened(label, room));
+    if (i % every === 0) addTick(axes, place, label, room, false);
   });
   for (const [at, label] of up.ticks) {
     grid([0, at], [1, at]);
     const place = { x: area.x - 6, y: pixel(area, [0, at])[1] + 4, "text-anchor": "end" };
-    add(axes, "text", { ...place, opacity: 0.75 }, shortened(label, area.margin - 24));
+    addTick(axes, place, label, area.margin - 28, true);
   }
-  const below = { x: area.x + area.w / 2, y: bottom + (area.strip ? 36 : 20) };
+  const below = { x: area.x + area.w / 2, y: bottom + (area.strip ? 39 : 20) };
   add(axes, "text", { class: "xtitle", "font-size": 13, ...below }, shortened(across.title, area.w + 40));
   const beside = `translate(${area.x - area.margin + 14} ${area.y + area.h / 2}) rotate(-90)`;
   add(axes, "text", { "font-size": 13, transform: beside }, shortened(up.title, area.h + 40));
