@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import norm
 
-from gmcm_core import GMCM, Mixture
+from gmcm_core import GMCM, FitWarning, Mixture
 from gmcm_core.copula.blocks import carry_on, chunks_of, over_chunks
 from gmcm_core.copula.density import posterior
 from gmcm_core.fitting import methods
@@ -57,6 +57,13 @@ def test_nelder_mead_climbs_to_the_optimum_that_the_gradient_finds():
     simplex, exact = (GMCM(1, method=m, **settings).fit(u) for m in ("nelder-mead", "exact"))
     assert simplex.converged_ and (simplex.trace_["log_likelihood"].diff().dropna() >= 0).all()
     assert simplex.log_likelihood_ == pytest.approx(exact.log_likelihood_, abs=1e-3)
+
+
+def test_nelder_mead_ends_before_a_covariance_is_singular():
+    u = np.vstack([np.random.default_rng(0).random((9, 2)), np.linspace([2, 2], [3, 3], 9)])
+    start = Mixture([0.5, 0.5], [[0, 0], [8, 8]], [np.eye(2), [[1, 0.999], [0.999, 1]]])
+    with pytest.warns(FitWarning):
+        assert GMCM(2, method="nelder-mead", init=start).fit(u).status_ == "collapsed"
 
 
 def test_nelder_mead_refuses_a_simplex_that_is_too_large():

@@ -10,7 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import minimize
 
+from gmcm_core.copula.mixture import Components, scales_of
 from gmcm_core.fitting.options import RunOptions
+from gmcm_core.fitting.parameters import FLOOR
 from gmcm_core.fitting.problem import Parametrisation, Point, Problem
 
 MAX_PARAMETERS = 500  # the simplex has a corner for each, and every corner costs a likelihood
@@ -43,7 +45,7 @@ def climb(problem: Problem, parameters: Parametrisation, options: RunOptions) ->
 
     step = _FIRST_STEP * (np.abs(start).max() or 1)
     simplex = np.vstack([start, start + step * np.eye(len(start))])
-    while best := point_at(simplex[0]):
+    while (best := point_at(simplex[0])) and not _is_singular(best.components):
         yield best
         for _ in range(0, _MOST_STEPS * len(start), _BATCH):
             batch = {"initial_simplex": simplex, "maxiter": _BATCH + 1, "xatol": 0, "fatol": 0}
@@ -53,3 +55,10 @@ def climb(problem: Problem, parameters: Parametrisation, options: RunOptions) ->
             corners = dict(zip(map(np.ndarray.tobytes, simplex), losses, strict=True))
             if -losses[0] - best.log_likelihood > options.tol or np.ptp(losses) <= options.tol:
                 break
+
+
+def _is_singular(components: Components) -> bool:
+    """Nothing keeps a simplex from a correlation of 1, where the likelihood has no bound."""
+    scales = scales_of(components.covariances)
+    correlations = components.covariances / (scales[:, :, None] * scales[:, None, :])
+    return bool(np.linalg.eigvalsh(correlations).min() < FLOOR)
