@@ -5,12 +5,17 @@ import streamlit as st
 from pages.lessons import LESSONS
 from pages.lessons.parts import navigation, presenting
 from pages.lessons.parts.frame import explain, show
+from pages.shared.widgets import screen
+
+_PHONE_WIDTH = 640  # pixels, which gives the title a line of its own
 
 number = navigation.current_number(len(LESSONS))
 lesson = LESSONS[number - 1]
 
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-    st.container(width="stretch").title(lesson.title, anchor=False)
+    st.container(width=_PHONE_WIDTH if screen.is_narrow() else "stretch").title(
+        lesson.title, anchor=False
+    )
     navigation.steps(number, len(LESSONS))
     if not presenting.is_on():
         navigation.contents(number, [each.title for each in LESSONS])
@@ -20,3 +25,4 @@ controls = show(lesson, f"lesson_{number}", presenting.is_on())
 if not presenting.is_on():
     explain(lesson)
     navigation.offer_link(number, controls.settings)
+screen.watch()

@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 
+from gmcm_core.copula.mixture import Mixture
 from gmcm_core.wording import counted
+
+_THIN = 0.05  # of the standard deviation of all rows: an ellipse about as wide as a marker
 
 VIEWS = "The same rows as measured, as ranks, and on the scale where the clusters are Gaussian."
 SPACES = {
@@ -30,6 +33,15 @@ CORRELATIONS = "How the features move together inside the cluster, on the latent
 ARI = "It is 1 for the same grouping, and about 0 for an unrelated one."
 TRACE = "Higher is a better fit; a run that has converged ends flat."
 CALLS = "Strong evidence lies to the top right. Reproducible rows gather along the diagonal there."
+
+
+def thin(shapes: Mixture, pair: Sequence[int]) -> str:
+    """Explain a cluster that a picture of these latent features draws as a line."""
+    weights, means, scales = shapes.weights, shapes.means[:, pair], shapes.scales[:, pair]
+    overall = (weights @ ((means - weights @ means) ** 2 + scales**2)) ** 0.5
+    if (scales / overall).min() > _THIN:
+        return ""
+    return "A cluster looks like a line: where it overlaps no other, ranks do not fix its width."
 
 
 def sampled(drawn: int, total: int) -> str:

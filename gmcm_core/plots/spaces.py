@@ -20,10 +20,13 @@ def of_pair(
         for j, name, values in zip(pair, names, observed[rows].T, strict=True)
     )
     words = {space: (title, captions.SPACES[space]) for space, title in SPACES.items()}
+    thin = captions.thin(view.shapes, pair)
     return [
         Space(*words["observed"], observed, (across, up)),
         ranks_space(*words["ranks"], ranks, names),
-        latent_space(*words["latent"], latent, names, view.shapes, pair),
+        latent_space(
+            SPACES["latent"], thin or captions.SPACES["latent"], latent, names, view.shapes, pair
+        ),
     ]
 
 

@@ -65,6 +65,7 @@ def illustrate(controls: Controls) -> Illustration:
 
 LESSON = Lesson(
     title="Three algorithms, one start",
+    point="Only the exact gradient is sure to go uphill at every step.",
     idea="**Pseudo-EM** treats the latent points as data, so it climbs a different hill and can "
     "slide down this one. **AD-GMCM** has the right hill, but takes its slope as if the points "
     "stood still. The **exact gradient** allows for their movement, "

@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy.stats import multivariate_normal
 
+from gmcm_core.analysis.verdicts import title
 from gmcm_core.copula.density import latent_values
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.copula.ranks import scaled_ranks
@@ -58,7 +59,10 @@ def figure(table: str, K: int) -> go.Figure:
     bars = go.Bar(
         x=COUNTS,
         y=gains(model),
-        text=model.counts_["verdict"],
+        text=[
+            title(verdict) if count > 1 else ""
+            for count, verdict in zip(COUNTS, model.counts_["verdict"], strict=True)
+        ],
         textposition="outside",
         cliponaxis=False,
         marker_color=[style.colour(9 if count == K else -1) for count in COUNTS],
@@ -96,13 +100,15 @@ def illustrate(controls: Controls) -> Illustration:
     if K > 1:
         finding = (
             f"{K} components beat one by **{gains(model)[K - 1]:.0f}** in BIC. The shallowest "
-            f"valley has depth **{shallowest_valley(model):.2f}**. Verdict: **{model.verdict_}**."
+            f"valley has depth **{shallowest_valley(model):.2f}**. "
+            f"Verdict: **{title(model.verdict_).lower()}**."
         )
     return Illustration(figure(table, K), finding)
 
 
 LESSON = Lesson(
     title="Components are not groups",
+    point="A better fit with more components is no proof of more groups.",
     idea="A **component** is one Gaussian. A cloud of another shape takes several to describe, so "
     "BIC asks for more of them, though they add up to one hill. **Groups** are hills with valleys "
     "between them. Only those are called distinct.",

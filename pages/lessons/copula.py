@@ -68,6 +68,7 @@ def illustrate(controls: Controls) -> Illustration:
 
 LESSON = Lesson(
     title="What a copula is",
+    point="Ranks drop each feature's own shape, and keep how the features move together.",
     idea="A table holds two things: how each feature is spread on its own (its **marginal**), and "
     "how the features move together (their **copula**). Ranks drop the first and keep the second. "
     "The GMCM then stretches the ranks onto a **latent** scale where the clusters are Gaussian.",

@@ -22,7 +22,11 @@ COLLAPSES = {"Variance to 0": "Variance", "Correlation to 1": "1 − correlation
 DEPTHS = np.linspace(0, 8, 33)  # what collapses is 10 to the minus this
 PRIOR_STRENGTHS = (0.0, 0.0001, 0.01, 1.0)
 CURVES = ("Gaussian mixture", "Copula", "Copula with the prior")
+GAINS = -8, 16  # on the chart
 
+_SEEN_DEPTH = 2.5  # beyond it an ellipse is smaller than a marker
+_CUT = 2 * np.linspace(-1, 1, 401) ** 5  # places along a slice, crowding at the row
+_LEAST_PEAK = 0.3
 _ROWS = 60
 _WEIGHT = 1 / (_ROWS + 1)  # one row's share of the ranks
 
@@ -71,44 +75,71 @@ def _along(kind: str) -> np.ndarray:
             copula_log_density(u, mixture).sum(),
             float(log_prior_of(mixture.components)),
         )
-        rows.append((_plain_log_likelihood(values, mixture), copula, prior))
+        rows.append((_log_density(values, mixture).sum(), copula, prior))
     return (np.array(rows) - rows[0]).T
 
 
-def _plain_log_likelihood(values: np.ndarray, mixture: Mixture) -> float:
+def _log_density(values: np.ndarray, mixture: Mixture) -> np.ndarray:
     terms = [
         np.log(weight) + multivariate_normal.logpdf(values, mean, shape)
         for weight, mean, shape in zip(*mixture.components, strict=True)
     ]
-    return float(logsumexp(terms, axis=0).sum())
+    return logsumexp(terms, axis=0)
 
 
 def figure(collapse: Collapse) -> go.Figure:
     _, values, centre = _table()
-    rows = [
-        drawing.dots(values, 0),
-        drawing.dots(centre[None], 1).update(marker_size=9),
-        *drawing.outlines(mixture_at(collapse.kind, collapse.depth)),
+    mixture = mixture_at(collapse.kind, collapse.depth)
+    earlier = [
+        drawing.outlines(mixture_at(collapse.kind, depth))[1].update(line_width=1, line_dash="dot")
+        for depth in np.arange(0, min(collapse.depth, _SEEN_DEPTH), 0.5)
     ]
+    cut = centre + np.outer(_CUT, [1, -1]) / np.sqrt(2)
+    rows = [
+        drawing.line(cut[[0, -1], 0], cut[[0, -1], 1], -1, "The slice").update(line_width=1),
+        drawing.dots(values, 0),
+        drawing.dots(centre[None], 1).update(marker_size=6),
+        *earlier,
+        *drawing.outlines(mixture),
+    ]
+    spike = drawing.line(_CUT, np.exp(_log_density(cut, mixture)), 1)
+    axes = f"{COLLAPSES[collapse.kind]} of the small cluster", "Gain in log-likelihood"
+    picture = drawing.side_by_side(
+        drawing.Panel("A cluster of one row", drawing.OBSERVED, rows),
+        drawing.Panel("The mixture along the slice", ("Distance from the row", "Density"), [spike]),
+        drawing.Panel("What the collapse earns", axes, _gains(collapse)),
+    )
+    picture.update_xaxes(range=(-3.4, 3.4), col=1).update_yaxes(range=(-3.4, 3.4), col=1)
+    picture.update_yaxes(range=(0, 1.1 * max(spike.y.max(), _LEAST_PEAK)), col=2)
+    picture.update_xaxes(type="log", range=(0.3, -8.3), exponentformat="power", col=3)
+    return picture.update_yaxes(range=GAINS, col=3).update_layout(legend_itemwidth=50)
+
+
+def _gains(collapse: Collapse) -> list[go.Scatter]:
+    """A loss too deep for the chart is marked at its lower edge, with its size."""
     curves = [
         drawing.line(10**-DEPTHS, gains, palette_index, name, dash)
         for (name, gains), palette_index, dash in zip(
             collapse.gains.items(), (4, 9, 2), progress.DASHES, strict=True
         )
     ]
-    here = drawing.stars([10**-collapse.depth] * len(CURVES), list(collapse.here.values()))
-    axes = f"{COLLAPSES[collapse.kind]} of the small cluster", "Gain in log-likelihood"
-    picture = drawing.side_by_side(
-        drawing.Panel("A cluster of one row", drawing.OBSERVED, rows),
-        drawing.Panel("What the collapse earns", axes, [*curves, here]),
-    )
-    picture.update_xaxes(range=(-3, 3), col=1).update_yaxes(range=(-3, 3), col=1)
-    picture.update_xaxes(type="log", range=(0.3, -8.3), exponentformat="power", col=2)
-    return picture.update_yaxes(range=(-6, 16), col=2).update_layout(legend_itemwidth=50)
+    gains, floor = list(collapse.here.values()), GAINS[0] + 1
+    here = drawing.stars([10**-collapse.depth] * len(gains), np.maximum(gains, floor))
+    return [
+        *curves,
+        here.update(
+            mode="markers+text",
+            text=[f"{gain:,.0f}" if gain < floor else "" for gain in gains],
+            textposition="top center",
+            marker_symbol=["triangle-down" if gain < floor else "star" for gain in gains],
+            cliponaxis=False,
+            hoverinfo="skip",
+        ),
+    ]
 
 
 def illustrate(controls: Controls) -> Illustration:
-    depth = controls.slider("Collapse, in powers of ten", "depth", (0.0, 8.0, 0.5), 5.0)
+    depth = controls.slider("Collapse, in powers of ten", "depth", (0.0, 8.0, 0.5), 2.0)
     kind = controls.choice("What collapses", "collapse", list(COLLAPSES))
     strength = controls.steps("Strength of the prior", "prior", PRIOR_STRENGTHS, 0.01)
     collapse = compute(kind, depth, strength)
@@ -122,6 +153,7 @@ def illustrate(controls: Controls) -> Illustration:
 
 LESSON = Lesson(
     title="Degeneracy",
+    point="A cluster gains likelihood by shrinking onto one row, unless a prior stops it.",
     idea="A cluster can cheat by collapsing onto one row. As its **variance** goes to 0, a "
     "Gaussian mixture's likelihood grows without end, while the copula's levels off. As its "
     "**correlation** goes to 1, both grow without end. "

@@ -16,7 +16,7 @@ from pages.lessons.parts.examples import ROWS
 from pages.lessons.parts.frame import Illustration, Lesson
 
 UNITS = ("As written", "Shifted and stretched", "Stretched, then anchored")
-FIRST_SET = two_components(5.0, (0.0, 0.0))
+REFERENCE = two_components(5.0, (0.0, 0.0))  # two round clusters, 5 apart in each feature
 
 _SHIFT, _STRETCH = np.array([7.0, -2.0]), np.array([0.5, 1.4])
 _LABELS = np.arange(ROWS) % 2
@@ -26,12 +26,12 @@ class RankedSample(NamedTuple):
     mixture: Mixture
     latent: np.ndarray
     ranks: np.ndarray
-    first_ranks: np.ndarray  # of the paper's first set, drawn from the same random numbers
+    reference_ranks: np.ndarray  # of the reference, drawn from the same random numbers
 
     @property
     def shift(self) -> float:
-        """How many places a rank is from the first set's, on average."""
-        return float(np.abs(self.ranks - self.first_ranks).mean() * (ROWS + 1))
+        """How many places a rank is from the reference's, on average."""
+        return float(np.abs(self.ranks - self.reference_ranks).mean() * (ROWS + 1))
 
     @property
     def log_likelihood(self) -> float:
@@ -46,7 +46,7 @@ def compute(distance: float, correlation: float, units: str) -> RankedSample:
     if units == "Stretched, then anchored":
         mixture = mixture.anchored()
     latent = _draw(mixture)
-    return RankedSample(mixture, latent, scaled_ranks(latent), scaled_ranks(_draw(FIRST_SET)))
+    return RankedSample(mixture, latent, scaled_ranks(latent), scaled_ranks(_draw(REFERENCE)))
 
 
 def _draw(mixture: Mixture) -> np.ndarray:
@@ -59,39 +59,41 @@ def figure(sample: RankedSample) -> go.Figure:
     def rows(xy: np.ndarray) -> list[go.Scatter]:
         return drawing.clusters(xy, _LABELS, 2)
 
-    first = [
-        outline.update(name="Set 1", line={"color": style.GREY, "dash": "dot"})
-        for outline in drawing.outlines(FIRST_SET)
+    reference = [
+        outline.update(name="Reference: 5 apart", line={"color": style.GREY, "dash": "dot"})
+        for outline in drawing.outlines(REFERENCE)
     ]
-    latent = [*rows(sample.latent), *drawing.outlines(sample.mixture), *first]
+    latent = [*rows(sample.latent), *drawing.outlines(sample.mixture), *reference]
     picture = drawing.side_by_side(
         drawing.Panel("Your mixture", drawing.LATENT, latent),
         drawing.Panel("Its ranks", drawing.RANKS, rows(sample.ranks)),
-        drawing.Panel("Ranks of set 1 (mean 5)", drawing.RANKS, rows(sample.first_ranks)),
+        drawing.Panel("Ranks of the reference", drawing.RANKS, rows(sample.reference_ranks)),
     )
     return picture.update_xaxes(range=(-4, 16), col=1).update_yaxes(range=(-8, 21), col=1)
 
 
 def illustrate(controls: Controls) -> Illustration:
-    distance = controls.slider("Mean of cluster 2", "distance", (1, 12, 1), 10)
+    distance = controls.slider("Distance between the clusters", "distance", (1, 12, 1), 10)
     correlation = controls.slider("Correlation in cluster 2", "lean", (-0.9, 0.9, 0.1), 0.0)
     units = controls.choice("Latent axes", "axes", UNITS)
     sample = compute(distance, correlation, units)
     return Illustration(
         figure(sample),
-        f"Among {len(sample.ranks)} rows, a rank is on average **{sample.shift:.1f}** "
-        f"places from its place in set 1. Log-likelihood: **{sample.log_likelihood:.1f}**.",
+        f"Your clusters are **{distance}** apart, and the reference's 5. Among {len(sample.ranks)} "
+        f"rows, their ranks differ by **{sample.shift:.1f}** places on average.",
     )
 
 
 LESSON = Lesson(
     title="What cannot be identified",
+    point="Ranks cannot tell how far apart two separate clusters are.",
     idea="Once two clusters no longer overlap, moving them further apart changes no rank, so no "
     "fit can say how far apart they are. Nor can it see a shift or a stretch of a latent axis. "
-    "**Anchoring** picks one of those equal answers. Weights and correlations can be estimated.",
+    "**Anchoring** picks one such scale, by putting cluster 1 at 0 with a spread of 1. The "
+    "clusters' shares and correlations can be estimated.",
     illustrate=illustrate,
-    try_this="Visit the paper's sets: 1 (mean 5), 2 (mean 10) and 3 (mean 5, correlation 0.5). "
-    "Then stretch the axes, and anchor them. Which ambiguity does anchoring leave?",
+    try_this="Bring the clusters together: at what distance do the ranks begin to change? Under "
+    "More, tilt cluster 2, and then stretch the axes. Which of the two do the ranks notice?",
     maths=r"""
 For any shift $b$ and any positive diagonal matrix $D$, the mixtures $(\pi_k, \mu_k, \Sigma_k)$ and
 $(\pi_k, D\mu_k + b, D\Sigma_k D)$ have the same copula. That takes $2p$ parameters out of the

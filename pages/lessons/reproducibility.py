@@ -92,6 +92,7 @@ def illustrate(controls: Controls) -> Illustration:
 
 LESSON = Lesson(
     title="Reproducibility",
+    point="The threshold limits the share of calls that are expected to be false.",
     idea="Two experiments score the same rows. **Noise** ranks at random, and **signal** ranks "
     "high in both. The fit is not told which is which. It calls as many rows as it can while it "
     "expects the share of false calls, the irreproducible discovery rate (IDR), to stay below the "

@@ -84,7 +84,11 @@ def _boxes(survey: Survey) -> list[go.Scatter]:
         *drawing.clusters(rows, _colours(survey.intervals)[~gaps], 2),
     ]
     stripes = _segments([((x, 0), (x, 1)) for x in cells.spread()[gaps, 0]], 3)
-    return [*traces, stripes.update(name="A row with a gap")] if gaps.any() else traces
+    return (
+        [*traces, stripes.update(name="A row with a gap in feature 2", line_width=2)]
+        if gaps.any()
+        else traces
+    )
 
 
 def _segments(ends: list[tuple[tuple[float, float], ...]], palette_index: int) -> go.Scatter:
@@ -97,27 +101,29 @@ def _segments(ends: list[tuple[tuple[float, float], ...]], palette_index: int) -
 
 def illustrate(controls: Controls) -> Illustration:
     levels = controls.steps("Levels of the rating scale", "levels", LEVELS, 4)
-    gaps = controls.steps("Gaps in feature 2, per cent", "gaps", GAPS, 0)
+    gaps = controls.steps("Gaps in feature 2, per cent", "gaps", GAPS, 5)
     survey = compute(levels, gaps)
     points, intervals = (
         f"**{evidence(model):+.0f}** ({'fooled' if is_fooled(model) else 'not fooled'})"
         for model in (survey.points, survey.intervals)
     )
-    lost = f" Points also lose {ROWS * gaps // 100} rows." if gaps else ""
+    lost = f" Points also lose the {ROWS * gaps // 100} rows with a gap." if gaps else ""
     return Illustration(
         figure(survey),
-        f"One true group. Evidence for two: as points {points}, as intervals {intervals}.{lost}",
+        f"One true group. Evidence for two (gain in BIC): as points {points}, "
+        f"as intervals {intervals}.{lost}",
     )
 
 
 LESSON = Lesson(
     title="Ties and gaps are intervals",
+    point="A tied or missing value is a range of ranks. Taken as a point, a tie invents clusters.",
     idea="A rating says only between which ranks a row lies. As **points**, tied rows stack on one "
     "spot, and a thin cluster gains likelihood by sitting on the stacks. As **intervals**, each "
     "row is somewhere in its box, and there is no stack to sit on. A gap is the widest interval.",
     illustrate=illustrate,
-    try_this="Add levels until the points are no longer fooled. Then add gaps: which picture "
-    "keeps those rows? Your own fits use intervals wherever ties or gaps matter.",
+    try_this="Add levels until the points are no longer fooled. Then add more gaps: which "
+    "picture keeps those rows? Your own fits use intervals wherever ties or gaps matter.",
     maths=rf"""
 A tie from rank $a$ to rank $b$ is the interval $((a - 1) / n, \, b / n)$, and a gap is $(0, 1)$.
 With ends $l_j$ and $h_j$, a row's likelihood is

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from gmcm_core.copula.density import posterior
 from gmcm_core.copula.mixture import Components, Mixture
 from gmcm_core.fitting.methods import MAIN_METHODS
-from gmcm_core.plots import style
+from gmcm_core.plots import captions, style
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
 from pages.lessons.parts.examples import fit, random_start, three_clusters
@@ -34,10 +34,14 @@ class Animation(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def compute(method: str, start: int) -> Animation:
+def compute(method: str, start: int, prior: bool = True) -> Animation:
     """Fit from random rows. The frames are every early iteration, and fewer of the later ones."""
     u, _ = three_clusters()
-    settings = {"max_iter": _MAX_ITER, "learning_rate": _LEARNING_RATE, "prior_strength": 0}
+    settings = {
+        "max_iter": _MAX_ITER,
+        "learning_rate": _LEARNING_RATE,
+        "prior_strength": int(prior),
+    }
     model = fit(u, _K, method=method, init=random_start(u, _K, start), **settings)
     kept = list(model.result_.path)
     last = len(kept) - 1
@@ -125,25 +129,29 @@ def _player(animation: Animation) -> dict[str, Any]:
 
 
 def illustrate(controls: Controls) -> Illustration:
-    start = controls.slider("Random start", "film", (1, 6, 1), 6)
+    start = controls.slider("Random start", "film", (1, 6, 1), 2)
     method = controls.choice("Method", "algorithm", list(_METHODS))
-    animation = compute(_METHODS[method], start)
+    prior = controls.choice("The exact gradient's prior", "guard", ("On", "Off"))
+    animation = compute(_METHODS[method], start, prior == "On")
+    thin = captions.thin(animation.frames[-1].mixture, (0, 1))
     trace = animation.log_likelihoods
     return Illustration(
         figure(animation),
         f"Press Play, or drag through the iterations. The log-likelihood goes from "
-        f"**{trace[0]:.1f}** to **{trace[-1]:.1f}** in {len(trace) - 1} of them.",
+        f"**{trace[0]:.1f}** to **{trace[-1]:.1f}** in {len(trace) - 1} of them. {thin}",
     )
 
 
 LESSON = Lesson(
     title="Watch a fit",
+    point="As the clusters move, the rows' latent places move with them.",
     idea="In an ordinary mixture the points stand still and the ellipses go to meet them. Here "
     "**both move**. Only a row's ranks are fixed: its latent place is worked out from the current "
     "mixture, so each step of the ellipses shifts the points as well.",
     illustrate=illustrate,
     try_this="Watch gaps open between the clusters as the curve flattens. Does any point ever "
-    "overtake another, left to right? Then try other starts: do all find the three groups?",
+    "overtake another, left to right? Then try other starts: do all find the three groups? "
+    "Last, turn the prior off, and play start 6: why can a cluster flatten into a line?",
     maths=r"""
 Every iteration solves $\Psi_j(y_{ij}; \theta) = u_{ij}$ for the latent values, and then changes
 the weights, means and covariances $\theta$ in order to raise
@@ -154,5 +162,10 @@ $$
 
 $\Psi_j$ is increasing, so the rows keep their order along each axis. Each ellipse holds 90% of
 its cluster. Each frame is drawn with overall mean 0 and variance 1, which leaves $\ell$ as it is.
+
+Once a cluster has a stretch of one feature's ranks to itself, those ranks are the same however
+wide it is along that axis. Its width there is then free, and squeezing it into a line even gains a
+little, by sharpening its border. The prior, which fits have by default, keeps the clusters' widths
+alike. It is added to $\ell$, so $\ell$ itself may dip slightly on the way.
 """,
 )

@@ -21,10 +21,20 @@ def test_every_lesson_fills_a_projector(visitor):
             visitor.page.keyboard.press("PageDown")
             visitor.see(LESSONS[number - 1].title)
             visitor.settle()
+        visitor.see(LESSONS[number - 1].point)
         picture = visitor.chart(f"lesson_{number}").bounding_box()
         assert picture["width"] * picture["height"] > 0.5 * screen["width"] * screen["height"]
         for column in visitor.page.get_by_test_id("stColumn").all():
             expect(column).to_be_in_viewport(ratio=0.99)
+
+
+def test_the_panels_stack_on_a_phone(visitor):
+    visitor.page.set_viewport_size({"width": 390, "height": 800})
+    visitor.open("learn?lesson=1")
+    titles = visitor.page.locator(".st-key-stack .annotation")
+    expect(titles).to_have_count(3)
+    first, second, third = (title.bounding_box()["y"] for title in titles.all())
+    assert first + 250 < second < third - 250
 
 
 def test_back_steps_through_the_lessons_and_out_of_a_presentation(visitor):
@@ -90,4 +100,4 @@ def test_a_click_moves_the_nearest(visitor):
     visitor.settle()
     settings = parse_qs(urlsplit(link(visitor)).query)
     assert float(settings["x1"][0]) < 0.1
-    assert (settings["x2"], settings["y2"]) == (["0.5"], ["0.8"])
+    assert (settings["x2"], settings["y2"]) == (["0.5"], ["0.5"])

@@ -27,9 +27,9 @@ def extremes(widget):
 
 
 def corners(ends):
-    """All corners of up to four controls. A fifth alternates between its two ends."""
+    """All corners of up to four controls. Further ones alternate between their ends."""
     for i, corner in enumerate(product(*ends[:4])):
-        yield *corner, *(rest[i.bit_count() % 2] for rest in ends[4:])
+        yield *corner, *(rest[(i >> j).bit_count() % 2] for j, rest in enumerate(ends[4:]))
 
 
 def link(session):
@@ -46,7 +46,7 @@ def test_a_lesson_runs_at_the_extremes_of_its_controls(session, number):
             widget.set_value(value)
         session.run()
         at = dict(zip(ends, corner, strict=True))
-        one_place = "x1" in at and (at["x1"], at["y1"]) == (at["x2"], at["y2"])
+        one_place = "x1" in at and len({(at[f"x{k}"], at[f"y{k}"]) for k in "123"}) < 3
         assert len(session.app.get("plotly_chart")) == (0 if one_place else 1), corner
         assert ("Move the centres apart" in session.text) == one_place
         assert not {"nan", "inf"} & set(session.text.replace("*", " ").split())
@@ -67,7 +67,7 @@ def test_the_contents_lead_to_a_lesson(session):
     assert session.app.title[0].value == "Degeneracy"
 
 
-@pytest.mark.parametrize("asked", ["0", "11", "two", ""])
+@pytest.mark.parametrize("asked", ["0", "99", "two", ""])
 def test_an_address_with_no_such_lesson_opens_the_first(session, asked):
     assert open_lesson(session, asked).app.title[0].value == LESSONS[0].title
     assert session.button("Previous").disabled

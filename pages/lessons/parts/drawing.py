@@ -1,6 +1,6 @@
 """The parts that the lessons' figures are made of."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,8 @@ from gmcm_core.copula.mixture import Mixture
 from gmcm_core.plots import scatter, style
 
 _MARGIN_SHARE, _MARGIN_BINS = 0.16, 25  # of a panel, for the histograms along its axes
+_BENT_POINTS = 600
+_STACKED_PANEL, _BETWEEN_PANELS, _UNDER_STACK = 260, 95, 150  # pixels
 
 OBSERVED = ("Feature 1", "Feature 2")
 RANKS = ("Rank of feature 1", "Rank of feature 2")
@@ -40,6 +42,30 @@ def side_by_side(*panels: Panel) -> go.Figure:
     style.finish(figure, None, None).update_layout(height=None)
     legend = {"y": 0, "yref": "container", "yanchor": "bottom", "x": 0.5, "xanchor": "center"}
     return figure.update_layout(legend=legend, margin={"t": 30, "r": 28}, modebar_orientation="v")
+
+
+def stacked(figure: go.Figure) -> go.Figure:
+    """Put the panels of `side_by_side`, with any histograms, one under another."""
+    titles = figure.layout.annotations
+    middles = np.array([title.x for title in titles])
+    height = len(titles) * (_STACKED_PANEL + _BETWEEN_PANELS) - _BETWEEN_PANELS
+    tops = 1 - np.arange(len(titles)) * (_STACKED_PANEL + _BETWEEN_PANELS) / height
+    across = {axis.plotly_name.replace("axis", ""): axis for axis in figure.select_xaxes()}
+    panels = {
+        name: np.abs(middles - np.mean(axis.domain)).argmin() for name, axis in across.items()
+    }
+    for name, axis in across.items():
+        span = (middles[panels[name]] - middles[0], middles[panels[name]] + middles[0])
+        axis.domain = np.interp(axis.domain, span, (0, 1)).tolist()
+    for axis in figure.select_yaxes():
+        top = tops[panels[axis.anchor]]
+        band = max(top - _STACKED_PANEL / height, 0), top
+        axis.domain = np.interp(axis.domain, (0, 1), band).tolist()
+    for title, top in zip(titles, tops, strict=True):
+        title.update(x=0.5, y=top)
+    for slider in figure.layout.sliders:  # which shares its line with two buttons
+        slider.update(x=0.5, len=0.5)
+    return figure.update_layout(height=height + _UNDER_STACK + 30, margin_b=_UNDER_STACK)
 
 
 def add_margins(figure: go.Figure, tables: Sequence[np.ndarray]) -> go.Figure:
@@ -90,8 +116,24 @@ def clusters(xy: np.ndarray, labels: np.ndarray, K: int) -> list[go.Scatter]:
     return [dots(xy[labels == k], k, style.cluster_name(k)) for k in range(K)]
 
 
+def rings(xy: np.ndarray, name: str) -> go.Scatter:
+    return style.rings(xy, 13).update(name=name)
+
+
 def outlines(mixture: Mixture) -> list[go.Scatter]:
     return scatter.ellipses(mixture, (0, 1), range(mixture.n_components))
+
+
+def carried_outlines(
+    mixture: Mixture, carry: Callable[[np.ndarray], np.ndarray]
+) -> list[go.Scatter]:
+    """The ellipses on another scale, where they bend. `carry` takes points (m, 2) there."""
+    traces = outlines(mixture)
+    for trace in traces:
+        places = np.linspace(0, len(trace.x) - 1, _BENT_POINTS)
+        xy = [np.interp(places, range(len(values)), values) for values in (trace.x, trace.y)]
+        trace.x, trace.y = carry(np.column_stack(xy)).T
+    return traces
 
 
 def line(

@@ -9,7 +9,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from pages.lessons.parts.controls import Controls
-from pages.lessons.parts.drawing import lettered
+from pages.lessons.parts.drawing import lettered, stacked
+from pages.shared.widgets import screen
 from pages.shared.widgets.charts import chart
 
 _STYLES = Path(__file__).parent
@@ -29,6 +30,7 @@ class Illustration:
 @dataclass(frozen=True)
 class Lesson:
     title: str
+    point: str  # the lesson in one line, which a presentation keeps
     idea: str
     illustrate: Callable[[Controls], Illustration]  # draws the controls, and computes from them
     try_this: str
@@ -36,13 +38,21 @@ class Lesson:
 
 
 def show(lesson: Lesson, key: str, projector: bool) -> Controls:
-    """The picture, and below it the main control, the finding and the other controls."""
+    """The picture, and below it the main control, the finding and the other controls.
+
+    On a phone the panels stack, and the controls come first.
+    """
+    narrow = screen.is_narrow()
     st.html(_STYLES / "screen.css")
     if projector:
         st.html(_STYLES / "projector.css")
     with st.container(gap="xsmall"):
-        picture = st.container(key="picture")
-        first, finding, more = st.columns([3, 5, 1.2], gap="medium", vertical_alignment="center")
+        st.markdown(f"**{lesson.point}**")
+        row = st.container() if narrow else st
+        picture = st.container(key="stack" if narrow else "picture")
+        first, finding, more = row.columns(
+            [3, 5, 1.2], gap="xsmall" if narrow else "medium", vertical_alignment="center"
+        )
     others = more.popover("More", width="stretch").container(horizontal=True, width=_MORE_WIDTH)
     controls = Controls(first, others)
     with finding, st.spinner("Fitting"):
@@ -55,14 +65,17 @@ def show(lesson: Lesson, key: str, projector: bool) -> Controls:
         if illustration.on_click and (points := selection["points"]):
             illustration.on_click(points[0]["x"], points[0]["y"])
 
+    figure = lettered(
+        illustration.figure, _SCREEN_TEXT if narrow or not projector else _PROJECTOR_TEXT
+    )
     with picture:
         chart(
-            lettered(illustration.figure, _PROJECTOR_TEXT if projector else _SCREEN_TEXT),
+            stacked(figure) if narrow else figure,
             key,
             f"{lesson.title}. {illustration.finding.replace('**', '')}",
             clicked if illustration.on_click else None,
             selection_mode="points",
-            height="stretch",
+            height=figure.layout.height or "stretch",
         )
     finding.markdown(illustration.finding)
     return controls

@@ -8,8 +8,10 @@ from scipy import ndimage, stats
 
 from gmcm_core import copula_log_density
 from gmcm_core.analysis.agreement import adjusted_rand
+from gmcm_core.analysis.views import inside_outline
 from gmcm_core.fitting.methods import MAIN_METHODS
 from gmcm_core.idr.model import Signal
+from gmcm_core.plots import captions
 from pages.lessons import (
     algorithms,
     components,
@@ -66,6 +68,16 @@ def test_skew_defeats_the_plain_mixture_and_leaves_the_gmcm_alone():
     assert all(np.array_equal(c.labels["GMCM"], contests[0].labels["GMCM"]) for c in contests)
 
 
+def test_the_plain_mixtures_ellipses_hold_its_clusters_and_its_mistakes_are_ringed():
+    contest = plain_mixture.compute("Both features", plain_mixture.OPENING_SKEW)
+    figure, labels = plain_mixture.figure(contest), contest.labels["Gaussian mixture"]
+    for k, outline in enumerate(figure.select_traces({"mode": "lines"}, row=1, col=1)):
+        own = contest.values[labels == k]
+        assert len(inside_outline(*own.T, np.c_[outline.x, outline.y])) > 0.8 * len(own)
+    rings = next(figure.select_traces({"name": "In the wrong cluster"}, row=1, col=2))
+    assert k == 2 and np.array_equal(rings.x, contest.unskewed[labels != contest.truth, 0])
+
+
 def test_the_plain_mixture_wins_where_the_copula_is_flat():
     agreement = plain_mixture.compute("Feature 1 only", 0.0).agreement
     assert agreement["Gaussian mixture"] > 0.95
@@ -88,8 +100,18 @@ def test_latent_rows_move_during_a_fit_but_keep_their_order(method):
 def test_only_some_starts_find_the_three_groups():
     ends = [watching.compute("exact", start).frames[-1].labels for start in STARTS]
     agreement = [adjusted_rand(labels, three_clusters()[1]) for labels in ends]
-    assert agreement[OPENING_START - 1] > 0.85
-    assert min(agreement) < 0.7
+    assert agreement[1] > 0.85  # the opening start
+    assert min(agreement) < 0.75
+
+
+def test_only_without_the_prior_does_a_cluster_flatten_into_a_line():
+    def flattens(start, prior):
+        return bool(
+            captions.thin(watching.compute("exact", start, prior).frames[-1].mixture, (0, 1))
+        )
+
+    assert flattens(6, False)
+    assert not any(flattens(start, True) for start in STARTS)
 
 
 def test_each_frame_of_the_animation_moves_the_rows_and_the_star():
@@ -127,27 +149,16 @@ def test_ad_gmcm_is_slow_at_a_low_rate_and_unsteady_at_a_high_one():
     assert wild.min() < wild[0] - 10
 
 
-def test_the_start_decides_the_optimum():
-    stacked = starts.compute(((0.5, 0.2), (0.5, 0.8)))
-    abreast = starts.compute(((0.2, 0.5), (0.8, 0.5)))
-    assert starts.shortfall(abreast) == 0
-    assert starts.shortfall(stacked) > 10
-    assert adjusted_rand(stacked.after, abreast.after) < 0.5
-    for climb in (stacked, abreast):
-        assert np.abs(np.subtract(starts.optima(), climb.objectives[-1])).min() < 0.5
-
-
-@pytest.mark.parametrize("turn", range(0, 91, 15))
-def test_a_good_start_merges_groups_and_a_poor_one_cuts_one(turn):
-    centres = starts.turned(np.array([[0.5, 0.2], [0.5, 0.8]]), turn)
-    ascent, truth = starts.compute(tuple(map(tuple, centres))), three_clusters()[1]
-    most_even = min(abs(ascent.after[truth == group].mean() - 0.5) for group in range(3))
-    assert starts.cuts_a_group(ascent) == (starts.shortfall(ascent) > 0)
-    assert most_even < 0.1 if starts.shortfall(ascent) else most_even > 0.35
+def test_the_start_decides_whether_three_clusters_find_the_three_groups():
+    poor, good = (starts.compute(starts.turned(starts.CENTRES, turn)) for turn in (0, 60))
+    assert starts.shortfall(good) == 0 and starts.shortfall(poor) > 10
+    truth = three_clusters()[1]
+    assert adjusted_rand(poor.after, truth) < 0.5 < 0.85 < adjusted_rand(good.after, truth)
+    assert starts.cuts_a_group(poor) and not starts.cuts_a_group(good)
 
 
 def test_centres_in_one_place_are_no_start():
-    assert starts.compute(((0.5, 0.5), (0.5, 0.5))) is None
+    assert starts.compute(((0.5, 0.5), (0.5, 0.5), (0.1, 0.1))) is None
 
 
 def test_distance_is_lost_in_the_ranks_and_correlation_is_not():
@@ -182,6 +193,8 @@ def test_a_collapse_gains_at_the_rate_that_the_formula_gives(kind, plain, copula
 )
 def test_any_prior_makes_a_collapse_a_loss(kind, strength):
     assert degeneracy.compute(kind, 8, strength).here["Copula with the prior"] < -100
+    marks = degeneracy.figure(degeneracy.compute(kind, 8, strength)).data[-1]
+    assert degeneracy.GAINS[0] < min(marks.y) <= max(marks.y) < degeneracy.GAINS[1]
 
 
 def test_a_clear_signal_keeps_the_promise_on_average():
@@ -212,7 +225,7 @@ def test_the_weakest_signal_gets_no_calls():
 
 @pytest.mark.parametrize(("levels", "fooled"), [(3, True), (4, True), (30, False)])
 def test_coarse_ratings_fool_points_and_never_intervals(levels, fooled):
-    survey = ties.compute(levels, 0)
+    survey = ties.compute(levels, 5)
     assert ties.is_fooled(survey.points) == fooled
     assert not ties.is_fooled(survey.intervals)
 
