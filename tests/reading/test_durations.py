@@ -47,3 +47,11 @@ def test_a_workbooks_durations_go_on_past_a_day(read):
     table = read(file.getvalue())
     assert table.frame.to_dict("list") == {"long": [90000, 34200], "short": [36000, 39600]}
     assert table.as_typed(strays=False)["long"].tolist() == ["25:00:00", "9:30:00"]
+
+
+def test_a_table_of_durations_has_its_header_units_and_summaries_found(read):
+    body = "A,0:10:00,0:11:00\nB,0:20:00,0:12:00\nC,0:21:00,0:13:00\n"
+    table = read(f"name,swim,run\n,(h:mm:ss),(h:mm:ss)\n{body}Mean,0:17:00,0:12:00\n")
+    assert table.frame["swim"].tolist() == [600, 1200, 1260]
+    assert len(read(body).frame) == 3
+    assert list(read("id,08:00:00,09:00:00\na,1.5,2\nb,2.5,3\n").frame)[1] == "08:00:00"

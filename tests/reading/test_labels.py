@@ -76,6 +76,7 @@ def test_r_keeps_what_haven_read(read, files):
         (["1 Poor", "3", "Don't know", "5 Excellent"], [1, 3, np.nan, 5]),
         (["1. Never", "3. Sometimes", "5. Always", "6. Not sure"], [1, 3, 5, np.nan]),
         (["Agree (4)", "Strongly disagree (1)", "Neutral (3)", ""], [4, 1, 3, np.nan]),
+        (["1 - Yes", "0 - No"], [1, 0]),
         (["(-2) Disagree", "0", "(+2) Agree", "-1"], [-2, 0, 2, -1]),
     ],
 )
@@ -110,6 +111,7 @@ def test_a_script_is_told_when_values_are_recoded():
     "cells",
     [
         ["1", "1,3", "2", "3", "2,3"],
+        ["1", "1,3", "3", "1,3"],
         ["1,2,4", "2", "3,4", "4"],
         ["1", "2", "3", "4"] * 5 + ["1;3", "2;4"],
         ["1, 10", "10", "2, 3", "3"],

@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from gmcm_core.reading.grid import Grid, Indices, Mask, as_mask
+from gmcm_core.reading.grid import Grid, Indices, Mask, as_mask, matches
 from gmcm_core.reading.notes import in_quotes, listed
 from gmcm_core.reading.values.censoring import find_censoring
+from gmcm_core.reading.values.durations import HOURS_MINUTES_SECONDS
 from gmcm_core.reading.values.flags import split_flags
 from gmcm_core.reading.values.numbers import MISSING_IN_NUMBERS, is_among, is_number, tidy
 
@@ -43,7 +44,10 @@ def sample_rows(grid: Grid, rows: Indices, *, from_end: bool = False) -> Sample:
     count = max(_MAX_CELLS // width, _MIN_ROWS)
     rows = rows[-count:] if from_end else rows[:count]
     texts = tidy(grid.block(rows, width))
-    numbers = is_number(texts)
+    # A time counts as a number in a column of times. Above numbers, it is their name.
+    times = matches(texts, HOURS_MINUTES_SECONDS).reshape(len(rows), width)
+    times = times & (2 * times[len(rows) // 2 :].sum(axis=0) > len(rows) - len(rows) // 2)
+    numbers = is_number(texts) | (times.ravel() if len(rows) > 1 else False)
     # Like a gap, a bound or a flag is evidence of neither: "<18" may be a value or a name.
     words = ~numbers & ~is_among(texts, ("", *MISSING_IN_NUMBERS)) & ~find_censoring(texts).cells
     words &= as_mask(split_flags(texts)[1].is_null())

@@ -7,7 +7,8 @@ import numpy as np
 from gmcm_core.reading.grid import Grid, Indices
 from gmcm_core.reading.layout.sample import cite_rows, sample_rows
 from gmcm_core.reading.notes import Notes
-from gmcm_core.reading.values.numbers import is_among, rough_values
+from gmcm_core.reading.values.durations import find_times
+from gmcm_core.reading.values.numbers import is_among, rough_values, tidy
 
 # Words that hardly name an observation, and those that may: Max is a name, and SD a state.
 _PLAIN = (
@@ -75,6 +76,8 @@ def _is_category(grid: Grid, rows: Indices, label: str, position: int) -> bool:
 def _numbers(grid: Grid, rows: Indices, position: int) -> np.ndarray:
     """A column's floats with either decimal mark, (2, n)."""
     texts = grid.column(rows, position).texts
+    if times := find_times(tidy(texts)):
+        return np.array([times.seconds] * 2)
     return np.array([rough_values(texts, decimal) for decimal in ".,"])
 
 

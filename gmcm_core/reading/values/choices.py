@@ -35,17 +35,19 @@ def judge_lists(texts: pa.Array) -> Lists:
         return Lists.NO
     written = cells.filter(is_list).to_pylist()
     lists = [list(map(int, re.findall(r"\d+", text))) for text in written]
-    if len(lists) < 2 or any(len(set(ticks)) < len(ticks) for ticks in lists):
+    if any(len(set(ticks)) < len(ticks) for ticks in lists):
         return Lists.NO
-    if any(len(ticks) > 2 for ticks in lists):
+    if len(lists) > 1 and any(len(ticks) > 2 for ticks in lists):
         return Lists.SURELY
     # Options are listed in their order, and those that come second also come first or alone.
     leading = {int(found[0]) for cell in cells.to_pylist() if (found := re.match(r"\d+", cell))}
-    seconds = {second for _, second in lists}
-    if any(first > second for first, second in lists) or 2 * len(seconds & leading) < len(seconds):
+    seconds = {ticks[-1] for ticks in lists}
+    if any(ticks != sorted(ticks) for ticks in lists) or 2 * len(seconds & leading) < len(seconds):
         return Lists.NO
-    if not any(re.search(r",\d", text) for text in written):
+    if len(lists[0]) > 2:
         return Lists.SURELY
+    if not any(re.search(r",\d", text) for text in written):
+        return Lists.SURELY if len(lists) > 1 else Lists.NO  # one such cell is a slip
     if seconds == {5}:  # half points
         return Lists.NO
     return Lists.PROBABLY if len(lists) >= _TELLING_PAIRS else Lists.POSSIBLY

@@ -193,6 +193,12 @@ class ColumnReader:
             )
         self._report_bounds()
         self._report_times()
+        asked = set(self.options.ordered_columns) - set(self.options.text_columns)
+        if unordered := [n for n in columns if n in asked and columns[n].dtype == "str"]:
+            self.notes.warn(
+                f"The file gives no order to {list_in_quotes(unordered)}. To use a column of "
+                "words as a rating, put its words in order."
+            )
         frame = pd.DataFrame({name: c.array for name, c in columns.items()}, copy=False)
         record_bounds(frame, self._bounds)
         self._provenance(list(columns)).record_on(frame)
@@ -221,9 +227,13 @@ class ColumnReader:
     def _holds_lists(self, name: str, present: pa.Array) -> bool:
         lists = judge_lists(present)
         if lists is Lists.SURELY or (lists and self.decimal.mark == "."):
-            self.notes.remark("Lists of chosen options were kept as text", name, recodes=True)
+            remark = "Lists of chosen options were kept as text"
+            if lists is not Lists.SURELY:
+                remark += " (for numbers, set the decimal mark to a comma)"
+            self.notes.remark(remark, name, recodes=True)
             return True
-        if lists is Lists.PROBABLY and not self.decimal.chosen:
+        is_doubtful = lists is Lists.PROBABLY or (lists and not self.decimal.evident)
+        if is_doubtful and not self.decimal.chosen:
             self.notes.warn(
                 f"Column {in_quotes(name)} was read as numbers, but may list chosen options. "
                 "If it does, keep the column as text."

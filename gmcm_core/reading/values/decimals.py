@@ -41,6 +41,7 @@ def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Not
     if options.decimal is not None:
         return DecimalMark(options.decimal, True, True, options.delimiter)
     votes, has_commas = dict.fromkeys(OTHER_MARK, 0), False
+    doubtful_commas = False
     for cells in samples:
         if abs(votes["."] - votes[","]) >= _DECISIVE_LEAD:
             break
@@ -56,8 +57,9 @@ def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Not
             if not all_match(marked, r"^[-+]?[1-9]\d{0,2}\.\d{3}$"):
                 votes["."] += 1
             continue
-        # Programs that write decimal commas do not also put commas between the cells.
-        if judge_lists(texts) >= (Lists.POSSIBLY if options.delimiter == "," else Lists.PROBABLY):
+        # "1,3" may be two chosen options, and is then no evidence for other columns.
+        if lists := judge_lists(texts):
+            doubtful_commas |= lists is Lists.POSSIBLY and options.delimiter != ","
             continue
         # Several points alone are no evidence: 192.168.100.200 is no number.
         marked = texts.filter(matches(texts, r",|^[^.]*\.[^.]*$"))
@@ -72,7 +74,8 @@ def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Not
                 votes[best] += 1
             has_commas |= bool(matches(marked, ",").any())
     evident = votes["."] != votes[","]
-    use_comma = votes[","] > votes["."] if evident else has_commas and options.delimiter == ";"
+    is_likely = doubtful_commas or (has_commas and options.delimiter == ";")
+    use_comma = votes[","] > votes["."] if evident else is_likely
     if use_comma:
         notes.add("The decimal mark is a comma.")
     return DecimalMark("," if use_comma else ".", False, evident, options.delimiter)

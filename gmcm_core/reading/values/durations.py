@@ -9,6 +9,8 @@ import pyarrow.compute as pc
 
 from gmcm_core.reading.grid import FIRST_LOOK, as_mask, matches
 
+HOURS_MINUTES_SECONDS = r"^-?\d+:[0-5]\d:[0-5]\d(?:[.,]\d+)?$"
+
 _DAY = 86_400
 # Little is recorded at night, so clock times have a later median than this, and most races not.
 _DAWN = 6 * 3600
@@ -39,7 +41,6 @@ def find_times(present: pa.Array) -> Times | None:
     if not is_time.any():
         return None
     sign = np.where(matches(parts.field("sign"), "-"), -1, 1)
-    # pandas writes a negative duration as whole days less a time, which the pattern leaves out.
     total = np.where(is_time, sign * (days * _DAY + hours * 3600 + minutes * 60 + seconds), np.nan)
     has_hours = bool(with_hours[is_time].any())
     on_clock = total[is_time] * (1 if has_hours else 60)  # where 13:45 is hours and minutes

@@ -29,12 +29,12 @@ _BATTERY = 3
 _REFUSALS = {7, 8, 9, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999}
 _GUESSES = {
     Taken.RATING: (
-        "are the same in several columns, and were read as ratings, such as {}",
+        "are shared by several columns, and were read as ratings in that order",
         "If they are categories, keep the columns as text",
     ),
     Taken.CATEGORY: (
-        "were read as categories, though they may be ratings, such as {}",
-        "If their stored order means something, list them among the ordered columns",
+        "were read as categories, but may be ratings in that order",
+        "If they are, list them among the ordered columns",
     ),
 }
 _MAX_SPELLINGS = 100
@@ -57,6 +57,7 @@ class Labels:
     bare: frozenset[float] = frozenset()  # the codes that occur without a label
     ordinal: bool | None = None  # what the file says of their order, if anything
     is_factor: bool = False  # R's, whose codes nobody chose: by default they follow the alphabet
+    in_cells: bool = False  # each cell has both, so the words cannot serve without the codes
 
     @cached_property
     def non_answers(self) -> dict[float, str]:
@@ -115,7 +116,7 @@ def find_ratings(labelled: Mapping[str, Labels], options: ReadOptions, notes: No
             ratings.add(name)
         elif labels.is_factor and _needs_no_order(labels):
             continue
-        elif labels.shows_its_order:
+        elif labels.shows_its_order or (labels.in_cells and _are_usual(labels)):
             ratings.add(name)
         elif 2 <= len(labels.answers) <= MAX_POINTS and not _are_usual(labels):
             unclear[name] = frozenset(labels.answers.items())
@@ -141,7 +142,7 @@ def _report(kind: Taken, labelled: Mapping[str, Labels], notes: Notes) -> None:
         names_by_order.setdefault("; ".join(labels.answers.values()), []).append(name)
 
     def sentence(names: Iterable[str], order: str) -> str:
-        return f"The labels in {list_in_quotes(names)} {finding.format(in_quotes(order))}."
+        return f"The labels in {list_in_quotes(names)}, such as {in_quotes(order)}, {finding}."
 
     if labelled:
         note = f"{sentence(labelled, next(iter(names_by_order)))} {remedy}."
@@ -185,7 +186,7 @@ def split_labels(name: str, cells: Cells, options: ReadOptions) -> tuple[Cells, 
             bare.add(float(text))
         elif text not in MISSING_IN_NUMBERS and not is_non_answer(text):
             others.append(text)
-    labels = Labels(words, frozenset(bare))
+    labels = Labels(words, frozenset(bare), in_cells=True)
     # "Drug (1)" and "Drug (2)" are names, and "2-Jan" beside a plain 2 is a spreadsheet's slip.
     if not words or len(set(words.values())) < len(words) or bare & words.keys():
         return None
@@ -197,7 +198,7 @@ def split_labels(name: str, cells: Cells, options: ReadOptions) -> tuple[Cells, 
 
 def _is_scale(labels: Labels) -> bool:
     """Few codes. Beside plain numbers, it is an end that has a label."""
-    codes = {*labels.answers, *(labels.bare - _REFUSALS)}
+    codes = {*labels.answers, *(code for code in labels.bare if abs(code) not in _REFUSALS)}
     if not codes or max(codes) - min(codes) >= MAX_POINTS:
         return bool(labels.non_answers) and not labels.answers
     return not labels.bare or not labels.answers or bool({min(codes), max(codes)} & {*labels.words})

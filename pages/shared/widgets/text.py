@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from itertools import groupby
 
 _PLAIN_WORD = re.compile(
-    r"""(?!.*www\.)[“("]*-?[^\W_]+([-'.,/_][^\W_]+)*[%”").,;:?!]*|…\)?\.?|=""", re.IGNORECASE
+    r"""(?!.*www\.)[“("]*-?[^\W_]+([-'.,/_][^\W_]+)*[%”").,;:?!]*|…\)?\.?|="""
+    r"|\(?-?\d+:\d\d:\d\d(\.\d+)?[).,;]*",  # a duration
+    re.IGNORECASE,
 )
 
 
