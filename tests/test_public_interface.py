@@ -14,7 +14,7 @@ READING = (
 SIGNATURES = {
     "GMCM": "n_components covariance_type method init prior_strength ties criterion max_iter tol "
     "learning_rate inverse random_state reduce",
-    "Reproducibility": "evidence method init max_iter tol learning_rate inverse random_state",
+    "Reproducibility": "evidence method init max_iter tol learning_rate inverse random_state noise",
     "Mixture": "weights means covariances",
     "copula_log_density": "u mixture",
     "jax_log_density": "u weights means covariances",

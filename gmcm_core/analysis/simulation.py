@@ -49,14 +49,14 @@ def questionnaire(n_rows: int = 500, seed: Seed = 0) -> pd.DataFrame:
 def replicates(
     n_rows: int,
     n_experiments: int,
-    signal: tuple[float, float, float, float],
+    signal: tuple[float, ...],
     seed: Seed = 0,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Z-scores (n, p) from the reproducibility model, and which rows are truly signal (n,).
 
     `signal` is (null_weight, mean, sd, correlation), with a correlation of at least 0.
     """
-    null_weight, mean, sd, correlation = signal
+    null_weight, mean, sd, correlation = signal[:4]
     rng = np.random.default_rng(seed)
     truth = rng.random(n_rows) >= null_weight
     noise, shared = rng.normal(size=(n_rows, n_experiments)), rng.normal(size=(n_rows, 1))

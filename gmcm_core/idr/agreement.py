@@ -1,7 +1,5 @@
 """How the experiments agree, measured without the mixture."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.special import ndtri
 
@@ -13,29 +11,18 @@ _LONG_ORDER = 10  # distinct values; fewer may fall in one order by chance
 _TINY = 1e-300  # keeps a divisor off 0
 
 
-class Agreement(NamedTuple):
-    """The rival model: one correlation between every two experiments, on all rows alike."""
+def common_correlation(u: np.ndarray) -> float:
+    """One correlation between the normal scores of every two experiments, on all rows alike."""
+    p, (level, across) = u.shape[1], _level_and_spread(u)
+    ratio = p * (level @ level) / max(across.sum() / (p - 1), _TINY)
+    return float(np.clip((ratio - 1) / (ratio + p - 1), *correlation_limits(p)))
 
-    correlation: float
-    log_likelihood: float
-    asymmetry: float  # a z-score, positive when the experiments agree better on the strong rows
 
-
-def agreement(u: np.ndarray) -> Agreement:
-    (n, p), scores = u.shape, ndtri(u.T)
-    level = scores.mean(axis=0)
-    along, across = p * level**2, ((scores - level) ** 2).sum(axis=0)
-    ratio = along.sum() / max(across.sum() / (p - 1), _TINY)
-    r = float(np.clip((ratio - 1) / (ratio + p - 1), *correlation_limits(p)))
-    wide, narrow = 1 + (p - 1) * r, 1 - r
-    log_likelihood = -0.5 * (
-        n * (np.log(wide) + (p - 1) * np.log(narrow))
-        + along.sum() * (1 / wide - 1)
-        + across.sum() * (1 / narrow - 1)
-    )
+def asymmetry(u: np.ndarray) -> float:
+    """A z-score that is positive when the experiments agree better on the strong rows."""
+    level, across = _level_and_spread(u)
     products = level * (across.mean() - across)
-    asymmetry = products.sum() / (np.sqrt(n) * products.std() + _TINY)
-    return Agreement(r, float(log_likelihood), float(asymmetry))
+    return float(products.sum() / (np.sqrt(len(u)) * products.std() + _TINY))
 
 
 def odd_one_out(u: np.ndarray) -> int | None:
@@ -69,3 +56,10 @@ def _never_opposed(a: np.ndarray, b: np.ndarray) -> bool:
         if (ordered[1:] < ordered[:-1]).any():
             return False
     return min(len(np.unique(a)), len(np.unique(b))) >= _LONG_ORDER
+
+
+def _level_and_spread(u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean of each row's normal scores, and their sum of squares about it."""
+    scores = ndtri(np.ascontiguousarray(u.T))
+    level = scores.mean(axis=0)
+    return level, ((scores - level) ** 2).sum(axis=0)

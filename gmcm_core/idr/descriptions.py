@@ -14,11 +14,16 @@ EVIDENCE = {
 
 def settings(model: Reproducibility, method: str) -> dict[str, str]:
     start = "best of several" if isinstance(model.init, str) else str(tuple(model.init))
-    return {"Strong evidence": EVIDENCE[model.evidence], "Method": method, "Start": start}
+    found = {"Strong evidence": EVIDENCE[model.evidence], "Noise": model.noise}
+    if model.given_.signs:
+        found["Directions from"] = ", ".join(model.given_.signs)
+    if model.given_.groups:
+        found["Best IDR shared within"] = model.given_.groups
+    return found | {"Method": method, "Start": start}
 
 
 def signal_parameters(model: Reproducibility) -> list[tuple[str, str, str]]:
-    """The four parameters, each as a plain name, a value and an explanation.
+    """The parameters, each as a plain name, a value and an explanation.
 
     There are none to report unless signal and noise can be told apart.
     """
@@ -26,7 +31,7 @@ def signal_parameters(model: Reproducibility) -> list[tuple[str, str, str]]:
         return []
     limit = model.max_null_weight_
     allowed = "" if limit is None else f" The data allow up to {limit:.1%}."
-    return [
+    found = [
         (
             "Share of noise",
             f"{model.null_weight_:.1%}",
@@ -48,6 +53,10 @@ def signal_parameters(model: Reproducibility) -> list[tuple[str, str, str]]:
             "How closely the experiments agree on signal rows, up to 1 (correlation).",
         ),
     ]
+    if model.noise == "correlated":
+        meaning = "How closely they agree on noise rows, by a bias that they share (correlation)."
+        found.append(("Noise agreement", f"{model.noise_correlation_:.2f}", meaning))
+    return found
 
 
 def idr_gaps(model: Reproducibility) -> str:

@@ -1,9 +1,10 @@
 """Reproducibility of scores across experiments (the irreproducible discovery rate, IDR)."""
 
 from collections.abc import Generator, Sequence
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
@@ -12,36 +13,104 @@ from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.fitted import SteppedFit, seed_from
 from gmcm_core.fitting.driver import RunResult, Step, StopSignal
 from gmcm_core.fitting.options import RunOptions, check_choice, check_number
+from gmcm_core.idr.annotations import Annotations
 from gmcm_core.idr.evidence import Evidence
 from gmcm_core.idr.judgement import Judgement, judge
-from gmcm_core.idr.model import DEFAULT_STARTS, Signal
+from gmcm_core.idr.model import DEFAULT_STARTS, NOISES, Signal
 from gmcm_core.idr.race import fit_signal
+from gmcm_core.idr.rates import Rates
+
+
+class Given(NamedTuple):
+    """The names of what a fit was given beside the scores, for reports and scripts."""
+
+    signs: Sequence[str] = ()
+    groups: str = ""
+
+    @classmethod
+    def of(cls, signs: Any, groups: Any) -> "Given":
+        names = [] if signs is None else [str(name) for name in pd.DataFrame(signs).columns]
+        return cls(names, "" if groups is None else str(getattr(groups, "name", None) or "groups"))
 
 
 class Reproducibility(SteppedFit, BaseEstimator):
-    """Finds the rows that score strongly and consistently in two or more experiments (Li et al.).
+    """Find the rows that score strongly and consistently in two or more experiments.
 
-    Rows with gaps are left out of the fit, and then judged on the scores they have, if two remain.
+    The ranks of the scores are modelled as a mixture of noise, which is unrelated between
+    experiments, and signal, which is stronger and correlated [1]_. Each row gets its irreproducible
+    discovery rate (IDR). Rows with gaps are left out of the fit, and then judged on the scores that
+    they have, if two remain.
 
     Parameters
     ----------
-    evidence : which scores are strong: "high", "low" (p-values) or "absolute" (t or z)
-    method : "exact", "ad-gmcm" or "pem"
-    init : "auto" for several starts, or (null_weight, mean, sd, correlation)
-    max_iter, tol, inverse, random_state : as for GMCM
-    learning_rate : Adam's, for "ad-gmcm"
+    evidence : {"high", "low", "absolute"}, default="high"
+        Which scores are strong: large ones, small ones (p-values), or those far from 0 (t or z).
+    method : {"exact", "ad-gmcm", "pem"}, default="exact"
+        L-BFGS on the exact likelihood, the method of [2]_, or the pseudo-EM of [1]_.
+    init : "auto" or tuple of 4 floats, default="auto"
+        Several starts, or one, as (null_weight, mean, sd, correlation).
+    max_iter : int, default=1000
+        The most iterations of one run.
+    tol : float, default=1e-4
+        The change in log-likelihood below which a run has converged, as for `GMCM`.
+    learning_rate : float, default=0.05
+        Adam's, for "ad-gmcm".
+    inverse : {"exact", "grid"}, default="exact"
+        How "ad-gmcm" and "pem" invert the marginal distribution.
+    random_state : int, Generator or None, default=0
+        Orders the rows, and so decides on which of them the starts are tried.
+    noise : {"independent", "correlated"}, default="independent"
+        "correlated" lets the noise agree between experiments too, as under a bias that they share.
+        It calls fewer rows, and needs the exact method.
 
     Attributes
     ----------
-    verdict_ : "signal"; "throughout"; or "none", "diffuse" or "unfinished", with no calls
-    null_weight_ : the share of rows that are noise
-    max_null_weight_ : the largest share that the data allow (95% confidence), or None without calls
-    mean_, sd_, correlation_ : of the signal rows, on a latent scale where noise is standard normal
-    local_idr_ : each row's chance of being noise
-    adjusted_idr_ : the expected share of noise among the rows at least as convincing
-    set_aside_ : whether each row has only the weakest score or a placeholder, and so is not called
-    ranks_ : the scaled ranks, (n, p), with the strongest evidence near 1
-    mixture_, log_likelihood_, converged_, status_, n_iter_, trace_, warnings_ : as for GMCM
+    verdict_ : str
+        "signal" or "throughout"; or, with no calls, "none", "diffuse" or "unfinished".
+    local_idr_ : ndarray of shape (n_rows,)
+        Each row's chance of being noise. NaN for a row with fewer than two scores.
+    adjusted_idr_ : ndarray of shape (n_rows,)
+        The expected share of noise among the rows that are at least as convincing.
+    null_weight_ : float
+        The share of rows that are noise.
+    max_null_weight_ : float or None
+        The largest share that the data allow (95% confidence). None without calls.
+    mean_, sd_, correlation_ : float
+        Of the signal rows, on a latent scale where noise is standard normal.
+    noise_correlation_ : float
+        Of the noise rows. 0 unless `noise="correlated"`.
+    shared_bias_ : SharedBias or None
+        Set if the data cannot rule out correlated noise that would double the false share of the
+        calls at 0.05: its `correlation`, that `false_share`, and the `remaining` calls.
+    discordant_ : ndarray of bool, of shape (n_rows,)
+        Whether each row's `signs` disagree. Such a row is never called.
+    set_aside_ : ndarray of bool, of shape (n_rows,)
+        Whether each row agrees only in the weakest score or a placeholder. It is never called.
+    ranks_ : ndarray of shape (n_rows, n_experiments)
+        The scaled ranks, with the strongest evidence near 1.
+    mixture_, log_likelihood_, converged_, status_, n_iter_, trace_, warnings_
+        As for `GMCM`.
+
+    References
+    ----------
+    .. [1] Q. Li, J. B. Brown, H. Huang and P. J. Bickel (2011). Measuring reproducibility of
+       high-throughput experiments. The Annals of Applied Statistics 5(3), 1752-1779.
+    .. [2] S. R. Kasa and V. Rajan. Improved inference of Gaussian mixture copula model for
+       clustering and reproducibility analysis using automatic differentiation.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gmcm_core import Reproducibility
+    >>> rng = np.random.default_rng(0)
+    >>> scores = rng.normal(size=(2000, 2))
+    >>> scores[:600] = rng.normal(3, 1, size=(600, 1)) + 0.5 * scores[:600]
+    >>> idr = Reproducibility(evidence="high").fit(scores)
+    >>> idr.verdict_, round(idr.null_weight_, 1)
+    ('signal', 0.7)
+    >>> called = idr.reproducible(threshold=0.05)
+    >>> bool(called[:600].mean() > 0.9)
+    True
     """
 
     def __init__(
@@ -55,6 +124,7 @@ class Reproducibility(SteppedFit, BaseEstimator):
         learning_rate: float = 0.05,
         inverse: str = "exact",
         random_state: Any = 0,
+        noise: str = "independent",
     ) -> None:
         self.evidence = evidence
         self.method = method
@@ -64,41 +134,101 @@ class Reproducibility(SteppedFit, BaseEstimator):
         self.learning_rate = learning_rate
         self.inverse = inverse
         self.random_state = random_state
+        self.noise = noise
 
-    def fit(self, X: ArrayLike, y: None = None) -> Self:
-        """Fit scores with a row per subject and a column per experiment."""
-        return self._finish(self.fit_steps(X))
+    def fit(
+        self,
+        X: ArrayLike,
+        y: None = None,
+        *,
+        signs: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> Self:
+        """Fit the model, check it, and give every row its rates.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_experiments)
+            The scores, with NaN for a gap.
+        y : None
+            Ignored.
+        signs : array-like of shape (n_rows, n_experiments), optional
+            Signed effects, such as log fold changes, in the order of X's rows. A row with both a
+            positive and a negative one is not called.
+        groups : array-like of shape (n_rows,), optional
+            Labels. Rows with the same one, such as the summits of one peak, all get the best local
+            IDR among them.
+
+        Returns
+        -------
+        self
+        """
+        return self._finish(self.fit_steps(X, signs=signs, groups=groups))
 
     def fit_steps(
-        self, X: ArrayLike, *, stop: StopSignal | None = None
+        self,
+        X: ArrayLike,
+        *,
+        signs: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+        stop: StopSignal | None = None,
     ) -> Generator[Step, None, Self]:
-        """Fit, yielding every iteration. Setting the event `stop` ends with the best so far."""
+        """As `fit`, but yield every iteration. Setting the event `stop` ends it without calls."""
         self._forget()
         options = RunOptions(self.method, self.max_iter, self.tol, self.learning_rate, self.inverse)
+        check_choice("noise", self.noise, NOISES)
+        if (correlated := self.noise == "correlated") and self.method != "exact":
+            raise ValueError('noise="correlated" needs method="exact". Change one of them.')
         scores = Features.of(self, X, reset=True)
+        annotations = Annotations.of(scores.values, signs, groups)
         evidence = Evidence.of(scores, self.evidence, seed_from(self.random_state))
         u = evidence.points if options.as_published else evidence.fitted
         starts = self._starts(u.shape[1])
-        result = yield from fit_signal(u, starts, options, stop)
+        result = yield from fit_signal(u, starts, options, stop, correlated)
         usual = RunOptions(learning_rate=self.learning_rate)
         searched = starts is DEFAULT_STARTS and options == usual
-        return self._adopt(result, judge(evidence, result, searched, stop))
+        judgement = judge(evidence, annotations, result, correlated, searched, stop)
+        return self._adopt(result, judgement, Given.of(signs, groups))
 
     def reproducible(self, threshold: float = 0.05, rate: str = "adjusted") -> np.ndarray:
-        """Whether each row's "adjusted" or "local" IDR is below the threshold."""
-        check_is_fitted(self)
-        check_number("threshold", threshold, 0, 1)
-        check_choice("rate", rate, ["adjusted", "local"])
-        return (self.adjusted_idr_ if rate == "adjusted" else self.local_idr_) < threshold
+        """Call the rows whose IDR is below a threshold.
 
-    def _adopt(self, result: RunResult, judgement: Judgement) -> Self:
+        Parameters
+        ----------
+        threshold : float, default=0.05
+        rate : {"adjusted", "local"}, default="adjusted"
+
+        Returns
+        -------
+        ndarray of bool, of shape (n_rows,)
+        """
+        check_is_fitted(self)
+        return _below(self.judgement_.rates, threshold, rate)
+
+    def contradicted(self, threshold: float = 0.05, rate: str = "adjusted") -> np.ndarray:
+        """The rows that `reproducible` would call if their `signs` did not disagree.
+
+        Parameters
+        ----------
+        threshold : float, default=0.05
+        rate : {"adjusted", "local"}, default="adjusted"
+
+        Returns
+        -------
+        ndarray of bool, of shape (n_rows,)
+        """
+        check_is_fitted(self)
+        return _below(self.judgement_.unsigned, threshold, rate) & self.discordant_
+
+    def _adopt(self, result: RunResult, judgement: Judgement, given: Given) -> Self:
         self._keep(result)
         signal = Signal.of(result.mixture.components)
-        self.null_weight_, self.mean_, self.sd_, self.correlation_ = signal
+        self.null_weight_, self.mean_, self.sd_, self.correlation_, self.noise_correlation_ = signal
         self.verdict_, self.max_null_weight_ = judgement.verdict, judgement.max_null_weight
         self.ranks_, self.set_aside_ = judgement.ranks, judgement.set_aside
         self.local_idr_, self.adjusted_idr_ = judgement.rates
-        self.judgement_, self.warnings_ = judgement, judgement.warnings
+        self.discordant_, self.shared_bias_ = judgement.discordant, judgement.shared_bias
+        self.judgement_, self.warnings_, self.given_ = judgement, judgement.warnings, given
         return self
 
     def _starts(self, p: int) -> dict[str, Signal]:
@@ -109,10 +239,16 @@ class Reproducibility(SteppedFit, BaseEstimator):
                 f'init must be "auto" or (null_weight, mean, sd, correlation), not {self.init!r}.'
             )
         limits = (0, 1), (0, np.inf), (0, np.inf), (-1 / (p - 1), 1)
-        for name, value, (low, high) in zip(Signal._fields, self.init, limits, strict=True):
+        for name, value, (low, high) in zip(Signal._fields[:4], self.init, limits, strict=True):
             check_number(f"The start's {name}", value, low, high)
             if value in (low, high):
                 raise ValueError(
                     f"The start's {name} must be strictly inside its range, not {value}."
                 )
         return {"given": Signal(*map(float, self.init))}
+
+
+def _below(rates: Rates, threshold: float, rate: str) -> np.ndarray:
+    check_number("threshold", threshold, 0, 1)
+    check_choice("rate", rate, ["adjusted", "local"])
+    return (rates.adjusted if rate == "adjusted" else rates.local) < threshold

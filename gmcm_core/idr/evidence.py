@@ -30,8 +30,8 @@ class Evidence:
     cells: Ranks
     fitted: Ranks  # their complete rows, in an order that ignores the table's
     points: np.ndarray  # the same, with a point drawn from each interval
-    set_aside: np.ndarray  # whether each row holds only a floor or a placeholder
-    surplus: np.ndarray  # those of them that the ranks and the fit leave out
+    set_aside: np.ndarray  # whether each row agrees only in a floor or a placeholder
+    surplus: np.ndarray  # whether the ranks and the fit leave each row out, for its placeholders
     warnings: tuple[str, ...]
     names: list[str]
     direction: str
@@ -54,13 +54,18 @@ class Evidence:
         notes = []
         if set_aside.any():
             notes.append(
-                f"Set aside, uncalled: {set_aside.sum():,} rows that have the weakest score, or "
-                "one placeholder, in every experiment. That is no evidence of agreement."
+                f"Set aside, uncalled: {set_aside.sum():,} rows whose experiments agree only in "
+                "the weakest score, or in a placeholder. That is no evidence of agreement."
             )
-            if (left := (scores.complete & ~surplus).sum()) < MIN_ROWS:
-                raise ValueError(
-                    f"{notes[0]} Only {left} are left, and at least {MIN_ROWS} are needed."
-                )
+        if partly := (surplus & ~set_aside).sum():
+            notes.append(
+                f"Left out of the fit, and judged afterwards: {partly:,} rows in which some of the "
+                "experiments share the weakest score, or a placeholder."
+            )
+        if (left := (scores.complete & ~surplus).sum()) < MIN_ROWS:
+            raise ValueError(
+                f"{' '.join(notes)} Only {left} are left, and at least {MIN_ROWS} are needed."
+            )
         margins, u = replace(scores, values=strength[~surplus]).ranked("average")
         ranks = u if len(u) == len(strength) else ranks_among(strength, surplus)
         cells: Ranks = ranks

@@ -1,7 +1,8 @@
-"""The reproducibility model of Li et al., as a parametrisation of the mixture.
+"""The reproducibility model of Li et al. (2011), as a parametrisation of the mixture.
 
-Noise rows are standard normal and independent. Signal rows share one positive mean, one standard
-deviation and one correlation between every two experiments.
+Noise rows are standard normal. Signal rows share one positive mean, one standard deviation and one
+correlation between every two experiments. In Li's model the noise is independent between
+experiments; the model with correlated noise gives it one correlation too.
 """
 
 from types import ModuleType
@@ -10,28 +11,33 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
-from jax.nn import sigmoid, softplus
 from scipy.special import logit
 
 from gmcm_core.copula.mixture import Components
 
+NOISES = ("independent", "correlated")
+# About the inverse square root of each parameter's information per row, in `Signal.vector`.
+UNITS = np.array([4.0, 5.0, 3.0, 4.0, 2.5])
+# A bias makes noise agree, so its correlation is at least 0. The cap keeps the noise from
+# collapsing onto a few rows with equal ranks, which would leave all the others to the signal.
+MAX_NOISE_CORRELATION = 0.95
+_FIRST_NOISE_CORRELATION = 0.1  # a climb cannot leave 0, where `Signal.at` is flat
 _EDGE = 1e-6  # keeps the correlation off its limits, where the likelihood can be infinite
-# About the inverse square root of each parameter's information, which L-BFGS needs to be quick.
-_UNITS = np.array([4.0, 5.0, 3.0, 4.0])
 
 
 def correlation_limits(p: int) -> tuple[float, float]:
-    """Those of one correlation between every two of p experiments."""
+    """The range of one correlation between every two of p experiments."""
     return _EDGE - 1 / (p - 1), 1 - _EDGE
 
 
 class Signal(NamedTuple):
-    """The four parameters, as floats or as JAX's scalars."""
+    """The model's parameters, as floats or as JAX's scalars."""
 
     null_weight: Any
     mean: Any
     sd: Any
     correlation: Any
+    noise_correlation: Any = 0.0
 
     @classmethod
     def of(cls, components: Components) -> "Signal":
@@ -42,12 +48,38 @@ class Signal(NamedTuple):
         correlation = (covariance.sum() / (p * variance) - 1) / (p - 1)
         correlation = np.clip(correlation, *correlation_limits(p))
         parts = components.weights[0], components.means[1].mean(), np.sqrt(variance), correlation
-        return cls(*map(float, parts))
+        return cls(*map(float, (*parts, components.covariances[0, 0, 1])))
 
-    def components(self, p: int, xp: ModuleType = np, noise_correlation: Any = 0) -> Components:
+    @classmethod
+    def at(cls, vector: Any, p: int, xp: ModuleType = np) -> "Signal":
+        """The parameters that five unconstrained numbers stand for, with p experiments.
+
+        Smooth maps keep each parameter in its range, where the paper uses penalties.
+        """
+        weight, mean, sd, share, noise = vector
+        low, high = correlation_limits(p)
+        weight, share = (xp.exp(-xp.logaddexp(0, -odds)) for odds in (weight, share))
+        correlation = low + (high - low) * share
+        noise = MAX_NOISE_CORRELATION * xp.tanh(noise) ** 2
+        return cls(weight, xp.logaddexp(0, mean), xp.exp(sd), correlation, noise)
+
+    def vector(self, p: int) -> np.ndarray:
+        """The inverse of `at`."""
+        low, high = correlation_limits(p)
+        share = np.clip((self.correlation - low) / (high - low), _EDGE**2, 1 - _EDGE**2)
+        mean = self.mean + np.log(-np.expm1(-self.mean))
+        noise = np.arctanh(np.sqrt(min(self.noise_correlation / MAX_NOISE_CORRELATION, 1 - _EDGE)))
+        return np.array([logit(self.null_weight), mean, np.log(self.sd), logit(share), noise])
+
+    def as_start(self, correlated: bool) -> "Signal":
+        """These parameters as a start for Li's model, or for the one with correlated noise."""
+        noise = max(self.noise_correlation, _FIRST_NOISE_CORRELATION) if correlated else 0.0
+        return self._replace(noise_correlation=noise)
+
+    def components(self, p: int, xp: ModuleType = np) -> Components:
         """The mixture for p experiments, in arrays of `xp`: NumPy, or `jax.numpy`."""
         shape = (1 - self.correlation) * xp.eye(p) + self.correlation
-        noise = xp.eye(p) + noise_correlation * (1 - xp.eye(p))
+        noise = xp.eye(p) + self.noise_correlation * (1 - xp.eye(p))
         return Components(
             xp.array([self.null_weight, 1 - self.null_weight]),
             xp.stack([xp.zeros(p), xp.full(p, self.mean)]),
@@ -63,35 +95,23 @@ DEFAULT_STARTS = {
 
 
 class SignalParameters(NamedTuple):
-    """Smooth maps onto (0, 1), (0, ∞), (0, ∞) and (-1 / (p - 1), 1), in place of penalties.
+    """`Signal.at` as a parametrisation for the fitting methods.
 
-    A fifth number is the correlation of the noise, in (-1, 1), which the model itself holds at 0.
-    What is held has a unit of 0, so that the model's rivals share its compiled code.
+    Li's model holds the noise's correlation at 0 by a unit of 0, so both share compiled code.
     """
 
     start: np.ndarray
     units: np.ndarray
-    origin: np.ndarray
     experiments: np.ndarray  # (p,): its length tells compiled code their number
 
     @classmethod
-    def of(cls, start: Signal, p: int, scaled: bool) -> "SignalParameters":
-        units, (low, high) = _UNITS if scaled else np.ones(4), correlation_limits(p)
-        share = np.clip((start.correlation - low) / (high - low), _EDGE**2, 1 - _EDGE**2)
-        inverse_softplus = start.mean + np.log(-np.expm1(-start.mean))
-        free = [logit(start.null_weight), inverse_softplus, np.log(start.sd), logit(share)]
-        return cls(np.append(free / units, 0), np.append(units, 0), np.zeros(5), np.arange(p))
-
-    def holding_null_weight(self) -> "SignalParameters":
-        origin = np.append(self.start[0] * self.units[0], self.origin[1:])
-        return self._replace(origin=origin, units=np.append(0, self.units[1:]))
-
-    def freeing_noise(self) -> "SignalParameters":
-        return self._replace(units=np.append(self.units[:-1], 1))
+    def of(
+        cls, start: Signal, p: int, scaled: bool, correlated: bool = False
+    ) -> "SignalParameters":
+        units = UNITS if scaled else np.ones(len(UNITS))
+        vector = start.as_start(correlated).vector(p)
+        return cls(vector / units, units * [1, 1, 1, 1, correlated], np.arange(p))
 
     def components(self, vector: Array) -> Components:
-        weight, mean, sd, share, shared = self.origin + vector * self.units
-        low, high = correlation_limits(p := len(self.experiments))
-        correlation = low + (high - low) * sigmoid(share)
-        signal = Signal(sigmoid(weight), softplus(mean), jnp.exp(sd), correlation)
-        return signal.components(p, jnp, jnp.tanh(shared))
+        p = len(self.experiments)
+        return Signal.at(vector * self.units, p, jnp).components(p, jnp)

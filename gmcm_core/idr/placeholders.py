@@ -1,27 +1,32 @@
-"""Rows that agree only because every experiment gave them its floor, or a pseudo-count.
+"""Rows that agree only because experiments gave them their floor, or a pseudo-count.
 
 They are a third kind of row. Left in, they pass for the noise, and all others for signal. But where
 a floor merely cuts off the weakest noise, taking them all out would leave a hole in the noise. So
 none of them is called, and the fit keeps as many as independent experiments would give.
 """
 
+from itertools import combinations
+
 import numpy as np
+
+from gmcm_core.idr.agreement import CLEAR_Z
 
 _SPIKE = 5  # times the count of the values beside it, which rounding does not give
 _SHARED = 0.25  # of the cells that hold a pseudo-count, those in rows that hold it throughout
 _ROUNDS, _SETTLED = 1000, 0.001
+_PASSES = 3  # over the pairs of experiments: thinning one pair changes what the others expect
 
 
 def find_placeholders(strength: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The rows that cannot be called, and those among them that the fit must leave out."""
+    """The rows that cannot be called, and the rows that the ranks and the fit must leave out."""
     gaps = np.isnan(strength)
     complete, judged = ~gaps.any(axis=1), (~gaps).sum(axis=1) >= 2
     set_aside, surplus = np.zeros((2, len(strength)), dtype=bool)
-    floors = strength[complete].min(axis=0)
-    if (floors == strength[complete].max(axis=0)).any():  # a constant column is refused later
+    if (
+        (strength[complete] == strength[complete][0]).all(axis=0).any()
+    ):  # a constant column is refused later
         return set_aside, surplus
-    above = complete & (strength != floors).any(axis=1)
-    for values in floors, *_pseudo_counts(strength[above]):
+    for values in _placeholders(strength[complete]):
         held = strength == values
         rows = (held | gaps).all(axis=1) & judged & ~set_aside
         if rows.sum() < 2:
@@ -29,21 +34,64 @@ def find_placeholders(strength: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         stack, others = np.flatnonzero(rows & complete), complete & ~rows & ~surplus
         surplus[stack[_by_chance(strength[others], held[others], len(stack)) :]] = True
         set_aside |= rows
-    return set_aside, surplus
+    if strength.shape[1] > 2:
+        shared, surplus = _shared_by_pairs(strength, ~complete | surplus)
+        set_aside |= shared.any(axis=1) & judged & ((~shared & ~gaps).sum(axis=1) < 2)
+    return set_aside, surplus & complete
 
 
-def _pseudo_counts(strength: np.ndarray) -> np.ndarray:
-    """The repeated rows whose every value towers over those beside it, and is not the strongest."""
-    chosen = np.ones(len(strength), dtype=bool)
-    for column in strength.T:
-        values, counts = np.unique(column, return_counts=True)
-        beside = np.maximum(np.append(0, counts)[:-2], counts[1:])
-        chosen &= np.isin(column, values[:-1][counts[:-1] >= _SPIKE * beside])
-    rows, counts = np.unique(strength[chosen], axis=0, return_counts=True)
+def _shared_by_pairs(strength: np.ndarray, out: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Find the placeholders that two experiments share clearly more often than by chance.
+
+    Gives those cells, (n, p), and the rows that are `out` of the fit once the excess is too.
+    """
+    out, shared = out.copy(), np.zeros(strength.shape, dtype=bool)
+    tied = [j for j, column in enumerate(strength[~out].T) if _may_hold_placeholder(column)]
+    stacks = [
+        (list(pair), values)
+        for pair in combinations(tied, 2)
+        for values in _placeholders(strength[:, pair][~out])
+    ]
+    # Thinning evenly along this order spares strong and weak rows alike, however they are sorted.
+    order = np.lexsort(np.sort(strength, axis=1).T) if stacks else np.arange(0)
+    for _ in range(_PASSES):
+        before = out.sum()
+        for pair, values in stacks:
+            held = strength[:, pair] == values
+            both = held.all(axis=1)
+            stack, others = order[(both & ~out)[order]], ~both & ~out
+            kept = _by_chance(strength[:, pair][others], held[others], len(stack))
+            if len(stack) - kept > CLEAR_Z * np.sqrt(len(stack)):
+                out[np.delete(stack, (2 * np.arange(kept) + 1) * len(stack) // (2 * kept or 1))] = (
+                    True
+                )
+                shared[np.ix_(both, pair)] = True
+        if out.sum() == before:
+            break
+    return shared, out
+
+
+def _placeholders(strength: np.ndarray) -> list[np.ndarray]:
+    """The columns' floors, and then each repeated row whose every value is a spike."""
+    floors = strength.min(axis=0, initial=np.inf)
+    above = strength[(strength != floors).any(axis=1)]
+    chosen = np.all([np.isin(column, _spikes(column)) for column in above.T], axis=0)
+    rows, counts = np.unique(above[chosen], axis=0, return_counts=True)
     rows, counts = rows[counts >= _SPIKE], counts[counts >= _SPIKE]
-    # Scores that are rounded unevenly tower too, but their rows are spread over many pairings.
-    own = [(strength == row).sum(axis=0).max() for row in rows]
-    return rows[counts >= _SHARED * np.array(own)]
+    # Scores that are rounded unevenly have spikes too, but their rows spread over many pairings.
+    own = [(above == row).sum(axis=0).max() for row in rows]
+    return [floors, *rows[counts >= _SHARED * np.array(own)]]
+
+
+def _spikes(column: np.ndarray) -> np.ndarray:
+    """The values, other than the strongest, that are far commoner than those beside them."""
+    values, counts = np.unique(column, return_counts=True)
+    beside = np.maximum(np.append(0, counts)[:-2], counts[1:])
+    return values[:-1][counts[:-1] >= _SPIKE * beside]
+
+
+def _may_hold_placeholder(column: np.ndarray) -> bool:
+    return (column == column.min(initial=np.inf)).sum() >= _SPIKE or len(_spikes(column)) > 0
 
 
 def _by_chance(strength: np.ndarray, held: np.ndarray, most: int) -> int:

@@ -15,17 +15,24 @@ _SCREENING_STEPS = 12
 
 
 def fit_signal(
-    u: Ranks, starts: dict[str, Signal], options: RunOptions, stop: StopSignal | None
+    u: Ranks,
+    starts: dict[str, Signal],
+    options: RunOptions,
+    stop: StopSignal | None,
+    correlated: bool = False,
 ) -> Generator[Step, None, RunResult]:
-    """Try the starts on a sample of the rows, which are in random order, and run the best."""
+    """Try the starts on a sample of the rows, which are in random order, and run the best.
+
+    `correlated` frees the correlation of the noise, which only the exact method can fit.
+    """
     p = u.shape[1]
 
     def constrain(free: Components) -> Components:
-        return Signal.of(free).components(p)
+        return Signal.of(free)._replace(noise_correlation=0).components(p)
 
     def run_on(rows: Ranks, name: str, start: Signal, stop: StopSignal | None) -> Run:
         problem = Problem(rows, check=checkpoint_for(stop), constrain=constrain)
-        parameters = SignalParameters.of(start, p, scaled=not options.as_published)
+        parameters = SignalParameters.of(start, p, not options.as_published, correlated)
         return Run.of(name, problem, parameters, options)
 
     size = sample_size(len(u), 2 * p) if len(starts) > 1 else len(u)

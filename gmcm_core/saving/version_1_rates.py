@@ -33,7 +33,7 @@ def rates(u: np.ndarray, mixture: Mixture, verdict: str) -> np.ndarray:
 
 
 def _chance_of_noise(latent: np.ndarray, mixture: Mixture) -> tuple[np.ndarray, np.ndarray]:
-    weight, mean, sd, correlation = Signal.of(mixture.components)
+    weight, mean, sd, correlation = Signal.of(mixture.components)[:4]
     m, level = (~np.isnan(latent)).sum(axis=0), np.nanmean(latent, axis=0)
     across = np.nansum((latent - level) ** 2, axis=0)
     wide, narrow = sd**2 * (1 + (m - 1) * correlation), sd**2 * (1 - correlation)

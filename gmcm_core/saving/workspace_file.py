@@ -180,5 +180,5 @@ def _restore_idr(
     fields: dict[str, Any], frame: pd.DataFrame, archive: zipfile.ZipFile
 ) -> NamedRun[Any]:
     rates = archive.read(fields["rates"]) if "rates" in fields else None
-    model = idr_runs.restore(fields["model"], frame[fields["features"]], rates)
+    model = idr_runs.restore(fields["model"], frame, fields["features"], rates)
     return NamedRun(fields["name"], fields["kind"], model)

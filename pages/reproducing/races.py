@@ -10,7 +10,7 @@ from pages.comparing import outcomes
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets.controls import switch
 
-_STARTS = {name.capitalize(): tuple(start) for name, start in DEFAULT_STARTS.items()} | {
+_STARTS = {name.capitalize(): start[:4] for name, start in DEFAULT_STARTS.items()} | {
     "Faint signal": (0.32, 0.5, 1.0, 0.25),
     "Wide signal": (0.25, 0.5, 2.0, 0.25),
 }

@@ -1,3 +1,4 @@
+import doctest
 import json
 
 import numpy as np
@@ -10,6 +11,7 @@ from gmcm_core import FitWarning, Mixture, Reproducibility, copula_log_density
 from gmcm_core.analysis.simulation import replicates
 from gmcm_core.copula.density import posterior
 from gmcm_core.fitting.methods import METHODS
+from gmcm_core.idr import estimator
 from gmcm_core.idr.model import Signal
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::gmcm_core.FitWarning")
@@ -75,7 +77,7 @@ def test_a_step_of_pseudo_em_is_the_m_step_of_li_et_al():
     variance = weights @ (centred**2).mean(axis=1)
     covariance = weights @ (centred * np.roll(centred, 1, axis=1)).mean(axis=1)
     expected = responsibilities[:, 0].mean(), mean, np.sqrt(variance), covariance / variance
-    assert_allclose(Signal.of(model.result_.path[1]), expected, rtol=1e-9)
+    assert_allclose(Signal.of(model.result_.path[1])[:4], expected, rtol=1e-9)
 
 
 def test_the_parameters_of_a_long_simulation_are_recovered():
@@ -208,6 +210,8 @@ def test_a_row_with_gaps_is_judged_if_two_scores_remain():
         ({}, SCORES[:29], "at least 30 rows"),
         ({}, SCORES[:, :1], "from two to"),
         ({"evidence": "big"}, SCORES, "evidence must be"),
+        ({"noise": "shared"}, SCORES, "noise must be"),
+        ({"noise": "correlated", "method": "pem"}, SCORES, 'needs method="exact"'),
         ({"init": "kmeans"}, SCORES, "init must be"),
         ({"init": (1, 2, 1, 0.5)}, SCORES, "null_weight must be strictly inside"),
         ({"init": (0.5, -2, 1, 0.5)}, SCORES, "mean must be"),
@@ -224,3 +228,7 @@ def test_pseudo_em_keeps_the_correlation_inside_its_limits(sign):
     scores = np.arange(1000.0)[:, None] * [1, sign]
     scores[[500, 501], 0] = 501, 500  # or else the columns would be refused as copies
     assert abs(Reproducibility(method="pem").fit(scores).correlation_) <= 1 - 1e-6 + 1e-12
+
+
+def test_the_example_in_the_docstring_runs():
+    assert doctest.testmod(estimator) == (0, 9)

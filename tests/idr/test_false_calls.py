@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from scipy.special import ndtr
 from scipy.stats import false_discovery_control
 
-from benchmarks.known_truth import FORMS, trials
+from benchmarks.known_truth import BREAKS, FORMS, OF_THREE, trials
 from gmcm_core import Mixture, Reproducibility, copula_log_density, read_table
 from gmcm_core.analysis.simulation import replicates
 from gmcm_core.fitting.driver import drain
@@ -24,9 +24,8 @@ def analysed(scores, evidence="high", **settings):
     return drain(Reproducibility(evidence, **settings).fit_steps(scores))
 
 
-def says(outcome, words):
-    notes = outcome.warnings_ if isinstance(outcome, Reproducibility) else outcome.warnings
-    return any(words in note for note in notes)
+def says(model, words):
+    return any(words in note for note in model.warnings_)
 
 
 @pytest.mark.parametrize(
@@ -95,7 +94,8 @@ def test_a_corner_of_the_calibration_grid(signal, rows, experiments):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_measuring_the_scores_coarsely_keeps_the_calls_calibrated(form):
-    false, power, _ = np.mean([o[:3] for o in trials(CLEAR, 1000, 2, form, range(4))], axis=0)
+    outcomes = trials(CLEAR, 1000, 3 if form in OF_THREE else 2, form, range(4))
+    false, power, _ = np.mean([outcome[:3] for outcome in outcomes], axis=0)
     assert false <= 0.08 and power > 0.65
 
 
@@ -159,16 +159,29 @@ def test_a_column_that_is_a_function_of_another_is_refused(function):
         analysed(np.column_stack(function(replicates(500, 2, CLEAR)[0][:, 0])))
 
 
+@pytest.mark.parametrize("experiments", [2, 3])
+def test_a_blunt_experiment_draws_a_warning_that_names_what_was_ranked(experiments):
+    z, truth = replicates(2900, experiments, CLEAR._replace(null_weight=0.5))
+    scores = pd.DataFrame(BREAKS["one half as strong"](z, truth, None)).add_prefix("fold")
+    (warning,) = [note for note in analysed(scores).warnings_ if "less clearly" in note]
+    assert warning.startswith("“fold0”") and "ranked by “fold0”, “fold1”" in warning
+
+
 @pytest.mark.parametrize(
-    ("form", "experiments", "words"),
-    [
-        ("noise correlated 0.4", 2, "weak rows agree too"),
-        ("one half as strong", 2, "“column 1” sets the strong rows apart less"),
-        ("one half as strong", 3, "“column 1” sets the strong rows apart less"),
-    ],
+    ("experiments", "sharing", "evidence", "value"),
+    [(3, 2, "high", 0), (3, 2, "high", 0.5), (3, 2, "low", 1), (4, 3, "high", 0)],
 )
-def test_data_that_break_the_model_draw_a_warning(form, experiments, words):
-    assert says(trials(CLEAR._replace(null_weight=0.5), 2900, experiments, form, [0])[0], words)
+def test_a_placeholder_that_only_some_experiments_share_is_no_signal(
+    experiments, sharing, evidence, value
+):
+    z, truth = replicates(3000, experiments, (0.6, 1.5, 1, 0.6))
+    scores = ndtr(-z) if evidence == "low" else np.exp(z)
+    scores[np.flatnonzero(~truth)[:600], :sharing] = value
+    model = analysed(scores, evidence)
+    called = model.reproducible()
+    assert truth[called].mean() > 0.92 and called[truth].mean() > 0.55
+    shuffled = analysed(scores[::-1, ::-1], evidence)
+    np.testing.assert_allclose(shuffled.local_idr_[::-1], model.local_idr_, rtol=1e-9)
 
 
 def test_noise_above_a_group_of_weak_rows_draws_a_warning():
