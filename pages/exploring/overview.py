@@ -3,6 +3,7 @@
 import streamlit as st
 
 from gmcm_core.analysis.projection import PROJECTIONS
+from gmcm_core.analysis.views import DRAWN_ROWS
 from gmcm_core.plots import captions
 from gmcm_core.plots.scatter import large_map
 from pages.exploring import cards, known_groups, selection
@@ -16,7 +17,8 @@ def draw(scene: Scene) -> None:
     view = scene.view
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = switch(scene.project, "Angle", "map", PROJECTIONS)
-        drawn = scene.drawn()
+        # Plotly's time grows with the points, so where there must be a sample it is a small one.
+        drawn = scene.drawn(DRAWN_ROWS // (2 if len(scene.visible) > DRAWN_ROWS else 1))
     left, right = st.columns(cards.BESIDE)
     with left:
         plane = results.map_of(scene.run, view, kind)

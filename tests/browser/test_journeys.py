@@ -63,7 +63,7 @@ def test_a_lasso_on_a_sample_takes_every_row_inside_it(visitor, tmp_path):
     visitor.switch("Map")
     selected = lasso(visitor, "map")
     visitor.settle()
-    assert 2.5 < selected / len(highlighted(visitor, "map")) < 3.5
+    assert 5 < selected / len(highlighted(visitor, "map")) < 7
 
 
 def test_a_fit_survives_other_pages_and_a_reload_and_stays_private(visitor, new_visitor):
