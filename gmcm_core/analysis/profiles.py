@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from gmcm_core.analysis.explanations import MEASURED_SHARE, Explanation, explain
 from gmcm_core.analysis.rules import Rule
-from gmcm_core.analysis.views import Columns, View, cluster_titles
+from gmcm_core.analysis.views import Columns, View, cluster_titles, sample_rows
 from gmcm_core.columns.scales import Scale
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
-_LEAST_DISTANCE = 0.05  # keeps the logarithm finite for a pair that no feature separates
+_RIDGE = 0.01  # of a normal score's variance, so that a tiny or flat cluster has a shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,7 @@ class Profiles:
     names: Sequence[str] = ()  # of the clusters, as in the view
     components: "Profiles | None" = None  # of a reduced fit; `correlations` are then theirs
     explanations: Sequence[Explanation] = ()  # one for each cluster
+    pair: tuple[int, int] = (0, 1)
 
     @classmethod
     def of(cls, view: View) -> "Profiles":
@@ -37,7 +40,7 @@ class Profiles:
             fitted = replace(cls._of(view, view.columns, view.columns.values), components=fitted)
         clusters = (view.labels == k for k in range(len(view.sizes)))
         explanations = [explain(view.columns, inside, view.labels >= 0) for inside in clusters]
-        return replace(fitted, explanations=explanations)
+        return replace(fitted, explanations=explanations, pair=_telling_pair(view))
 
     @property
     def rules(self) -> list[Rule | None]:
@@ -87,15 +90,10 @@ class Profiles:
         return np.argsort(-(self.sizes @ self.contrasts**2), kind="stable").tolist()
 
     def discriminating_pair(self) -> tuple[int, int]:
-        """The best feature, and the one that best separates the clusters which it confuses."""
-        if self.components:
-            return self.components.discriminating_pair()
-        first, *others = self.discriminating_features()
-        gaps = np.abs(self.contrasts[:, None, :] - self.contrasts[None, :, :])
-        distances = np.hypot(gaps[:, :, [first]], gaps[:, :, others])
-        weights = np.outer(self.sizes, self.sizes)[:, :, None]
-        separation = (weights * np.log(distances + _LEAST_DISTANCE)).sum(axis=(0, 1))
-        return first, others[int(separation.argmax())]
+        """The two fitted features that together tell the clusters apart best."""
+        ranked = self.fitted.discriminating_features()
+        first, second = sorted(self.pair, key=ranked.index)
+        return first, second
 
     def summary(self) -> pd.DataFrame:
         return pd.DataFrame(
@@ -106,6 +104,33 @@ class Profiles:
                 "What sets it apart": [", ".join(map(str, e.traits)) for e in self.explanations],
             }
         )
+
+
+def _telling_pair(view: View) -> tuple[int, int]:
+    """The pair with the least Bhattacharyya bound on confusing two clusters, summed over them.
+
+    It takes each cluster as a Gaussian in the normal scores. For one cluster, it is the pair that
+    is most correlated.
+    """
+    groups = [np.flatnonzero(view.labels == k) for k in np.flatnonzero(view.sizes)]
+    pairs = np.column_stack(np.triu_indices(len(view.features), 1))
+    moments = []
+    for rows in groups:
+        z = np.nan_to_num(ndtri(view.plotted["ranks"][rows[sample_rows(len(rows))]]))
+        covariance = np.cov(z.T, bias=True) + _RIDGE * np.eye(z.shape[1])
+        moments.append(
+            (len(rows), z.mean(axis=0)[pairs], covariance[pairs[..., None], pairs[:, None]])
+        )
+    confusion = np.linalg.det(moments[0][2]) if len(moments) == 1 else np.zeros(len(pairs))
+    for (n, mean, own), (m, other_mean, other) in combinations(moments, 2):
+        between, gap = (own + other) / 2, mean - other_mean
+        distance = (gap * np.linalg.solve(between, gap[..., None])[..., 0]).sum(axis=1) / 8
+        likeness = (np.linalg.det(own) * np.linalg.det(other)) ** 0.25 / np.linalg.det(
+            between
+        ) ** 0.5
+        confusion += np.sqrt(n * m) * likeness * np.exp(-distance)
+    first, second = pairs[confusion.argmin()].tolist()
+    return first, second
 
 
 def _answers(column: np.ndarray, levels: list[float], labels: np.ndarray, K: int) -> np.ndarray:

@@ -72,7 +72,8 @@ def find_rule(
     weights[0, : len(sample[0])] = len(group) / len(sample[0])
     weights[1, len(sample[0]) :] = len(others) / len(sample[1])
     search = _Search(columns.values[np.concatenate(sample)], weights, candidates)
-    rules = [([], float(_f_score(len(group), len(others), len(group))))]
+    none: list[Condition] = []
+    rules = [(none, float(_f_score(len(group), len(others), len(group))))]
     rules += [search.best_of(length) for length in range(1, _MOST_CONDITIONS + 1)]
     chosen, _ = max(rules, key=lambda rule: rule[1] - _LEAST_GAIN * len(rule[0]))
     if not chosen:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import mannwhitneyu
@@ -58,3 +60,13 @@ def test_the_skewed_example_defeats_a_gaussian_mixture_but_not_the_copula():
     values, truth = skewed_clusters()
     assert adjusted_rand_score(truth, baseline_labels("Gaussian mixture", values, 3, 0)) < 0.6
     assert adjusted_rand_score(truth, GMCM(3).fit(values).labels_) > 0.95
+
+
+def test_the_most_telling_pair_parts_even_a_small_cluster_from_the_others(project):
+    view = View.of(project.shown.model, project.frame)
+    labels = np.repeat([0, 1, 2], [80, 60, 10])
+    shifts = np.array([[0, 0, 0, 0], [8, 8, 8, 0], [0, 0, 0, 8]])[labels] * [1, 0.3, 0.3, 1]
+    values = np.random.default_rng(0).normal(size=(150, 4)) + shifts
+    ranks = (values.argsort(axis=0).argsort(axis=0) + 1) / 151
+    view = replace(view, labels=labels, intervals=None, spaces=view.spaces | {"ranks": ranks})
+    assert Profiles.of(view).discriminating_pair() == (0, 3)
