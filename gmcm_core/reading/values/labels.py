@@ -46,6 +46,7 @@ _FORMS = (
     rf"{_WORDS}\s*[(\[]{_NUMBER}[)\]]",  # Never (1)
     rf"{_NUMBER}\s+(?=[A-Z][a-z]{{2}}){_WORDS}",  # 1 Never, but not 1 day
 )
+_WORD = r"[^-+.,\d]"
 _HINT = r"^[(\[]?[-+]?\d{1,3}[-–—.:=()\]\s]+\pL|\pL.*[(\[][-+]?\d{1,3}[)\]]$"
 
 
@@ -167,7 +168,9 @@ def _are_usual(labels: Labels) -> bool:
 
 def split_labels(name: str, cells: Cells, options: ReadOptions) -> tuple[Cells, Labels] | None:
     """A column of cells such as "1 - Never" as its codes and their labels; None for any other."""
-    if name in options.text_columns or not matches(tidy(cells.sample().texts), _HINT).any():
+    sample = tidy(cells.sample().texts)
+    # The hint is slow to compile, which adds up over thousands of columns of numbers.
+    if name in options.text_columns or not all(matches(sample, p).any() for p in (_WORD, _HINT)):
         return None
     texts = tidy(cells.texts.fill_null(""))
     spellings = pc.unique(texts)
