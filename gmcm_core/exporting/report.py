@@ -16,7 +16,7 @@ from plotly.offline import get_plotlyjs
 
 from gmcm_core import __version__
 from gmcm_core.analysis import descriptions, doubts, reporting, splits, verdicts
-from gmcm_core.analysis.agreement import known_groups
+from gmcm_core.analysis.agreement import agreement_sentence, known_groups
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.projection import Projection
 from gmcm_core.analysis.views import SPACES, View, model_columns, row_names, sample_rows
@@ -56,7 +56,9 @@ def clustering_report(
     sections = [
         _clusters(view, found, stability),
         Section(
-            "Map", captions.MAPS["separating"], figures=(large_map(plane, drawn.noting(view)),)
+            "Map",
+            f"{captions.MAPS['separating']} {captions.FLATTERING}",
+            figures=(large_map(plane, drawn.noting(view)),),
         ),
         Section(
             "Views",
@@ -74,14 +76,13 @@ def clustering_report(
             captions.CONTRASTS,
             figures=(profiles.contrasts(found, features),),
         ),
+        *_rules(view, found),
         *_doubtful_rows(project, view, stability, features[:_LISTED_FEATURES]),
     ]
     if project.groups:
-        counts, index = known_groups(project.frame[project.groups], view.labels, view.titles)
-        text = (
-            f"Against “{project.groups}”, the adjusted Rand index is {index:z.2f}. {captions.ARI}"
-        )
-        sections.append(Section("Known groups", text, counts))
+        groups = project.frame[project.groups]
+        counts, _ = known_groups(groups, view.labels, view.titles)
+        sections.append(Section("Known groups", agreement_sentence(groups, view.labels), counts))
     if model.levels_:
         orders = [(name, " < ".join(levels)) for name, levels in model.levels_.items()]
         table = pd.DataFrame(orders, columns=["Feature", "Order"])
@@ -133,6 +134,15 @@ def _medians(view: View, stability: Stability | None, features: list[int]) -> It
         else:
             features = list(range(len(view.columns.names)))
         yield Section("Medians", text, reporting.median_intervals(view, stability, features))
+
+
+def _rules(view: View, found: Profiles) -> Iterator[Section]:
+    named = zip(view.titles, found.rules, strict=True)
+    if rows := [(title, str(rule), rule.accuracy) for title, rule in named if rule]:
+        text = "These were found on this table, and will do somewhat worse on new rows."
+        yield Section(
+            "Rules", text, pd.DataFrame(rows, columns=["Cluster", "Rule", "How good it is"])
+        )
 
 
 def _doubtful_rows(

@@ -17,7 +17,7 @@ from pages.shared.state import fits
 from pages.shared.state.jobs import Job
 from pages.shared.state.workspace import Workspace, current
 from pages.shared.widgets import live, merging, results, screen
-from pages.shared.widgets.charts import chart, legend
+from pages.shared.widgets.charts import caption, chart, legend
 from pages.shared.widgets.navigation import go
 from pages.shared.widgets.tables import grid
 
@@ -89,7 +89,7 @@ def picture(project: Project, run: NamedRun[GMCM]) -> None:
                     width="stretch",
                 )
     more = f" The search tried {numbers[0]} to {numbers[-1]}." if len(numbers) > room else ""
-    st.caption(f"{CAPTION} Click one to put it on show.{more}", help=DETAILS)
+    caption(f"{CAPTION} Click one to put it on show.{more}", DETAILS)
     with st.container(horizontal=True, vertical_alignment="center"):
         legend(Colouring(view.labels[:0], view.titles, range(len(view.sizes))))
         merging.controls(project, run)
