@@ -102,15 +102,17 @@ def typed_table(columns: Sequence[TypedColumn], options: ReadOptions, notes: Not
     for name, values in usable.items():
         progress.converting(len(series) / len(usable))
         series[name] = read(name, stored[name]._replace(values=values))
-        if pa.types.is_duration(getattr(stored[name].values, "type", pa.null())):
-            reader.durations += [] if name in options.text_columns else [name]
+        if isinstance(stored[name].values, pa.DurationArray) and name not in options.text_columns:
+            reader.found.durations.append(name)
     kept = [n for n, c in texts.items() if series[n].dtype == "str" and _holds_numbers(c.texts)]
     if kept:
         notes.add(f"Stored as text in the file, and so kept as text: {list_in_quotes(kept)}.")
-    described = {n: f"{stored[n].description} {reader.descriptions.get(n, '')}" for n in usable}
+    described = {
+        n: f"{stored[n].description} {reader.found.descriptions.get(n, '')}" for n in usable
+    }
     return replace(
-        reader.finish(series),
-        options=replace(options, decimal=reader.decimal.mark if reader.censored else None),
+        reader.found.finish(series),
+        options=replace(options, decimal=reader.decimal.mark if reader.found.censored else None),
         descriptions={name: text.strip() for name, text in described.items() if text.strip()},
     )
 
@@ -118,13 +120,13 @@ def typed_table(columns: Sequence[TypedColumn], options: ReadOptions, notes: Not
 def _record_declared(name: str, column: TypedColumn, reader: ColumnReader) -> None:
     if column.declared is None or not len(typed := column.declared.drop_null()):
         return
-    reader.record_originals(name, as_mask(column.declared.is_valid()), typed)
+    reader.found.record_originals(name, as_mask(column.declared.is_valid()), typed)
     # Version 1.0 did not know those of R, whose columns are the ones that keep their codes.
     remark = "The values that the file declares missing were read so"
     reader.notes.remark(remark, name, recodes=column.keeps_codes)
     codes = rough_values(pc.unique(typed))
     if np.isfinite(codes).any():
-        reader.declared_codes[name] = codes[np.isfinite(codes)].tolist()
+        reader.found.declared_codes[name] = codes[np.isfinite(codes)].tolist()
 
 
 def _labelled_series(
@@ -135,12 +137,15 @@ def _labelled_series(
     codes = np.asarray(values.to_numpy(zero_copy_only=False), np.float64)
     is_binary = len(labels.answers) <= 2  # two codes are in order either way
     as_numbers = column.keeps_codes and name not in reader.options.text_columns
-    if labels.bare or (as_numbers and (is_rating or is_binary)):
-        refused = reader.non_answers(name, labels.non_answers, codes)
-        reader.record_originals(name, refused, pa.array(map(as_text, codes[refused].tolist())))
+    is_anchored = name in reader.options.ordered_columns and labels.skips_points
+    if labels.bare or is_anchored or (as_numbers and (is_rating or is_binary)):
+        refused = reader.found.non_answers(name, labels.non_answers, codes)
+        reader.found.record_originals(
+            name, refused, pa.array(map(as_text, codes[refused].tolist()))
+        )
         seen = {code: word for code, word in labels.words.items() if code in codes}
         if seen:
-            reader.descriptions[name] = f"({Labels(seen).key})"
+            reader.found.descriptions[name] = f"({Labels(seen).key})"
         return _series(name, column._replace(values=pc.if_else(refused, None, values)), reader)
     if not labels.is_factor:
         remark = "Values were replaced by their labels"
@@ -149,8 +154,8 @@ def _labelled_series(
     if is_rating:
         # "Don't know" can stay a level, since it counts as a gap wherever ratings are used.
         unknown = {c: word for c, word in labels.non_answers.items() if not is_non_answer(word)}
-        refused = reader.non_answers(name, unknown, codes)
-        reader.record_originals(name, refused, words.filter(refused))
+        refused = reader.found.non_answers(name, unknown, codes)
+        reader.found.record_originals(name, refused, words.filter(refused))
         words = pc.if_else(refused, None, words)
         gone = () if reader.options.keeps_codes(name) else unknown
         levels = [labels.words[code] for code in sorted(labels.words) if code not in gone]
@@ -172,7 +177,7 @@ def _series(name: str, column: TypedColumn, reader: ColumnReader) -> pd.Series:
     if values.type != pa.large_string():
         return to_series(values)
     missing = is_among(values, options.missing)
-    reader.record_originals(name, missing, values.filter(missing))
+    reader.found.record_originals(name, missing, values.filter(missing))
     series = to_series(pc.if_else(missing, None, values))
     if not column.levels or name in options.text_columns:
         return series

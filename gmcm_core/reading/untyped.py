@@ -52,7 +52,7 @@ def untyped_table(
         series[name] = (
             reader.read_rating(name, cells, *found) if is_rating else reader.read(name, cells, None)
         )
-    table = reader.finish({name: series[name] for name in columns})
+    table = reader.found.finish({name: series[name] for name in columns})
     used = replace(options, decimal=decimal.mark)
     return replace(table, options=used, descriptions=table.descriptions | descriptions)
 

@@ -10,65 +10,40 @@ import pyarrow.compute as pc
 
 from gmcm_core.measurement.bounds import (
     UNDETECTED,
-    Bounds,
     Relation,
     are_measurements,
-    record_bounds,
     store_bounds,
 )
-from gmcm_core.measurement.provenance import Provenance
 from gmcm_core.measurement.ratings import is_non_answer
 from gmcm_core.reading.grid import Cells, Mask, Stored, as_mask, matches
-from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes, listed
-from gmcm_core.reading.table import ReadOptions, Table, Taken
+from gmcm_core.reading.notes import Notes, in_quotes
+from gmcm_core.reading.table import ReadOptions, Taken
 from gmcm_core.reading.values import numbers
 from gmcm_core.reading.values.censoring import Censoring, find_censoring
-from gmcm_core.reading.values.choices import Lists, judge_lists
-from gmcm_core.reading.values.codes import CodeFinder
-from gmcm_core.reading.values.decimals import DecimalMark, outweighs, report_ambiguity
+from gmcm_core.reading.values.decimals import DecimalMark, holds_lists, outweighs, report_ambiguity
 from gmcm_core.reading.values.durations import find_times
+from gmcm_core.reading.values.findings import Findings, cite_cells
 from gmcm_core.reading.values.flags import are_flags, split_flags
 from gmcm_core.reading.values.labels import Labels
 from gmcm_core.reading.values.spelling import final_numbers, report_spelling
 from gmcm_core.reading.values.words import as_booleans, missing_among_words
-from gmcm_core.wording import counted
 
 _MAX_STRAY_SHARE = 0.2  # with more words than this, they are data rather than slips
 _EXAMINED_STRAYS = 100
 _MIN_SAMPLED_WORDS = 100
-_MAX_STRAY_WARNINGS = 5  # more columns than this share one warning
 _NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
 _PLAIN = {pa.int64(): np.int64, pa.float64(): np.float64}
 _BOUND = r"^[<>≤≥]=? ?[-+]?[\d.,]"
 _RANGE = r"^\d[\d.,]* ?(?:[-–—]|to) ?<?\d[\d.,]*$"
 _WITH_UNIT = r"^[-+]?\d[\d.,]*(?:\s[\pL°][\pL/²³]*|[a-zµ°][\pL/²³]+|[gms])$"
-_TIME_GUESSES = {
-    Taken.DURATION: (
-        "were read as durations",
-        "They are held as seconds. If they are times of day, keep the columns as text.",
-    ),
-    Taken.TIME_OF_DAY: (
-        "were taken for times of day, and kept as text",
-        "If they are durations, list them among the ordered columns.",
-    ),
-}
 
 
 class ColumnReader:
-    """Reads a table's columns, and gathers the cells that their values do not tell."""
+    """Reads a table's columns. What their values do not tell goes into `found`."""
 
     def __init__(self, options: ReadOptions, decimal: DecimalMark, notes: Notes) -> None:
         self.options, self.decimal, self.notes = options, decimal, notes
-        self.censored: dict[str, dict[str, list[int]]] = {}
-        self._strays: dict[str, dict[int, str]] = {}
-        self._originals: dict[str, pd.Series] = {}
-        self._bounds: dict[str, Bounds] = {}
-        self._codes = CodeFinder(options.keep_codes)
-        self._flags: dict[str, list[str]] = {}
-        self.descriptions: dict[str, str] = {}
-        self.durations: list[str] = []
-        self.declared_codes: dict[str, list[float]] = {}
-        self._times: dict[Taken, list[str]] = defaultdict(list)
+        self.found = Findings(options, decimal, notes)
         self._absent = ("", *(marker.strip() for marker in options.missing))
 
     def read(self, name: str, cells: Cells, floats: pa.Array | None) -> pd.Series:
@@ -81,42 +56,33 @@ class ColumnReader:
         if not as_typed:
             missing |= missing_among_words(name, texts, missing, self.notes)
         missing &= cells.stored != Stored.QUOTED
-        self._record_markers(name, texts, missing)
+        self.found.record_markers(name, texts, missing)
         return to_series(_without(cells.texts, missing))
 
     def read_rating(self, name: str, typed: Cells, coded: Cells, labels: Labels) -> pd.Series:
         """A column of cells such as "1 - Never" as numbers, given the cells with only the codes."""
         texts = numbers.tidy(typed.texts.fill_null(""))
         respelled = as_mask(pc.not_equal(texts, coded.texts))
-        refused = self.non_answers(name, labels.non_answers, numbers.rough_values(coded.texts))
+        refused = self.found.non_answers(
+            name, labels.non_answers, numbers.rough_values(coded.texts)
+        )
         said = [text for text in pc.unique(texts).to_pylist() if is_non_answer(text)]
         unanswered = numbers.is_among(texts, tuple(said))
         cells = Cells(_without(coded.texts, refused | unanswered), coded.stored)
         if (series := self.read_values(name, cells)) is None:
             return self.read(name, typed, None)
-        self.record_originals(name, respelled, typed.texts.filter(respelled))
-        self._record_markers(name, texts, unanswered)
+        self.found.record_originals(name, respelled, typed.texts.filter(respelled))
+        self.found.record_markers(name, texts, unanswered)
         self.notes.remark("Labelled answers were read as their numbers", name, recodes=True)
-        self.descriptions[name] = f"({labels.key})"
+        self.found.descriptions[name] = f"({labels.key})"
         return series
-
-    def non_answers(self, name: str, words: dict[float, str], codes: np.ndarray) -> Mask:
-        """Which of a rating's codes stand for "Don't know" or the like, unless they are kept."""
-        if self.options.keeps_codes(name):
-            return np.zeros(len(codes), bool)
-        for code, word in words.items():
-            if code in codes:
-                self._codes.found.setdefault(name, []).append(float(code))
-                remark = f"{in_quotes(word)} ({code:g}) is no answer, and was read as missing"
-                self.notes.remark(remark, name, recodes=True)
-        return np.isin(codes, list(words))
 
     def read_times(self, name: str, cells: Cells) -> pd.Series | None:
         """The seconds of a column of durations, or None if it holds anything else."""
         texts, missing, present = self._without_gaps(cells)
         if (values := self._as_seconds(name, cells, present)) is None:
             return None
-        self._record_markers(name, texts, missing)
+        self.found.record_markers(name, texts, missing)
         return to_series(values)
 
     def read_values(
@@ -136,15 +102,14 @@ class ColumnReader:
             values = pc.cast(present, pa.timestamp("us"))
         elif floats is not None:
             values = self._as_numbers(name, cells, present, floats)
-        elif self._holds_lists(name, present):
+        elif holds_lists(name, present, self.decimal, self.notes):
             return None
         elif (values := as_booleans(present)) is None:
-            values = self._as_seconds(name, cells, present) or self._as_numbers(
-                name, cells, present, None
-            )
+            seconds = self._as_seconds(name, cells, present)
+            values = self._as_numbers(name, cells, present, None) if seconds is None else seconds
         if values is None:
             return None
-        self._record_markers(name, texts, missing)
+        self.found.record_markers(name, texts, missing)
         return to_series(values)
 
     def _without_gaps(self, cells: Cells) -> tuple[pa.Array, Mask, pa.Array]:
@@ -166,79 +131,14 @@ class ColumnReader:
                 self.notes.remark(f'"{code:.15g}" was read as missing', name)
             floats = np.where(coded, np.nan, floats)
         if name in self.options.zero_missing and name not in self.options.keep_codes:
-            coded |= self._codes.declare(name, floats, 0.0)
+            coded |= self.found.codes.declare(name, floats, 0.0)
             self.notes.remark('"0" was read as missing', name)
-        coded |= self._codes.find(name, floats)
+        coded |= self.found.codes.find(name, floats)
         if coded.any():
-            self.record_originals(name, coded, pa.array(map(str, values.filter(coded).to_pylist())))
+            self.found.record_originals(
+                name, coded, pa.array(map(str, values.filter(coded).to_pylist()))
+            )
         return _without(values, coded)
-
-    def record_originals(self, name: str, chosen: Mask, texts: pa.Array) -> None:
-        """Remember the texts of the chosen cells, unless they are known already."""
-        if chosen.any():
-            cells = pd.Series(texts, dtype="str").set_axis(np.flatnonzero(chosen))
-            cells = pd.concat([self._originals.get(name), cells])
-            self._originals[name] = cells[~cells.index.duplicated()].sort_index()
-
-    def finish(self, columns: dict[str, pd.Series]) -> Table:
-        """The table of these columns. Each assumption gets one note, which names its columns."""
-        self._report_strays()
-        self.notes.add_remarks()
-        self._codes.report(self.notes)
-        if self._flags:
-            flags = sorted({flag for found in self._flags.values() for flag in found})
-            self.notes.add(
-                f"Numbers were read without their flags ({list_in_quotes(flags)}) in "
-                f"{list_in_quotes(self._flags)}. The file's source says what the flags mean."
-            )
-        self._report_bounds()
-        self._report_times()
-        asked = set(self.options.ordered_columns) - set(self.options.text_columns)
-        if unordered := [n for n in columns if n in asked and columns[n].dtype == "str"]:
-            self.notes.warn(
-                f"The file gives no order to {list_in_quotes(unordered)}. To use a column of "
-                "words as a rating, put its words in order."
-            )
-        frame = pd.DataFrame({name: c.array for name, c in columns.items()}, copy=False)
-        record_bounds(frame, self._bounds)
-        self._provenance(list(columns)).record_on(frame)
-        return Table(
-            frame,
-            strays=self._strays,
-            censored=self.censored,
-            descriptions=self.descriptions,
-            codes=self._codes.found,
-            originals=self._originals,
-        )
-
-    def _provenance(self, names: list[str]) -> Provenance:
-        options, found, declared = self.options, self._codes.found, self.declared_codes
-        markers = pa.array(options.missing, pa.large_string())
-        marked = numbers.rough_values(markers, self.decimal.mark) if len(markers) else np.empty(0)
-        return Provenance(
-            {name: (*found.get(name, ()), *declared.get(name, ())) for name in found | declared},
-            options.missing,
-            tuple(marked[np.isfinite(marked)].tolist()),
-            kept=tuple(filter(options.keeps_codes, names)),
-            ordered=options.ordered_columns,
-            durations=tuple(self.durations),
-        )
-
-    def _holds_lists(self, name: str, present: pa.Array) -> bool:
-        lists = judge_lists(present)
-        if lists is Lists.SURELY or (lists and self.decimal.mark == "."):
-            remark = "Lists of chosen options were kept as text"
-            if lists is not Lists.SURELY:
-                remark += " (for numbers, set the decimal mark to a comma)"
-            self.notes.remark(remark, name, recodes=True)
-            return True
-        is_doubtful = lists is Lists.PROBABLY or (lists and not self.decimal.evident)
-        if is_doubtful and not self.decimal.chosen:
-            self.notes.warn(
-                f"Column {in_quotes(name)} was read as numbers, but may list chosen options. "
-                "If it does, keep the column as text."
-            )
-        return False
 
     def _as_seconds(self, name: str, cells: Cells, present: pa.Array) -> pa.Array | None:
         if (times := find_times(present)) is None:
@@ -249,7 +149,9 @@ class ColumnReader:
             return None
         is_certain = times.is_certain or (cells.stored == Stored.DURATION).any()
         if not is_certain and name not in self.options.ordered_columns:
-            self._times[Taken.TIME_OF_DAY if times.fits_a_clock else Taken.DURATION].append(name)
+            self.found.times[Taken.TIME_OF_DAY if times.fits_a_clock else Taken.DURATION].append(
+                name
+            )
             if times.fits_a_clock:
                 return None
         else:
@@ -257,57 +159,10 @@ class ColumnReader:
         if not times.has_hours:
             self.notes.remark("Times with one colon were read as minutes and seconds", name)
         if stray.any():
-            self._strays[name] = dict(_numbered(cells, stray))
-        self.durations.append(name)
-        self.record_originals(name, is_time, cells.texts.filter(is_time))
+            self.found.strays[name] = dict(_numbered(cells, stray))
+        self.found.durations.append(name)
+        self.found.record_originals(name, is_time, cells.texts.filter(is_time))
         return pa.array(times.seconds, from_pandas=True)
-
-    def _report_times(self) -> None:
-        for kind, names in self._times.items():
-            finding, remedy = _TIME_GUESSES[kind]
-            where = f"The times in {list_in_quotes(names)}"
-            self.notes.add_guess(kind, f"{where} {finding}.", remedy, names)
-
-    def _record_markers(self, name: str, texts: pa.Array, missing: Mask) -> None:
-        if missing.any():
-            marked = missing & as_mask(pc.not_equal(texts, ""))
-            self.record_originals(name, marked, markers := texts.filter(marked))
-            for marker in pc.unique(markers).to_pylist():
-                self.notes.remark(f"{in_quotes(marker)} was read as missing", name)
-
-    def _report_strays(self) -> None:
-        shared = len(self._strays) > _MAX_STRAY_WARNINGS
-        for name, cells in self._strays.items():
-            self.notes.warn(
-                f"Column {in_quotes(name)} holds numbers except for {counted(len(cells), 'cell')}, "
-                f"read as missing: {_cite_cells(cells.items(), len(cells))}. "
-                + (f"So it is with {list_in_quotes(list(self._strays)[1:])}. " if shared else "")
-                + "Correct the file, or keep the column as text."
-            )
-            if shared:
-                break
-
-    def _report_bounds(self) -> None:
-        if names := [name for name, bounds in self._bounds.items() if bounds.below or bounds.above]:
-            texts, undetected = self._censored_texts(names[:1])
-            self.notes.add(
-                f"Cells such as {in_quotes(texts.filter(~undetected)[0].as_py())} were read as "
-                f"bounds on their value in {list_in_quotes(names)}. "
-                "If they are categories, keep the column as text."
-            )
-        if names := [name for name, bounds in self._bounds.items() if bounds.undetected]:
-            texts, undetected = self._censored_texts(names)
-            words = pc.unique(texts.filter(undetected)).to_pylist()
-            self.notes.add(
-                f"Cells that say {list_in_quotes(words)} were read as below the smallest value in "
-                f"{list_in_quotes(names)}. If they mean missing, add them to the missing values."
-            )
-
-    def _censored_texts(self, names: list[str]) -> tuple[pa.Array, Mask]:
-        """The tidy texts of some columns' bounds, and which of them are words such as "ND"."""
-        typed = [text for name in names for text in self.censored[name]]
-        texts = numbers.tidy(pa.array(typed, pa.large_string()))
-        return texts, matches(texts, f"^{UNDETECTED}$")
 
     def _as_numbers(
         self, name: str, cells: Cells, present: pa.Array, floats: pa.Array | None
@@ -350,11 +205,11 @@ class ColumnReader:
         if mark == self.decimal.mark:
             report_ambiguity(name, spelled, self.decimal, self.notes)
         if stray.any():
-            self._strays[name] = dict(_numbered(cells, stray))
+            self.found.strays[name] = dict(_numbered(cells, stray))
         if has_flags:
-            self._flags[name] = pc.unique(flags.drop_null()).to_pylist()
+            self.found.flags[name] = pc.unique(flags.drop_null()).to_pylist()
         marked = fits & (flagged | matches(present, f"%|{numbers.CURRENCY}"))
-        self.record_originals(name, marked, cells.texts.filter(marked))
+        self.found.record_originals(name, marked, cells.texts.filter(marked))
         values = self.without_codes(name, values, censoring.cells)
         return (
             self._store_bounds(name, cells, values, censoring) if censoring.cells.any() else values
@@ -377,7 +232,7 @@ class ColumnReader:
         if 2 * words <= total or matches(sample, _BOUND).all():
             self.notes.warn(
                 f"Column {in_quotes(name)} was kept as text, because {words:,} of its {total:,} "
-                f"values are not numbers: {_cite_cells(_numbered(cells, stray), words)}. "
+                f"values are not numbers: {cite_cells(_numbered(cells, stray), words)}. "
                 "If they mean missing, add them to the missing values."
             )
         elif matches(sample, _WITH_UNIT).all():
@@ -393,11 +248,11 @@ class ColumnReader:
     ) -> pa.Array:
         """The column's floats, given the values with each limit in its bound's place."""
         floats = values.to_numpy(zero_copy_only=False).astype(np.float64)
-        stored, self._bounds[name] = store_bounds(floats, censoring.relations)
+        stored, self.found.bounds[name] = store_bounds(floats, censoring.relations)
         rows_by_text = defaultdict(list)
         for row, text in _numbered(cells, censoring.cells):
             rows_by_text[text].append(row)
-        self.censored[name] = dict(rows_by_text)
+        self.found.censored[name] = dict(rows_by_text)
         return pa.array(stored)
 
 
@@ -441,7 +296,3 @@ def _best_mark(present: pa.Array, written: Mask, mark: str) -> tuple[str, Mask]:
 
 def _numbered(cells: Cells, chosen: Mask) -> Iterable[tuple[int, str]]:
     return zip(np.flatnonzero(chosen).tolist(), cells.texts.filter(chosen).to_pylist(), strict=True)
-
-
-def _cite_cells(cells: Iterable[tuple[int, str]], total: int) -> str:
-    return listed((f"{in_quotes(text)} in row {row + 1:,}" for row, text in cells), total)

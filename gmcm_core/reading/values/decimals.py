@@ -121,3 +121,21 @@ def report_ambiguity(name: str, numbers: pa.Array, decimal: DecimalMark, notes: 
         f"{'a decimal mark' if as_decimal else 'a thousands separator'}. "
         f"If that is wrong, set the decimal mark to a {MARK_NAMES[other]}."
     )
+
+
+def holds_lists(name: str, present: pa.Array, decimal: DecimalMark, notes: Notes) -> bool:
+    """Whether cells such as "1,3" list chosen options, rather than being numbers."""
+    lists = judge_lists(present)
+    if lists is Lists.SURELY or (lists and decimal.mark == "."):
+        remark = "Lists of chosen options were kept as text"
+        if lists is not Lists.SURELY:
+            remark += " (for numbers, set the decimal mark to a comma)"
+        notes.remark(remark, name, recodes=True)
+        return True
+    is_doubtful = lists is Lists.PROBABLY or (lists and not decimal.evident)
+    if is_doubtful and not decimal.chosen:
+        notes.warn(
+            f"Column {in_quotes(name)} was read as numbers, but may list chosen options. "
+            "If it does, keep the column as text."
+        )
+    return False

@@ -88,6 +88,12 @@ class Labels:
             return True
         return rating_levels(pd.Series([words[0], words[-1]])) is not None
 
+    @property
+    def skips_points(self) -> bool:
+        """Whether points between the ends have no label, even if no row shows them."""
+        codes = list(self.answers)
+        return bool(codes) and len(codes) <= codes[-1] - codes[0] < MAX_POINTS
+
     def _apart(self, codes: list[float]) -> set[float]:
         """Labelled codes such as 8, 99 and -1 that a gap parts from a scale with labelled ends."""
         low = [code for code in codes if code < 0]
