@@ -21,6 +21,7 @@ Source = str | Path | bytes | IO[Any]
 
 CHUNK_BYTES = 2**22
 _MAX_LAYERS = 3
+_ENCRYPTED = 0x01  # among the flags of a zip archive's member
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -117,8 +118,7 @@ def _unpacking(kind: str) -> Iterator[None]:
         zipfile.BadZipFile,
     ) as error:
         raise TableError(
-            f"The {kind} file is damaged, cut short or protected by a password. "
-            "Save or download it again, without a password."
+            f"The {kind} file is damaged or cut short. Save or download it again."
         ) from error
 
 
@@ -143,6 +143,8 @@ def _open_archive(content: bytes) -> zipfile.ZipFile:
     with _unpacking("zip or workbook"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
+        if any(member.flag_bits & _ENCRYPTED for member in archive.infolist()):
+            raise TableError("The zip archive has a password. Unpack it, and choose the table.")
         for member in archive.infolist():
             with archive.open(member) as stream:
                 while stream.read(CHUNK_BYTES):

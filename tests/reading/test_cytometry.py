@@ -74,6 +74,8 @@ def test_slips_in_the_keywords_get_a_note(read, fcs_file, keywords, header_shift
     ("keywords", "name"),
     [
         ({"$MODE": "C"}, "histograms"),
+        ({"$TOT": 0}, "no events"),
+        ({"$PAR": 4, "$DATATYPE": "I"}, "P4B"),
         ({"$DATATYPE": "A"}, 'type "A"'),
         ({"$DATATYPE": "I", "$P1B": 10}, "10 bits"),
         ({"$BYTEORD": "3,4,1,2"}, "byte order"),

@@ -37,10 +37,15 @@ def read_fcs(content: bytes, options: ReadOptions, notes: Notes) -> Table:
         chosen = _choose(data_sets, options.sheet, notes)
         offset, about = data_sets[chosen]
         limits.check_shape(about.event_count, about.channel_count)
+        if not about.event_count:
+            raise TableError("The FCS file holds no events. Choose one that does.")
         progress.splitting(0.0)
         channels = _linear_channels(_events(content, offset, about, notes), about, notes)
     except TableError:
         raise
+    except KeyError as error:
+        keyword = in_quotes(f"${error.args[0]}".upper())
+        raise TableError(f"The FCS file lacks the keyword {keyword}. {_EXPORT_AGAIN}") from error
     except Exception as error:  # FlowIO has errors of its own, and lets Python's through
         raise TableError("The FCS file is damaged or cut short. Export it again.") from error
     names, stains = about.pnn_labels, map(str.strip, about.pns_labels)

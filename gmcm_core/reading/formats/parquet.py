@@ -19,7 +19,7 @@ def read_parquet(content: bytes) -> list[TypedColumn]:
         raise
     except (pa.ArrowException, OSError, ValueError) as error:
         raise TableError(
-            "The Parquet file is damaged, cut short or encrypted. Save or download it again."
+            "The Parquet file is damaged or cut short. Save or download it again."
         ) from error
     columns.sort(key=lambda column: column.name != _PANDAS_INDEX)
     return [c._replace(name="") if c.name == _PANDAS_INDEX else c for c in columns]

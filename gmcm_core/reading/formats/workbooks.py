@@ -101,6 +101,9 @@ def _inspector(content: bytes, archive: zipfile.ZipFile | None) -> Callable[[str
         return lambda _, position: inspect_xls_sheet(stream, position)
     if "xl/workbook.xml" in archive.namelist():
         return lambda name, _: inspect_xlsx_sheet(archive, name)
+    manifest = "META-INF/manifest.xml"
+    if manifest in archive.namelist() and b"encryption-data" in archive.read(manifest):
+        raise PasswordError
     if not (sheets := inspect_ods(archive)):
         raise TableError("The file is a document, but not a workbook. Save the table as CSV.")
     return lambda name, _: sheets[name]
