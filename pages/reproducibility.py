@@ -2,8 +2,6 @@
 
 import streamlit as st
 
-from gmcm_core.idr.estimator import Reproducibility
-from gmcm_core.saving.project import NamedRun
 from pages.reproducing import calls, files, inputs, races
 from pages.shared import loading
 from pages.shared.state import fits
@@ -12,6 +10,11 @@ from pages.shared.widgets import live
 from pages.shared.widgets.controls import sections
 
 st.title("Reproducibility")
+st.write(
+    "You ran an experiment twice or more on the same genes, peaks or other items. Which findings "
+    "hold up? This page picks the rows that score strongly every time, and estimates what share of "
+    "those picks are flukes: the irreproducible discovery rate, or IDR."
+)
 space = current()
 loading.serve_request(space)
 project = space.project
@@ -27,11 +30,12 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     columns, evidence, hint = inputs.choose_scores(project)
     blocked = len(columns) < 2 or space.busy("idr")
     asked = st.button("Analyse", type="primary", icon=":material/play_arrow:", disabled=blocked)
+choices = inputs.choose_model(project, columns, evidence, hint)
 if asked or (st.session_state.pop("analyse_at_once", False) and not blocked):
-    run = NamedRun(fits.next_name(project), "fit", Reproducibility(evidence))
-    fits.start(space, project, "idr", [run], columns)
+    fits.start(
+        space, project, "idr", [choices.run(project, fits.next_name(project), "fit")], columns
+    )
     st.rerun()
-st.caption(hint)
 
 running = live.watch(space, "idr", live.live_trace)
 if not running and (shown := project.idr_shown):
@@ -40,8 +44,8 @@ if not running and (shown := project.idr_shown):
     )
     with st.container(key=f"idr_{section}"):
         if section == "Compare":
-            races.draw(space, project, columns, evidence)
+            races.draw(space, project, choices)
         else:
-            calls.draw(project, shown, section, columns, evidence)
+            calls.draw(project, shown, section, choices)
 elif not running:
     inputs.example_button()

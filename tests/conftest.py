@@ -3,7 +3,9 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy.special import ndtr
 
 from gmcm_core.runtime import prepare_process
 
@@ -100,3 +102,15 @@ def fcs_file():
         return (header + text).ljust(start).encode() + data
 
     return write
+
+
+@pytest.fixture
+def opposite_studies(tmp_path):
+    """Two tables like DESeq2's, in which genes 0 to 39 move in opposite directions."""
+    rng, paths = np.random.default_rng(0), [tmp_path / "one.csv", tmp_path / "two.csv"]
+    effect = np.append(rng.choice([-1, 1], 150) * rng.uniform(4, 9, 150), np.zeros(450))
+    for path, sign in zip(paths, (1, -1), strict=True):
+        z = effect * np.where(np.arange(600) < 40, sign, 1) + rng.normal(size=600)
+        table = {"gene": [f"g{i}" for i in range(600)], "log2FoldChange": z / 3}
+        pd.DataFrame(table | {"pvalue": 2 * ndtr(-np.abs(z))}).to_csv(path, index=False)
+    return paths

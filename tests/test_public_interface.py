@@ -20,7 +20,7 @@ SIGNATURES = {
     "jax_log_density": "u weights means covariances",
     "load": "source",
     **dict.fromkeys(["near_repeats", "promising_pairs", "propose_columns"], "table"),
-    "read_replicates": "sources evidence rank id_column names options",
+    "read_replicates": "sources evidence rank id_column names options peak_list file_type",
     "read_table": f"source name {READING} progress",
     "scaled_ranks": "X ties random_state",
     "with_orders": "table orders",
@@ -34,7 +34,9 @@ FLAGS = {
     "--scheduler --save --latent --order --reduce --criterion --stability --exclude",
     "predict": f"{TABLE_FLAGS} --latent",
     "idr": f"{FIT_FLAGS} --evidence --threshold --rate --called-only --id --rank "
-    "--output-file-type",
+    "--output-file-type --noise --signs --ignore-signs -p --peak-list --use-best-multisummit-IDR "
+    "--input-file-type -s --samples --output-file --soft-idr-threshold -i --idr-threshold --plot "
+    "--random-seed -l --log-output-file --allow-negative-scores",
 }
 
 

@@ -20,7 +20,7 @@ def name_list(
     return next(csv.reader([text], skipinitialspace=True)) if text else None
 
 
-def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+def together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
     def apply(command: Command) -> Command:
         for option in reversed(options):
             command = option(command)
@@ -29,8 +29,7 @@ def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Com
     return apply
 
 
-table_options = _together(
-    click.argument("file", type=EXISTING),
+table_flags = together(
     click.option(
         "-o", "--output", type=NEW, help="Write the table with results (.csv, .tsv, .xlsx)."
     ),
@@ -62,7 +61,8 @@ table_options = _together(
         help="Whether to apply an FCS file's spillover matrix.  [default: it is]",
     ),
 )
-fitting_options = _together(
+table_options = together(click.argument("file", type=EXISTING), table_flags)
+fitting_options = together(
     click.option("--columns", callback=name_list, help="As A,B,C.  [default: those that suit]"),
     click.option("--method", type=click.Choice(list(METHODS)), default="exact"),
     click.option("--seed", "random_state", type=click.IntRange(0), default=0),

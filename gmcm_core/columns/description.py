@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,14 @@ class Kind(StrEnum):
     DATES = "dates"
 
 
+class Ground(Enum):
+    """The kind of a column's objection, for code that acts on it."""
+
+    NOT_A_MEASUREMENT = auto()  # an ID, a code, text, or too few values
+    INFINITE = auto()
+    SAME_ORDER = auto()
+
+
 @dataclass(frozen=True)
 class Column:
     name: str
@@ -54,6 +62,7 @@ class Column:
     objection: str  # why it is not proposed as a feature; empty if it is
     kind: Kind
     levels: tuple[str, ...]  # the order that is assumed for a scale in words, lowest first
+    ground: Ground | None  # of the objection
 
     @property
     def worded(self) -> bool:
@@ -83,7 +92,11 @@ def describe_columns(frame: pd.DataFrame) -> list[Column]:
     if any(column.weight for column in described):
         design = [column.name for column in described if names.names_a_design(column.name)]
         late |= dict.fromkeys(design, "describes how the sample was drawn")
-    return [replace(c, objection=late[c.name]) if c.name in late else c for c in described]
+    ground = Ground.NOT_A_MEASUREMENT
+    return [
+        replace(c, objection=late[c.name], ground=ground) if c.name in late else c
+        for c in described
+    ]
 
 
 def _describe(
@@ -123,6 +136,7 @@ def _describe(
         identifier = kind == Kind.TEXT and (unique or people or names.names_an_id(name))
     weight = numeric and distinct > 1 and not censored and _weighs_rows(name, values)
 
+    ground = Ground.NOT_A_MEASUREMENT
     if distinct <= 1:
         objection = "constant" if distinct else "empty"
     elif barred or identifier:
@@ -136,10 +150,10 @@ def _describe(
     elif missing > _MAX_MISSING_SHARE:
         objection = "mostly missing"
     elif np.isinf(values).any():
-        objection = "holds infinity"
+        objection, ground = "holds infinity", Ground.INFINITE
     else:
         twin = _twin(name, series, orders)
-        objection = f"same order as {twin}" if twin != name else ""
+        objection, ground = f"same order as {twin}" if twin != name else "", Ground.SAME_ORDER
     own = distinct == len(present) and missing <= _MAX_MISSING_SHARE
     if kind in (Kind.RATING, Kind.YES_NO) and distinct:
         places = values - (1 if levels else seen[0])
@@ -150,7 +164,7 @@ def _describe(
         bars = Histogram.of(values)
     return Column(
         name, numeric, distinct, missing, tied, bars, identifier, own, weight, objection, kind,
-        levels,
+        levels, ground if objection else None,
     )  # fmt: skip
 
 

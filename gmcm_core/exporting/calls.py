@@ -9,14 +9,22 @@ from gmcm_core.reading import Table
 
 
 def called_table(
-    table: Table, model: Reproducibility, threshold: float, rate: str, called_only: bool = False
+    table: Table,
+    model: Reproducibility,
+    threshold: float,
+    rate: str,
+    rows: np.ndarray | None = None,
 ) -> pd.DataFrame:
+    """Every row, or those that `rows` marks."""
     added = {
         "local_idr": model.local_idr_,
         "adjusted_idr": model.adjusted_idr_,
         "reproducible": model.reproducible(threshold, rate),
     }
+    if model.given_.signs:
+        added["opposite_signs"] = model.discordant_
+        added["contradicted"] = model.contradicted(threshold, rate)
     if model.set_aside_.any():
         added["set_aside"] = model.set_aside_
     frame = beside(table, added | gap_notes(model.ranks_, ~np.isnan(model.local_idr_)))
-    return frame[added["reproducible"]] if called_only else frame
+    return frame if rows is None else frame[rows]

@@ -6,13 +6,12 @@ from gmcm_core.exporting.report import Section, drawn_rows, render
 from gmcm_core.idr import descriptions as idr_descriptions
 from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.plots import captions, reproducibility
-from gmcm_core.plots.scatter import Colouring
 from gmcm_core.saving.project import Project
 
 
 def idr_report(project: Project, model: Reproducibility, threshold: float, rate: str) -> bytes:
     called = model.reproducible(threshold, rate)
-    drawn = drawn_rows(project, Colouring.by_call(called))
+    drawn = drawn_rows(project, reproducibility.calls_colouring(model, threshold, rate))
     parameters = idr_descriptions.signal_parameters(model)
     scores = project.frame[list(model.feature_names_in_[:2])]
     sections = [
@@ -33,4 +32,8 @@ def idr_report(project: Project, model: Reproducibility, threshold: float, rate:
             ),
         ),
     ]
+    if signs := list(model.given_.signs[:2]):
+        text = f"{idr_descriptions.directions(model, threshold, rate)} {captions.DIRECTIONS}"
+        figure = reproducibility.effects_view(project.frame[signs], drawn)
+        sections.append(Section("Directions", text, figures=(figure,)))
     return render("Reproducibility", project, model, idr_descriptions.idr_gaps(model), sections)

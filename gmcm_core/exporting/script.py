@@ -64,9 +64,13 @@ def clustering_script(dataset: Dataset, run: NamedRun[GMCM]) -> str:
 def idr_script(
     dataset: Dataset, run: NamedRun[Reproducibility], threshold: float, rate: str
 ) -> str:
+    signs, groups = run.model.given_
+    given = f", signs=table[{list(signs)!r}]" if signs else ""
+    given += f", groups=table[{groups!r}]" if groups else ""
     return (
         f"{_opening('Reproducibility', dataset, run.features)}"
-        f"idr = {_call('Reproducibility', _arguments(run.model, 'evidence'))}.fit(table[columns])\n"
+        f"idr = {_call('Reproducibility', _arguments(run.model, 'evidence'))}\n"
+        f"idr.fit(table[columns]{given})\n"
         f"{_caveat(run.model)}\n"
         f"called = idr.reproducible(threshold={threshold!r}, rate={rate!r})\n"
         'print(called.sum(), "reproducible rows")\n'

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gmcm_core.idr.estimator import Reproducibility
-from gmcm_core.wording import gaps_sentence
+from gmcm_core.wording import counted, gaps_sentence
 
 EVIDENCE = {
     "low": "Low values (p-values)",
@@ -62,3 +62,13 @@ def signal_parameters(model: Reproducibility) -> list[tuple[str, str, str]]:
 def idr_gaps(model: Reproducibility) -> str:
     unjudged = int(np.isnan(model.local_idr_).sum())
     return gaps_sentence(np.flatnonzero(np.isnan(model.ranks_).any(axis=1)).tolist(), unjudged)
+
+
+def directions(model: Reproducibility, threshold: float, rate: str) -> str:
+    """How many rows disagree in direction. Empty if the fit had no signs."""
+    if not model.given_.signs:
+        return ""
+    return (
+        f"Effects in opposite directions: {counted(int(model.discordant_.sum()), 'row')}, of which "
+        f"{model.contradicted(threshold, rate).sum():,} would otherwise be called."
+    )

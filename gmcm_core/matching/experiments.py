@@ -1,4 +1,4 @@
-"""Which columns of a table are scores from replicate experiments, where that is clear."""
+"""Which columns of a table are scores from replicate experiments, and which give their signs."""
 
 import re
 from collections import defaultdict
@@ -8,7 +8,7 @@ from itertools import combinations, permutations
 import numpy as np
 import pandas as pd
 
-from gmcm_core.columns import Column
+from gmcm_core.columns import Column, Ground
 from gmcm_core.copula.ranks import as_numbers, scaled_ranks
 from gmcm_core.idr.agreement import odd_one_out, same_order
 from gmcm_core.idr.direction import looks_like_p_values
@@ -16,7 +16,11 @@ from gmcm_core.idr.evidence import DIRECTIONS, not_two_experiments
 
 _EXAMINED_ROWS = 50_000
 _LISTED = 12
-_STILL_SCORES = ("", "same order", "holds infinity")  # objections to a feature, but not to a score
+# These keep a column from being a feature of a clustering, but not from being a score.
+_STILL_SCORES = (None, Ground.SAME_ORDER, Ground.INFINITE)
+# The least rank correlation of an effect's size with the strength of its own score. A fold change
+# with a noisy standard error still has about 0.6, and one of another comparison about 0.
+_OWN_EFFECT = 0.3
 _SHORT_SPAN = 0.01  # of its position: an interval on a chromosome is shorter
 
 _PLACES = {"start", "end", "stop", "pos", "position", "summit", "bp", "length", "width", "size"}
@@ -72,11 +76,37 @@ def propose_score(frame: pd.DataFrame, columns: list[Column], evidence: str) -> 
     raise UnclearColumns(f"It is not clear which column is the score. {_listing(candidates)}")
 
 
+def propose_signs(frame: pd.DataFrame, scores: list[str], evidence: str) -> list[str]:
+    """The signed effect behind each column of scores, or none unless every one has its own.
+
+    That is a column named as a fold change or a statistic, with values on both sides of 0, whose
+    size follows that score more closely than any other. Scores that count by size are their own.
+    """
+    frame = frame.head(_EXAMINED_ROWS).select_dtypes("number")
+    if len(scores) < 2 or set(scores) - set(frame):
+        return []
+    signed = [name for name, column in frame.items() if (column < 0).any() and (column > 0).any()]
+    if evidence == "absolute" and set(scores) <= set(signed):
+        return list(scores)
+    kinds = {name: _kind(frame[name]) for name in signed if name not in scores}
+    sizes = frame[[name for name, kind in kinds.items() if kind in ("effect", "statistic")]].abs()
+    if sizes.shape[1] < len(scores):
+        return []
+    sizes, strengths = sizes.astype(float).rank(), DIRECTIONS[evidence](frame[scores].astype(float))
+    with np.errstate(all="ignore"):  # a constant column correlates with nothing
+        follows = strengths.rank().apply(sizes.corrwith).fillna(0)
+    found = []
+    for score in scores:
+        own = follows[score][(follows.idxmax(axis=1) == score) & (follows[score] > _OWN_EFFECT)]
+        if own.empty:
+            return []
+        found.append(max(own.index, key=lambda name: (kinds[name] == "effect", own[name])))
+    return found
+
+
 def _candidates(frame: pd.DataFrame, columns: list[Column]) -> list[str]:
     """The numeric columns that are neither IDs, codes nor coordinates."""
-    names = [
-        c.name for c in columns if c.continuous and c.objection.split(" as ")[0] in _STILL_SCORES
-    ]
+    names = [c.name for c in columns if c.continuous and c.ground in _STILL_SCORES]
     whole = {name: frame[name].to_numpy(dtype=float, na_value=np.nan) for name in names}
     whole = {name: v for name, v in whole.items() if np.array_equal(v, v.round(), equal_nan=True)}
     places = {name for name in whole if _PLACES & set(_words(name))}

@@ -1,44 +1,48 @@
-"""BED files, and ENCODE's narrowPeak (or regionPeak) and broadPeak, which extend them."""
+"""Files of peaks or loops, read into intervals and their scores."""
 
 import codecs
 import io
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from gmcm_core.matching.experiments import UnclearColumns
+from gmcm_core.matching.peak_formats import (
+    BEDPE,
+    FILE_TYPES,
+    MEASURES,
+    PeakFormat,
+    format_named,
+    recognise,
+    score_candidates,
+)
 from gmcm_core.reading.limits import check_shape
 from gmcm_core.reading.notes import Notes
 from gmcm_core.reading.sources import unpack
+from gmcm_core.wording import counted
 
-FORMATS = {
-    "narrowpeak": "narrowPeak",
-    "regionpeak": "narrowPeak",
-    "broadpeak": "broadPeak",
-    "bed": "bed",
-}
-FIELDS = {"score": 4, "signal.value": 6, "p.value": 7, "q.value": 8}  # columns, from 0
-_STRAND, _SUMMIT = 5, 9
+ABSENT = -1  # ENCODE's formats have this for a measure or a summit that was not computed
 _LAST_BASE = 2**40  # far beyond any chromosome
+_EXAMINED_LINES = 2000
+_SMALLEST_P = np.finfo(float).smallest_subnormal  # stands for a p-value that underflowed to 0
 _REMARK = re.compile(rb"^(?:#|track[ \t]|browser[ \t]).*\n?", re.MULTILINE)
-_BED6 = re.compile(rb"\s*\S+\s+\d[\d.e+]*\s+\d[\d.e+]*\s+\S+\s+\S+\s+[-+.]\s")
-_HEADER = re.compile(rb"\A\s*\S+\s+[A-Za-z_]*[Ss]tart\s.*\n")
+_INTERVAL = rb"\S+\s+\d[\d.e+]*\s+\d[\d.e+]*\s+"
+_BED6 = re.compile(rb"\s*" + _INTERVAL + rb"\S+\s+\S+\s+[-+.]\s")
+_ON_CHROMOSOME = re.compile(rb"\s*chr\w+\s+\d+\s+\d+\s")
+_HEADER = re.compile(rb"\A\s*\S+\s+(?:[A-Za-z_]*[Ss]tart1?|x1)\s.*\n")
 
 
-def format_named(name: str) -> str | None:
-    """The format that a file's ending names."""
-    found = re.search(r"\.(\w+?)(\.(gz|bz2|xz|zip))?$", name.lower())
-    return FORMATS.get(found[1]) if found else None
-
-
-def peak_text(content: bytes, name: str) -> bytes | None:
+def peak_text(content: bytes, name: str, declared: bool = False) -> bytes | None:
     """The file's lines of peaks, or None unless its name or its first line is that of peaks."""
     try:
         text = unpack(content, Notes())[0].removeprefix(codecs.BOM_UTF8)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from error
-    if not format_named(name) and not _BED6.match(_REMARK.sub(b"", text[: 2**16])):
+    first = _REMARK.sub(b"", text[: 2**16])
+    if not (declared or format_named(name) or _BED6.match(first) or _ON_CHROMOSOME.match(first)):
         return None
     text = _HEADER.sub(b"", _REMARK.sub(b"", text))
     if not text.strip():
@@ -47,41 +51,123 @@ def peak_text(content: bytes, name: str) -> bytes | None:
 
 
 @dataclass(frozen=True, eq=False)
-class Peaks:
+class PeakFile:
     name: str
-    frame: pd.DataFrame  # chrom, strand, start, end, score, and summit as a base, or NaN
-    rank: str  # the score: a key of FIELDS, or "column 7"
+    format: PeakFormat
+    cells: pd.DataFrame  # as they were read, indexed by their line from 0
+    # chrom, start, end, strand, and summit as a base or NaN. Loops add chrom2, start2 and end2.
+    places: pd.DataFrame
+    notes: tuple[str, ...]
 
     @classmethod
-    def parse(cls, text: bytes, name: str, rank: str | None) -> "Peaks":
+    def parse(cls, text: bytes, name: str, file_type: str | None = None) -> "PeakFile":
         cells = _cells(text, name)
-        start, end = (_numbers(cells, column, name) for column in (1, 2))
-        wrong = (start < 0) | (end <= start) | (end > _LAST_BASE) | (start % 1 + end % 1 > 0)
-        if wrong.any():
+        if file_type is None:
+            found = recognise(cells.head(_EXAMINED_LINES), name)
+        elif (found := FILE_TYPES[file_type]).width > cells.shape[1]:
             raise ValueError(
-                f"In {name}, peak {wrong.argmax() + 1:,} does not run from a base to a later one."
+                f"{name} has {cells.shape[1]} columns, and {found.name} has {found.width}. Name "
+                "another type of file, or none."
             )
-        extended = _has_signal_value(cells, start, end)
-        rank, column = _ranked_column(rank, extended, cells.shape[1], name)
-        score = _numbers(cells, column, name)
-        if len(score) > 1 and (score == score[0]).all():
-            raise ValueError(
-                f"Every peak of {name} has the same {rank}, {score[0]:g}. Rank by another column."
+        places = _interval(cells, 0, name)
+        empty = places["start"] == places["end"]
+        if found.name == BEDPE.name:
+            places = places.join(_interval(cells, 3, name).add_suffix("2"))
+            empty |= places["start2"] == places["end2"]
+        places["strand"], places["summit"] = ".", np.nan
+        if found.strand in cells:
+            strands = cells[found.strand]
+            places["strand"] = strands.astype(str).where(strands.isin(["+", "-"]), ".")
+        if found.summit:
+            offset = _numbers(cells, found.summit, name)
+            places["summit"] = np.where(offset < 0, np.nan, places["start"] + offset)
+        if empty.all():
+            raise ValueError(f"Every peak of {name} has a length of 0.")
+        notes = []
+        if empty.any():
+            notes.append(
+                f"Skipped in {name}: {counted(int(empty.sum()), 'peak')} of length 0 (the first is "
+                f"peak {empty.argmax() + 1:,})."
             )
-        summit = np.full(len(cells), np.nan)
-        if extended and _SUMMIT in cells:
-            offset = _numbers(cells, _SUMMIT, name)
-            summit = np.where(offset < 0, np.nan, start + offset)
-        strand = pd.Series(".", cells.index)
-        if _STRAND in cells:
-            strand = strand.mask(cells[_STRAND].isin(["+", "-"]), cells[_STRAND].astype(str))
-        place = {
-            "chrom": cells[0],
-            "strand": strand,
-            "start": start.astype(int),
-            "end": end.astype(int),
-        }
-        return cls(name, pd.DataFrame(place | {"score": score, "summit": summit}), rank)
+        return cls(name, found, cells[~empty], places[~empty], tuple(notes))
+
+    @property
+    def has_loops(self) -> bool:
+        return "chrom2" in self.places
+
+    def rank_named(self, asked: str) -> str:
+        """The usual name of a score that a user names or numbers: "p.value", or "column 7"."""
+        offered, width = self.format.scores, self.cells.shape[1]
+        spellings = {key.replace(".", ""): key for key in offered}
+        if key := spellings.get(re.sub(r"[\W_]", "", asked.lower())):
+            return key
+        first = 7 if self.has_loops else 4
+        if asked.lower() == "score" and not offered and not self.has_loops:
+            asked = "5"  # where BED has it
+        if asked.isdecimal() and first <= int(asked) <= width:
+            named = (key for key, column in offered.items() if column == int(asked) - 1)
+            return f"column {asked}" if self.format.plain_p else next(named, f"column {asked}")
+        raise ValueError(
+            f"{self.name} cannot be ranked by “{asked}”. Choose "
+            f"{''.join(f'{key}, ' for key in offered)}a column's number from {first} to {width}."
+        )
+
+    def column_of(self, rank: str) -> int:
+        """Counted from 1, as users count."""
+        scores = self.format.scores
+        return scores[rank] + 1 if rank in scores else int(rank.removeprefix("column "))
+
+    def scores(self, rank: str) -> np.ndarray:
+        """Each peak's score, or NaN where it is absent. P and q are given as -log10."""
+        values = _numbers(self.cells, self.column_of(rank) - 1, self.name)
+        if rank not in MEASURES:
+            return values
+        if self.format.plain_p and rank != "signal.value":
+            return np.abs(np.log10(np.maximum(values, _SMALLEST_P)))
+        absent = values == ABSENT
+        # Among other negative signal values, such as log ratios, -1 is a value too.
+        signed = rank == "signal.value" and (values[~absent] < 0).any()
+        return values if signed else np.where(absent, np.nan, values)
+
+    def why_not(self, rank: str) -> str:
+        """Why a score cannot order the peaks. Empty if it can."""
+        values = self.scores(rank)
+        if np.isnan(values).all():
+            return f"No peak of {self.name} has a {rank}: all are {ABSENT}."
+        if len(values) > 1 and np.nanmin(values) == np.nanmax(values):
+            return f"Every peak of {self.name} has the same {rank}, {np.nanmin(values):g}."
+        return ""
+
+
+def choose_rank(files: Sequence[PeakFile], asked: Sequence[str | None]) -> tuple[str, list[str]]:
+    """The score that all files are ranked by, and notes on the defaults that were passed over."""
+    offers = []
+    for file, own in zip(files, asked, strict=True):
+        if not own and not file.format.scores:
+            raise UnclearColumns(_unknown_format(file))
+        offers.append([file.rank_named(own)] if own else list(file.format.scores))
+    if len({offer[0] for offer in offers}) > 1:
+        ranks = ", ".join(f"{f.name} by {offer[0]}" for f, offer in zip(files, offers, strict=True))
+        raise ValueError(f"The files would be ranked differently: {ranks}. Name one column.")
+    passed: list[str] = []
+    for rank in (rank for rank in offers[0] if all(rank in offer for offer in offers)):
+        if not (reason := next(filter(None, (file.why_not(rank) for file in files)), "")):
+            return rank, [f"{passed[0]} So the peaks are ranked by {rank}."] if passed else []
+        passed.append(reason)
+    raise ValueError(f"{passed[0]} Rank by another column.")
+
+
+def _unknown_format(file: PeakFile) -> str:
+    cells = file.cells.head(_EXAMINED_LINES)
+    columns = score_candidates(cells, first=6 if file.has_loops else 3)
+    if not columns:
+        return f"No column of {file.name} holds scores."
+    listed = "; ".join(f"{j + 1} ({', '.join(map(str, cells[j][:2]))}, …)" for j in columns)
+    kind = "has no score in column 8" if file.has_loops else "is not plain BED or a known format"
+    return (
+        f"{file.name} {kind}, so it is not clear which column is the score. Candidates: {listed}. "
+        "Give the number of the column to rank by."
+    )
 
 
 def _cells(text: bytes, name: str) -> pd.DataFrame:
@@ -92,7 +178,7 @@ def _cells(text: bytes, name: str) -> pd.DataFrame:
             io.BytesIO(text),
             sep="\t" if b"\t" in first else r"\s+",
             header=None,
-            dtype={0: str},
+            dtype={0: str, 3: str},
             na_filter=False,
             quoting=3,
             low_memory=False,
@@ -107,35 +193,23 @@ def _cells(text: bytes, name: str) -> pd.DataFrame:
     return cells
 
 
+def _interval(cells: pd.DataFrame, first: int, name: str) -> pd.DataFrame:
+    """The chromosome in column `first`, and the start and end that follow it."""
+    start, end = (_numbers(cells, first + step, name) for step in (1, 2))
+    wrong = (start < 0) | (end < start) | (end > _LAST_BASE) | (start % 1 + end % 1 > 0)
+    if wrong.any():
+        raise ValueError(
+            f"In {name}, peak {wrong.argmax() + 1:,} does not run from a base to a later one."
+        )
+    return pd.DataFrame({"chrom": cells[first], "start": start.astype(int), "end": end.astype(int)})
+
+
 def _numbers(cells: pd.DataFrame, column: int, name: str) -> np.ndarray:
     values = pd.to_numeric(cells[column], errors="coerce").to_numpy(dtype=float)
     if (wrong := ~np.isfinite(values)).any():
-        row = wrong.argmax()
+        line = cells.index[wrong.argmax()]
         raise ValueError(
-            f"In {name}, peak {row + 1:,} has “{str(cells[column][row])[:40]}” in column "
+            f"In {name}, peak {line + 1:,} has “{str(cells[column][line])[:40]}” in column "
             f"{column + 1}, where a finite number belongs."
         )
     return values
-
-
-def _has_signal_value(cells: pd.DataFrame, start: np.ndarray, end: np.ndarray) -> bool:
-    """ENCODE names its peak files .bed too. Plain BED has a coordinate in the seventh column."""
-    if cells.shape[1] not in (9, 10):
-        return False
-    seventh = pd.to_numeric(cells[FIELDS["signal.value"]], errors="coerce")
-    return not (seventh.between(start, end) | (seventh == 0)).all()
-
-
-def _ranked_column(rank: str | None, extended: bool, width: int, name: str) -> tuple[str, int]:
-    offered = FIELDS if extended else {"score": min(FIELDS["score"], width - 1)}
-    spellings = {key.replace(".", ""): key for key in offered}
-    rank = rank or ("signal.value" if extended else "score")
-    if key := spellings.get(re.sub(r"[\W_]", "", rank.lower())):
-        return key, offered[key]
-    if rank.isdecimal() and 4 <= int(rank) <= width:
-        named = (key for key, column in offered.items() if column == int(rank) - 1)
-        return next(named, f"column {rank}"), int(rank) - 1
-    raise ValueError(
-        f"{name} cannot be ranked by “{rank}”. Choose {', '.join(offered)}, or a column's number "
-        f"from 4 to {width}."
-    )

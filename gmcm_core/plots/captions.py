@@ -32,6 +32,9 @@ CONTRASTS = "At 1, every row of the cluster is above every other row; at -1, bel
 CORRELATIONS = "How the features move together inside the cluster, on the latent scale."
 ARI = "It is 1 for the same grouping, and about 0 for an unrelated one."
 TRACE = "Higher is a better fit; a run that has converged ends flat."
+DIRECTIONS = (
+    "Rows at the top left or the bottom right go up in one experiment and down in the other."
+)
 CALLS = "Strong evidence lies to the top right. Reproducible rows gather along the diagonal there."
 
 

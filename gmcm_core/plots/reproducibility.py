@@ -1,5 +1,7 @@
 """Figures of a reproducibility analysis."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -9,9 +11,26 @@ from gmcm_core.copula.density import latent_values
 from gmcm_core.idr.direction import looks_like_p_values
 from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.plots import style
-from gmcm_core.plots.scatter import Drawn, ellipses, scatter
+from gmcm_core.plots.scatter import Colouring, Drawn, ellipses, scatter
 
 _LONG_TAIL = 10  # the largest score over the median, from which a linear axis hides most rows
+
+
+def calls_colouring(model: Reproducibility, threshold: float, rate: str) -> Colouring:
+    """The called rows, and those that would be called but for their signs."""
+    colouring = Colouring.by_call(model.reproducible(threshold, rate))
+    if not (contradicted := model.contradicted(threshold, rate)).any():
+        return colouring
+    values, names = np.where(contradicted, 1, colouring.values), ["Reproducible", "Opposite signs"]
+    return replace(colouring, values=values, names=names, palette_indices=[0, 1])
+
+
+def effects_view(effects: pd.DataFrame, drawn: Drawn) -> go.Figure:
+    """Two columns of signed effects. Rows at the top left or the bottom right disagree."""
+    values = effects.to_numpy(dtype=float, na_value=np.nan)
+    figure = scatter(values[drawn.rows], drawn, *effects.columns)
+    axis = {"zeroline": True, "zerolinecolor": style.GREY, "zerolinewidth": 1}
+    return style.titled(figure.update_xaxes(axis).update_yaxes(axis), "Directions")
 
 
 def scores_view(scores: pd.DataFrame, evidence: str, drawn: Drawn) -> go.Figure:

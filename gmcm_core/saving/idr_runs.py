@@ -1,6 +1,7 @@
 """The reproducibility analyses inside a workspace. Their rates are stored, and not recomputed."""
 
 import io
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -81,7 +82,7 @@ def restore(
     return model._adopt(result, judgement, given)
 
 
-def _columns(stored: bytes, kinds: dict[str, type], n_rows: int) -> list[np.ndarray]:
+def _columns(stored: bytes, kinds: Mapping[str, type], n_rows: int) -> list[np.ndarray]:
     file = pq.ParquetFile(io.BytesIO(stored))
     if file.metadata.num_rows != n_rows:
         raise ValueError("the rates do not match the table")

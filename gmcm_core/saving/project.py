@@ -1,6 +1,6 @@
 """One person's work on one table: what the dashboard shows, and what a workspace file holds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -64,6 +64,7 @@ class NamedRun(Generic[Model]):
     table_rows: int = 0  # how many the whole table has; needed only for a part
     before: "NamedRun[Model] | None" = None  # the run as it was before its latest merger
     merged: tuple[int, ...] = ()  # the clusters of `before` that this merger made one
+    given: Mapping[str, Any] = field(default_factory=dict)  # for the fit: signs and groups of IDR
 
     @property
     def history(self) -> "list[NamedRun[Model]]":

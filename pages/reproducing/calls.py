@@ -16,11 +16,11 @@ from gmcm_core.exporting.peaks import peak_bytes
 from gmcm_core.exporting.script import idr_script
 from gmcm_core.idr import descriptions as idr_descriptions
 from gmcm_core.idr.estimator import Reproducibility
-from gmcm_core.matching.overlaps import matched_scores
+from gmcm_core.matching.regions import Regions
 from gmcm_core.plots import captions, progress, reproducibility
-from gmcm_core.plots.scatter import Colouring
 from gmcm_core.saving.project import NamedRun, Project
 from gmcm_core.wording import counted
+from pages.reproducing.inputs import Choices
 from pages.shared.widgets import results
 from pages.shared.widgets.charts import chart, legend
 from pages.shared.widgets.controls import axes, kept, switch
@@ -37,16 +37,12 @@ def draw(
     project: Project,
     run: NamedRun[Reproducibility],
     section: str,
-    columns: list[str],
-    evidence: str,
+    choices: Choices,
 ) -> None:
     model = run.model
     with st.container():
-        if evidence != model.evidence:
-            st.warning(
-                "This result used another direction. Analyse again.", icon=":material/history:"
-            )
-        results.stale(run, columns)
+        if not results.stale(run, choices.columns) and (changed := _changed(model, choices)):
+            st.warning(f"This result used {changed}. Analyse again.", icon=":material/history:")
         results.warnings(run)
     if section == "Convergence":
         st.write(descriptions.outcome(model))
@@ -65,6 +61,17 @@ def draw(
         st.caption(gaps)
 
 
+def _changed(model: Reproducibility, choices: Choices) -> str:
+    differences = {
+        "another direction": model.evidence != choices.evidence,
+        f"{model.noise} noise": model.noise != choices.noise,
+        "the signs" if model.given_.signs else "no signs": list(model.given_.signs)
+        != list(choices.given.signs),
+        "another rule for summits": model.given_.groups != choices.given.groups,
+    }
+    return next((words for words, differs in differences.items() if differs), "")
+
+
 def _threshold(project: Project, model: Reproducibility) -> tuple[float, str]:
     with st.container(horizontal=True, gap="medium", vertical_alignment="center"):
         headline = st.container(width=210)
@@ -74,6 +81,8 @@ def _threshold(project: Project, model: Reproducibility) -> tuple[float, str]:
         threshold = round(st.slider("Threshold", 0.005, 0.5, step=0.005, format="%.3f", **tie), 3)
     called = model.reproducible(threshold, rate)
     headline.metric("Reproducible rows", f"{called.sum():,} of {len(called):,}")
+    if directions := idr_descriptions.directions(model, threshold, rate):
+        st.caption(directions)
     return threshold, rate
 
 
@@ -84,7 +93,7 @@ def _pictures(
     if len(run.features) > 2:
         with st.container(horizontal=True):
             pair = axes(project, "idr_axis", run.features)
-    drawn = results.drawn_rows(project, Colouring.by_call(model.reproducible(threshold, rate)))
+    drawn = results.drawn_rows(project, reproducibility.calls_colouring(model, threshold, rate))
     scores = project.frame[[run.features[j] for j in pair]]
     legend(drawn.colouring)
     drawn = replace(drawn, legend=False)
@@ -94,23 +103,32 @@ def _pictures(
             "idr_scores",
             "Calls: scores",
         )
+        signs = [model.given_.signs[j] for j in pair] if model.given_.signs else []
         for space in ("ranks", "latent"):
             figure = reproducibility.calls_view(model, space, pair, drawn)
             chart(figure, f"idr_{space}", f"Calls: {space}")
     st.caption(f"{captions.CALLS} {captions.sampled(len(drawn.rows), len(project.frame))}")
-    curve, numbers = st.columns([1, 2], vertical_alignment="center")
+    *effects, curve, numbers = st.columns(
+        [1, 1, 1] if signs else [1, 2], vertical_alignment="center"
+    )
+    for column in effects:
+        with column:
+            figure = reproducibility.effects_view(project.frame[signs], drawn)
+            chart(figure, "idr_effects", "Calls: directions of the effects")
+            st.caption(captions.DIRECTIONS)
     with curve:
         chart(
             reproducibility.calls_curve(model, threshold, rate), "idr_curve", "Calls by threshold"
         )
         st.caption("How many rows each threshold would call.")
     parameters = idr_descriptions.signal_parameters(model)
-    for row in filter(None, (parameters[:2], parameters[2:])):
-        for (name, value, meaning), column in zip(
-            row, numbers.columns(2, border=True), strict=True
-        ):
-            column.metric(name, value)
-            column.caption(meaning)
+    for first in range(0, len(parameters), 2):
+        row = parameters[first : first + 2]
+        cards = zip(row, numbers.columns(len(row), border=True), strict=True)
+        for (name, value, meaning), column in cards:
+            column.metric(name, value, help=meaning if signs else None)
+            if not signs:  # beside two charts there is no room for it
+                column.caption(meaning)
 
 
 def _exports(project: Project, run: NamedRun[Reproducibility], threshold: float, rate: str) -> None:
@@ -119,14 +137,16 @@ def _exports(project: Project, run: NamedRun[Reproducibility], threshold: float,
     only = switch(project, "Rows to download", "idr_exported", options) == "called"
     name, count = ("called", called.sum()) if only else ("idr", len(called))
     st.write(f"{counted(count, 'row')}, with every column, both IDR values and the call:")
+    rows, regions = called if only else None, Regions.of(project.frame)
     table_downloads(
-        project, name, lambda: called_table(project.table, model, threshold, rate, only)
+        project, name, lambda: called_table(project.table, model, threshold, rate, rows)
     )
-    if run.features == matched_scores(project.frame):
-        st.write("The same peaks, with the columns of ENCODE's idr:")
+    if regions and run.features == regions.scores:
+        like = "for a genome browser" if regions.loops else "with the columns of ENCODE's idr"
+        st.write(f"The same regions, {like}:")
         with st.container(horizontal=True):
-            for layout in ("narrowPeak", "broadPeak", "bed"):
-                make = partial(peak_bytes, project.frame, model, layout, called if only else None)
+            for layout in regions.layouts:
+                make = partial(peak_bytes, project.frame, regions, model, layout, rows)
                 download(project, layout, f"{name}.{layout}", make)
     st.write("The whole analysis:")
     download(
@@ -157,14 +177,16 @@ def _rows(project: Project, run: NamedRun[Reproducibility], threshold: float, ra
     found = {
         "ID": row_names(project.frame, project.row_id, rows),
         "Reproducible": model.reproducible(threshold, rate)[rows],
-        "Adjusted IDR": model.adjusted_idr_[rows],
-        "Local IDR": model.local_idr_[rows],
     }
-    scores = project.frame[run.features].iloc[rows].reset_index(drop=True)
+    if model.given_.signs:
+        found["Opposite signs"] = model.discordant_[rows]
+    marks = len(found)
+    found |= {"Adjusted IDR": model.adjusted_idr_[rows], "Local IDR": model.local_idr_[rows]}
+    shown = list(dict.fromkeys([*run.features, *model.given_.signs]))
+    scores = project.frame[shown].iloc[rows].reset_index(drop=True)
     scores = scores.rename(columns={name: f"{name} (score)" for name in found})
     table = pd.concat([pd.DataFrame(found), scores], axis=1)
-    digits = st.column_config.NumberColumn(format="%.3g")
-    config = dict.fromkeys(table.columns[2:], digits)
+    config = dict.fromkeys(table.columns[marks:], st.column_config.NumberColumn(format="%.3g"))
     st.dataframe(table, hide_index=True, column_config=config, placeholder="", alt="Rows by IDR")
     caption = f"{counted(len(order), 'row')}, the best first. Click a heading to sort."
     if len(order) > len(rows):

@@ -1,5 +1,6 @@
 """One file for each experiment, matched into the project's table."""
 
+import io
 from typing import Any
 
 import streamlit as st
@@ -19,8 +20,8 @@ def offer(expanded: bool) -> None:
     title, icon = "Use one file for each experiment", ":material/join_inner:"
     with st.expander(title, expanded or bool(problem), icon=icon):
         files = st.file_uploader(
-            "Tables, which are joined on an ID; or narrowPeak, broadPeak or BED files, which are "
-            "matched by overlap",
+            "Tables, which are joined on an ID; or files of peaks or loops (narrowPeak, broadPeak, "
+            "gappedPeak, BED, BEDPE), which are matched by overlap",
             accept_multiple_files=True,
             key="replicate_files",
             max_upload_size=MAX_FILE_BYTES // 2**20,
@@ -34,12 +35,21 @@ def offer(expanded: bool) -> None:
                 help="For peaks: signal.value, p.value, q.value, score, or a column's number. If "
                 "the files call it differently, give a name for each, with commas between.",
             )
+            with st.popover("Peak list"):
+                listed = st.file_uploader(
+                    "Optional: peaks to take the regions from, such as those of the pooled reads",
+                    key="peak_list",
+                    max_upload_size=MAX_FILE_BYTES // 2**20,
+                )
             asked = st.button("Match the files", disabled=len(files) < 2)
         if problem:
             st.error(safe(problem), icon=":material/error:")
     if asked:
         contents, names = [file.getvalue() for file in files], [file.name for file in files]
         given: dict[str, Any] = {"id_column": _names(id_column), "rank": _names(rank)}
+        if listed:
+            given["peak_list"] = io.BytesIO(listed.getvalue())
+            given["peak_list"].name = listed.name
         opening.request(_NAME, lambda: project_of(read_replicates(contents, names=names, **given)))
 
 

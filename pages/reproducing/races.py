@@ -3,10 +3,10 @@
 import streamlit as st
 
 from gmcm_core.fitting.methods import TITLES
-from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.idr.model import DEFAULT_STARTS
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.saving.project import Project
 from pages.comparing import outcomes
+from pages.reproducing.inputs import Choices
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets.controls import switch
 
@@ -16,19 +16,20 @@ _STARTS = {name.capitalize(): start[:4] for name, start in DEFAULT_STARTS.items(
 }
 
 
-def draw(space: Workspace, project: Project, columns: list[str], evidence: str) -> None:
+def draw(space: Workspace, project: Project, choices: Choices) -> None:
+    columns, objection = choices.columns, ""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = switch(project, "Compare", "idr_race", {"starts": "Starts", "methods": "Methods"})
         if kind == "starts":
-            models = {
-                name: Reproducibility(evidence, init=start) for name, start in _STARTS.items()
-            }
+            runs = [choices.run(project, name, kind, init=at) for name, at in _STARTS.items()]
         else:
-            start = _STARTS["Some signal"]
-            models = {
-                name: Reproducibility(evidence, method=m, init=start) for m, name in TITLES.items()
-            }
-        runs = [NamedRun(name, kind, model) for name, model in models.items()]
-        objection = "Choose at least two columns." if len(columns) < 2 else ""
+            at = _STARTS["Some signal"]
+            runs = [
+                choices.run(project, name, kind, method=m, init=at) for m, name in TITLES.items()
+            ]
+            if choices.noise == "correlated":
+                objection = "Only one method fits correlated noise. Switch that off to race them."
+        if len(columns) < 2:
+            objection = "Choose at least two columns."
         outcomes.race_button(space, project, f"idr_{kind}", runs, columns, objection)
     outcomes.show(space, project, f"idr_{kind}", runs, columns)

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.special import ndtr
 
 from gmcm_core import read_replicates, read_table
 from gmcm_core.measurement.bounds import bounds_of
@@ -78,3 +79,28 @@ def test_bounds_and_words_follow_their_rows_into_the_table_its_source_and_a_work
 def test_files_that_cannot_be_joined_are_refused_with_the_cause(other, arguments, message):
     with pytest.raises(ValueError, match=message):
         joined(study(0), other, **arguments)
+
+
+def tool(seed, effect, p, others):
+    rng = np.random.default_rng(seed)
+    z = rng.normal(0, 2, len(GENES))
+    columns = {effect: z * rng.uniform(0.3, 0.5, len(z)), p: 2 * ndtr(-np.abs(z))}
+    return pd.DataFrame(
+        {"gene": GENES, **columns, **{name: make(z) for name, make in others.items()}}
+    )
+
+
+DESEQ2 = "log2FoldChange", "pvalue", {"stat": np.positive, "lfcSE": np.cos}
+EDGER = "logFC", "PValue", {"logCPM": np.sin, "F": np.square}
+LIMMA = "logFC", "P.Value", {"t": np.positive, "B": lambda z: z**2 - 4}
+
+
+def test_each_tools_fold_change_gives_the_signs():
+    found = joined(tool(0, *DESEQ2), tool(1, *EDGER), tool(2, *LIMMA))
+    assert list(found.signs) == ["log2FoldChange_a", "logFC_b", "logFC_c"]
+
+
+def test_there_are_no_signs_unless_every_table_has_its_own():
+    assert joined(tool(0, *DESEQ2), tool(1, *EDGER).drop(columns="logFC")).signs is None
+    unrelated = tool(1, *EDGER).assign(logFC=tool(5, *EDGER)["logFC"])
+    assert joined(tool(0, *DESEQ2), unrelated).signs is None

@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 
 from benchmarks.peak_files import write_peaks
+from gmcm_core.exporting.script import idr_script
+from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
 
 
 @pytest.fixture
@@ -69,3 +71,30 @@ def test_unclear_columns_are_asked_for(session):
     session.upload("one.csv", pd.DataFrame({"p": p, "padj": p**0.5}).to_csv(index=False).encode())
     assert "not two experiments" in session.go("reproducibility").text
     assert session.button("Analyse").disabled
+
+
+def test_signs_and_correlated_noise_are_switched_and_saved(session, opposite_studies):
+    files = [(path.name, path.read_bytes(), "text/plain") for path in opposite_studies]
+    session.go("reproducibility").app.file_uploader("replicate_files").set_value(files)
+    model = session.run().press("Match the files").press("Analyse").finish().project.idr_shown.model
+    assert f"of which {model.contradicted().sum()} would otherwise be called" in session.text
+    charts = [chart.proto.spec for chart in session.app.get("plotly_chart")]
+    assert any("log2FoldChange_two" in spec and "Opposite signs" in spec for spec in charts)
+    saved = open_workspace(workspace_bytes(session.project)).idr_shown
+    assert saved.model.contradicted().tolist() == model.contradicted().tolist()
+    script = idr_script(session.project.dataset, saved, 0.05, "adjusted")
+    assert "signs=table[['log2FoldChange_one', 'log2FoldChange_two']]" in script
+
+    assert "This result used the signs" in session.set("idr_unsigned", True).text
+    model = session.set("idr_correlated", True).press("Analyse").finish().project.idr_shown.model
+    assert model.noise == "correlated" and model.reproducible()[:40].sum() > 35
+    assert "Noise agreement" in [metric.label for metric in session.app.metric]
+
+
+def test_a_peak_list_gives_the_rows_and_offers_the_best_summit(session, tmp_path):
+    files = [(path.name, path.read_bytes(), "text/plain") for path in write_peaks(tmp_path, 300)]
+    session.go("reproducibility").app.file_uploader("replicate_files").set_value(files)
+    session.app.file_uploader("peak_list").set_value(files[0])
+    assert "240 of the 300 peaks of replicate1" in session.run().press("Match the files").text
+    session.set("idr_best_summit", True).press("Analyse").finish()
+    assert session.project.idr_shown.model.given_.groups == "region"

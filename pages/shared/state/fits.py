@@ -52,7 +52,7 @@ def start(
             streams = {
                 run: run.model.fit_steps(table, stop=job, executor=executor, on_count=report)
                 if isinstance(run.model, GMCM)
-                else run.model.fit_steps(table, stop=job)
+                else run.model.fit_steps(table, stop=job, **run.given)
                 for run in runs
             }
             job.activity = "Preparing the ranks and the starts"
