@@ -49,9 +49,13 @@ def labelled_tables(folder: Path) -> dict[str, Labelled]:
 
 
 def all_labelled_tables(folder: Path) -> dict[str, Labelled]:
-    """Every table in the folder `labelled`: numeric columns, and then `truth`."""
-    frames = {path.stem: pd.read_csv(path) for path in sorted((folder / "labelled").glob("*.csv"))}
+    """Every table in the folders `labelled` and `labelled-mixed`, by its numeric columns."""
+    paths = sorted(folder.glob("labelled*/*.csv"), key=lambda path: path.stem)
+    frames = {path.stem: pd.read_csv(path) for path in paths}
     return {
-        name: Labelled(frame.drop(columns="truth").to_numpy(float), frame["truth"].to_numpy(str))
+        name: Labelled(
+            frame.drop(columns="truth").select_dtypes("number").to_numpy(float),
+            frame["truth"].to_numpy(str),
+        )
         for name, frame in frames.items()
     }

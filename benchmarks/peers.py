@@ -19,7 +19,7 @@ def has_r_package(name: str) -> bool:
     return loading.returncode == 0
 
 
-def run_r(package: str, code: str, values: np.ndarray) -> np.ndarray:
+def run_r(package: str, code: str, values: np.ndarray, seconds: float | None = None) -> np.ndarray:
     """Run code that reads the matrix `x` and leaves its numbers in `result`."""
     with TemporaryDirectory() as folder:
         np.savetxt(Path(folder, "x.txt"), values)
@@ -28,7 +28,9 @@ def run_r(package: str, code: str, values: np.ndarray) -> np.ndarray:
             "writeLines(sprintf('%.17g', as.double(result)), 'result.txt')"
         )
         Path(folder, "run.R").write_text(script)
-        subprocess.run(["Rscript", "run.R"], cwd=folder, check=True, capture_output=True)
+        subprocess.run(
+            ["Rscript", "run.R"], cwd=folder, check=True, capture_output=True, timeout=seconds
+        )
         return np.genfromtxt(Path(folder, "result.txt"))
 
 

@@ -37,6 +37,7 @@ need_features()
 top = st.container(horizontal=True, vertical_alignment="bottom")
 with top:
     clusters = fit_settings.clusters(project)
+    fit_settings.marginals(project)
 with st.expander("Advanced"):
     model = fit_settings.advanced(project, clusters)
 pressed = top.button(

@@ -1,7 +1,7 @@
 """Several runs on the same rows, with their clusters matched and their solutions grouped."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import ascii_uppercase
 
 import numpy as np
@@ -11,11 +11,12 @@ from gmcm_core.analysis.agreement import agreement_matrix, distinct_solutions, m
 from gmcm_core.copula.density import latent_values, posterior
 from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.mixture import Mixture
+from gmcm_core.copula.values import Values
 from gmcm_core.estimators.features import feature_labels
 from gmcm_core.estimators.gmcm import GMCM, labels_of
-from gmcm_core.fitting.choice import best_for_one_count
-from gmcm_core.fitting.solution import information_criterion
 from gmcm_core.idr.estimator import Reproducibility
+from gmcm_core.judging.choice import best_for_one_count
+from gmcm_core.judging.solution import information_criterion
 
 _IDR_PARAMETERS = 4  # the null weight, and the signal's mean, spread and correlation
 
@@ -48,14 +49,19 @@ class Entry:
         return float(self.model.trace_["log_likelihood"].iloc[iteration])
 
     def labels_at(self, iteration: int, u: Ranks) -> np.ndarray:
-        return self.numbers[labels_of(posterior(u, Mixture(*self.model.result_.path[iteration])))]
+        mixture = Mixture(*self.model.result_.path[iteration])
+        return self.numbers[labels_of(posterior(self._own(u), mixture))]
 
     def at(self, iteration: int, u: Ranks) -> tuple[Mixture, np.ndarray, np.ndarray]:
         """The mixture at an iteration of the path, and the latent values and labels of rows u."""
-        mixture = Mixture(*self.model.result_.path[iteration])
+        mixture, u = Mixture(*self.model.result_.path[iteration]), self._own(u)
         rows = posterior(u, mixture)
-        latent = latent_values(u.spread(), mixture) if isinstance(u, Intervals) else rows.latent
+        latent = latent_values(u.spread(), mixture, u) if isinstance(u, Intervals) else rows.latent
         return mixture, latent, self.numbers[labels_of(rows)]
+
+    def _own(self, u: Ranks) -> Ranks:
+        """The runs share their cells, but each has fitted its own maps."""
+        return replace(u, maps=self.model.result_.maps) if isinstance(u, Values) else u
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +77,8 @@ class Comparison:
         """Clusters are matched with the best run's, and those with the ones of `reference`."""
         if len({getattr(model, "ties_", "") == "interval" for model in models.values()}) > 1:
             raise ValueError("A likelihood of intervals cannot be compared with one of points.")
+        if len({model.result_.maps is None for model in models.values()}) > 1:
+            raise ValueError("A likelihood of values cannot be compared with one of ranks.")
         # Rounded, so that runs which reach the same optimum stay in the order given.
         ordered = sorted(models.items(), key=lambda item: tuple(np.round(_rank(item[1]), 1)))
         fits = [model for _, model in ordered if isinstance(model, GMCM)]

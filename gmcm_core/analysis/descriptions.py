@@ -12,7 +12,7 @@ from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.methods import METHODS
 from gmcm_core.idr import descriptions as idr_descriptions
 from gmcm_core.idr.estimator import Reproducibility
-from gmcm_core.wording import counted, gaps_sentence, row_numbers
+from gmcm_core.wording import counted, gaps_sentence, quoted, row_numbers
 
 _TIES = {
     "interval": "share a range of ranks",
@@ -57,14 +57,26 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
         columns, count = model.reduction_.loadings.shape
         reduced["Fitted"] = f"{count} principal components of the {columns:,} columns"
     return reduced | {
+        "Marginals": marginals(model),
         "Clusters": clusters,
         "Shape": shape,
         "Method": method,
         "Start": start,
         "Guard against tiny or flat clusters": f"strength {prior:g}" if prior else "off",
-        "Equal values": _TIES[model.ties_],
+        **({"Equal values": _TIES[model.ties_]} if "ranks" in model.marginals_.values() else {}),
         "Seed": str(model.random_state),
     }
+
+
+def marginals(model: GMCM) -> str:
+    """How the columns reached the latent scale."""
+    on_ranks = [name for name, kind in model.marginals_.items() if kind == "ranks"]
+    if len(on_ranks) == len(model.marginals_):
+        return "ranks only"
+    fitted = "fitted to the values"
+    if len(on_ranks) > _LISTED_COLUMNS:
+        return f"{fitted}, with ranks for {len(on_ranks)} columns that are coarse or bounded"
+    return f"{fitted}, with ranks for {quoted(on_ranks)}" if on_ranks else fitted
 
 
 def clustering_gaps(view: View) -> str:

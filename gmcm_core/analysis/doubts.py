@@ -5,6 +5,8 @@ from scipy.stats import chi2
 
 from gmcm_core.analysis.views import View
 from gmcm_core.copula.density import latent_values
+from gmcm_core.copula.model import STRAY_SHARE, STRAY_VARIANCE
+from gmcm_core.copula.values import Values
 
 BORDERLINE = 0.8  # a rule of thumb: a row's cluster is not four times as likely as the rest
 ATYPICAL = 0.001  # the share of a cluster's own rows that lie further out
@@ -42,14 +44,18 @@ def typicality(view: View) -> np.ndarray:
     if view.intervals is not None and view.is_spread:
         cells = view.intervals[placed]
         ends = [
-            latent_values(u.clip(_EDGE, 1 - _EDGE), view.mixture) for u in (cells.low, cells.high)
+            latent_values(u.clip(_EDGE, 1 - _EDGE), view.mixture, cells)
+            for u in (cells.low, cells.high)
         ]
     nearest = np.full(len(latent), np.inf)
     for mean, covariance in zip(view.mixture.means, view.mixture.covariances, strict=True):
         for z in [latent, np.clip(mean, ends[0], ends[1])] if ends else [latent]:
             nearest = np.minimum(nearest, _distances(z - mean, present, covariance))
     tails = np.full(len(placed), np.nan)
-    tails[placed] = chi2.sf(nearest, present.sum(axis=1))
+    beyond = chi2(present.sum(axis=1)).sf
+    tails[placed] = beyond(nearest)
+    if isinstance(view.intervals, Values):  # its clusters have heavy tails
+        tails[placed] += STRAY_SHARE * (beyond(nearest / STRAY_VARIANCE) - beyond(nearest))
     return tails
 
 

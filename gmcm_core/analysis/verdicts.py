@@ -8,7 +8,7 @@ import pandas as pd
 
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.stability import Stability
-from gmcm_core.fitting.choice import DEEP_VALLEY
+from gmcm_core.judging.valleys import DEEP_VALLEY
 from gmcm_core.wording import counted
 
 RESAMPLES = 20

@@ -117,7 +117,7 @@ class View:
         widths = self.intervals.high - low
         shares = (ranks - low) / np.where(widths > 0, widths, np.nan)
         columns = map(Scale.spread, self.scales, self.spaces["observed"].T, shares.T)
-        latent = latent_values(ranks, self.mixture)
+        latent = latent_values(ranks, self.mixture, self.intervals)
         return {"observed": np.column_stack(list(columns)), "ranks": ranks, "latent": latent}
 
     @cached_property

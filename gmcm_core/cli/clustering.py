@@ -62,7 +62,7 @@ def fit(
     summary = fit_summary(model) | _cluster_summary(view)
     summary |= {"covariance_type": model.covariance_type_}
     summary |= {"bic": model.solution_.bic, "icl": model.solution_.icl}
-    summary |= {"ties": model.ties_, "levels": model.levels_}
+    summary |= {"marginals": model.marginals_, "ties": model.ties_, "levels": model.levels_}
     summary |= {"verdict": model.verdict_, "separation": model.separation_.tolist()}
     summary |= {"stability": steady.clusters.tolist() if steady else None}
     summary |= reporting.json_summary(model, view, steady)

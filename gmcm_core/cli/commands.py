@@ -7,8 +7,8 @@ import click
 from gmcm_core.cli.options import EXISTING, NEW, fitting_options, name_list, table_options
 from gmcm_core.copula.ranks import TIE_RULES
 from gmcm_core.fitting.families import FAMILIES
-from gmcm_core.fitting.options import CRITERIA
-from gmcm_core.fitting.starts import STARTS
+from gmcm_core.fitting.options import CRITERIA, MARGINALS
+from gmcm_core.search.starts import STARTS
 
 _spaces = click.option("--latent", is_flag=True, help="Add scaled ranks and latent values to -o.")
 
@@ -34,13 +34,19 @@ def _components(context: click.Context, option: click.Parameter, text: str) -> i
 )
 @fitting_options
 @click.option("--exclude", callback=name_list, help="Columns to leave out, as A,B.")
+@click.option(
+    "--marginals",
+    type=click.Choice(MARGINALS),
+    default="auto",
+    help="auto fits a smooth map to each measurement; ranks uses only the order of the values.",
+)
 @click.option("--covariance-type", default="auto", help=f"Or {', '.join(FAMILIES)}.")
 @click.option("--init", type=click.Choice(["auto", *STARTS]), default="auto")
 @click.option(
     "--criterion",
     type=click.Choice(CRITERIA),
     default="auto",
-    help="auto is the best BIC among distinct solutions.",
+    help="auto asks for clusters that are apart, and no more than are needed.",
 )
 @click.option("--stability", is_flag=True, help="Refit resamples, to see which clusters survive.")
 @click.option("--prior-strength", default=1.0, help="0 is plain maximum likelihood.")

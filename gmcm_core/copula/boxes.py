@@ -1,16 +1,18 @@
 """The model for rows of intervals, in JAX: each component gives a row the probability of its box.
 
-The box's sides are the quantiles of the intervals' ends. Dividing by the intervals' widths makes
-the result 0 under independence, and equal to the point density where every cell is exact.
+`sides.py` takes the intervals' ends to the latent scale, and divides by their widths. That makes a
+log-likelihood of ranks 0 under independence, and equal to that of points where every cell is exact.
 """
 
+from functools import partial
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
+from jax.scipy.linalg import solve_triangular
 
-from gmcm_core.copula.model import Model
-from gmcm_core.copula.quantile import LOG_SQRT_2PI, marginal_log_density, normal_cdf, quantile
+from gmcm_core.copula.quantile import LOG_SQRT_2PI, normal_cdf
 
 _INFINITY = 1e6  # standard deviations; a true infinity would put NaN in the gradient
 _FAR = 30.0  # standard deviations, beyond which a tail's mass soon underflows
@@ -19,7 +21,7 @@ _BATCH = 13  # coordinates at a time; smaller batches compile more slowly, and r
 
 
 class Sides(NamedTuple):
-    """The sides of boxes, on the latent scale, and which kind each is."""
+    """The sides of boxes, on the latent scale, and which kind each is, in each row's order."""
 
     low: Array
     high: Array
@@ -28,41 +30,99 @@ class Sides(NamedTuple):
     exact: Array
 
 
-def box_log_terms(low: Array, high: Array, order: Array, model: Model) -> Array:
-    """The log of each component's part in the likelihood, (K, n), of intervals (p, n).
+class Order(NamedTuple):
+    """The order in which each row's features are taken: the narrowest interval first."""
 
-    `order` lists each row's features, the narrowest interval first.
-    """
-    exact, ends = low == high, jnp.hstack([low, high])
-    latent = quantile(jnp.where((ends > 0) & (ends < 1), ends, 0.5), model.marginals)
-    lower, upper = jnp.split(latent, 2, axis=1)
-    sides = Sides(lower, upper, low == 0, high == 1, exact)
-    log_widths = jnp.log(jnp.where(exact, 1, high - low))
-    margins = jnp.where(exact, marginal_log_density(sides.low, model.marginals), log_widths)
-    boxes = log_box_probability(sides, order, model.marginals.means[:, :, 0], model.covariances)
-    return jnp.log(model.marginals.weights[:, 0]) + boxes - margins.sum(axis=0)
+    features: Array  # (p, n)
+    places: Array  # its inverse: where each feature comes
 
 
-def log_box_probability(sides: Sides, order: Array, means: Array, covariances: Array) -> Array:
-    """Under each of K Gaussians, (K, n), by sequential moment matching (Mendell and Elston, 1974).
+def log_box_probability(sides: Sides, order: Order, mean: Array, covariance: Array) -> Array:
+    """Under one Gaussian, (n,), by sequential moment matching (Mendell and Elston, 1974).
 
     Take one coordinate, and multiply by the mass of its side. Replace it by a normal with the
     truncated mean and variance, and update the coordinates that remain. An exact cell contributes
     its density and leaves no variance, and a gap changes nothing, so neither is approximated.
     """
-    K, p = means.shape
-    sides = Sides(*(jnp.take_along_axis(s, order, axis=0, mode="promise_in_bounds") for s in sides))
-    # In each row's own order, with the rows last: (p, K, n) and (p, p, K, n).
-    mean = means.T.at[order].get(mode="promise_in_bounds").swapaxes(1, 2)
-    entries = covariances.reshape(K, p * p).T.at[p * order[:, None] + order]
-    covariance = entries.get(mode="promise_in_bounds").swapaxes(2, 3)
-
-    total = jnp.zeros(mean.shape[1:], mean.dtype)
+    p, mean = len(mean), _in_order(mean[:, None], order)
+    covariance = _in_order(_in_order(covariance[:, :, None], order), order, axis=1)
+    total = jnp.zeros(mean.shape[1], mean.dtype)
     for start in range(0, p, _BATCH):
         batch = Sides(*(side[start : start + _BATCH] for side in sides))
         log_mass, mean, covariance = _condition_on(batch, mean, covariance)
         total += log_mass
     return total
+
+
+def log_probability_beside_points(
+    sides: Sides, order: Order, mean: Array, covariance: Array, e: int
+) -> Array:
+    """The same number, where the first `e` features are points in every row.
+
+    All rows then share the regression of the other features on those, and only its residuals make
+    boxes.
+    """
+    if not e:
+        return log_box_probability(sides, order, mean, covariance)
+    whitener = solve_triangular(jnp.linalg.cholesky(covariance[:e, :e]), jnp.eye(e), lower=True)
+    points, slopes = whitener @ (sides.low[:e] - mean[:e, None]), whitener @ covariance[:e, e:]
+    log_density = jnp.log(whitener.diagonal()).sum() - (points * points / 2 + LOG_SQRT_2PI).sum(0)
+    order, sides = Order(*(part[e:] - e for part in order)), Sides(*(part[e:] for part in sides))
+    expected = _in_order(slopes.T @ points, order)
+    sides = sides._replace(low=sides.low - expected, high=sides.high - expected)
+    remaining = covariance[e:, e:] - slopes.T @ slopes
+    return log_density + log_box_probability(sides, order, mean[e:], remaining)
+
+
+def log_factor_box_probability(
+    sides: Sides, order: Order, mean: Array, variances: Array, loadings: Array
+) -> Array:
+    """The same number, where q common factors account for all correlations.
+
+    The coordinates are independent given the factors, so only the factors' moments need updating.
+    A row then costs p q², against p³.
+    """
+    q, n = loadings.shape[1], order.features.shape[1]
+    if not q:
+        mean, per_sd = (_in_order(part[:, None], order) for part in (mean, lax.rsqrt(variances)))
+        return _truncate(sides, mean, per_sd)[0].sum(axis=0)
+
+    def condition(moments: tuple[Array, Array], step: tuple) -> tuple[tuple[Array, Array], Array]:
+        (centre, spread), (side, own_mean, own_variance, loading) = moments, step
+        shared = (spread * loading).sum(axis=1)
+        per_sd = lax.rsqrt(own_variance + (shared * loading).sum(axis=0))
+        expected = own_mean + (centre * loading).sum(axis=0)
+        log_mass, shift, shrinkage = _truncate(side, expected, per_sd)
+        slopes = shared * per_sd
+        return (centre + slopes * shift, spread - shrinkage * slopes[:, None] * slopes), log_mass
+
+    parts = mean, variances - (loadings * loadings).sum(axis=1), loadings
+    steps = sides, *(_in_order(part[..., None], order) for part in parts)
+    start = jnp.zeros((q, n)), jnp.broadcast_to(jnp.eye(q)[:, :, None], (q, q, n))
+    # Repeating a step is quicker than storing what its gradient needs.
+    return lax.scan(jax.checkpoint(condition, prevent_cse=False), start, steps)[1].sum(axis=0)
+
+
+def _in_order(array: Array, order: Order, axis: int = 0) -> Array:
+    """An array with the rows last, and one of its axes of features in each row's own order."""
+    rest = [other for other in range(array.ndim - 1) if other != axis]
+    array = jnp.broadcast_to(array, (*array.shape[:-1], order.features.shape[1]))
+    return _permuted(array, *(jnp.expand_dims(part, rest) for part in order), axis)
+
+
+@partial(jax.custom_vjp, nondiff_argnums=(3,))
+def _permuted(array: Array, indices: Array, inverse: Array, axis: int) -> Array:
+    return jnp.take_along_axis(array, indices, axis, mode="promise_in_bounds")
+
+
+# A permutation's transpose is its inverse. JAX would scatter instead, which takes far longer.
+_permuted.defvjp(
+    lambda array, indices, inverse, axis: (
+        _permuted(array, indices, inverse, axis),
+        (inverse, indices),
+    ),
+    lambda axis, undoing, slopes: (_permuted(slopes, *undoing, axis), None, None),
+)
 
 
 def _condition_on(sides: Sides, mean: Array, covariance: Array) -> tuple[Array, Array, Array]:
@@ -85,7 +145,7 @@ def _condition_on(sides: Sides, mean: Array, covariance: Array) -> tuple[Array, 
 
     (mean, _), steps = lax.scan(condition, (mean, covariance[:size]), (jnp.arange(size), sides))
     log_masses, shrunk, slopes = steps
-    explained = jnp.einsum("jakn,jbkn->abkn", shrunk, slopes)
+    explained = jnp.einsum("jan,jbn->abn", shrunk, slopes)
     return log_masses.sum(axis=0), mean[size:], covariance[size:, size:] - explained
 
 

@@ -25,6 +25,8 @@ _CPU_OPTIONS: dict[str, Any] = {
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
 }
 
+_NEWER_GENERATOR = "xla_cpu_use_fusion_emitters"
+
 _compiled: OrderedDict[Hashable, Future[Any]] = OrderedDict()
 _lock = threading.Lock()
 _background = ThreadPoolExecutor(1, thread_name_prefix="gmcm-compile")
@@ -40,6 +42,12 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
             return _executable(function, args)(*args)
 
     return call
+
+
+def thorough(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Mark a kernel for XLA's newer code generator, which makes boxes up to twice as quick."""
+    function.thorough = True  # type: ignore[attr-defined]
+    return function
 
 
 def compile_ahead(compiled: Callable[..., Any], *args: Any) -> None:
@@ -70,8 +78,10 @@ def _executable(function: Callable[..., Any], args: tuple[Any, ...]) -> Any:
     if first:  # other threads that need this shape wait for it, and do not compile it again
         try:
             # JAX's own caches are keyed weakly on the function, so they go with this wrapper.
-            wrapper = functools.partial(function)
-            future.set_result(jax.jit(wrapper).lower(*args).compile(_known_options()))
+            wrapper, options = functools.partial(function), dict(_known_options())
+            if getattr(function, "thorough", False):
+                options.pop(_NEWER_GENERATOR, None)
+            future.set_result(jax.jit(wrapper).lower(*args).compile(options))
         except BaseException as error:
             with _lock:
                 _compiled.pop(key, None)

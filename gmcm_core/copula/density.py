@@ -1,5 +1,6 @@
-"""What a mixture's copula says of each row: latent values, density and responsibilities."""
+"""What a fitted model says of each row: latent values, density and responsibilities."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -8,14 +9,18 @@ from jax import Array
 from numpy.typing import ArrayLike
 
 from gmcm_core.copula.blocks import Checkpoint, Chunk, carry_on, for_each_row, over_blocks
-from gmcm_core.copula.box_likelihood import box_arrays
-from gmcm_core.copula.boxes import box_log_terms
+from gmcm_core.copula.box_likelihood import BoxLikelihood
 from gmcm_core.copula.compiling import kernel
-from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
+from gmcm_core.copula.intervals import Intervals, Ranks, places
+from gmcm_core.copula.maps import Maps
+from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.mixture import Components, Mixture, check_shapes
-from gmcm_core.copula.model import Model, latent_log_terms
-from gmcm_core.copula.quantile import SMALLEST_U, Marginals, log_sum_exp, quantile
+from gmcm_core.copula.model import Model, latent_log_terms, value_log_terms, with_tails
+from gmcm_core.copula.padding import Size
+from gmcm_core.copula.quantile import SMALLEST_U, Marginals, log_sum_exp
 from gmcm_core.copula.ranks import as_numbers
+from gmcm_core.copula.sides import quantiles
+from gmcm_core.copula.values import Ruler, Values
 
 prepared = kernel(Model.of)
 
@@ -40,75 +45,103 @@ def copula_log_density(u: ArrayLike, mixture: Mixture) -> np.ndarray:
     return posterior(np.maximum(values, SMALLEST_U), mixture).log_density
 
 
-def latent_values(u: np.ndarray, mixture: Mixture) -> np.ndarray:
-    """Ψ⁻¹(u), (n, p). NaN stays NaN."""
-    gaps = np.isnan(u)
-    latent = solve(np.where(gaps, 0.5, u).T, prepared(mixture.components).marginals).T
+def latent_values(u: np.ndarray, mixture: Mixture, cells: Ranks | None = None) -> np.ndarray:
+    """Ψ⁻¹(u), (n, p). NaN stays NaN.
+
+    Give the same rows' `cells` if they may have fitted marginals: such a column goes by its values.
+    """
+    gaps, p = np.isnan(u), u.shape[1]
+    if isinstance(cells, Values) and cells.fitted.all():
+        latent = np.empty(u.shape)
+    else:
+        size = Size.of(mixture.n_components, u if cells is None else cells)
+        marginals = _padded_model(mixture.components, cells, size).marginals
+        latent = solve(size.widen(np.where(gaps, 0.5, u), 0.5).T, marginals)[:p].T
+    if isinstance(cells, Values):
+        latent = np.where(cells.fitted, _maps_of(cells).apply(cells.positions.T)[0].T, latent)
     latent[gaps] = np.nan
     return latent
 
 
-def posterior(u: Ranks, mixture: Mixture) -> Posterior:
-    """Judge each row by the features that it has: their copula is the sub-mixture's.
+def posterior(cells: Ranks, mixture: Mixture) -> Posterior:
+    """Judge each row by the features that it has: their model is the sub-mixture's.
 
     The latent value of an interval is that of its midpoint.
     """
-    if isinstance(u, Intervals):
-        return _posterior_of_intervals(u, mixture)
-    latent = latent_values(u, mixture)
-    log_density, responsibilities = np.empty(len(u)), np.empty((len(u), mixture.n_components))
-    for rows, present in _patterns(~np.isnan(u)):
-        model = prepared(_without(mixture.components, ~present))
-        found = posterior_at(np.where(present, latent[rows], 0).T, model)
-        log_density[rows], responsibilities[rows] = found.log_density, found.responsibilities
-    return Posterior(latent, log_density, responsibilities)
-
-
-def _posterior_of_intervals(intervals: Intervals, mixture: Mixture) -> Posterior:
-    latent = latent_values(np.where(intervals.gaps, np.nan, midpoints(intervals)), mixture)
-    model, exact = prepared(mixture.components), intervals.exact_rows
-    rows = np.empty((1 + mixture.n_components, len(intervals)))
-    rows[:, exact] = for_each_row(_posterior, model, [latent[exact].T], len(rows), carry_on)
-    boxes, which, _ = intervals[~exact].distinct()
-    found = for_each_row(_box_posterior, model, box_arrays(boxes), len(rows), carry_on)
-    rows[:, ~exact] = found[:, which]
+    K, size = mixture.n_components, Size.of(mixture.n_components, cells)
+    rows = np.empty((1 + K, len(cells)))  # the log-density, and then the responsibilities
+    if not isinstance(cells, Intervals):
+        latent = latent_values(cells, mixture)
+        for chosen, present in _patterns(~np.isnan(cells)):
+            model = prepared(size.pad(_without(mixture.components, ~present)))
+            points = size.widen(np.where(present, latent[chosen], 0))
+            rows[:, chosen] = _of_points(points.T, model)[: 1 + K]
+        return Posterior(latent, rows[0], rows[1:].T)
+    latent = latent_values(places(cells), mixture, cells)
+    model, exact = _padded_model(mixture.components, cells, size), cells.exact_rows
+    points = cells.positions if isinstance(cells, Values) else latent
+    rows[:, exact] = _of_points(size.widen(points[exact]).T, model)[: 1 + K]
+    if not exact.all():
+        terms = BoxLikelihood(size.pad_cells(cells[~exact]), carry_on).log_terms(model)
+        log_density = np.logaddexp.reduce(terms, axis=0)
+        rows[:, ~exact] = np.vstack([log_density, np.exp(terms - log_density)])
     return Posterior(latent, rows[0], rows[1:].T)
+
+
+def draw(
+    mixture: Mixture, maps: Maps | None, margins: Sequence[Margin], n_rows: int, seed: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """New rows (n, p) in the columns' own units, and their components (n,)."""
+    gaussians = mixture if maps is None else Mixture(*with_tails(mixture.components))
+    latent, labels = gaussians.sample(n_rows, seed)
+    rows = np.column_stack(list(map(Margin.quantile, margins, gaussians.marginal_cdf(latent).T)))
+    if maps is not None:
+        for j, positions in zip(
+            np.flatnonzero(maps.fitted).tolist(),
+            maps.invert(latent.T)[maps.fitted > 0],
+            strict=True,
+        ):
+            rows[:, j] = Ruler.of(margins[j]).values(positions)
+    return rows, labels % mixture.n_components
 
 
 def solve(u: np.ndarray, marginals: Marginals, check: Checkpoint = carry_on) -> np.ndarray:
     """The quantile of every cell of scaled ranks (p, n)."""
-    return for_each_row(_quantiles, marginals, [u], len(u), check)
+    return for_each_row(quantiles, marginals, [u], len(u), check)
 
 
 def posterior_at(latent: np.ndarray, model: Model, check: Checkpoint = carry_on) -> Posterior:
-    """The posterior of rows whose latent values (p, n) are known."""
-    rows = for_each_row(_posterior, model, [latent], 1 + len(model.log_heights), check)
+    """The posterior of rows whose latent values (p, n) are known, under a model of ranks."""
+    rows = _of_points(latent, model, check)
     return Posterior(latent.T, rows[0], rows[1:].T)
 
 
-@kernel
-def _quantiles(marginals: Marginals, chunk: Chunk) -> tuple:
-    return over_blocks(lambda cells, _: ((), quantile(cells[0], marginals)), chunk)
+def _of_points(points: np.ndarray, model: Model, check: Checkpoint = carry_on) -> np.ndarray:
+    return for_each_row(_posterior, model, [points], 1 + len(model.log_heights), check)
+
+
+def _maps_of(cells: Values) -> Maps:
+    assert cells.maps is not None, "these cells belong to no fitted model"
+    return cells.maps
+
+
+def _padded_model(components: Components, cells: Ranks | None, size: Size) -> Model:
+    if isinstance(cells, Values):
+        return prepared(size.pad(components), size.pad_maps(_maps_of(cells)))
+    return prepared(size.pad(components))
 
 
 @kernel
 def _posterior(model: Model, chunk: Chunk) -> tuple:
-    return over_blocks(lambda cells, _: _shares(latent_log_terms(cells[0], model)), chunk)
+    """The points are latent values under a model of ranks, and positions under one with maps."""
+    log_terms = latent_log_terms if model.maps is None else value_log_terms
 
-
-@kernel
-def _box_posterior(model: Model, chunk: Chunk) -> tuple:
     def block(cells: Array, _: Array) -> tuple:
-        low, high, order = cells
-        return _shares(box_log_terms(low, high, order.astype(jnp.int32), model))
+        terms = log_terms(cells[0], model)
+        log_density = log_sum_exp(terms)
+        return (), jnp.vstack([log_density, jnp.exp(terms - log_density)])
 
     return over_blocks(block, chunk)
-
-
-def _shares(terms: Array) -> tuple:
-    """Nothing to sum, and for each row its log-density and then its responsibilities."""
-    log_density = log_sum_exp(terms)
-    return (), jnp.vstack([log_density, jnp.exp(terms - log_density)])
 
 
 def _without(components: Components, absent: np.ndarray) -> Components:

@@ -44,9 +44,13 @@ class Intervals:
         share = np.random.default_rng(seed).uniform(1e-6, 1 - 1e-6, self.shape)
         return np.where(self.gaps, np.nan, self.low + share * (self.high - self.low))
 
+    def identity(self) -> np.ndarray:
+        """Numbers for each row, equal only for rows that the model cannot tell apart."""
+        return np.hstack([self.low, self.high])
+
     def distinct(self) -> tuple["Intervals", np.ndarray, np.ndarray]:
         """The distinct rows, which of them each row is, and how often each occurs."""
-        ends = np.ascontiguousarray(np.hstack([self.low, self.high]))
+        ends = np.ascontiguousarray(self.identity())
         keys = ends.view(f"V{ends.itemsize * ends.shape[1]}").ravel()
         _, first, which, counts = np.unique(
             keys, return_index=True, return_inverse=True, return_counts=True
@@ -60,3 +64,8 @@ Ranks = np.ndarray | Intervals
 
 def midpoints(ranks: Ranks) -> np.ndarray:
     return (ranks.low + ranks.high) / 2 if isinstance(ranks, Intervals) else ranks
+
+
+def places(ranks: Ranks) -> np.ndarray:
+    """The midpoints, with NaN for a gap."""
+    return np.where(ranks.gaps, np.nan, midpoints(ranks)) if isinstance(ranks, Intervals) else ranks

@@ -1,4 +1,4 @@
-"""The copula log-likelihood of a table and its gradient, by differentiating the model."""
+"""The log-likelihood of a table of points and its gradient, by differentiating the model."""
 
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
@@ -17,8 +17,8 @@ from gmcm_core.copula.blocks import (
     rows_of,
 )
 from gmcm_core.copula.compiling import kernel, on_device
-from gmcm_core.copula.model import Model, log_terms
-from gmcm_core.copula.quantile import log_sum_exp
+from gmcm_core.copula.model import Model, log_terms, value_log_terms
+from gmcm_core.copula.quantile import log_sum_exp, tabulate
 
 
 class Assignments(NamedTuple):
@@ -44,7 +44,7 @@ class Likelihood(Protocol):
 
 
 class PlainLikelihood:
-    """Scaled ranks (n, p), with the quantile solved in every cell."""
+    """Scaled ranks (n, p), with the quantile solved in every cell; or positions, for maps."""
 
     def __init__(self, u: np.ndarray, check: Checkpoint) -> None:
         self._n_rows, self._check = len(u), check
@@ -53,6 +53,26 @@ class PlainLikelihood:
     def at(self, model: Model) -> Evaluation:
         (value, gradient), results = over_chunks(_evaluate, model, self._chunks, self._check)
         return Evaluation(value, gradient, lambda: Assignments.of(results, self._n_rows))
+
+
+class SplitLikelihood:
+    """The sum of two likelihoods, for the rows that `first_rows` marks and for the others."""
+
+    def __init__(self, first: Likelihood, second: Likelihood, first_rows: np.ndarray) -> None:
+        self._parts = first, second
+        self._places = np.argsort(np.argsort(~first_rows, kind="stable"))
+
+    def at(self, model: Model) -> Evaluation:
+        first, second = (part.at(model) for part in self._parts)
+        value, gradient = jax.tree.map(
+            lambda a, b: np.asarray(a) + np.asarray(b), first[:2], second[:2]
+        )
+
+        def assignments() -> Assignments:
+            pairs = zip(first.assignments(), second.assignments(), strict=True)
+            return Assignments(*(np.concatenate(pair)[self._places] for pair in pairs))
+
+        return Evaluation(value, gradient, assignments)
 
 
 def sum_over_rows(terms: Array, counts: Array) -> tuple[Array, Array]:
@@ -65,9 +85,13 @@ def sum_over_rows(terms: Array, counts: Array) -> tuple[Array, Array]:
 
 @kernel
 def _evaluate(model: Model, chunk: Chunk) -> tuple:
+    table = tabulate(model.marginals) if model.maps is None else None
+
     def block(cells: Array, filled: Array) -> tuple:
         def log_likelihood(model: Model) -> tuple[Array, Array]:
-            return sum_over_rows(log_terms(cells[0], model), filled)
+            if table is None:
+                return sum_over_rows(value_log_terms(cells[0], model), filled)
+            return sum_over_rows(log_terms(cells[0], model, table), filled)
 
         (value, assignments), gradient = jax.value_and_grad(log_likelihood, has_aux=True)(model)
         return (value, gradient), assignments

@@ -1,25 +1,39 @@
-"""The Gaussian mixture copula, defined once, in JAX. Every gradient is taken from this file.
+"""The model, defined once, in JAX. Every gradient is taken from this file.
 
-With y = Ψ⁻¹(u), a row's log-density is
+A row's likelihood is a latent mixture's density at y = T(x), times the Jacobian of T. On ranks,
+T is the mixture's own quantile Ψ⁻¹(u), which gives the copula of Kasa and Rajan (2022):
 
     log Σₖ πₖ φ(y; μₖ, Σₖ) - Σⱼ log ψⱼ(yⱼ).
+
+With fitted marginals T is one of `maps.py`, and a cluster is a contaminated normal (Tukey, 1960):
+
+    log Σₖ πₖ [(1 - ε) φ(y; μₖ, Σₖ) + ε φ(y; μₖ, c Σₖ)] + Σⱼ log Tⱼ'(xⱼ).
 """
 
-from typing import NamedTuple
+from types import ModuleType
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax, vmap
 from jax.scipy.linalg import solve_triangular
 from jax.typing import ArrayLike
 
+from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.mixture import Components, check_shapes
 from gmcm_core.copula.quantile import (
     LOG_SQRT_2PI,
     Marginals,
+    Table,
     log_sum_exp,
     marginal_log_density,
     quantile,
+    tabulate,
 )
+
+# ε and c. They are fixed, since a cluster's few outer rows cannot estimate them. These give about
+# the tails of Student's distribution with 8 degrees of freedom.
+STRAY_SHARE, STRAY_VARIANCE = 0.1, 3.0
 
 _SMALL_BATCH = 30_000  # K p³, well below where jaxlib begins to use threads
 
@@ -27,16 +41,20 @@ _SMALL_BATCH = 30_000  # K p³, well below where jaxlib begins to use threads
 class Model(NamedTuple):
     """A mixture, with the work that all rows share already done."""
 
-    marginals: Marginals
+    marginals: Marginals  # with maps, of 2K Gaussians: the cores, and then the tails
     covariances: Array  # (K, p, p)
     whiteners: Array  # (K, p, p): the inverses of their Cholesky factors
     whitened_means: Array  # (K, p, 1)
     log_heights: Array  # (K, 1): log πₖ φ(μₖ; μₖ, Σₖ)
+    maps: Maps | None = None
+    loadings: Any = None  # (K, p, q) of common factors, with which boxes are cheaper
+    factored: Any = None  # 1 if they account for all of each covariance but its diagonal
 
     @classmethod
-    def of(cls, components: Components) -> "Model":
+    def of(cls, components: Components, maps: Maps | None = None) -> "Model":
         weights, means, covariances = components
         p = means.shape[1]
+        weights = jnp.where(weights == 0, jnp.finfo(means.dtype).tiny ** 0.9, weights)  # padding
         # jaxlib spreads a large batch of matrices over its own threads and waits for them, which
         # deadlocks when two fits do it at once. One matrix at a time is safe.
         if covariances.size * p > _SMALL_BATCH:
@@ -46,9 +64,19 @@ class Model(NamedTuple):
         half_log_determinants = -jnp.log(jnp.diagonal(whiteners, axis1=1, axis2=2)).sum(axis=1)
         log_heights = jnp.log(weights) - half_log_determinants - p * LOG_SQRT_2PI
         whitened_means = whiteners @ means[:, :, None]
-        return cls(
-            Marginals.of(components), covariances, whiteners, whitened_means, log_heights[:, None]
-        )
+        gaussians = Components(weights, means, covariances)
+        marginals = Marginals.of(gaussians if maps is None else with_tails(gaussians, jnp))
+        return cls(marginals, covariances, whiteners, whitened_means, log_heights[:, None], maps)
+
+
+def with_tails(components: Components, xp: ModuleType = np) -> Components:
+    """K contaminated normals as 2K Gaussians."""
+    weights, means, covariances = components
+    return Components(
+        xp.concatenate([(1 - STRAY_SHARE) * weights, STRAY_SHARE * weights]),
+        xp.concatenate([means, means]),
+        xp.concatenate([covariances, STRAY_VARIANCE * covariances]),
+    )
 
 
 def _whitener(covariance: Array) -> Array:
@@ -56,12 +84,35 @@ def _whitener(covariance: Array) -> Array:
     return solve_triangular(jnp.linalg.cholesky(covariance), identity, lower=True)
 
 
-def joint_log_terms(latent: Array, model: Model) -> Array:
-    """log πₖ φ(y; μₖ, Σₖ), (K, n), for latent values (p, n)."""
+def _squared_distances(latent: Array, model: Model) -> Array:
+    """Mahalanobis's, (K, n), for latent values (p, n)."""
     K, p, _ = model.whiteners.shape
     whitened = (model.whiteners.reshape(K * p, p) @ latent).reshape(K, p, -1)
-    distances = whitened - model.whitened_means
-    return model.log_heights - (distances * distances).sum(axis=1) / 2
+    offsets = whitened - model.whitened_means
+    return (offsets * offsets).sum(axis=1)
+
+
+def joint_log_terms(latent: Array, model: Model) -> Array:
+    """log πₖ φ(y; μₖ, Σₖ), (K, n), for latent values (p, n)."""
+    return model.log_heights - _squared_distances(latent, model) / 2
+
+
+def core_and_tail(squared_distances: Any, p: Any) -> tuple[Any, Any]:
+    """The logs of the two parts of a contaminated normal, over a normal's density at its centre."""
+    tail = np.log(STRAY_SHARE) - p * np.log(STRAY_VARIANCE) / 2
+    return (
+        np.log1p(-STRAY_SHARE) - squared_distances / 2,
+        tail - squared_distances / (2 * STRAY_VARIANCE),
+    )
+
+
+def value_log_terms(positions: Array, model: Model) -> Array:
+    """The log of each cluster's part in the density, (K, n), where every column has a map."""
+    assert model.maps is not None
+    (latent, log_jacobians), p = model.maps.apply(positions, jnp), model.maps.fitted.sum()
+    shapes = log_sum_exp(jnp.stack(core_and_tail(_squared_distances(latent, model), p)))
+    padding = (len(latent) - p) * LOG_SQRT_2PI
+    return model.log_heights + padding + shapes + log_jacobians.sum(axis=0)
 
 
 def latent_log_terms(latent: Array, model: Model) -> Array:
@@ -70,9 +121,9 @@ def latent_log_terms(latent: Array, model: Model) -> Array:
     return joint_log_terms(latent, model) - marginal
 
 
-def log_terms(u: Array, model: Model) -> Array:
+def log_terms(u: Array, model: Model, table: Table) -> Array:
     """The same at scaled ranks (p, n). Their shares are the responsibilities."""
-    return latent_log_terms(quantile(u, model.marginals), model)
+    return latent_log_terms(quantile(u, model.marginals, table), model)
 
 
 def jax_log_density(
@@ -98,5 +149,6 @@ def jax_log_density(
     if not len(ranks):
         return jnp.zeros(0, dtype)
     inside = (ranks > 0) & (ranks < 1)
-    terms = log_terms(jnp.where(inside, ranks, 0.5).T, Model.of(components))
+    model = Model.of(components)
+    terms = log_terms(jnp.where(inside, ranks, 0.5).T, model, tabulate(model.marginals))
     return jnp.where(inside.all(axis=1), log_sum_exp(terms), jnp.nan)

@@ -31,7 +31,8 @@ from gmcm_core.copula.compiling import kernel
 from gmcm_core.copula.density import solve
 from gmcm_core.copula.likelihood import Assignments, Evaluation, sum_over_rows
 from gmcm_core.copula.model import Model, joint_log_terms
-from gmcm_core.copula.quantile import Marginals, as_quantile, marginal_log_density
+from gmcm_core.copula.quantile import Marginals
+from gmcm_core.copula.sides import rank_term
 
 _ORDER = 8
 _NODES = chebyshev.chebpts2(_ORDER)  # these include both ends, so no jump can hide beyond them
@@ -90,9 +91,7 @@ class PanelLikelihood:
                 (node_slopes, ordered[rough]),
             )
         )
-        (marginal, rest), _ = over_chunks(
-            _marginal_term, model.marginals, chunks_of(*points), check
-        )
+        (marginal, rest), _ = over_chunks(rank_term, model.marginals, chunks_of(*points), check)
         value = np.asarray(joint) + np.asarray(marginal)
         return Evaluation(value, gradient._replace(marginals=rest), lambda: assignments)
 
@@ -160,21 +159,3 @@ def _joint_term(model: Model, chunk: Chunk) -> tuple:
         return (value, gradient), jnp.vstack([assignments, slopes])
 
     return over_blocks(block, chunk, LONG_BLOCK_ROWS)
-
-
-@kernel
-def _marginal_term(marginals: Marginals, chunk: Chunk) -> tuple:
-    """Its gradient includes the joint term's, as far as that acts through the latent values."""
-
-    def block(cells: Array, filled: Array) -> tuple:
-        u, roots, counts, slopes = cells
-
-        def terms(marginals: Marginals) -> tuple[Array, Array]:
-            latent = as_quantile(roots, u, marginals)
-            value = -(filled * counts * marginal_log_density(latent, marginals)).sum()
-            return value + (filled * slopes * latent).sum(), value
-
-        gradient, value = jax.grad(terms, has_aux=True)(marginals)
-        return (value, gradient), filled[None]
-
-    return over_blocks(block, chunk)

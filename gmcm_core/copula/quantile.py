@@ -18,6 +18,7 @@ SMALLEST_U = 1e-300
 # Knots around each component, in its standard deviations. The last brackets SMALLEST_U.
 _TAIL = np.array([6.5, 8.0, 11.0, 18.0, 38.0])
 _KNOTS = np.concatenate([-_TAIL, np.linspace(-5.25, 5.25, 22), _TAIL])
+_FEW_KNOTS = np.array([-38.0, -6, -2, 0, 2, 6, 38])  # for so few cells that a table costs more
 _MAX_STEPS = 200  # more than bisection alone needs
 
 
@@ -25,15 +26,19 @@ class Marginals(NamedTuple):
     weights: Array  # (K, 1, 1)
     means: Array  # (K, p, 1)
     scales: Array  # (K, p, 1)
-    knots: Array  # (p, knots), increasing. With `logits`, the root finder's table of Ψ
-    logits: Array
 
     @classmethod
     def of(cls, components: Components) -> "Marginals":
         weights, means, covariances = components
         scales = jnp.sqrt(jnp.diagonal(covariances, axis1=1, axis2=2))
-        parts = weights[:, None, None], means[:, :, None], scales[:, :, None]
-        return cls(*parts, *_tabulate(*lax.stop_gradient(parts)))
+        return cls(weights[:, None, None], means[:, :, None], scales[:, :, None])
+
+
+class Table(NamedTuple):
+    """Values of Ψ, from which the root finder starts."""
+
+    knots: Array  # (p, knots), increasing
+    logits: Array
 
 
 def normal_cdf(t: Array) -> Array:
@@ -53,9 +58,9 @@ def marginal_log_density(latent: Array, marginals: Marginals) -> Array:
     return log_sum_exp(jnp.log(marginals.weights / marginals.scales) - t * t / 2) - LOG_SQRT_2PI
 
 
-def quantile(u: Array, marginals: Marginals) -> Array:
+def quantile(u: Array, marginals: Marginals, table: Table) -> Array:
     """y = Ψⱼ⁻¹(u) for every cell, differentiable any number of times in u and the mixture."""
-    return as_quantile(_solve(*lax.stop_gradient((u, marginals))), u, marginals)
+    return as_quantile(_solve(*lax.stop_gradient((u, marginals, table))), u, marginals)
 
 
 @jax.custom_jvp
@@ -90,31 +95,32 @@ def _excess(latent: Array, u: Array, marginals: Marginals) -> Array:
     return rest + jnp.where(passed, -tails, tails).sum(axis=0)
 
 
-def _tabulate(weights: Array, means: Array, scales: Array) -> tuple[Array, Array]:
+def tabulate(marginals: Marginals, coarse: bool = False) -> Table:
     """Knots around every component, so that none is stepped over, and the logit of Ψ there."""
-    knots = (means + scales * _KNOTS.astype(means.dtype)).swapaxes(0, 1)
+    weights, means, scales = lax.stop_gradient(marginals)
+    knots = (means + scales * (_FEW_KNOTS if coarse else _KNOTS).astype(means.dtype)).swapaxes(0, 1)
     knots = jnp.sort(knots.reshape(len(knots), -1), axis=1)
     t, tiny = (knots - means) / scales, jnp.finfo(means.dtype).tiny
     tail = normal_cdf(-jnp.abs(t))
     below = (weights * jnp.where(t < 0, tail, 1 - tail)).sum(axis=0)
     above = (weights * jnp.where(t < 0, 1 - tail, tail)).sum(axis=0)
-    return knots, jnp.log(below + tiny) - jnp.log(above + tiny)
+    return Table(knots, jnp.log(below + tiny) - jnp.log(above + tiny))
 
 
-def _bracket(u: Array, marginals: Marginals) -> tuple[Array, Array, Array]:
+def _bracket(u: Array, table: Table) -> tuple[Array, Array, Array]:
     """A first guess by linear interpolation in the table, and the knots on either side."""
-    knots, logits, target = marginals.knots, marginals.logits, jnp.log(u / (1 - u))
+    (knots, logits), target = table, jnp.log(u / (1 - u))
     right = jnp.clip(jax.vmap(jnp.searchsorted)(logits, target), 1, knots.shape[1] - 1)
     low, high, at_low, at_high = (
-        jnp.take_along_axis(table, index, axis=1, mode="promise_in_bounds")
-        for table in (knots, logits)
+        jnp.take_along_axis(column, index, axis=1, mode="promise_in_bounds")
+        for column in table
         for index in (right - 1, right)
     )
     share = jnp.where(at_high > at_low, (target - at_low) / (at_high - at_low), 0.5)
     return low + jnp.clip(share, 0, 1) * (high - low), low, high
 
 
-def _solve(u: Array, marginals: Marginals) -> Array:
+def _solve(u: Array, marginals: Marginals, table: Table) -> Array:
     """Halley's method (Newton's, with curvature), which falls back on bisection."""
     precision = jnp.finfo(u.dtype)
     # A step leaves an error of about its cube, so one this short is the last that is needed.
@@ -140,5 +146,5 @@ def _solve(u: Array, marginals: Marginals) -> Array:
         *_, previous, count = state
         return (previous > 0).any() & (count < _MAX_STEPS)
 
-    start = *_bracket(u, marginals), jnp.full_like(u, jnp.inf), 0
+    start = *_bracket(u, table), jnp.full_like(u, jnp.inf), 0
     return lax.while_loop(unfinished, improve, start)[0]

@@ -1,6 +1,6 @@
 """From a search's solutions to the result of a fit, with every reason to doubt it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +8,10 @@ import pandas as pd
 
 from gmcm_core.estimators.fitted import convergence_warnings
 from gmcm_core.estimators.ranked_table import RankedTable
-from gmcm_core.fitting.choice import rank, verdict_of
-from gmcm_core.fitting.clustering import Clustering
-from gmcm_core.fitting.search import Findings
-from gmcm_core.fitting.solution import Solution
+from gmcm_core.judging.choice import rank
+from gmcm_core.judging.clustering import Clustering
+from gmcm_core.judging.solution import Solution
+from gmcm_core.search.clustering import Search
 from gmcm_core.wording import quoted
 
 # A cluster with a smaller share of its values of a feature skipped that feature: the few that it
@@ -19,29 +19,31 @@ from gmcm_core.wording import quoted
 _MEASURED_SHARE = 0.05
 
 
-def conclude(table: RankedTable, findings: Findings, criterion: str) -> Clustering:
+def conclude(table: RankedTable, solutions: list[Solution], search: Search) -> Clustering:
     """Rows that the search did not judge just as `predict` would are labelled -1."""
-    best, candidates = findings.best, _candidates(findings, criterion)
+    best, by_count = solutions[0], best_by_count(solutions)
+    candidates = _table_of([best, *sorted(solutions[1:], key=lambda s: rank(s, search.criterion))])
     copies = tuple(np.flatnonzero(table.copies).tolist()) if table.once else ()
-
-    def clustering_of(solution: Solution) -> Clustering:
-        unmeasured, rival = _unmeasured(table, solution), findings.one_group_bic
-        notes, none = _warnings(table, solution, unmeasured), np.empty(0, dtype=np.int64)
-        shared = None, table.margins, none, table.ties, unmeasured
-        return Clustering(solution, candidates, notes, *shared, copies=copies, one_group_bic=rival)
-
-    chosen, labels = clustering_of(best), np.full(len(table.features.values), -1)
+    labels = np.full(len(table.features.values), -1)
     if table.ties != "random":
         labels[table.rows] = best.labels
-    if findings.at_ceiling:
+
+    def clustering_of(solution: Solution) -> Clustering:
+        unmeasured = _unmeasured(table, solution)
+        shared = None, table.margins, labels[:0].copy(), table.ties, unmeasured
+        notes = _warnings(table, solution, unmeasured)
+        return Clustering(solution, candidates, notes, *shared, copies=copies)
+
+    chosen, possible = clustering_of(best), search.possible_counts()
+    if len(possible) > 1 and best.n_components == possible[-1]:
         chosen.warnings.append(
             f"The search chose {best.n_components} clusters, the most that it could try, so that "
             "number is a ceiling rather than a finding."
         )
-    elif beyond := findings.by_count.get(best.n_components + 1):
+    elif beyond := by_count.get(best.n_components + 1):
         coarse = (flaw for flaw in beyond.flaws if flaw.kind == "coarse")
         chosen.warnings.extend(flaw.explain(table.features.names) for flaw in coarse)
-    others = (s for K, s in findings.by_count.items() if best.n_components != K)
+    others = (solution for solution in by_count.values() if solution is not best)
     return replace(chosen, labels=labels, others=tuple(map(clustering_of, others)))
 
 
@@ -76,22 +78,17 @@ def _unmeasured(table: RankedTable, solution: Solution) -> tuple[tuple[int, int]
     return tuple((int(k), int(j)) for k, j in shares.index[shares < _MEASURED_SHARE])
 
 
-def table_of_counts(solutions: Iterable[Solution], one_group_bic: float | None) -> pd.DataFrame:
-    return _table_of(sorted(solutions, key=lambda solution: solution.n_components), one_group_bic)
+def best_by_count(solutions: Sequence[Solution]) -> dict[int, Solution]:
+    """The first solution for each number of clusters, in increasing order of that number."""
+    firsts = {solution.n_components: solution for solution in reversed(solutions)}
+    return dict(sorted(firsts.items()))
 
 
-def _candidates(findings: Findings, criterion: str) -> pd.DataFrame:
-    """The best solution for each K and family: the chosen one, and then the rest by rank."""
-    ranked = sorted(findings.solutions, key=lambda solution: rank(solution, criterion))
-    best: dict[tuple[int, str], Solution] = {}
-    for solution in findings.best, *findings.by_count.values(), *ranked:
-        best.setdefault((solution.n_components, solution.family), solution)
-    first, *others = best.values()
-    others.sort(key=lambda solution: rank(solution, criterion)[1:])
-    return _table_of([first, *others], findings.one_group_bic)
+def table_of_counts(solutions: Sequence[Solution]) -> pd.DataFrame:
+    return _table_of(best_by_count(solutions).values())
 
 
-def _table_of(solutions: list[Solution], one_group_bic: float | None) -> pd.DataFrame:
+def _table_of(solutions: Iterable[Solution]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "n_components": solution.n_components,
@@ -103,7 +100,7 @@ def _table_of(solutions: list[Solution], one_group_bic: float | None) -> pd.Data
             "icl": solution.icl,
             "status": solution.result.status,
             "degenerate": bool(solution.flaws),
-            "verdict": verdict_of(solution, one_group_bic),
+            "verdict": solution.verdict,
         }
         for solution in solutions
     )

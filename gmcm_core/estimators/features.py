@@ -10,7 +10,9 @@ import pandas as pd
 from sklearn.utils.validation import validate_data
 
 from gmcm_core.copula.intervals import Intervals, Ranks
+from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.margin import Margin
+from gmcm_core.copula.values import Values
 from gmcm_core.estimators.columns import numeric_frame
 from gmcm_core.measurement.bounds import Bounds
 from gmcm_core.wording import quoted
@@ -100,8 +102,11 @@ class Features:
         ends = map(Margin.intervals, margins, self.values.T, self.bounds)
         return Intervals(*map(np.column_stack, zip(*ends, strict=True)))
 
-    def cells(self, margins: Sequence[Margin], ties: str) -> Ranks:
+    def cells(self, margins: Sequence[Margin], ties: str, maps: Maps | None = None) -> Ranks:
         """These rows against a fitted table's margins, as its rule for ties sees them."""
+        if maps is not None:
+            cells = Values.of(self.intervals(margins), self.values, margins, maps.fitted > 0)
+            return replace(cells, maps=maps)
         if ties == "interval":
             return self.intervals(margins)
         columns = zip(margins, self.values.T, strict=True)

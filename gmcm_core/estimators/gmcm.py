@@ -15,25 +15,30 @@ from sklearn.base import BaseEstimator, DensityMixin, OneToOneFeatureMixin, Tran
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from gmcm_core.copula.density import Posterior, latent_values, posterior
-from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
-from gmcm_core.copula.margin import Margin
+from gmcm_core.copula.density import Posterior, draw, latent_values, posterior
+from gmcm_core.copula.intervals import Ranks, places
 from gmcm_core.copula.mixture import Mixture, Seed
 from gmcm_core.estimators import certainty, merging
 from gmcm_core.estimators.conclusion import conclude, table_of_counts
 from gmcm_core.estimators.features import Features, feature_labels
 from gmcm_core.estimators.fitted import SteppedFit, seed_from
-from gmcm_core.estimators.planning import cluster_counts, label_codes, plan_search, tie_rule
+from gmcm_core.estimators.planning import (
+    cluster_counts,
+    fits_marginals,
+    label_codes,
+    plan_search,
+    tie_rule,
+)
 from gmcm_core.estimators.ranked_table import RankedTable
 from gmcm_core.estimators.reducing import plan_reduction, reduced
+from gmcm_core.estimators.repeats import unexplained_copies
 from gmcm_core.estimators.stability import Resampling, Stability
-from gmcm_core.fitting.clustering import Clustering
-from gmcm_core.fitting.driver import Step, StopSignal, drain
+from gmcm_core.fitting.driver import Step, StopSignal, amended, drain
 from gmcm_core.fitting.options import check_number
-from gmcm_core.fitting.search import Findings
-from gmcm_core.fitting.sharing import Workers
-from gmcm_core.fitting.solution import assignment_cost, information_criterion
+from gmcm_core.judging.clustering import Clustering
+from gmcm_core.judging.solution import assignment_cost, information_criterion
 from gmcm_core.saving import model_file
+from gmcm_core.search.workers import Workers
 from gmcm_core.storage import write_atomically
 
 
@@ -94,6 +99,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         inverse: str = "exact",
         random_state: Any = 0,
         reduce: int | str | None = None,
+        marginals: str = "ranks",
     ) -> None:
         self.n_components = n_components
         self.covariance_type = covariance_type
@@ -108,6 +114,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         self.inverse = inverse
         self.random_state = random_state
         self.reduce = reduce
+        self.marginals = marginals
 
     def fit(self, X: ArrayLike, y: None = None, *, executor: Executor | None = None) -> Self:
         """Fit an array or a DataFrame. An `executor` shares out the search; the result is equal."""
@@ -140,30 +147,38 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         self, features: Features, workers: Workers, on_count: Callable[..., object] | None = None
     ) -> Generator[Step, None, Clustering]:
         seed, counts = seed_from(self.random_state), cluster_counts(self.n_components, self.init)
-        table = RankedTable.of(features, tie_rule(self.ties, self.method), seed, counts)
-
-        def report(findings: Findings) -> None:
-            if on_count:
-                on_count(table_of_counts(findings.by_count.values(), findings.one_group_bic))
-
-        findings = yield from plan_search(self, table, counts, seed, workers).steps(report)
-        return conclude(table, findings, self.criterion)
+        ties = tie_rule(self.ties, self.method)
+        table = RankedTable.of(features, ties, seed, counts, fits_marginals(self))
+        search = plan_search(self, table, counts, seed, workers)
+        steps = search.steps(lambda found: on_count and on_count(table_of_counts(found)))
+        solutions = yield from amended(steps, lambda step: step._replace(labelled=table.rows))
+        return conclude(table, solutions, search)
 
     def with_n_components(self, n_components: int, X: ArrayLike) -> Self:
-        """The model for another row of `counts_`, without a refit. `X` is the fitted table."""
+        """The model for another row of `counts_`. `X` is the fitted table.
+
+        A search finishes only the number that it chooses, so this may have to fit the other.
+        """
         check_is_fitted(self)
-        own = replace(self.clustering_, labels=self.labels_[:0], others=())
+        own = replace(self.clustering_, others=())
         tried = {c.solution.n_components: c for c in (own, *self.clustering_.others)}
         if n_components not in tried:
             raise ValueError(
                 f"This model has solutions for {sorted(tried)} clusters, not {n_components}."
             )
-        clustering, model = (
-            tried.pop(n_components),
-            clone(self).set_params(n_components=n_components),
-        )
+        clustering, model = tried.pop(n_components), clone(self)
+        model.set_params(n_components=n_components)
+        if clustering.solution.result.status in ("screened", "stopped"):
+            refit = drain(model.fit_steps(X)).clustering_
+            clustering = replace(refit, candidates=clustering.candidates)
         labels = model._adopt(clustering).predict(X)
         return model._adopt(replace(clustering, labels=labels, others=tuple(tried.values())))
+
+    def labels_by_count(self, X: ArrayLike) -> dict[int, np.ndarray]:
+        """Each row's cluster for every row of `counts_`, without any further fitting."""
+        features = self._features(X)
+        tried = {c.solution.n_components: c for c in (self.clustering_, *self.clustering_.others)}
+        return {K: _labels(tried[K], features) for K in sorted(tried)}
 
     def with_merged(self, clusters: Sequence[int], X: ArrayLike) -> Self:
         """A copy in which these clusters are one, without a refit. `X` is the fitted table.
@@ -204,7 +219,9 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         order = RankedTable.of(features, self.ties_, seed, None).rows
         # A start that was given would lead every refit to the same answer.
         init = self.init if isinstance(self.init, str) else "auto"
-        settings = {"n_components": K, "covariance_type": self.covariance_type_, "ties": self.ties_}
+        settings = {"n_components": K, "covariance_type": self.covariance_type_}
+        if self.result_.maps is None:
+            settings["ties"] = self.ties_
         refit = partial(_refit, self.get_params() | settings | {"init": init, "random_state": seed})
         resampling = Resampling(refit, features, labels, self.n_components_, self.n_components_ < K)
         workers = Workers(stop, executor)
@@ -223,8 +240,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     def scaled_ranks(self, X: ArrayLike) -> np.ndarray:
         """Each value's place in the training data, (n, p): the middle of its interval, if any."""
-        u = self.cells(X)
-        return np.where(u.gaps, np.nan, midpoints(u)) if isinstance(u, Intervals) else u
+        return places(self.cells(X))
 
     def cells(self, X: ArrayLike) -> Ranks:
         """The rows as the likelihood sees them: `Intervals`, or scaled ranks with NaN for a gap."""
@@ -232,7 +248,8 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     def transform(self, X: ArrayLike) -> np.ndarray:
         """Latent values, (n, p): the rows on the scale where the clusters are Gaussian."""
-        return latent_values(self.scaled_ranks(X), self.mixture_)
+        cells = self.cells(X)
+        return latent_values(places(cells), self.mixture_, cells)
 
     def score_samples(self, X: ArrayLike) -> np.ndarray:
         """Each row's copula log-density. It is 0 where the features are independent."""
@@ -256,9 +273,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         if n_samples < 1:
             raise ValueError(f"n_samples must be at least 1, not {n_samples}.")
         seed = seed_from(self.random_state if random_state is None else random_state)
-        latent, labels = self.mixture_.sample(n_samples, seed)
-        u = self.mixture_.marginal_cdf(latent)
-        rows = np.column_stack(list(map(Margin.quantile, self.margins_, u.T)))
+        rows, labels = draw(self.mixture_, self.result_.maps, self.margins_, n_samples, seed)
         for k, j in self.clustering_.unmeasured:
             rows[labels == k, j] = np.nan
         return rows, self.cluster_of_component_[labels]
@@ -301,9 +316,14 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
             self.feature_names_in_ = np.array(clustering.names, dtype=object)
         named = zip(feature_labels(self), self.margins_, strict=True)
         self.levels_ = {name: list(margin.levels) for name, margin in named if margin.levels}
+        maps, names = solution.result.maps, (clustering.reduction and clustering.reduction.names)
+        self.marginals_ = {
+            name: "fitted" if maps is not None and maps.fitted[j] else "ranks"
+            for j, name in enumerate(names or feature_labels(self))
+        }
         self.verdict_, self.separation_ = clustering.verdict, solution.separation
         solutions = [solution, *(other.solution for other in clustering.others)]
-        self.counts_ = table_of_counts(solutions, clustering.one_group_bic)
+        self.counts_ = table_of_counts(solutions)
         self.cluster_of_component_ = np.arange(solution.n_components)
         return self
 
@@ -331,7 +351,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         return features
 
     def _cells(self, features: Features) -> Ranks:
-        return features.cells(self.clustering_.margins, self.ties_)
+        return features.cells(self.clustering_.margins, self.ties_, self.result_.maps)
 
     def _posterior(self, features: Features) -> Posterior:
         rows = posterior(self._cells(features), self.mixture_)
@@ -344,6 +364,8 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     def _criteria(self, X: ArrayLike) -> dict[str, float]:
         features = self._features(X)
+        if self.clustering_.copies:  # the fit counted each once
+            features = features.without(unexplained_copies(features.values))
         rows = features.measured if self.ties_ == "interval" else features.complete
         if not rows.any():
             raise ValueError("Every row has a gap, and the criteria need complete rows.")
@@ -357,12 +379,13 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 def _refit(
     settings: dict[str, Any], drawn: Features, table: Features, stop: StopSignal | None
 ) -> np.ndarray:
-    clustering = drain(GMCM(**settings)._cluster(drawn, Workers(stop)))
-    return labels_of(
-        posterior(
-            table.cells(clustering.margins, clustering.ties), clustering.solution.result.mixture
-        )
-    )
+    return _labels(drain(GMCM(**settings)._cluster(drawn, Workers(stop))), table)
+
+
+def _labels(clustering: Clustering, features: Features) -> np.ndarray:
+    result = clustering.solution.result
+    cells = features.cells(clustering.margins, clustering.ties, result.maps)
+    return labels_of(posterior(cells, result.mixture))
 
 
 def model_json(model: GMCM) -> bytes:

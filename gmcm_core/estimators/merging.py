@@ -12,7 +12,7 @@ import numpy as np
 
 from gmcm_core.copula.density import Posterior
 from gmcm_core.copula.mixture import Mixture
-from gmcm_core.fitting.clustering import Clustering
+from gmcm_core.judging.clustering import Clustering
 
 
 def merge(responsibilities: np.ndarray, clusters: np.ndarray, chosen: Sequence[int]) -> np.ndarray:

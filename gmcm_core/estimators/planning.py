@@ -5,17 +5,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gmcm_core.copula.intervals import midpoints
 from gmcm_core.copula.mixture import Components, Mixture
 from gmcm_core.copula.ranks import check_tie_rule
 from gmcm_core.estimators.ranked_table import RankedTable
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.methods import METHODS
-from gmcm_core.fitting.options import CRITERIA, RunOptions, check_choice, check_number
-from gmcm_core.fitting.search import MAX_CLUSTERS, Search
-from gmcm_core.fitting.sharing import Workers
-from gmcm_core.fitting.starts import STARTS
-from gmcm_core.fitting.starts.mixtures import from_labels
+from gmcm_core.fitting.options import (
+    CRITERIA,
+    MARGINALS,
+    MAX_CLUSTERS,
+    RunOptions,
+    check_choice,
+    check_number,
+)
+from gmcm_core.search.clustering import Search
+from gmcm_core.search.starts import STARTS
+from gmcm_core.search.workers import Workers
 
 
 def cluster_counts(n_components: Any, init: Any) -> list[int] | None:
@@ -53,12 +58,15 @@ def tie_rule(ties: str, method: str) -> str:
     return "average" if ties == "auto" else ties
 
 
+def fits_marginals(model: Any) -> bool:
+    """A rule for ties, a published method and a mixture to start from all speak of ranks."""
+    check_choice("marginals", model.marginals, MARGINALS)
+    of_ranks = model.ties != "auto" or model.method != "exact" or isinstance(model.init, Mixture)
+    return model.marginals == "auto" and not of_ranks
+
+
 def plan_search(
-    model: Any,
-    table: RankedTable,
-    counts: list[int] | None,
-    seed: int,
-    workers: Workers,
+    model: Any, table: RankedTable, counts: list[int] | None, seed: int, workers: Workers
 ) -> Search:
     options = RunOptions(
         model.method,
@@ -79,10 +87,12 @@ def plan_search(
             )
         family = "full"
     init = _start(model.init, table)
-    return Search(table.u, counts, family, init, model.criterion, seed, options, workers)
+    return Search(
+        table.u, table.summary, counts, family, init, model.criterion, seed, options, workers
+    )
 
 
-def _start(init: Any, table: RankedTable) -> str | Components:
+def _start(init: Any, table: RankedTable) -> str | Components | np.ndarray:
     if isinstance(init, str):
         check_choice("init, if not a Mixture or labels,", init, ["auto", *STARTS])
         return init
@@ -97,7 +107,7 @@ def _start(init: Any, table: RankedTable) -> str | Components:
         raise ValueError(f"init gives {len(labels)} labels for {n_rows} rows. Give one per row.")
     if (labels[table.rows] < 0).all():
         raise ValueError("init labels no row of the fit. Give labels, or another kind of start.")
-    return from_labels(midpoints(table.u), labels[table.rows], labels.max() + 1)
+    return labels[table.rows]
 
 
 def label_codes(labels: Any) -> np.ndarray:

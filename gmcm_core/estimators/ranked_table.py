@@ -7,13 +7,11 @@ import numpy as np
 from gmcm_core.copula.intervals import Ranks, midpoints
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.ranks import canonical_order, scaled_ranks
+from gmcm_core.copula.values import WIDE_TIE_ROWS, WIDE_TIE_SHARE, Summary, Values, is_measurement
 from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.repeats import unexplained_copies
-from gmcm_core.fitting.search import MAX_FEATURES
+from gmcm_core.fitting.options import MAX_FEATURES
 from gmcm_core.wording import counted
-
-# Narrower ties mislead no fit of points in `python -m benchmarks.intervals --only ties`.
-WIDE_TIE_SHARE, WIDE_TIE_ROWS = 0.05, 10
 
 _LEAST_ROWS = 3  # two rows are always perfectly correlated
 _ROWS_TO_PROVE_DUPLICATES = 12  # with fewer, two unrelated columns can share an order by chance
@@ -31,12 +29,16 @@ class RankedTable:
     margins: tuple[Margin, ...]
     copies: np.ndarray  # whether each row of the table is an unexplained copy of another
     once: bool  # whether those were left out
+    summary: Summary | None  # of the columns, if any has a fitted marginal
 
     @classmethod
     def of(
-        cls, features: Features, ties: str, seed: int, counts: list[int] | None
+        cls, features: Features, ties: str, seed: int, counts: list[int] | None, maps: bool = False
     ) -> "RankedTable":
-        """Copied rows count once, unless both the rule for ties and K were given."""
+        """Copied rows count once, unless both the rule for ties and K were given.
+
+        With `maps`, each column that is a measurement gets a fitted marginal.
+        """
         _check_width(len(features.names))
         n_clusters, whole, copies = (
             max(counts or [1]),
@@ -47,8 +49,10 @@ class RankedTable:
         once = once and bool(copies.any()) and int((~copies).sum()) >= max(n_clusters, _LEAST_ROWS)
         if once:
             features = features.without(copies)
+        margins = features.margins() if maps and features.measured.sum() >= _LEAST_ROWS else ()
+        fitted, summary = list(map(is_measurement, margins)), None
         if ties == "auto":
-            ties = "interval" if needs_intervals(features) else "average"
+            ties = "interval" if any(fitted) or needs_intervals(features) else "average"
         needed, purpose = max(n_clusters, _LEAST_ROWS), f"Fitting {counted(n_clusters, 'cluster')}"
         u: Ranks
         if ties == "interval":
@@ -57,16 +61,19 @@ class RankedTable:
                 raise ValueError(
                     f"{purpose} needs at least {needed} rows, and {len(rows)} have values."
                 )
-            margins = features.margins()
+            margins = margins or features.margins()
             u = features.rows(rows).intervals(margins)
-            order = canonical_order(np.hstack([u.low, u.high]), seed)
+            order = canonical_order(u.identity(), seed)
+            if any(fitted):
+                u = Values.of(u, features.values[rows], margins, fitted)
+                summary = Summary.of(margins, fitted)
         else:
             features.require_rows(needed, purpose)
             rows = np.flatnonzero(features.complete)
             margins, u = features.ranked(ties)
             order = canonical_order(u, seed)
         u = scaled_ranks(midpoints(u)[order], ties, seed) if ties == "random" else u[order]
-        table = cls(whole, ties, u, rows[order], margins, copies, once)
+        table = cls(whole, ties, u, rows[order], margins, copies, once, summary)
         table._refuse_duplicates()
         return table
 

@@ -9,8 +9,7 @@ from gmcm_core.copula.intervals import midpoints
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.reduction import Reduction
 from gmcm_core.estimators.features import Features
-from gmcm_core.fitting.options import check_choice, check_number
-from gmcm_core.fitting.search import MAX_FEATURES
+from gmcm_core.fitting.options import MAX_FEATURES, check_choice, check_number
 from gmcm_core.measurement.bounds import Bounds
 from gmcm_core.measurement.width import is_wide, usual_components
 

@@ -14,7 +14,7 @@ from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.ranked_table import duplicate_pair
 from gmcm_core.estimators.uncertainty import Estimates, Uncertainty
 from gmcm_core.fitting.driver import Stopped, StopSignal
-from gmcm_core.fitting.sharing import Workers
+from gmcm_core.search.workers import Workers
 
 # A resample of a longer table keeps this many rows. It is then, if anything, less stable.
 MOST_ROWS = 4096

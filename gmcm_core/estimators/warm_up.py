@@ -5,21 +5,17 @@ from typing import Any
 
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import drain
-from gmcm_core.fitting.options import SAMPLE_ROWS
 from gmcm_core.fitting.problem import PANEL_CELLS_FOR_ONE
 
 # Rows, beyond which every table is evaluated in the same way.
 _LONG_TABLE = PANEL_CELLS_FOR_ONE // 2
 
 
-def warm_up(X: Any, n_components: int, ties: str = "auto") -> None:
+def warm_up(X: Any, n_components: int, ties: str = "auto", marginals: str = "ranks") -> None:
     """Take no steps of a fit to the table's first rows. It is safe to call from any thread.
 
     A table that cannot be fitted is passed over, since the fit itself will say why.
     """
-    model = GMCM(n_components, init="random", ties=ties, max_iter=0)
+    model = GMCM(n_components, init="random", ties=ties, max_iter=0, marginals=marginals)
     with contextlib.suppress(ValueError):
-        drain(model.fit_steps(X[:SAMPLE_ROWS]))
-        if len(X) > SAMPLE_ROWS:
-            drain(model.fit_steps(X[:_LONG_TABLE]))
-        model.predict(X[:SAMPLE_ROWS])
+        drain(model.fit_steps(X[:_LONG_TABLE])).predict(X[:_LONG_TABLE])

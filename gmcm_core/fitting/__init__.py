@@ -1,1 +1,1 @@
-"""Fitting: parametrisations, starts, the methods, their one driver, and the model search."""
+"""One run: parametrisations, the prior, the methods and their driver."""

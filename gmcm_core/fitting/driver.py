@@ -8,9 +8,11 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from gmcm_core.copula.blocks import Checkpoint
+from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.mixture import Components, Mixture
 from gmcm_core.copula.threads import one_blas_thread
 from gmcm_core.fitting.methods import METHODS
+from gmcm_core.fitting.methods.exact import WarmState
 from gmcm_core.fitting.options import RunOptions
 from gmcm_core.fitting.problem import Parametrisation, Point, Problem
 
@@ -29,7 +31,6 @@ NOT_FINITE = (
     "The likelihood is not finite at this start: a weight or a variance is too close to 0, or a "
     "correlation to 1. Choose another start."
 )
-_CRAWL = 200  # times `tol`: a gain per step that is too small to change a cluster
 _MAX_FRAMES, _MAX_FRAME_NUMBERS = 128, 500_000  # of a path; the latter is 4 MB
 
 
@@ -42,6 +43,17 @@ class Step(NamedTuple):
     log_likelihood: float
     objective: float
     rows: int  # fewer than the table has while starts are tried on a sample
+    stage: str = "table"  # or "screening" or "sample". Only likelihoods of one stage compare
+    n_components: int = 2
+    progress: float = 0.0  # about how much of the search is done, from 0 to 1
+    labels: np.ndarray | None = None  # the clusters so far of some rows
+    labelled: np.ndarray | None = None  # where those rows are in the table
+
+    def clusters(self) -> tuple[np.ndarray, np.ndarray]:
+        """Some rows' places in the table, and their clusters at this step."""
+        if self.labels is None or self.labelled is None:
+            return np.empty(0, dtype=np.intp), np.empty(0, dtype=np.int8)
+        return self.labelled[: len(self.labels)], self.labels
 
 
 class StopSignal(Protocol):
@@ -71,6 +83,16 @@ def drain(steps: Generator[S, None, T], on_step: Callable[[S], object] | None = 
             on_step(step)
 
 
+def amended(steps: Generator[S, None, T], change: Callable[[S], S]) -> Generator[S, None, T]:
+    """The same generator, with each step changed."""
+    while True:
+        try:
+            step = next(steps)
+        except StopIteration as end:
+            return end.value
+        yield change(step)
+
+
 @dataclass(frozen=True, eq=False)
 class RunResult:
     """How a run went, and the best point on it."""
@@ -81,6 +103,7 @@ class RunResult:
     status: str  # a key of STATUSES
     trace: np.ndarray  # a row per iteration, in TRACE_COLUMNS
     path: dict[int, Components]  # by iteration: the first, the best, and evenly many between
+    maps: Maps | None = None  # of fitted marginals
 
 
 class Run:
@@ -108,13 +131,25 @@ class Run:
 
     @classmethod
     def of(
-        cls, name: str, problem: Problem, parameters: Parametrisation, options: RunOptions
+        cls,
+        name: str,
+        problem: Problem,
+        parameters: Parametrisation,
+        options: RunOptions,
+        state: WarmState | None = None,
     ) -> "Run":
         """The published methods stop by their authors' rule, and the others by one per row."""
-        points, n = METHODS[options.method].climb(problem, parameters, options), len(problem.u)
+        climb, n = METHODS[options.method].climb, len(problem.u)
+        points = climb(problem, parameters, options, *([state] if state else []))
         if options.as_published:
             return cls(name, points, n, options.max_iter, options.tol, patience=1)
         return cls(name, points, n, options.max_iter, options.tol * max(1, n / 1000), patience=2)
+
+    def continuing(self, earlier: RunResult) -> "Run":
+        """Take up the trace of a paused run, whose last point is this one's first."""
+        self._trace = [(int(i), at, fit, aim) for i, at, fit, aim in earlier.trace[:-1].tolist()]
+        self._path = dict(earlier.path)
+        return self
 
     def steps(self, until: int | None = None) -> Iterator[Step]:
         """Go on to the end, or pause after iteration `until`."""
@@ -131,29 +166,16 @@ class Run:
                 self._record(point, time.perf_counter() - began)
                 yield Step(self.name, *self._trace[-1], self.rows)
 
-    def pace(self) -> float:
-        """The mean gain of the last two steps: 0 at the end, and infinite before there are two."""
-        if self.status is not None:
-            return 0.0
-        return (self._trace[-1][3] - self._trace[-3][3]) / 2 if len(self._trace) > 2 else np.inf
-
-    def end_if_crawling(self, steps: int) -> None:
-        """Call the run converged if its last steps gained, on average, next to nothing."""
-        if self.status is None and len(self._trace) > steps:
-            gain = self._trace[-1][3] - self._trace[-1 - steps][3]
-            if gain < _CRAWL * steps * self._tol:
-                self.status = "converged"
-
     def result(self) -> RunResult:
         if self.best is None:
             if self.status == "stopped":
                 raise Stopped("Stopped before there was a first result.")
             raise ValueError(NOT_FINITE)
-        components, log_likelihood, objective, _ = self.best
+        components, log_likelihood, objective, _, maps = self.best
         path = dict(sorted({**self._path, self._best_iteration: components}.items()))
         status = self.status or "stopped"
         trace = np.array(self._trace)
-        return RunResult(Mixture(*components), log_likelihood, objective, status, trace, path)
+        return RunResult(Mixture(*components), log_likelihood, objective, status, trace, path, maps)
 
     def _record(self, point: Point, seconds: float) -> None:
         iteration = len(self._trace)

@@ -10,8 +10,8 @@ from gmcm_core.fitting.methods import METHODS
 
 CRITERIA = ("auto", "bic", "icl")
 INVERSES = ("exact", "grid", "taylor")
-SAMPLE_ROWS = 4096
-_ROWS_PER_MEAN = 20  # a larger model gets a larger sample
+MARGINALS = ("ranks", "auto")
+MAX_CLUSTERS, MAX_FEATURES = 20, 100
 
 
 def check_choice(name: str, value: Any, choices: Any) -> None:
@@ -28,12 +28,6 @@ def check_number(
         span = f"of at least {low}" if high == np.inf else f"from {low} to {high}"
         noun = "whole number" if whole else "number"
         raise ValueError(f"{name} must be a {noun} {span}, not {value!r}.")
-
-
-def sample_size(n_rows: int, n_means: int) -> int:
-    """How many of the rows to fit first. Small tables are fitted whole."""
-    size = SAMPLE_ROWS * max(1, round(_ROWS_PER_MEAN * n_means / SAMPLE_ROWS))
-    return size if n_rows > 2 * size else n_rows
 
 
 @dataclass(frozen=True)

@@ -1,75 +1,201 @@
 """The clustering model's parametrisations: the covariance families, and the paper's factors."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.nn import softmax
 
-from gmcm_core.copula.mixture import Components
-from gmcm_core.fitting.families import Family
+from gmcm_core.copula.maps import Maps
+from gmcm_core.copula.mixture import Components, scales_of
+from gmcm_core.copula.model import Model
+from gmcm_core.copula.padding import Size, widened
+from gmcm_core.copula.values import Summary
+from gmcm_core.fitting.families import Family, factor_slots
 
 # Every variance is inflated by this share. That keeps correlations below 1, where the likelihood
 # is infinite, even when all components collapse together and the prior sees nothing amiss.
 FLOOR = 1e-7
 _SMALL_WEIGHT = 0.02  # steps grow as a component's weight falls, down to this one
+_BEND_UNIT = 4.0  # a bend changes the log-slope of a typical cell by about a quarter of itself
+
+
+class Start(NamedTuple):
+    """Where a run begins."""
+
+    components: Components  # with fitted marginals, before the floors are added to the variances
+    bends: np.ndarray | None = None  # (p,), for fitted marginals
+    loadings: np.ndarray | None = None  # (p, q), for a family with factors; part of the covariances
+
+
+class Bending(NamedTuple):
+    """The maps at the start, and where the clusters lie on them.
+
+    Clusters are carried along as a map bends, so that a step in a bend need not be undone by steps
+    in every mean and variance.
+    """
+
+    summary: Summary
+    bends: np.ndarray  # (p,)
+    centres: np.ndarray  # (p, K), as positions
+    log_jacobians: np.ndarray  # (p, K), there
+
+    @classmethod
+    def of(cls, summary: Summary, bends: np.ndarray, means: np.ndarray, size: Size) -> "Bending":
+        extra = size.features - len(bends)
+        quantiles = np.vstack([summary.quantiles, summary.quantiles[:1].repeat(extra, axis=0)])
+        spreads, floors = size.widen(summary.spreads, 1), size.widen(summary.floors)
+        summary, bends = (
+            Summary(size.widen(summary.fitted), quantiles, spreads, floors),
+            size.widen(bends),
+        )
+        maps = summary.maps(bends)
+        centres = maps.invert(means.T) * summary.fitted[:, None]
+        return cls(summary, bends, centres, maps.apply(centres)[1])
 
 
 class FamilyParameters(NamedTuple):
-    """A family's mixtures as steps away from a start, which is first projected onto the family.
+    """A family's models as steps away from a start, which is first projected onto the family.
 
     Steps are measured in the start's own Cholesky factors and scaled by its weights. One unit then
     costs about the same log-likelihood per row in every direction, which L-BFGS needs to be quick.
-    What a family holds fixed has a unit of 0, so all families share one compiled function.
+    What a family holds fixed has a unit of 0, as has padding, so all share one compiled function.
     """
 
-    log_weights: np.ndarray  # (K,)
+    weights: np.ndarray  # (K,)
     means: np.ndarray  # (K, p)
-    factors: np.ndarray  # (K, p, p)
-    weight_units: np.ndarray  # (K,)
-    volume_units: np.ndarray  # (K,)
-    shape_units: np.ndarray  # (K, p, p)
+    roots: np.ndarray  # (K, p, p): Cholesky factors of the covariances, less any common factors
+    loadings: np.ndarray  # (p, q)
+    # Under a floor a root can be near 0, and a step in proportion to it would do nothing. These,
+    # (K, p, p), lengthen steps to the size of the root with the floors.
+    leverage: np.ndarray
+    whole_root: np.ndarray  # (p, p), of the pooled covariance, in which loadings take their steps
+    units: np.ndarray  # of the vector's coordinates
+    features: np.ndarray  # (p,): whether each is the table's own, and no padding
     shared: np.bool_  # whether every component takes the first one's step in shape
+    diagonal: np.float64
+    bending: Bending | None
 
     @classmethod
-    def of(cls, family: Family, start: Components) -> "FamilyParameters":
-        weights, means, covariances = start
-        K, p = means.shape
-        eye, units = np.eye(p), 1 / np.sqrt(np.maximum(weights, _SMALL_WEIGHT))
-        entries = np.sqrt(0.5) * eye  # a step on the diagonal moves the log of a scale
-        if family.diagonal:
-            covariances = covariances * eye
-        else:
-            entries += np.tri(p, k=-1)
-        shape_units, volume_units = units[:, None, None] * entries, np.zeros(K)
-        if family.shared:
-            pooled, volumes = np.tensordot(weights, covariances, 1), np.ones(K)
+    def of(
+        cls, family: Family, start: Start, size: Size, summary: Summary | None = None
+    ) -> "FamilyParameters":
+        weights, means, covariances = start.components
+        (K, p), (room, width) = means.shape, size
+        loadings = np.zeros((p, 0)) if start.loadings is None else start.loadings
+        if family.spreads:
+            covariances = with_one_correlation(weights, covariances)
+        elif family.shared:
+            volumes = np.ones(K)
+            kept = np.eye(p) if family.diagonal and not family.factors else 1
+            pooled = np.tensordot(weights, covariances, 1) * kept
             if family.volumes:
                 volumes = np.tensordot(covariances, np.linalg.inv(pooled)) / p
-                volume_units = units * np.sqrt(2 / p)
-            covariances, shape_units = volumes[:, None, None] * pooled, np.tile(entries, (K, 1, 1))
-        factors, shared = np.linalg.cholesky(covariances), np.bool_(family.shared)
-        return cls(np.log(weights), means, factors, units, volume_units, shape_units, shared)
+            covariances = volumes[:, None, None] * pooled
+        if family.diagonal:
+            covariances = (covariances - loadings @ loadings.T) * np.eye(p)
+        padded = size.pad(Components(weights, means, covariances))
+        all_loadings = np.zeros((width, factor_slots(width)))
+        all_loadings[:p, : loadings.shape[1]] = loadings
+
+        per_weight = widened(1 / np.sqrt(np.maximum(weights, _SMALL_WEIGHT)), room)
+        entries = np.zeros((width, width))
+        entries[:p, :p] = np.sqrt(0.5) * np.eye(p) + (not family.diagonal) * np.tri(p, k=-1)
+        features, bending = np.arange(width) < p, None
+        if summary is not None and start.bends is not None:
+            bending = Bending.of(summary, start.bends, padded.means, size)
+        units = _Steps(
+            per_weight,
+            per_weight * np.sqrt(0.5 / p) * family.volumes,
+            np.outer(per_weight, features) * np.sqrt(0.5) * family.spreads,
+            np.outer(per_weight, features),
+            np.multiply.outer(np.arange(room) == 0 if family.shared else per_weight, entries),
+            np.outer(features, np.arange(all_loadings.shape[1]) < loadings.shape[1]),
+            _BEND_UNIT * bending.summary.fitted if bending else np.zeros(width),
+        )
+        floors = np.diag(bending.summary.floors if bending else np.zeros(width))
+        pooled = np.tensordot(padded.weights, padded.covariances, 1)
+        own = pooled if family.shared else padded.covariances
+        leverage = np.linalg.solve(*map(np.linalg.cholesky, (own, own + floors))) - np.eye(width)
+        return cls(
+            padded.weights,
+            padded.means,
+            np.linalg.cholesky(padded.covariances),
+            all_loadings,
+            np.broadcast_to(leverage, padded.covariances.shape).copy(),
+            np.linalg.cholesky(pooled + floors + all_loadings @ all_loadings.T),
+            np.concatenate(units, axis=None),
+            features,
+            np.bool_(family.shared),
+            np.float64(family.diagonal),
+            bending,
+        )
 
     @property
     def start(self) -> np.ndarray:
-        K, p = self.means.shape
-        return np.zeros(K * (2 + p + p * (p + 1) // 2))
+        return np.zeros(len(self.units))
 
     def components(self, vector: Array) -> Components:
-        K, p = self.means.shape
-        logits, log_volumes, shifts, entries = jnp.split(vector.reshape(K, -1), [1, 2, 2 + p], 1)
-        weights = softmax(self.log_weights + self.weight_units * logits[:, 0])
-        moves = (self.factors * shifts[:, None, :]).sum(axis=2)
-        rows, columns = np.tril_indices(p)
-        entries = jnp.where(self.shared, entries[0], entries)
-        steps = jnp.zeros((K, p, p)).at[:, rows, columns].set(entries) * self.shape_units
-        eye = np.eye(p)
-        factors = self.factors @ jnp.where(eye, jnp.exp(steps * eye), steps)
-        volumes = jnp.exp(self.volume_units * log_volumes[:, 0])[:, None, None]
-        covariances = volumes * (factors @ factors.mT) * (1 + FLOOR * eye)
-        return Components(weights, self.means + self.weight_units[:, None] * moves, covariances)
+        return self.model(vector)[1]
+
+    def model(self, vector: Array) -> tuple[Model, Components]:
+        (K, p), q, eye = self.means.shape, self.loadings.shape[1], np.eye(len(self.features))
+        shapes = (K,), (K,), (K, p), (K, p), (K, p, p), (p, q), (p,)
+        parts = jnp.split(self.units * vector, np.cumsum([np.prod(s) for s in shapes])[:-1])
+        steps = _Steps(*map(jnp.reshape, parts, shapes))
+
+        present = self.weights > 0
+        weights = self.weights * jnp.exp(steps.weights - steps.weights.max())
+        means, maps, floors = jnp.asarray(self.means), None, np.zeros(p)
+        log_stretches = steps.volumes[:, None] * self.features + steps.spreads
+        if self.bending is not None:
+            summary, bends, centres, before = self.bending
+            maps = Maps.standardising(
+                summary.fitted, bends + steps.bends, summary.quantiles, summary.spreads, jnp
+            )
+            carried, after = maps.apply(centres, jnp)
+            means, floors = jnp.where(summary.fitted, carried.T, means), summary.floors
+            change = (after - before).T
+            log_stretches += jnp.where(self.shared, self.weights @ change, change)
+        reach = jnp.where(
+            self.diagonal * self.shared, self.whole_root, self.roots + self.roots @ self.leverage
+        )
+        means += (reach * steps.means[:, None, :]).sum(axis=2)
+
+        stretches = jnp.exp(log_stretches)[:, :, None]
+        shape_steps = jnp.where(self.shared, steps.shapes[0], steps.shapes)
+        growth = jnp.where(eye, jnp.exp(shape_steps * eye), shape_steps)
+        roots = stretches * (self.roots @ (growth + self.leverage @ shape_steps))
+        loadings = stretches * (self.loadings + self.whole_root @ steps.loadings)
+        both = jnp.concatenate([roots, loadings], axis=2)
+        covariances = both @ both.mT * (1 + FLOOR * eye * self.features) + eye * floors
+        components = Components(
+            weights / weights.sum(),
+            jnp.where(present[:, None], means, means[0]),
+            jnp.where(present[:, None, None], covariances, covariances[0]),
+        )
+        model = Model.of(components, maps)._replace(loadings=loadings, factored=self.diagonal)
+        return model, components
+
+
+def with_one_correlation(weights: np.ndarray, covariances: np.ndarray) -> np.ndarray:
+    """Covariances (..., K, p, p) with their own variances and the mean of their correlations."""
+    scales = scales_of(covariances)
+    products = scales[..., :, None] * scales[..., None, :]
+    return products * (weights[..., None, None] * covariances / products).sum(-3, keepdims=True)
+
+
+class _Steps(NamedTuple):
+    """The parts of a vector of `FamilyParameters`."""
+
+    weights: Any
+    volumes: Any
+    spreads: Any
+    means: Any
+    shapes: Any
+    loadings: Any
+    bends: Any
 
 
 class FactorParameters(NamedTuple):

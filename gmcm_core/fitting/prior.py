@@ -12,16 +12,19 @@ def log_prior(components: Components, model: Model) -> Array:
     """-Σₖ [KL(N(0, Σ̄) ‖ N(0, Σₖ)) - log(K πₖ)], with Σ̄ = Σₖ πₖ Σₖ, at strength 1.
 
     It is 0 for equal weights and covariances, and, like the likelihood, it does not change when a
-    latent axis is shifted or scaled.
+    latent axis is shifted or scaled. A map's bend b adds 1 - √(1 + b²), which keeps a map straight
+    where the rows say little, and costs a strongly skewed column little beside what it gains.
     """
     weights, means, covariances = components
-    K, p = means.shape
+    present, p = weights > 0, means.shape[1]
     pooled = jnp.linalg.cholesky(jnp.tensordot(weights, covariances, 1))
     # These triangles are square roots of Σₖ⁻¹ Σ̄.
     ratios = model.whiteners @ pooled
     half_log_determinants = jnp.log(jnp.diagonal(ratios, axis1=1, axis2=2)).sum(axis=1)
     divergences = ((ratios * ratios).sum(axis=(1, 2)) - p) / 2 - half_log_determinants
-    return (jnp.log(K * weights) - divergences).sum()
+    log_shares = jnp.log(jnp.where(present, present.sum() * weights, 1))
+    total = (log_shares - present * divergences).sum()
+    return total if model.maps is None else total + (1 - jnp.hypot(1, model.maps.bends)).sum()
 
 
 @kernel

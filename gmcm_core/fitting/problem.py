@@ -9,13 +9,17 @@ import numpy as np
 from jax import Array
 
 from gmcm_core.copula.blocks import Checkpoint, carry_on
-from gmcm_core.copula.box_likelihood import BoxLikelihood, SplitLikelihood
+from gmcm_core.copula.box_likelihood import BoxLikelihood
 from gmcm_core.copula.compiling import compile_ahead, kernel
 from gmcm_core.copula.intervals import Intervals, Ranks
-from gmcm_core.copula.likelihood import Assignments, Likelihood, PlainLikelihood
+from gmcm_core.copula.likelihood import Assignments, Likelihood, PlainLikelihood, SplitLikelihood
+from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.mixture import Components, scales_of
 from gmcm_core.copula.model import Model
+from gmcm_core.copula.padding import Size, trimmed
 from gmcm_core.copula.panels import PanelLikelihood
+from gmcm_core.copula.values import Values
+from gmcm_core.fitting.parameters import FamilyParameters
 from gmcm_core.fitting.prior import log_prior
 
 # Panels are at least 1.5 times as quick from this many rows and cells (docs/performance.md).
@@ -40,12 +44,13 @@ class Parametrisation(Protocol):
 
 
 class Point(NamedTuple):
-    """A mixture, and what the rows say of it."""
+    """A model, and what the rows say of it."""
 
     components: Components
     log_likelihood: float
     objective: float  # the log-likelihood plus the log-prior
     assignments: Callable[[], Assignments]
+    maps: Maps | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,52 +58,62 @@ class Problem:
     u: Ranks  # with the rows in random order
     prior_strength: float = 0.0
     check: Checkpoint = carry_on
-    stand_in: np.ndarray | None = None  # points for the first rows, if `u` holds intervals
     # For pseudo-EM: the mixture of a restricted model that best fits rows with the given moments.
     constrain: Callable[[Components], Components] | None = None
-    _arranged: dict[int, Likelihood] = field(default_factory=dict, init=False)
+    _arranged: dict[Size, Likelihood] = field(default_factory=dict, init=False)
 
-    def likelihood(self, n_components: int) -> Likelihood:
-        if n_components not in self._arranged:
-            self._arranged[n_components] = _arrange(self.u, n_components, self.check)
-        return self._arranged[n_components]
+    def __reduce__(self) -> tuple:
+        """Another process gets the rows alone. It cannot be stopped, and arranges them itself."""
+        return Problem, (self.u, self.prior_strength, carry_on, self.constrain)
+
+    def likelihood(self, size: Size) -> Likelihood:
+        if size not in self._arranged:
+            self._arranged[size] = _arrange(self.u, size, self.check)
+        return self._arranged[size]
 
     def at(
         self, parameters: Parametrisation, vector: np.ndarray
     ) -> tuple[Point, np.ndarray] | None:
         """A point and the objective's gradient, or None if it has collapsed or is not finite."""
-        strength = np.float64(self.prior_strength)
-        (model, prior), components = unpack(parameters, vector)
-        if not self._arranged:
+        strength, p = np.float64(self.prior_strength), self.u.shape[1]
+        (model, prior), padded = unpack(parameters, vector)
+        if not resolvable(components := trimmed(padded, p)):
+            return None
+        if (size := Size(*padded.means.shape)) not in self._arranged:
             compile_ahead(_gradient, parameters, vector, (model, strength))
         with np.errstate(all="ignore"):
-            value, by_model, assignments = self.likelihood(len(components.weights)).at(model)
+            value, by_model, assignments = self.likelihood(size).at(model)
             gradient = np.asarray(_gradient(parameters, vector, (by_model, strength)))
-        components, value = Components(*map(np.asarray, components)), float(value)
-        objective = value + self.prior_strength * float(prior)
-        if not (resolvable(components) and np.isfinite(objective) and np.isfinite(gradient).all()):
+        objective = float(value) + self.prior_strength * float(prior)
+        if not (np.isfinite(objective) and np.isfinite(gradient).all()):
             return None
-        return Point(components, value, objective, assignments), gradient
+        maps = model.maps and Maps(*(np.asarray(part)[:p] for part in model.maps))
+        return Point(components, float(value), objective, assignments, maps), gradient
 
 
-def _arrange(u: Ranks, n_components: int, check: Checkpoint) -> Likelihood:
+def _arrange(u: Ranks, size: Size, check: Checkpoint) -> Likelihood:
     """The quickest way to evaluate these rows. All give the same value."""
     if not isinstance(u, Intervals):
-        cells = PANEL_CELLS if n_components > 1 else PANEL_CELLS_FOR_ONE
+        cells = PANEL_CELLS if size.components > 1 else PANEL_CELLS_FOR_ONE
         long = len(u) >= PANEL_ROWS and u.size >= cells
-        return PanelLikelihood(u, check) if long else PlainLikelihood(u, check)
+        return (PanelLikelihood if long else PlainLikelihood)(size.widen(u, 0.5), check)
     exact = u.exact_rows
     if exact.mean() < 0.5:
-        return BoxLikelihood(u, check)
-    points = _arrange(u.low[exact], n_components, check)
-    return (
-        points if exact.all() else SplitLikelihood(points, BoxLikelihood(u[~exact], check), exact)
-    )
+        return BoxLikelihood(size.pad_cells(u), check)
+    if isinstance(u, Values):
+        points: Likelihood = PlainLikelihood(size.widen(u.positions[exact]), check)
+    else:
+        points = _arrange(u.low[exact], size, check)
+    if exact.all():
+        return points
+    return SplitLikelihood(points, BoxLikelihood(size.pad_cells(u[~exact]), check), exact)
 
 
 def _unpack(parameters: Parametrisation, vector: Array) -> tuple[tuple[Model, Array], Components]:
-    components = parameters.components(vector)
-    model = Model.of(components)
+    if isinstance(parameters, FamilyParameters):  # the only ones with maps and factors
+        model, components = parameters.model(vector)
+    else:
+        model = Model.of(components := parameters.components(vector))
     return (model, log_prior(components, model)), components
 
 

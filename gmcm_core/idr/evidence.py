@@ -9,8 +9,7 @@ from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.ranks import canonical_order
 from gmcm_core.estimators.features import Features
-from gmcm_core.fitting.options import check_choice
-from gmcm_core.fitting.search import MAX_FEATURES
+from gmcm_core.fitting.options import MAX_FEATURES, check_choice
 from gmcm_core.idr.agreement import same_order
 from gmcm_core.idr.placeholders import find_placeholders
 from gmcm_core.measurement.bounds import Bounds

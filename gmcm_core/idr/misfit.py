@@ -6,11 +6,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from gmcm_core.copula.blocks import Checkpoint
-from gmcm_core.fitting.options import SAMPLE_ROWS
 from gmcm_core.idr.agreement import CLEAR_Z, asymmetry, odd_one_out
 from gmcm_core.idr.evidence import MIN_ROWS, Evidence
 from gmcm_core.idr.model import DEFAULT_STARTS, Signal
 from gmcm_core.idr.profile import LI, Surface
+from gmcm_core.search.policy import POLICY
 
 # The thresholds below are conventions, which docs/reproducibility.md lists.
 FAINT = 0.1  # standard deviations of the noise
@@ -55,7 +55,9 @@ def of_the_columns(
         found[Misfit.OPPOSITE_ORDERS] = (
             "The experiments rank the rows in opposite orders. Is a sign reversed?"
         )
-    elif asymmetry(u) < 0 and _opposite_fits_better(u[:SAMPLE_ROWS], best, correlation, check):
+    elif asymmetry(u) < 0 and _opposite_fits_better(
+        u[: POLICY.sample_rows], best, correlation, check
+    ):
         other = "high" if evidence.direction == "low" else "low"
         found[Misfit.WRONG_DIRECTION] = (
             "The opposite direction fits much better: the experiments agree on the rows that "

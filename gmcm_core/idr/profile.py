@@ -13,9 +13,9 @@ from scipy.special import logit
 
 from gmcm_core.copula.blocks import Checkpoint
 from gmcm_core.copula.intervals import Ranks
-from gmcm_core.fitting.options import sample_size
 from gmcm_core.idr.likelihood import log_likelihood_of
 from gmcm_core.idr.model import DEFAULT_STARTS, UNITS, Signal
+from gmcm_core.search.stages import sample_size
 
 WEIGHT, MEAN, SD, CORRELATION, NOISE_CORRELATION = range(5)
 LI, CORRELATED = (WEIGHT, MEAN, SD, CORRELATION), tuple(range(5))  # what each model leaves free
@@ -66,7 +66,7 @@ class Surface:
         )
         fit = self._climb(first, free)
         if starts:
-            size = sample_size(len(self._u), 2 * self._p)
+            size = sample_size(len(self._u))
             sample = self if size == len(self._u) else Surface(self._u[:size], self._check)
             screened = (sample._climb(start, free, steps=_SCREENING_STEPS) for start in starts)
             leader = max(screened, key=_height)

@@ -1,17 +1,20 @@
-"""The race among the starts of the reproducibility model."""
+"""The race among the starts of the reproducibility model, on the stages that clustering uses."""
 
 from collections.abc import Generator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from gmcm_core.copula.intervals import Ranks
 from gmcm_core.copula.mixture import Components
-from gmcm_core.fitting.driver import Run, RunResult, Step, Stopped, StopSignal, checkpoint_for
-from gmcm_core.fitting.options import RunOptions, sample_size
+from gmcm_core.fitting.driver import NOT_FINITE, RunResult, Step, StopSignal, checkpoint_for
+from gmcm_core.fitting.options import RunOptions
 from gmcm_core.fitting.problem import Problem
 from gmcm_core.idr.model import Signal, SignalParameters
-
-_SCREENING_STEPS = 12
+from gmcm_core.search.policy import POLICY
+from gmcm_core.search.stages import Climb, Climber, Stage, everyone, finish, race, sample_size
+from gmcm_core.search.workers import Workers
 
 
 def fit_signal(
@@ -21,34 +24,35 @@ def fit_signal(
     stop: StopSignal | None,
     correlated: bool = False,
 ) -> Generator[Step, None, RunResult]:
-    """Try the starts on a sample of the rows, which are in random order, and run the best.
+    """Try the starts on a sample of the rows, which are in random order, and finish the best.
 
     `correlated` frees the correlation of the noise, which only the exact method can fit.
     """
-    p = u.shape[1]
+    p, workers, check = u.shape[1], Workers(stop), checkpoint_for(stop)
+    table = Problem(u, check=check, constrain=partial(_constrained, p))
+    entrants = [
+        Climber(name, SignalParameters.of(start, p, not options.as_published, correlated))
+        for name, start in starts.items()
+    ]
+    size = sample_size(len(u))
+    climb = Climb("table", table, options)
+    if size < len(u):
+        climb = Climb("sample", replace(table, u=u[:size]), options)
+    stages = [Stage(everyone, replace(climb, until=POLICY.trial_steps))] if len(starts) > 1 else []
+    if options.method == "exact":
+        stages.append(Stage(_highest, replace(climb, tolerance=POLICY.rough_tolerance)))
+    entrants = yield from race(entrants, stages, workers)
+    if not any(entrant.result for entrant in entrants):
+        check()
+    winner = yield from finish(entrants[_highest(entrants)[0]], table, options, workers)
+    if winner.result is None:
+        raise ValueError(NOT_FINITE)
+    return replace(winner.result, status="stopped") if winner.is_paused else winner.result
 
-    def constrain(free: Components) -> Components:
-        return Signal.of(free)._replace(noise_correlation=0).components(p)
 
-    def run_on(rows: Ranks, name: str, start: Signal, stop: StopSignal | None) -> Run:
-        problem = Problem(rows, check=checkpoint_for(stop), constrain=constrain)
-        parameters = SignalParameters.of(start, p, not options.as_published, correlated)
-        return Run.of(name, problem, parameters, options)
+def _highest(entrants: list[Climber]) -> list[int]:
+    return [int(np.argmax([entrant.objective for entrant in entrants]))]
 
-    size = sample_size(len(u), 2 * p) if len(starts) > 1 else len(u)
-    runs = [run_on(u[:size], name, start, stop) for name, start in starts.items()]
-    for run in runs:
-        yield from run.steps(until=_SCREENING_STEPS)
-    winner = max(runs, key=lambda run: run.best.objective if run.best else -np.inf)
-    if size == len(u):
-        yield from winner.steps()
-        return winner.result()
-    on_sample = Signal.of(winner.result().mixture.components)
-    try:
-        whole = run_on(u, winner.name, starts[winner.name], stop)
-        yield from whole.steps()
-        return whole.result()
-    except Stopped:  # keep the best of the sample, scored on every row
-        scoring = run_on(u, winner.name, on_sample, None)
-        yield from scoring.steps(until=0)
-        return scoring.result()
+
+def _constrained(p: int, free: Components) -> Components:
+    return Signal.of(free)._replace(noise_correlation=0).components(p)

@@ -11,7 +11,7 @@ from plotly.colors import hex_to_rgb
 from gmcm_core.analysis.splits import Level
 from gmcm_core.analysis.verdicts import title
 from gmcm_core.analysis.views import sample_rows
-from gmcm_core.fitting.choice import DEEP_VALLEY
+from gmcm_core.judging.valleys import DEEP_VALLEY
 from gmcm_core.plots import style
 
 CAPTION = "Each column is the best solution with that many clusters; bands follow the rows."

@@ -4,25 +4,27 @@ This file knows results and settings as plain values, and no estimator.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.mixture import Components, Mixture
 from gmcm_core.copula.ranks import check_tie_rule
 from gmcm_core.copula.reduction import Reduction
-from gmcm_core.fitting.clustering import Clustering
-from gmcm_core.fitting.degeneracy import Flaw
 from gmcm_core.fitting.driver import STATUSES, TRACE_COLUMNS, RunResult
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.options import check_choice
-from gmcm_core.fitting.solution import Solution
+from gmcm_core.judging.clustering import Clustering
+from gmcm_core.judging.degeneracy import Flaw
+from gmcm_core.judging.solution import Solution
 from gmcm_core.measurement.bounds import Bounds
 from gmcm_core.storage import Format
 
-MODEL = Format("gmcm-model", 2, "model")
+MODEL = Format("gmcm-model", 3, "model")
 
 Document = dict[str, Any]
 
@@ -92,9 +94,12 @@ def describe_clustering(settings: Document, clustering: Clustering) -> Document:
         "flaws": [flaw._asdict() for flaw in solution.flaws],
         "candidates": clustering.candidates.to_dict("list"),
         "ties": clustering.ties,
+        "copies": clustering.copies,
         "unmeasured": clustering.unmeasured,
         "reduction": clustering.reduction and _describe_reduction(clustering.reduction),
-        "one_group_bic": clustering.one_group_bic,
+        "one_group_bic": solution.one_group_bic,
+        "n_factors": solution.n_factors,
+        "maps": solution.result.maps and solution.result.maps._asdict(),
         "verdict": clustering.verdict,
     }
 
@@ -125,18 +130,20 @@ def clustering_from(
     n_columns = len(reduction.margins if reduction else margins)
     if names is not None and len(set(names := list(map(str, names)))) != n_columns:
         raise ValueError("the feature names do not match the mixture")
+    one_group = document.get("one_group_bic")
     solution = Solution(
-        result,
+        replace(result, maps=_maps(document.get("maps"), margins)),
         document["covariance_type"],
         str(document["start"]),
         tuple(map(int, document["sizes"])),
         float(document["assignment_cost"]),
         tuple(Flaw(**f | {"features": tuple(f["features"])}) for f in document["flaws"]),
         labels,
+        int(document.get("n_factors", 0)),
+        None if one_group is None else float(one_group),
     )
     candidates = pd.DataFrame(document["candidates"])
     unmeasured = tuple((int(k), int(j)) for k, j in document.get("unmeasured", ()))
-    rival = document.get("one_group_bic")
     return Clustering(
         solution,
         candidates,
@@ -148,8 +155,18 @@ def clustering_from(
         unmeasured,
         reduction,
         tuple(map(int, document.get("copies", ()))),
-        None if rival is None else float(rival),
     )
+
+
+def _maps(fields: Document | None, margins: tuple[Margin, ...]) -> Maps | None:
+    if fields is None:
+        return None
+    maps = Maps(*(np.array(fields[name], dtype=np.float64) for name in Maps._fields))
+    if any(part.shape != (len(margins),) or not np.isfinite(part).all() for part in maps):
+        raise ValueError("the maps do not match the features")
+    if not np.isin(maps.fitted, (0, 1)).all() or min(*maps.scales, *maps.spreads) <= 0:
+        raise ValueError("a map is not increasing")
+    return maps
 
 
 def ties_from(document: Document) -> str:

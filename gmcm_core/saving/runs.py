@@ -9,7 +9,7 @@ from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reducing import reduced
 from gmcm_core.estimators.stability import Stability
-from gmcm_core.fitting.clustering import Clustering
+from gmcm_core.judging.clustering import Clustering
 from gmcm_core.measurement.ratings import rating_codes
 from gmcm_core.saving import model_file
 from gmcm_core.saving.model_file import Document
@@ -21,7 +21,6 @@ def describe(model: GMCM) -> Document:
     return model_file.describe_clustering(settings, clustering) | {
         "labels": clustering.labels,
         "levels": [margin.levels for margin in model.margins_],
-        "copies": clustering.copies,
         "others": [_describe_other(settings, other) for other in clustering.others],
     }
 
@@ -30,7 +29,9 @@ def _describe_other(settings: Document, other: Clustering) -> Document:
     """What it shares with the chosen solution is written once, and its path not at all."""
     fields: Document = model_file.describe_clustering(settings, other) | {"path": []}
     return {
-        name: fields[name] for name in fields if name not in ("settings", "candidates", "reduction")
+        name: fields[name]
+        for name in fields
+        if name not in ("settings", "candidates", "reduction", "copies")
     }
 
 

@@ -22,7 +22,7 @@ from gmcm_core.saving.recognition import MANIFEST
 from gmcm_core.saving.runs import describe, restore, rows_from
 from gmcm_core.storage import Format, FormatError
 
-WORKSPACE = Format("gmcm-workspace", 2, "workspace")
+WORKSPACE = Format("gmcm-workspace", 3, "workspace")
 # A workspace holds its table twice, so it may be far larger than any file that is read as a table.
 # `maxUploadSize` in .streamlit/config.toml leaves room for it.
 MAX_WORKSPACE_BYTES = 2 * MAX_UNPACKED_BYTES

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from gmcm_core.analysis import races
-from gmcm_core.fitting.search import MAX_CLUSTERS
+from gmcm_core.fitting.options import MAX_CLUSTERS
 from gmcm_core.saving.project import NamedRun, Project
 from pages.comparing import drawing, outcomes
 from pages.shared.state.workspace import Workspace

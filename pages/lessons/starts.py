@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from gmcm_core.analysis.agreement import cross_counts, matching
-from gmcm_core.fitting.starts.kmeans import nearest
+from gmcm_core.search.starts.kmeans import nearest
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
 from pages.lessons.parts.examples import THREE_CLUSTERS, fit, three_clusters

@@ -11,7 +11,7 @@ from scipy.stats import rankdata
 from gmcm_core.copula.intervals import Intervals
 from gmcm_core.copula.ranks import scaled_ranks
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.fitting.choice import VERY_STRONG_EVIDENCE
+from gmcm_core.judging.solution import VERY_STRONG_EVIDENCE
 from gmcm_core.plots import style
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls

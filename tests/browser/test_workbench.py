@@ -9,8 +9,8 @@ import pytest
 from playwright.sync_api import expect
 from sklearn.metrics import adjusted_rand_score
 
-from gmcm_core.fitting.starts import STARTS
 from gmcm_core.saving.workspace_file import open_workspace
+from gmcm_core.search.starts import STARTS
 from pages.shared.widgets.fit_settings import SHAPES
 from tests.browser.charts import drag, highlighted, lasso
 

@@ -8,11 +8,12 @@ from benchmarks.one_group import gaussian, in_levels, with_gaps
 from gmcm_core import Mixture
 from gmcm_core.copula.blocks import carry_on
 from gmcm_core.copula.box_likelihood import BoxLikelihood
-from gmcm_core.copula.boxes import Sides, log_box_probability
+from gmcm_core.copula.boxes import Order, Sides, log_box_probability
 from gmcm_core.copula.compiling import kernel
 from gmcm_core.copula.density import posterior
 from gmcm_core.copula.intervals import Intervals
 from gmcm_core.copula.margin import Margin
+from gmcm_core.copula.padding import Size
 from gmcm_core.fitting.problem import _arrange
 from gmcm_core.measurement.bounds import Bounds
 from tests.copula import reference
@@ -56,11 +57,11 @@ def test_the_error_of_one_gaussians_boxes_is_small(levels, gaps, largest):
 
 
 def test_taking_the_coordinates_in_batches_changes_no_probability(monkeypatch):
-    rng, (p, n, K) = np.random.default_rng(0), (7, 20, 2)
+    rng, (p, n) = np.random.default_rng(0), (7, 20)
     low, kinds = rng.normal(size=(p, n)), rng.choice(4, (p, n))
     sides = Sides(low, low + (kinds != 2), kinds == 0, kinds == 1, kinds == 2)
-    order, factors = rng.random((p, n)).argsort(axis=0), rng.normal(size=(K, p, 2 * p))
-    arguments = sides, order, rng.normal(size=(K, p)), factors @ factors.swapaxes(1, 2)
+    order, factors = rng.random((p, n)).argsort(axis=0), rng.normal(size=(p, 2 * p))
+    arguments = sides, Order(order, order.argsort(axis=0)), rng.normal(size=p), factors @ factors.T
 
     def in_batches_of(size):
         monkeypatch.setattr("gmcm_core.copula.boxes._BATCH", size)
@@ -101,7 +102,9 @@ def test_the_gradient_equals_finite_differences(name):
 def test_repeated_and_exact_rows_and_threads_change_no_total(exact_rows):
     boxes, u = mixed(EASY, 5000), ranks_from(EASY, 8000)[:exact_rows]
     cells = Intervals(*(np.vstack([end, u, end[:900]]) for end in (boxes.low, boxes.high)))
-    value, _, (labels, _) = evaluate(lambda rows, _: _arrange(rows, 3, carry_on), cells, EASY)
+    value, _, (labels, _) = evaluate(
+        lambda rows, _: _arrange(rows, Size(3, 3), carry_on), cells, EASY
+    )
     rows = posterior(cells, EASY)
     assert value == pytest.approx(rows.log_density.sum(), rel=1e-9)
     assert_array_equal(labels, rows.responsibilities.argmax(axis=1))

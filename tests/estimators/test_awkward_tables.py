@@ -115,7 +115,7 @@ def test_more_features_than_rows_leaves_the_diagonal_families():
     values = np.random.default_rng(1).normal(size=(20, 30))
     values[:10] += 5
     model = GMCM(2).fit(values)
-    assert set(model.candidates_.covariance_type) == {"diag", "tied_diag"}
+    assert set(model.candidates_.covariance_type) == {"diag", "tied_diag", "factor"}
     assert adjusted_rand_score(np.arange(20) < 10, model.labels_) == 1
     with pytest.raises(ValueError, match="need at least 62 rows"):
         GMCM(2, covariance_type="full").fit(values)

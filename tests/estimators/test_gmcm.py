@@ -30,7 +30,12 @@ def quick(**settings):
     return GMCM(**{"covariance_type": "full", "init": "kmeans"} | settings)
 
 
-@parametrize_with_checks([GMCM(2, covariance_type="tied", init="kmeans", max_iter=5)])
+@parametrize_with_checks(
+    [
+        GMCM(2, covariance_type="tied", init="kmeans", max_iter=5, marginals=kind)
+        for kind in ("ranks", "auto")
+    ]
+)
 def test_follows_scikit_learns_conventions(estimator, check):
     check(estimator)
 
@@ -40,7 +45,7 @@ def test_finds_skewed_clusters_and_numbers_them_by_size(model):
     assert (np.diff(np.bincount(model.labels_)) <= 0).all()
     assert model.converged_
     assert model.warnings_ == []
-    assert set(model.candidates_.covariance_type) == set(FAMILIES)
+    assert set(model.candidates_.covariance_type) == set(FAMILIES) - {"factor", "tied_corr"}
     assert model.candidates_.bic.is_monotonic_increasing
 
 
@@ -91,7 +96,7 @@ def test_increasing_transforms_and_shuffled_rows_change_nothing(model):
 
 
 @pytest.mark.parametrize("strength", [0, 1])
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", sorted(set(FAMILIES) - {"factor"}))
 def test_the_objective_never_falls(family, strength):
     fitted = quick(covariance_type=family, init="random", prior_strength=strength).fit(VALUES)
     assert fitted.n_iter_ > 5

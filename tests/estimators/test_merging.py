@@ -14,7 +14,7 @@ from gmcm_core.estimators.gmcm import model_json
 from gmcm_core.estimators.ranked_table import RankedTable
 from gmcm_core.estimators.stability import Resampling
 from gmcm_core.fitting.driver import drain
-from gmcm_core.fitting.sharing import Workers
+from gmcm_core.search.workers import Workers
 
 pytestmark = pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
 

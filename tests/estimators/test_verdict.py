@@ -16,7 +16,7 @@ from benchmarks.one_group import COARSENINGS, DEPENDENCE, floored, gaussian, in_
 from gmcm_core import GMCM, Mixture, load
 from gmcm_core.estimators.repeats import unexplained_copies
 from gmcm_core.fitting.driver import drain
-from gmcm_core.fitting.valleys import valley_depths
+from gmcm_core.judging.valleys import valley_depths
 from tests.estimators.test_ordinary_tables import VALUES
 
 pytestmark = pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
@@ -137,6 +137,7 @@ def test_copied_rows_buy_no_clusters(values):
     assert model.mixture_ == once.mixture_
     assert "Each was counted once" in model.warnings_[0]
     assert_array_equal(model.labels_, once.predict(values))
+    assert model.bic(values) == pytest.approx(model.candidates_.bic[0])
 
 
 @pytest.mark.parametrize("p", [3, 6, 12])

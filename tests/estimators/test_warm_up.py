@@ -4,9 +4,9 @@ import pytest
 from gmcm_core import GMCM
 from gmcm_core.copula import compiling
 from gmcm_core.estimators.warm_up import warm_up
-from gmcm_core.fitting.problem import PANEL_CELLS
+from gmcm_core.search.policy import POLICY
 
-LONG = PANEL_CELLS // 3 + 1  # rows from which three features use panels
+LONG = 2 * POLICY.sample_rows + 1  # rows from which a fit begins on a sample
 
 
 @pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")

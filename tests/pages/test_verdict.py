@@ -5,6 +5,7 @@ import copy
 import numpy as np
 import pandas as pd
 import pytest
+from gmcm_core.fitting.search import IMPUTED
 
 from gmcm_core.analysis.verdicts import Verdict
 from gmcm_core.analysis.views import View
@@ -12,7 +13,6 @@ from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.exporting.report import clustering_report
 from gmcm_core.exporting.script import clustering_script
 from gmcm_core.fitting.driver import Step
-from gmcm_core.fitting.search import IMPUTED
 from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
 from pages.shared.state import fits
 from pages.shared.widgets.live import current_stage

@@ -41,7 +41,7 @@ def test_the_frozen_version_1_model_still_gives_its_answers():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "newer release"),
+        ({"version": 4}, "newer release"),
         ({"format": "other"}, "not a model"),
         ({"margins": []}, "damaged"),
         ({"features": ["a"]}, "damaged"),

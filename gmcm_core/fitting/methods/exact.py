@@ -4,16 +4,13 @@ SciPy's L-BFGS-B cannot be paused, and cannot take curvature learnt on a sample 
 table; Optax's takes longer to compile than most fits take to run.
 """
 
-from collections import deque
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.blas import dtrsv
 
-from gmcm_core.fitting.options import RunOptions, sample_size
+from gmcm_core.fitting.options import RunOptions
 from gmcm_core.fitting.problem import Parametrisation, Point, Problem
 
 _MEMORY, _LEAST_MEMORY = 100, 10  # pairs of steps
@@ -23,10 +20,6 @@ _SMALLEST_RISE = 1e-14  # per row, which is the rounding error of the objective
 _MAX_STEP = 2.0  # in any one coordinate
 _TRIALS = 16
 _SUFFICIENT_RISE, _SUFFICIENT_TURN = 1e-4, 0.9  # the weak Wolfe conditions (Nocedal and Wright)
-_SAMPLE_STEPS = 200
-_SAMPLE_TOLERANCE = 0.1  # of the sample's log-likelihood; its optimum is only near the table's
-# The sample has at least a 24th of the rows, and saves no time if it has over a quarter.
-_LEAST_SAMPLE, _MOST_SAMPLE = 1 / 24, 1 / 4
 
 
 class _Position(NamedTuple):
@@ -40,7 +33,7 @@ class _Curvature:
     """The inverse Hessian from recent steps, in the compact form of Byrd, Nocedal and Schnabel."""
 
     def __init__(self, size: int) -> None:
-        self._memory = int(np.clip(_MEMORY_NUMBERS // size, _LEAST_MEMORY, _MEMORY))
+        self._memory = int(np.clip(_MEMORY_NUMBERS // max(size, 1), _LEAST_MEMORY, _MEMORY))
         self._steps, self._changes = np.empty((2, self._memory, size))
         self._products = np.zeros((self._memory, self._memory), order="F")  # the upper triangle
         self.n_pairs = 0
@@ -66,64 +59,47 @@ class _Curvature:
         return inner + second @ steps
 
 
-def climb(problem: Problem, parameters: Parametrisation, _: RunOptions) -> Iterator[Point]:
-    """Where cheaper rows can stand in for the table's, the first step leaps to their optimum."""
-    start = parameters.start
-    here = _position(problem, parameters, start)
-    if here is None:
+class WarmState:
+    """Where a run stands and what it has learnt, from which it can go on with other rows."""
+
+    def __init__(self, parameters: Parametrisation) -> None:
+        self.vector = parameters.start
+        self.scored: tuple[int, _Position] | None = None  # on how many rows, and what they said
+        self.free = np.flatnonzero(getattr(parameters, "units", np.ones(len(self.vector))))
+        self.curvature = _Curvature(len(self.free))
+
+    def __getstate__(self) -> dict:
+        """A point holds compiled code's results, so another process evaluates it again."""
+        return vars(self) | {"scored": None}
+
+
+def climb(
+    problem: Problem, parameters: Parametrisation, _: RunOptions, state: WarmState | None = None
+) -> Iterator[Point]:
+    """It begins at the `state`, if there is one, and keeps it up to date."""
+    state = state or WarmState(parameters)
+    n, free, curvature = len(problem.u), state.free, state.curvature
+    if state.scored and state.scored[0] == n:
+        here = state.scored[1]
+    elif (first := _position(problem, parameters, state.vector)) is not None:
+        here = first
+    else:
         return
-    yield here.point
-    curvature, vector = _Curvature(len(start)), start
-    for cheaper in _stand_ins(problem, here.point.components.means.size):
-        vector = _optimum_of(cheaper, parameters, vector, curvature)
-    if vector is not start:
-        leap = _position(problem, parameters, vector)
-        if leap is not None and leap.value > here.value:
-            here = leap
-            yield here.point
-    for position in _steps(problem, parameters, here, curvature):
-        yield position.point
-
-
-def _stand_ins(problem: Problem, n_means: int) -> Iterator[Problem]:
-    """Points in place of intervals, and then a sample in place of all rows."""
-    if problem.stand_in is not None:
-        yield replace(problem, u=problem.stand_in)
-    n = len(problem.u)
-    size = max(sample_size(n, n_means), int(_LEAST_SAMPLE * n))
-    if size < _MOST_SAMPLE * n:
-        yield replace(problem, u=problem.u[:size])
-
-
-def _optimum_of(
-    sample: Problem, parameters: Parametrisation, start: np.ndarray, curvature: _Curvature
-) -> np.ndarray:
-    here = _position(sample, parameters, start)
-    if here is None:
-        return start
-    recent = deque([here.point.objective], maxlen=3)
-    for position in islice(_steps(sample, parameters, here, curvature), _SAMPLE_STEPS):
-        here = position
-        recent.append(here.point.objective)
-        if len(recent) == recent.maxlen and recent[-1] - recent[0] < _SAMPLE_TOLERANCE:
-            break
-    return here.vector
-
-
-def _steps(
-    problem: Problem, parameters: Parametrisation, here: _Position, curvature: _Curvature
-) -> Iterator[_Position]:
     while True:
-        there = _line_search(problem, parameters, here, curvature.direction(here.slope))
-        if there is not None:
-            curvature.learn(there.vector - here.vector, here.slope - there.slope)
-            here = there
-            yield here
-        elif curvature.n_pairs:
+        state.vector, state.scored = here.vector, (n, here)
+        yield here.point
+        while True:
+            direction = np.zeros(len(here.vector))
+            direction[free] = curvature.direction(here.slope[free])
+            there = _line_search(problem, parameters, here, direction)
+            if there is not None or not curvature.n_pairs:
+                break
             curvature.n_pairs = 0
-        else:  # not even the steepest direction rises
-            yield here
+        if there is None:  # not even the steepest direction rises
+            yield here.point
             return
+        curvature.learn((there.vector - here.vector)[free], (here.slope - there.slope)[free])
+        here = there
 
 
 def _line_search(

@@ -10,7 +10,7 @@ from gmcm_core.copula.mixture import Mixture
 from gmcm_core.copula.ranks import scaled_ranks
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import drain
-from gmcm_core.fitting.starts.kmeans import nearest
+from gmcm_core.search.starts.kmeans import nearest
 
 ROWS = 300
 
@@ -47,4 +47,4 @@ def fit(values: np.ndarray, K: int | Sequence[int], **settings: Any) -> GMCM:
 
 def evidence(model: GMCM) -> float:
     """How far the model's BIC is below that of one cluster."""
-    return float(np.float64(model.clustering_.one_group_bic) - model.solution_.bic)
+    return float(np.float64(model.solution_.one_group_bic) - model.solution_.bic)

@@ -7,7 +7,8 @@ from importlib import import_module
 
 from gmcm_core.saving.project import Project
 
-DEFAULT_CLUSTERS = 3
+DEFAULT_CLUSTERS: int | str = "auto"
+DEFAULT_MARGINALS = "auto"
 
 _MODULES = ("gmcm_core.saving.workspace_file", "gmcm_core.exporting.report", "sklearn.datasets")
 
@@ -47,10 +48,14 @@ def _choice(project: Project) -> tuple[object, ...]:
     return id(project.table), *project.features, *_settings(project)
 
 
-def _settings(project: Project) -> tuple[int, str]:
+def _settings(project: Project) -> tuple[int, str, str]:
     chosen = project.settings.get("clusters", DEFAULT_CLUSTERS)
-    K = chosen if isinstance(chosen, int) else 1  # a search for K begins with 1
-    return K, project.settings.get("ties", "auto")
+    K = chosen if isinstance(chosen, int) else 2  # a search for K shares its code
+    return (
+        K,
+        project.settings.get("ties", "auto"),
+        project.settings.get("marginals", DEFAULT_MARGINALS),
+    )
 
 
 def _warm(project: Project | None) -> None:

@@ -15,7 +15,6 @@ from gmcm_core.analysis.races import in_turns
 from gmcm_core.analysis.verdicts import criterion_of
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step, Stopped
-from gmcm_core.fitting.search import IMPUTED
 from gmcm_core.runtime import cluster_executor
 from gmcm_core.saving.project import NamedRun, Project
 from pages.shared.state import resampling
@@ -100,8 +99,7 @@ def _take_turns(
 
 
 def _renamed(step: Step, name: str) -> Step:
-    """The name must still say when the likelihood is one of imputed points."""
-    return step._replace(run=f"{name}, {IMPUTED}" if step.run.endswith(IMPUTED) else name)
+    return step._replace(run=name)
 
 
 def _keep(project: Project, new: list[NamedRun[Any]]) -> None:

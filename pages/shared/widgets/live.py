@@ -7,7 +7,6 @@ import numpy as np
 import streamlit as st
 
 from gmcm_core.fitting.driver import Step
-from gmcm_core.fitting.search import IMPUTED
 from gmcm_core.plots import style
 from gmcm_core.plots.progress import value_range
 from pages.shared.state.jobs import POLL_SECONDS, Job
@@ -94,7 +93,7 @@ def live_trace(job: Job, by: str = "iteration", named: bool = False) -> None:
     }
     st.echarts_chart(spec, height=340, key="live_trace", alt="Log-likelihood of each run so far")
     stage = f", on {rows:,} rows" if rows else ""
-    stage += " with points standing in for their intervals" if imputed else ""
+    stage += ", while the starts are screened" if imputed else ""
     st.caption(
         f"{len(steps):,} iterations so far{stage}. Each line is one "
         "run, and higher is a better fit. Stop keeps the best so far."
@@ -111,8 +110,8 @@ def current_stage(steps: list[Step]) -> list[list[Step]]:
 
 
 def _stage(step: Step) -> tuple[int, bool]:
-    """A sample and all rows share no scale, and nor do imputed points and intervals."""
-    return step.rows, step.run.endswith(IMPUTED)
+    """A sample and all rows share no scale, and nor do the screening and the exact fit."""
+    return step.rows, step.stage == "screening"
 
 
 def _line(run: list[Step], by: str) -> dict[str, Any]:

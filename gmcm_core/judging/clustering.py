@@ -7,8 +7,7 @@ import pandas as pd
 
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.reduction import Reduction
-from gmcm_core.fitting.choice import verdict_of
-from gmcm_core.fitting.solution import Solution
+from gmcm_core.judging.solution import Solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +22,11 @@ class Clustering:
     unmeasured: tuple[tuple[int, int], ...] = ()  # clusters, and the features that they skipped
     reduction: Reduction | None = None  # with one, `margins` are those of its components
     copies: tuple[int, ...] = ()  # the rows that were left out, as copies of others
-    one_group_bic: float | None = None  # None in a model that was saved without it
     others: tuple["Clustering", ...] = ()  # for the other numbers of clusters tried, without labels
 
     @property
     def verdict(self) -> str | None:
-        return verdict_of(self.solution, self.one_group_bic)
+        return self.solution.verdict
 
     def of_columns(self, names: list[str] | None, reduction: Reduction | None) -> "Clustering":
         """Tie it to the user's columns, which a reduction turned into the features fitted."""

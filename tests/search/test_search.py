@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from sklearn.datasets import make_blobs
+from sklearn.metrics import adjusted_rand_score
 
 from gmcm_core import GMCM, Reproducibility, copula_log_density, scaled_ranks
 from gmcm_core.analysis.simulation import replicates, skewed_clusters
@@ -39,12 +40,21 @@ def test_auto_finds_the_number_of_clusters():
     assert model.mixture_ == GMCM(3, init="kmeans").fit(SHORT[0]).mixture_
 
 
-def test_runs_that_only_push_separate_clusters_apart_are_cut_short():
-    values = make_blobs(300, 2, centers=3, random_state=1)[0]
-    steps = []
-    model = drain(GMCM(4, covariance_type="tied_diag").fit_steps(values), steps.append)
+def test_converged_means_that_two_steps_gained_less_than_tol_even_where_clusters_drift_apart():
+    model = GMCM(4, covariance_type="tied_diag").fit(
+        make_blobs(300, 2, centers=3, random_state=1)[0]
+    )
     assert model.converged_
-    assert max(step.iteration for step in steps) <= 60
+    assert np.diff(model.trace_.objective)[-2:].max() < model.tol
+
+
+def test_steps_name_their_stage_and_show_clusters_of_the_tables_rows():
+    steps = []
+    model = drain(GMCM([2, 3]).fit_steps(SHORT[0]), steps.append)
+    assert (steps[0].stage, steps[-1].stage, steps[-1].n_components) == ("screening", "table", 3)
+    assert (np.diff([step.progress for step in steps]) >= 0).all()
+    rows, labels = steps[-1].clusters()
+    assert adjusted_rand_score(labels, model.labels_[rows]) == 1
 
 
 def test_the_criterion_orders_the_candidates():

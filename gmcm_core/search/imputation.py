@@ -3,14 +3,13 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from gmcm_core.copula.blocks import Checkpoint
 from gmcm_core.copula.intervals import Intervals, midpoints
 
 _SWEEPS = 12
 _EDGE = 1e-9  # keeps a draw off 0 and 1
 
 
-def imputed(intervals: Intervals, seed: int, check: Checkpoint) -> np.ndarray:
+def imputed(intervals: Intervals, seed: int) -> np.ndarray:
     """Draw each cell from its interval, under one Gaussian copula, by Gibbs sampling (Hoff, 2007).
 
     Midpoints would stack, and even draws would scatter a row with gaps far from its cluster. These
@@ -20,7 +19,6 @@ def imputed(intervals: Intervals, seed: int, check: Checkpoint) -> np.ndarray:
     low, high, scores = ndtri(intervals.low), ndtri(intervals.high), ndtri(midpoints(intervals))
     wide = intervals.low < intervals.high
     for _ in range(_SWEEPS):
-        check()
         # One more row of independent scores keeps this invertible; p more where the rows are few.
         added = 1 if n > 2 * p else p
         precision = np.linalg.inv((scores.T @ scores + added * np.eye(p)) / (n + added))

@@ -1,25 +1,17 @@
 """k-means.
 
-scikit-learn's cannot be stopped half-way, spends most of its time on overhead at these sizes, and
-issues warnings that cannot be silenced from a thread.
+scikit-learn's spends most of its time on overhead at these sizes, and issues warnings that cannot
+be silenced from a thread.
 """
 
 import numpy as np
-
-from gmcm_core.copula.blocks import Checkpoint
-from gmcm_core.fitting.starts.sample import Candidates, Sample
 
 _LLOYD_STEPS = 40
 _SETTLED = 1 / 500  # the share of points that may still be changing groups
 
 
-def labels(sample: Sample, K: int) -> np.ndarray:
-    return kmeans(sample.u, K, sample.rng, sample.check)
-
-
-def candidates(sample: Sample, K: int) -> Candidates:
-    yield "k-means", labels(sample, K)
-    yield "whitened k-means", kmeans(sample.few.whitened, K, sample.rng, sample.check)
+def labels(u: np.ndarray, K: int, rng: np.random.Generator) -> np.ndarray:
+    return kmeans(u, K, rng)
 
 
 def nearest(points: np.ndarray, centres: np.ndarray) -> np.ndarray:
@@ -27,16 +19,13 @@ def nearest(points: np.ndarray, centres: np.ndarray) -> np.ndarray:
     return (points @ centres.T - 0.5 * (centres * centres).sum(axis=1)).argmax(axis=1)
 
 
-def kmeans(
-    points: np.ndarray, K: int, rng: np.random.Generator, check: Checkpoint, tries: int = 5
-) -> np.ndarray:
+def kmeans(points: np.ndarray, K: int, rng: np.random.Generator, tries: int = 5) -> np.ndarray:
     """Lloyd's algorithm: the labels of the tightest of several tries."""
     best, best_spread = np.zeros(len(points), dtype=np.intp), -np.inf
     for _ in range(tries):
         centres = _spread_centres(points, K, rng)
         groups = nearest(points, centres)
         for _ in range(_LLOYD_STEPS):
-            check()
             members = groups == np.arange(K)[:, None]
             sizes = members.sum(axis=1, keepdims=True)
             centres = np.where(sizes, members @ points / np.maximum(sizes, 1), centres)

@@ -8,7 +8,8 @@ from scipy.linalg import eigh
 from scipy.special import ndtri
 
 from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
-from gmcm_core.copula.mixture import Mixture
+from gmcm_core.copula.mixture import Mixture, scales_of
+from gmcm_core.copula.values import Values
 from gmcm_core.fitting.families import FAMILIES
 
 _FLAT = 3e-3  # a direction's variance in a cluster, relative to the same in the whole table
@@ -60,7 +61,7 @@ def find_flaws(
     sizes = np.bincount(labels, minlength=K)
     handful = np.clip(int(_HANDFUL_SHARE * len(ranks)), *_HANDFUL_LIMITS)
     u, labels = midpoints(ranks[:_CHECKED_ROWS]), labels[:_CHECKED_ROWS]
-    overall = np.corrcoef(ndtri(u).T) + 1e-9 * np.eye(p)
+    overall = _overall_correlation(ranks, u, mixture) + 1e-9 * np.eye(p)
     flaws = []
     for k, (size, correlation) in enumerate(zip(sizes.tolist(), mixture.correlations, strict=True)):
         if K > 1 and size < handful:
@@ -75,6 +76,16 @@ def find_flaws(
     if K > 1 and isinstance(ranks, Intervals) and n_parameters >= ranks.degrees_of_freedom:
         flaws.append(Flaw("coarse", K - 1, (), int(sizes[-1])))
     return tuple(flaws)
+
+
+def _overall_correlation(cells: Ranks, u: np.ndarray, mixture: Mixture) -> np.ndarray:
+    """Maps keep a linear relation among the columns, which normal scores would bend."""
+    if not isinstance(cells, Values):
+        return np.corrcoef(ndtri(u).T)
+    weights, means, covariances = mixture.components
+    offsets = means - weights @ means
+    total = np.tensordot(weights, covariances, 1) + (weights * offsets.T) @ offsets
+    return total / np.outer(scales_of(total), scales_of(total))
 
 
 def _tied_feature(u: np.ndarray, inside: np.ndarray) -> int | None:

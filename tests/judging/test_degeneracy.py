@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gmcm_core import GMCM, FitWarning, Mixture, scaled_ranks
-from gmcm_core.fitting.degeneracy import find_flaws
+from gmcm_core.judging.degeneracy import find_flaws
 
 HALVES = np.repeat([0, 1], 100)
 VALUES = np.random.default_rng(0).normal(size=(200, 3))
@@ -44,7 +44,7 @@ def test_a_degenerate_solution_never_wins_over_a_sound_one():
     assert table.degenerate[table.bic.idxmin()]
     assert not table.degenerate[0]
     assert table.degenerate.is_monotonic_increasing
-    assert table.status[table.bic.idxmin()] == "collapsed"
+    assert table.status[table.bic.idxmin()] == "screened"
 
 
 def test_a_degenerate_result_comes_with_a_warning():

@@ -12,6 +12,8 @@ from scipy.special import expit, ndtri
 
 from gmcm_core.copula.mixture import Components, Mixture, scales_of
 
+DEEP_VALLEY = 0.5  # the density falls to half of the lower peak
+
 # Places on the ridgeline. They crowd at the ends, where a narrow component does all its changing.
 _PLACES = expit(np.sinh(np.linspace(-3.5, 3.5, 401)))[:, None]
 

@@ -1,0 +1,1 @@
+"""What a solution is worth: degeneracy, valleys, the verdict and the rules of choice."""

@@ -1,0 +1,78 @@
+"""Which of several solutions to report: for one number of clusters, and among several numbers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gmcm_core.judging.solution import Solution
+
+# Every family is somewhat wrong for a real table, so its likelihood is believed only as far as
+# that of this many rows (a coarsened posterior: Miller and Dunson, 2019).
+_BELIEVED_ROWS = 10
+_LEAST_CREDENCE = 0.02  # beside the leader's 1; with less, a solution has no say and gets no steps
+_SAME_AGREEMENT = 0.02  # what moving a few borderline rows can change in an adjusted Rand index
+_COMPARED_ROWS = 5000  # enough for two digits of it
+
+
+def rank(solution: Solution, criterion: str) -> tuple[bool, float]:
+    """A sort key, best first. A degenerate solution never comes before a sound one."""
+    return bool(solution.flaws), solution.icl if criterion == "icl" else solution.bic
+
+
+def credences(solutions: Sequence[Solution], criterion: str) -> dict[Solution, float]:
+    """The solutions that are still plausible, and how far each is believed, up to 1.
+
+    For "auto", parameters are charged for as by Hannan and Quinn (1979). That is the least that
+    still finds a true family, and unlike BIC it lets a small table's clusters differ in spread.
+    """
+    sound = [solution for solution in solutions if not solution.flaws] or solutions
+    n = max((sum(solution.sizes) for solution in sound), default=3)
+    rebate = np.log(n) - 2 * np.log(np.log(n)) if criterion == "auto" else 0
+    costs = np.array([rank(s, criterion)[1] - rebate * s.n_parameters for s in sound])
+    weights = np.exp(
+        (costs.min(initial=np.inf) - costs) / 2 * _BELIEVED_ROWS / (_BELIEVED_ROWS + n)
+    )
+    return {s: w for s, w in zip(sound, weights.tolist(), strict=True) if w >= _LEAST_CREDENCE}
+
+
+def best_for_one_count(solutions: Sequence[Solution], criterion: str) -> Solution:
+    """The best by the criterion, among solutions with the same number of clusters.
+
+    The highest likelihood is often one family's accident. So "auto" takes the solution that
+    agrees most with the plausible ones, each weighted by its credence. If any of them beats one
+    group, it must too.
+    """
+    voters = credences(solutions, criterion)
+    standing = [solution for solution in voters if solution.beats_one_group] or list(voters)
+    if criterion != "auto" or solutions[0].n_components == 1:
+        return min(solutions, key=lambda solution: rank(solution, criterion))
+    votes = np.array([[_agreement(s, voter) for voter in voters] for s in standing])
+    expected = np.average(votes, axis=1, weights=list(voters.values()))
+    alike = np.flatnonzero(expected >= expected.max() - _SAME_AGREEMENT)
+    return min((standing[i] for i in alike), key=lambda solution: solution.bic)
+
+
+def _agreement(first: Solution, second: Solution) -> float:
+    return adjusted_rand(first.labels[:_COMPARED_ROWS], second.labels[:_COMPARED_ROWS])
+
+
+def adjusted_rand(first: np.ndarray, second: np.ndarray) -> float:
+    """Hubert and Arabie's index, for labels from -1. scikit-learn's is far slower."""
+    first, second = first.astype(np.intp) + 1, second.astype(np.intp) + 1
+    counts = map(np.bincount, (first * (second.max() + 1) + second, first, second))
+    both, left, right = (float(sizes @ (sizes - 1)) for sizes in counts)
+    expected = left * right / (len(first) * (len(first) - 1))
+    room = (left + right) / 2 - expected
+    return (both - expected) / room if room else 1.0
+
+
+def best_of_all(by_count: Sequence[Solution], criterion: str) -> Solution:
+    """Choose among the best solutions for each number of clusters."""
+    best = min(by_count, key=lambda solution: rank(solution, criterion))
+    if criterion != "auto":
+        return best
+    if distinct := [s for s in by_count if s.verdict == "distinct"]:
+        return min(distinct, key=lambda solution: rank(solution, criterion))
+    if not best.beats_one_group:
+        return next((solution for solution in by_count if solution.n_components == 1), best)
+    return best

@@ -1,0 +1,122 @@
+"""One finished clustering: the best point of a run, in normal form, with its scores and flaws."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gmcm_core.copula.intervals import Ranks
+from gmcm_core.copula.likelihood import Assignments
+from gmcm_core.copula.mixture import Components
+from gmcm_core.copula.threads import one_blas_thread
+from gmcm_core.fitting.driver import RunResult
+from gmcm_core.fitting.families import FAMILIES
+from gmcm_core.judging.degeneracy import Flaw, find_flaws
+from gmcm_core.judging.valleys import DEEP_VALLEY, valley_depths
+
+VERY_STRONG_EVIDENCE = 10.0  # a difference of BIC, as Kass and Raftery (1995) read it
+# The tail of one cloud is sparse, so a cluster smaller than both of these has a gap by chance.
+_FEW_ROWS, _FEW_SHARE = 10, 0.1
+
+
+def information_criterion(log_likelihood: float, n_parameters: int, n_rows: int) -> float:
+    """BIC, in the sign of scikit-learn: lower is better."""
+    return float(n_parameters * np.log(n_rows) - 2 * log_likelihood)
+
+
+def assignment_cost(log_probabilities: np.ndarray) -> float:
+    """What ICL adds to BIC: -2 Σ log of each row's largest responsibility."""
+    return float(-2 * log_probabilities.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    result: RunResult
+    family: str
+    start: str
+    sizes: tuple[int, ...]
+    assignment_cost: float
+    flaws: tuple[Flaw, ...]
+    labels: np.ndarray  # of the rows that it was judged on
+    n_factors: int = 0
+    one_group_bic: float | None = None  # None in a model that was saved without it
+
+    @classmethod
+    @one_blas_thread()
+    def of(
+        cls,
+        result: RunResult,
+        assignments: Assignments,
+        cells: Ranks,
+        family: str,
+        start: str,
+        n_factors: int,
+        one_group_bic: float | None,
+    ) -> "Solution":
+        """Number the clusters by size, anchor the largest, and judge the run on its rows."""
+        sizes = np.bincount(assignments.labels, minlength=result.mixture.n_components)
+        order = np.lexsort((-result.mixture.weights, -sizes))
+        mixture, maps = result.mixture.reordered(order), result.maps
+        path = {i: Components(*(part[order] for part in at)) for i, at in result.path.items()}
+        if maps is not None:  # the latent scale is then the maps', and the path must follow it
+            centre, unit = mixture.means[0], mixture.scales[0]
+            maps = maps.rescaled(centre, unit)
+            path = {
+                i: Components(weights, (means - centre) / unit, shapes / np.outer(unit, unit))
+                for i, (weights, means, shapes) in path.items()
+            }
+        result = replace(result, mixture=mixture.anchored(), path=path, maps=maps)
+        labels = np.argsort(order).astype(np.int8)[assignments.labels]
+        return cls(
+            result,
+            family,
+            start,
+            tuple(sizes[order].tolist()),
+            assignment_cost(assignments.log_probabilities),
+            find_flaws(cells, labels, result.mixture, family),
+            labels,
+            n_factors,
+            one_group_bic,
+        )
+
+    @property
+    def n_components(self) -> int:
+        return len(self.sizes)
+
+    @property
+    def n_parameters(self) -> int:
+        """A fitted marginal has a location, a scale and a bend."""
+        maps, (K, p) = self.result.maps, self.result.mixture.means.shape
+        marginals = 0 if maps is None else 3 * int(maps.fitted.sum())
+        return FAMILIES[self.family].n_parameters(K, p, self.n_factors) + marginals
+
+    @property
+    def bic(self) -> float:
+        return information_criterion(self.result.log_likelihood, self.n_parameters, sum(self.sizes))
+
+    @property
+    def icl(self) -> float:
+        return self.bic + self.assignment_cost
+
+    @cached_property
+    def separation(self) -> np.ndarray:
+        return valley_depths(self.result.mixture)
+
+    @property
+    def beats_one_group(self) -> bool:
+        gain = -np.inf if self.one_group_bic is None else self.one_group_bic - self.bic
+        return self.n_components > 1 and gain >= VERY_STRONG_EVIDENCE
+
+    @property
+    def verdict(self) -> str | None:
+        """Whether the clusters are "distinct" or "overlapping", or there is evidence of "none"."""
+        if self.one_group_bic is None:
+            return None
+        if not self.beats_one_group:
+            return "none"
+        deep = self.separation[np.triu_indices(self.n_components, 1)] > DEEP_VALLEY
+        stragglers = min(self.sizes) < min(_FEW_ROWS, _FEW_SHARE * sum(self.sizes))
+        return "distinct" if deep.all() and not (self.flaws or stragglers) else "overlapping"
+
+    def with_status(self, status: str) -> "Solution":
+        return replace(self, result=replace(self.result, status=status))

@@ -1,0 +1,1 @@
+"""Starts, stages and the race among them. `clustering.py` shows one fit from top to bottom."""

@@ -1,0 +1,246 @@
+"""One clustering fit, from top to bottom.
+
+For each number of clusters, the starts are screened by EM in every covariance family, and each
+family's best races on the exact likelihood of a sample. A number of clusters is then chosen, and
+its solution alone climbs to its optimum on all rows.
+"""
+
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from gmcm_core.copula.intervals import Ranks
+from gmcm_core.copula.mixture import Components
+from gmcm_core.copula.padding import Size
+from gmcm_core.copula.threads import one_blas_thread
+from gmcm_core.copula.values import Summary
+from gmcm_core.fitting.driver import NOT_FINITE, Step, Stopped, checkpoint_for, drain
+from gmcm_core.fitting.families import FAMILIES, families_for
+from gmcm_core.fitting.options import MAX_CLUSTERS, RunOptions
+from gmcm_core.fitting.parameters import FactorParameters, FamilyParameters, Start
+from gmcm_core.fitting.problem import Problem
+from gmcm_core.judging.choice import best_for_one_count, best_of_all, credences
+from gmcm_core.judging.solution import Solution
+from gmcm_core.search import stages
+from gmcm_core.search.points import Points
+from gmcm_core.search.policy import POLICY
+from gmcm_core.search.screening import Batch, Screen
+from gmcm_core.search.stages import Climb, Climber, Stage, everyone, race, with_progress
+from gmcm_core.search.starts import STARTS
+from gmcm_core.search.starts.mixtures import start_from, with_factors
+from gmcm_core.search.starts.several import SeveralStarts
+from gmcm_core.search.workers import Workers
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate(Climber):
+    family: str = ""
+    start: str = ""
+    n_factors: int = 0
+
+
+@dataclass(eq=False)
+class Search:
+    cells: Ranks  # rows in random order
+    summary: Summary | None  # of the columns, if any has a fitted marginal
+    counts: Sequence[int] | None  # the numbers of clusters to try; None to decide as it goes
+    family: str  # or "auto"
+    init: str | Components | np.ndarray  # a name, a mixture, or a label for each row
+    criterion: str
+    seed: int
+    options: RunOptions
+    workers: Workers
+    _one_group_bic: float | None = field(default=None, init=False)
+    _judged: dict[Candidate, Solution] = field(default_factory=dict, init=False)
+
+    def steps(
+        self, report: Callable[[list[Solution]], object]
+    ) -> Generator[Step, None, list[Solution]]:
+        """Return the chosen solution, the best for each other K, and then the other families'.
+
+        `report` gets the chosen solution and the best for each other K so far, as each K is done.
+        """
+        leaders: dict[Solution, Candidate] = {}
+        beaten: list[Solution] = []
+        counts, found, done = self.possible_counts(), list[Solution](), 0.0
+        for K in counts:
+            last = (
+                self.counts[-1]
+                if self.counts
+                else POLICY.look_ahead + (found[0].n_components if found else 1)
+            )
+            if last < K or self.workers.stopped:
+                break
+            goal = done + (1 - done) / (1 + sum(K <= count <= last for count in counts))
+            try:
+                leader, *others = yield from with_progress(self._race(K), done, goal)
+            except Stopped:
+                break
+            leaders[self._solution(leader)], done = leader, goal
+            beaten += map(self._solution, others)
+            self._judged.clear()  # and with them the losers' optimisers
+            chosen = best_of_all(list(leaders), self.criterion)
+            report(found := sorted(leaders, key=lambda solution: solution is not chosen))
+        if not found:
+            raise Stopped("Stopped before there was a first result.")
+
+        finishing = stages.finish(leaders[found[0]], self._table, self.options, self.workers)
+        solution = self._solution((yield from with_progress(finishing, done, 1)))
+        if self.workers.stopped:  # even a run that converged may not be the whole search's choice
+            solution = solution.with_status("stopped")
+        return [solution, *found[1:], *beaten]
+
+    def possible_counts(self) -> Sequence[int]:
+        if self.counts is not None:
+            return self.counts
+        n, p = self.cells.shape
+        counts = range(2, min(MAX_CLUSTERS, n // POLICY.rows_per_cluster) + 1)
+        needed = FAMILIES["diag" if self.family == "auto" else self.family].rows_needed
+        return [1, *(K for K in counts if needed(K, p) <= n)]
+
+    def _race(self, K: int) -> Generator[Step, None, list[Candidate]]:
+        """Each family's candidate for K clusters that was scored on all rows, the best first."""
+        large = len(self._sample.u) * self.cells.shape[1] * K >= POLICY.threads_pay
+        workers, size = self.workers._replace(threads=large), Size.of(K, self.cells)
+        if isinstance(self.init, str) and self.init == "auto":
+            screening = self._screen(self.family, K, size, self.options, workers)
+            entrants = yield from with_progress(screening, 0, 0.5)
+        else:
+            entrants = self._from_given_start(K, size)
+        if self._one_group_bic is None:
+            self._one_group_bic = self._fit_one_group(size)
+
+        climbs = self._climbs(self.options, self.criterion)
+        entrants = yield from with_progress(race(entrants, climbs, workers), 0.5, 1)
+        leader = self._leader(entrants, self.options, self.criterion)
+        return [leader, *(e for e in entrants if e.rows == leader.rows and e.name != leader.name)]
+
+    def _screen(
+        self, family: str, K: int, size: Size, options: RunOptions, workers: Workers
+    ) -> Generator[Step, None, list[Candidate]]:
+        """The best of several starts in each family, by EM."""
+        check = checkpoint_for(workers.stop)
+        partitions, p = self._several_starts.partitions(K, check), self.cells.shape[1]
+        batches = [Batch.of(name, partitions, K, p) for name in self._families(family, K)]
+        rounds = [Stage(everyone, Screen(self._points, *at, check)) for at in POLICY.em_rounds]
+        winners = [batch.best(1) for batch in (yield from race(batches, rounds, workers))]
+        if not winners[0].fits:
+            check()
+        return [
+            self._candidate(winner.family, str(winner.starts[0]), winner.fits[0], size, options)
+            for winner in winners
+            if winner.fits
+        ]
+
+    @one_blas_thread()
+    def _from_given_start(self, K: int, size: Size) -> list[Candidate]:
+        if isinstance(self.init, Components):
+            name, start = "given", Start(self.init)
+        elif isinstance(self.init, np.ndarray):
+            points = Points.of(self.cells[self.init >= 0], self.summary, None)
+            name, start = "given", start_from(points, self.init[self.init >= 0], K)
+        else:
+            points, named = Points.of(self._sample.u, self.summary, self.seed), STARTS[self.init]
+            labels = named.load().labels(points.u, K, np.random.default_rng(self.seed))
+            name, start = named.title, start_from(points, labels, K)
+        checkpoint_for(self.workers.stop)()
+        return [
+            self._candidate(
+                family, name, with_factors(start, family, len(self.cells)), size, self.options
+            )
+            for family in self._families(self.family, K)
+        ]
+
+    def _climbs(self, options: RunOptions, criterion: str) -> list[Stage[Candidate]]:
+        """The stages on the exact likelihood."""
+        if options.method != "exact":  # the others cannot pause
+            return [Stage(everyone, Climb("table", self._table, options))]
+
+        def plausible(entrants: list[Candidate]) -> list[int]:
+            places = self._places(entrants)
+            return [places[solution] for solution in credences(list(places), criterion)]
+
+        def best(entrants: list[Candidate]) -> list[int]:
+            places = self._places(entrants)
+            return [places[best_for_one_count(list(places), criterion)]] if places else []
+
+        name = "table" if self._sample is self._table else "sample"
+        climb = Climb(name, self._sample, options, tolerance=POLICY.rough_tolerance)
+        return [
+            Stage(everyone, replace(climb, until=0)),
+            Stage(plausible, replace(climb, until=POLICY.trial_steps)),
+            Stage(best, replace(climb, until=POLICY.rough_steps)),
+            Stage(best, replace(climb, until=POLICY.rough_steps)),  # in case that one collapsed
+        ]
+
+    def _leader(self, entrants: list[Candidate], options: RunOptions, criterion: str) -> Candidate:
+        """The best, scored on all rows. After a stop, none may have been scored at all."""
+        places = self._places(entrants)
+        best = places[best_for_one_count(list(places), criterion)] if places else 0
+        return stages.scored(entrants[best], self._table, options)
+
+    def _fit_one_group(self, size: Size) -> float:
+        """The best BIC without groups, by the code that clusters of this `size` will need too."""
+        options = RunOptions(
+            max_iter=POLICY.one_group_steps, prior_strength=self.options.prior_strength
+        )
+        entrants = drain(self._screen("auto", 1, size, options, Workers()))
+        entrants = drain(race(entrants, self._climbs(options, "bic"), Workers(self.workers.stop)))
+        solution = self._solution(self._leader(entrants, options, "bic"))
+        # Fitted to a sample, each parameter falls short of its optimum by about this much.
+        return solution.bic - solution.n_parameters * (len(self.cells) / len(self._sample.u) - 1)
+
+    def _candidate(
+        self, family: str, name: str, start: Start, size: Size, options: RunOptions
+    ) -> Candidate:
+        parameters = (
+            FactorParameters.of(start.components)
+            if options.as_published
+            else FamilyParameters.of(FAMILIES[family], start, size, self.summary)
+        )
+        title = f"K = {len(start.components.weights)}, {family}, {name}"
+        n_factors = 0 if start.loadings is None else start.loadings.shape[1]
+        return Candidate(title, parameters, family=family, start=name, n_factors=n_factors)
+
+    def _families(self, family: str, K: int) -> list[str]:
+        n, p = self.cells.shape
+        return families_for(family, K, n, p, maps=self.summary is not None)
+
+    def _places(self, entrants: list[Candidate]) -> dict[Solution, int]:
+        return {self._solution(e): place for place, e in enumerate(entrants) if e.result}
+
+    def _solution(self, candidate: Candidate) -> Solution:
+        if candidate.result is None or candidate.assignments is None:
+            raise ValueError(NOT_FINITE)
+        if candidate not in self._judged:
+            # On a sample there is nothing to compare with, so every solution may stand.
+            whole = candidate.rows == len(self.cells)
+            self._judged[candidate] = Solution.of(
+                candidate.result,
+                candidate.assignments,
+                self.cells[: candidate.rows],
+                candidate.family,
+                candidate.start,
+                candidate.n_factors,
+                self._one_group_bic if whole else np.inf,
+            )
+        return self._judged[candidate]
+
+    @cached_property
+    def _table(self) -> Problem:
+        return Problem(self.cells, self.options.prior_strength, checkpoint_for(self.workers.stop))
+
+    @cached_property
+    def _sample(self) -> Problem:
+        size = stages.sample_size(len(self.cells))
+        return self._table if size == len(self.cells) else replace(self._table, u=self.cells[:size])
+
+    @cached_property
+    def _points(self) -> Points:
+        return Points.of(self.cells[: POLICY.screening_rows], self.summary, self.seed)
+
+    @cached_property
+    def _several_starts(self) -> SeveralStarts:
+        return SeveralStarts(self._points, self.seed)

@@ -1,0 +1,97 @@
+"""The first rows of a table as plain points, from which starts are made and screened."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri
+
+from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
+from gmcm_core.copula.values import Summary, Values
+from gmcm_core.search.imputation import imputed
+
+# The bends that the screening chooses among. The exact fit then frees them.
+BENDS = np.array([1e-3, -1, 1, -2, 2, -3.5, 3, -6, 4, 5.5, 7, 9, 12, 16])
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    u: np.ndarray  # (n, p) scaled ranks, with a draw from each interval
+    positions: np.ndarray | None = None  # (n, p), for the columns with fitted marginals
+    summary: Summary | None = None
+
+    @classmethod
+    def of(cls, cells: Ranks, summary: Summary | None, seed: int | None) -> "Points":
+        """Without a seed, each interval gives its midpoint."""
+        if not isinstance(cells, Intervals):
+            return cls(cells)
+        wide = (cells.low < cells.high).any()
+        u = imputed(cells, seed) if seed is not None and wide else midpoints(cells)
+        if not isinstance(cells, Values):
+            return cls(u)
+        assert summary is not None
+        positions, shares = (
+            cells.positions.copy(),
+            np.linspace(0, 1, 2 * summary.quantiles.shape[1] + 1)[1::2],
+        )
+        for j in np.flatnonzero(cells.gaps.any(axis=0) & cells.fitted):
+            rows = cells.gaps[:, j]
+            positions[rows, j] = np.interp(u[rows, j], shares, summary.quantiles[j])
+        return cls(u, positions, summary)
+
+    def first(self, n: int) -> "Points":
+        return Points(
+            self.u[:n], None if self.positions is None else self.positions[:n], self.summary
+        )
+
+    @cached_property
+    def scores(self) -> np.ndarray:
+        """Normal scores, (n, p)."""
+        return ndtri(self.u)
+
+    @cached_property
+    def latent(self) -> tuple[np.ndarray, np.ndarray]:
+        """The rows under each bend, (bends, p, n), and the sums of their log-Jacobians, (bends, p).
+
+        A column on ranks has its normal scores.
+        """
+        if self.summary is None or self.positions is None:
+            return self.scores.T[None].copy(), np.zeros((1, self.u.shape[1]))
+        fitted, positions = self.summary.fitted, np.ascontiguousarray(self.positions.T)
+        found = [self.summary.maps(bend * fitted).apply(positions) for bend in BENDS]
+        latent, log_jacobians = map(np.stack, zip(*found, strict=True))
+        return latent + (1 - fitted[:, None]) * self.scores.T, log_jacobians.sum(axis=2)
+
+    @cached_property
+    def squares(self) -> np.ndarray:
+        return self.latent[0] ** 2
+
+    @cached_property
+    def floors(self) -> np.ndarray:
+        return np.zeros(self.u.shape[1]) if self.summary is None else self.summary.floors
+
+    def best_bends(self, responsibilities: np.ndarray, shared: bool) -> np.ndarray:
+        """For each of several clusterings (runs, K, n), each column's place in BENDS.
+
+        A column is judged alone, by its likelihood within the clusters and the bend's prior.
+        """
+        (count, p, n), (runs, K, _) = self.latent[0].shape, responsibilities.shape
+        if count == 1:
+            return np.zeros((runs, p), dtype=np.intp)
+        shares = responsibilities.reshape(-1, n)
+        sizes = shares.sum(axis=1, keepdims=True) + 1e-9
+        sums, squares = (shares @ y.reshape(-1, n).T for y in (self.latent[0], self.squares))
+        scatters = np.maximum(squares - sums**2 / sizes, 0).reshape(runs, K, count, p)
+        sizes, variances = sizes.reshape(runs, K, 1, 1), scatters.sum(axis=1, keepdims=True) / n
+        if not shared:
+            variances = (scatters + variances) / (sizes + 1)
+        fits = self.latent[1] - (sizes * np.log(variances + self.floors + 1e-12)).sum(axis=1) / 2
+        return (fits - np.hypot(1, BENDS)[:, None]).argmax(axis=1)
+
+    def at(self, bends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The latent rows (runs, p, n) for places in BENDS (runs, p), and the log-Jacobians."""
+        latent, log_jacobians = self.latent
+        if len(latent) == 1:
+            return latent, np.zeros(1)
+        columns = np.arange(bends.shape[1])
+        return latent[bends, columns], log_jacobians[bends, columns].sum(axis=1)

@@ -1,0 +1,31 @@
+"""Every tuned number of the search. docs/method.md gives the evidence for them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Policy:
+    # Rows for the starts and the screening. Ward's linkage is quadratic in them, and a group of 1%
+    # still has 15.
+    screening_rows: int = 1500
+    # Rows for the exact likelihood before all are used, if the table has twice as many.
+    sample_rows: int = 4096
+    sample_growth: int = 24  # a longer table gets a second sample, of this fraction of its rows
+    # Each round of the screening: how many starts of each family go in, and their most EM steps.
+    em_rounds: tuple[tuple[int, int], ...] = ((12, 5), (3, 40))
+    em_tolerance: float = 2e-4  # of the log-likelihood per row
+    steps_per_bend: int = 5  # EM steps between choices of the maps, which cost about one step
+    trial_steps: int = 8  # on the exact likelihood, for each family that is still plausible
+    # A run that may yet lose is paused when its steps gain less than this, which is far below the
+    # differences of BIC that decide anything, or after so many steps.
+    rough_tolerance: float = 0.01
+    rough_steps: int = 60
+    one_group_steps: int = 20  # it has one optimum, which the screening has nearly reached
+    look_ahead: int = (
+        3  # with n_components="auto", K grows until this many in a row were not chosen
+    )
+    rows_per_cluster: int = 5  # the least on average, which is the least that is not degenerate
+    threads_pay: int = 20_000  # rows times features times clusters, from which both cores are used
+
+
+POLICY = Policy()

@@ -1,0 +1,57 @@
+"""From a partition that the user gave or named to the model that a run starts from."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from gmcm_core.copula.mixture import Components
+from gmcm_core.fitting.families import FAMILIES
+from gmcm_core.fitting.parameters import Start
+from gmcm_core.search.points import BENDS, Points
+from gmcm_core.search.policy import POLICY
+from gmcm_core.search.screening import factor_step
+
+_ADDED_VARIANCE = 0.1  # as if one row had it; or all of them, where they are too few for a shape
+
+
+def from_labels(u: np.ndarray, labels: np.ndarray, K: int) -> Components:
+    """The groups' moments on the normal scores. Rows labelled -1 are left out."""
+    return _moments(ndtri(u[labels >= 0]), labels[labels >= 0], K)
+
+
+def start_from(points: Points, labels: np.ndarray, K: int) -> Start:
+    """The same for labels of the first rows. Maps get the bends that suit the groups."""
+    if (summary := points.summary) is None:
+        return Start(_moments(points.first(len(labels)).scores, labels, K))
+    labels = labels[: POLICY.sample_rows]
+    points, members = points.first(len(labels)), labels == np.arange(K)[:, None]
+    bends = points.best_bends(1.0 * members[None], shared=True)
+    components = _moments(points.at(bends)[0][0].T, labels, K)
+    return Start(components, BENDS[bends[0]] * summary.fitted)
+
+
+def with_factors(start: Start, family: str, n_rows: int) -> Start:
+    """With the loadings that a family of factors needs, from the start's pooled covariance."""
+    if not FAMILIES[family].factors:
+        return start
+    weights, means, covariances = start.components
+    pooled, uniqueness = np.tensordot(weights, covariances, 1), np.full((1, means.shape[1]), 0.5)
+    for _ in range(POLICY.em_rounds[-1][1]):
+        (loadings,), uniqueness, _ = factor_step(pooled[None], uniqueness, n_rows)
+    shape = loadings @ loadings.T + np.diag(uniqueness[0] * pooled.diagonal())
+    components = Components(weights, means, np.tile(shape, (len(weights), 1, 1)))
+    return Start(components, start.bends, loadings[:, loadings.any(axis=0)])
+
+
+def _moments(scores: np.ndarray, labels: np.ndarray, K: int) -> Components:
+    """Each covariance is shrunk towards the pooled one, so that tiny and empty groups have one."""
+    n, p = scores.shape
+    counts = np.bincount(labels, minlength=K)
+    means, scatters = np.zeros((K, p)), np.zeros((K, p, p))
+    for k in np.flatnonzero(counts):
+        rows = scores[labels == k]
+        means[k] = rows.mean(axis=0)
+        scatters[k] = (rows - means[k]).T @ (rows - means[k])
+    ridge = _ADDED_VARIANCE / n if n > 2 * (p + K) else _ADDED_VARIANCE
+    pooled = scatters.sum(axis=0) / n + ridge * np.eye(p)
+    covariances = (scatters + (p + 2) * pooled) / (counts + p + 2)[:, None, None]
+    return Components((counts + 1) / (n + K), means, covariances)
