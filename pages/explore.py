@@ -1,7 +1,10 @@
 """What are the clusters?"""
 
+from base64 import b64encode
+
 import streamlit as st
 
+from gmcm_core.plots.live import sparkline
 from gmcm_core.wording import counted
 from pages.exploring import export, matrix, overview, profiles, selection, three_spaces
 from pages.exploring.scene import Scene
@@ -9,6 +12,7 @@ from pages.shared.state.workspace import current
 from pages.shared.widgets import counts, results, screen, verdict
 from pages.shared.widgets.controls import choose, sections
 from pages.shared.widgets.guards import missing, need_table
+from pages.shared.widgets.navigation import go
 
 SECTIONS = {
     "Three spaces": three_spaces.draw,
@@ -30,6 +34,9 @@ if not (run := project.shown):
 with head:
     section = sections(project, "explore", list(SECTIONS))
     st.space("stretch")
+    trace = b64encode(sparkline(run.model.trace_["log_likelihood"].to_numpy()).encode()).decode()
+    if st.button(f"![](data:image/svg+xml;base64,{trace}) See the fit", type="tertiary"):
+        go("fit.py")
     if len(project.runs) == 1:
         st.text(f"{run.name}: {counted(run.model.n_components_, 'cluster')}")
     else:

@@ -12,6 +12,7 @@ from gmcm_core.copula.density import latent_values, posterior
 from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.copula.values import Values
+from gmcm_core.estimators.conclusion import unmeasured_warnings
 from gmcm_core.estimators.features import feature_labels
 from gmcm_core.estimators.gmcm import GMCM, labels_of
 from gmcm_core.idr.estimator import Reproducibility
@@ -83,9 +84,10 @@ class Comparison:
         ordered = sorted(models.items(), key=lambda item: tuple(np.round(_rank(item[1]), 1)))
         fits = [model for _, model in ordered if isinstance(model, GMCM)]
         if fits:
-            chosen = best_for_one_count([model.solution_ for model in fits], fits[0].criterion)
-            best_labels = next(model.labels_ for model in fits if model.solution_ is chosen)
-            ordered.sort(key=lambda item: not np.array_equal(_own_labels(item[1]), best_labels))
+            # A solution's own labels are in an order that depends on its seed.
+            solutions = [replace(model.solution_, labels=model.labels_) for model in fits]
+            chosen = best_for_one_count(solutions, fits[0].criterion).labels
+            ordered.sort(key=lambda item: not np.array_equal(_own_labels(item[1]), chosen))
         labels = _own_labels(best := ordered[0][1])
         if reference and isinstance(best, GMCM):
             labels = matching(labels, reference.labels_, best.n_components_)[labels]
@@ -108,14 +110,8 @@ class Comparison:
         """With the numbers that its clusters have in the comparison."""
         model, reworded = entry.model, {}
         if isinstance(model, GMCM):
-            names = model.reduction_.names if model.reduction_ else feature_labels(model)
-            reworded = {
-                flaw.explain(names): flaw._replace(cluster=entry.numbers[flaw.cluster]).explain(
-                    names
-                )
-                for flaw in model.solution_.flaws
-                if flaw.kind != "coarse"  # which is about them all
-            }
+            own = _of_clusters(model, np.arange(model.n_components_))
+            reworded = dict(zip(own, _of_clusters(model, entry.numbers), strict=True))
         return [reworded.get(w, w) for w in model.warnings_ if w not in self.common_warnings]
 
     def letter(self, run: int) -> str:
@@ -140,6 +136,17 @@ class Comparison:
             "Runs": ", ".join(self.entries[i].title for i in members),
             "Warnings": " ".join(self.own_warnings(best)),
         }
+
+
+def _of_clusters(model: GMCM, numbers: np.ndarray) -> list[str]:
+    """The model's warnings about single clusters, if those had these numbers."""
+    names = model.reduction_.names if model.reduction_ else feature_labels(model)
+    flaws = (flaw for flaw in model.solution_.flaws if flaw.kind != "coarse")
+    unmeasured = [(numbers[k], j) for k, j in model.clustering_.unmeasured]
+    return [
+        *(flaw._replace(cluster=numbers[flaw.cluster]).explain(names) for flaw in flaws),
+        *unmeasured_warnings(unmeasured, names),
+    ]
 
 
 def _own_labels(model: GMCM | Reproducibility) -> np.ndarray:

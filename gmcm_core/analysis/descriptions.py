@@ -7,7 +7,7 @@ import numpy as np
 from gmcm_core.analysis.verdicts import count_rule
 from gmcm_core.analysis.views import View
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.fitting.driver import STATUSES
+from gmcm_core.fitting.driver import STATUSES, Step
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.methods import METHODS
 from gmcm_core.idr import descriptions as idr_descriptions
@@ -30,6 +30,15 @@ def outcome(model: GMCM | Reproducibility) -> str:
         f"The fit {STATUSES[model.status_]}: log-likelihood {model.log_likelihood_:z,.2f} after "
         f"{counted(model.n_iter_, 'iteration')}."
     )
+
+
+def stage_words(step: Step) -> str:
+    """What a search is doing at this step."""
+    clusters = counted(step.n_components, "cluster")
+    if step.stage == "screening":
+        return f"Trying quick starts for {clusters}"
+    rows = f"a sample of {step.rows:,}" if step.stage == "sample" else f"all {step.rows:,}"
+    return f"Fitting {clusters} to {rows} rows"
 
 
 def settings(model: GMCM | Reproducibility) -> dict[str, str]:

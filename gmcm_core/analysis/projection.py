@@ -89,5 +89,6 @@ def _completed(z: np.ndarray, axes: np.ndarray) -> np.ndarray:
     """Make up two axes, with the principal components of what the given ones leave out."""
     if axes.shape[1]:
         z = z - axes @ np.linalg.lstsq(axes, z, rcond=None)[0]
-    components = np.linalg.eigh(z.T @ z)[1][:, ::-1]
+    wide = z.shape[1] > len(z)  # so that the columns' own matrix would be the larger
+    components = np.linalg.svd(z, False)[2].T if wide else np.linalg.eigh(z.T @ z)[1][:, ::-1]
     return np.column_stack([axes, z @ components[:, : 2 - axes.shape[1]]])

@@ -58,10 +58,11 @@ def of_starts(
 def of_methods(n_components: int, init: Any = "kmeans", **settings: Any) -> dict[str, GMCM]:
     """Every method from one start, on the terms of the published ones.
 
-    Those are full covariances, no prior, and one rank for each tie. `settings` are other arguments
-    of `GMCM`. The models are unfitted, for `run`.
+    Those are ranks alone, full covariances, no prior, and one rank for each tie. `settings` are
+    other arguments of `GMCM`. The models are unfitted, for `run`.
     """
     settings |= {"covariance_type": "full", "prior_strength": 0.0, "init": init}
+    settings["marginals"] = "ranks"
     if settings.get("ties", "auto") in ("auto", "interval"):
         settings["ties"] = "average"
     return {name: GMCM(n_components, **settings | rival) for name, rival in RIVALS.items()}

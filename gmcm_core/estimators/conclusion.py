@@ -61,13 +61,17 @@ def _warnings(
             f"{table.copies.sum():,} of the {len(table.copies):,} rows repeat other rows, "
             f"far more than the features' ties explain. {treatment}"
         )
-    for k in sorted({k for k, _ in unmeasured}):
-        notes.append(
-            f"Cluster {k + 1} has next to no values of "
-            f"{quoted([names[j] for cluster, j in unmeasured if cluster == k])}. It was found from "
-            "the other features, and the model knows nothing of it there."
-        )
-    return notes
+    return notes + unmeasured_warnings(unmeasured, names)
+
+
+def unmeasured_warnings(unmeasured: Sequence[tuple[int, int]], names: Sequence[str]) -> list[str]:
+    """One for each cluster among these pairs of a cluster and a feature, in their order."""
+    return [
+        f"Cluster {k + 1} has next to no values of "
+        f"{quoted([names[j] for cluster, j in unmeasured if cluster == k])}. It was found from "
+        "the other features, and the model knows nothing of it there."
+        for k in dict.fromkeys(k for k, _ in unmeasured)
+    ]
 
 
 def _unmeasured(table: RankedTable, solution: Solution) -> tuple[tuple[int, int], ...]:

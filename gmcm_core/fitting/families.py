@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from gmcm_core.wording import counted
+
 
 class Family(NamedTuple):
     description: str
@@ -42,6 +44,12 @@ FAMILIES = {
         "one shape, correlated through a few factors", shared=True, diagonal=True, factors=True
     ),
 }
+
+
+def run_title(K: int, family: str, start: str = "") -> str:
+    """What a run is called in progress and traces."""
+    title = f"{counted(K, 'cluster')}: {FAMILIES[family].description}"
+    return f"{title}. Start: {start}" if start else title
 
 
 def families_for(name: str, K: int, n: int, p: int, maps: bool) -> list[str]:

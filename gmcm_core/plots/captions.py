@@ -19,6 +19,10 @@ MAPS = {
     "separating": "All features at once, seen from the angle that separates the clusters best.",
     "principal": "All features at once, seen from the angle at which the rows spread most.",
 }
+MAP = (
+    "The map shows all features at once: during a fit from the angle at which the rows spread "
+    "most, and afterwards from the one that separates the clusters best, which flatters them."
+)
 FLATTERING = (
     "An angle chosen to separate the clusters makes any clustering look good. The message at the "
     "top says whether they are really apart."

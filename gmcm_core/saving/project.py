@@ -14,6 +14,7 @@ from gmcm_core.measurement import width
 from gmcm_core.reading import Table, read_quietly
 
 if TYPE_CHECKING:  # the first page must not wait for JAX
+    from gmcm_core.analysis.recording import Recording
     from gmcm_core.estimators.gmcm import GMCM
     from gmcm_core.estimators.stability import Stability
     from gmcm_core.idr.estimator import Reproducibility
@@ -44,6 +45,7 @@ class Notes:
     stability: "Stability | None" = None
     names: tuple[str, ...] = ()  # none, or one for each cluster, with "" for no name
     hidden: list[int] = field(default_factory=list)  # rows that the charts leave out
+    recording: "Recording | None" = None  # of the search, for a replay; a workspace omits it
 
     @property
     def n_resamples(self) -> int:
@@ -126,7 +128,8 @@ class NamedRun(Generic[Model]):
         levels: dict[str, list[str]] = getattr(self.model, "levels_", {})
         ties, fitted = getattr(self.model, "ties_", None), self.model.mixture_.n_features
         part = None if self.part is None else self.part.tobytes()
-        return *self.features, fitted, ties, part, *map(tuple, levels.values())
+        of_ranks = self.model.result_.maps is None
+        return *self.features, fitted, ties, of_ranks, part, *map(tuple, levels.values())
 
     @property
     def rank(self) -> tuple[bool, float]:

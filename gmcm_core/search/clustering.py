@@ -17,7 +17,7 @@ from gmcm_core.copula.padding import Size
 from gmcm_core.copula.threads import one_blas_thread
 from gmcm_core.copula.values import Summary
 from gmcm_core.fitting.driver import NOT_FINITE, Step, Stopped, checkpoint_for, drain
-from gmcm_core.fitting.families import FAMILIES, families_for
+from gmcm_core.fitting.families import FAMILIES, families_for, run_title
 from gmcm_core.fitting.options import MAX_CLUSTERS, RunOptions
 from gmcm_core.fitting.parameters import FactorParameters, FamilyParameters, Start
 from gmcm_core.fitting.problem import Problem
@@ -200,7 +200,7 @@ class Search:
             if options.as_published
             else FamilyParameters.of(FAMILIES[family], start, size, self.summary)
         )
-        title = f"K = {len(start.components.weights)}, {family}, {name}"
+        title = run_title(len(start.components.weights), family, name)
         n_factors = 0 if start.loadings is None else start.loadings.shape[1]
         return Candidate(title, parameters, family=family, start=name, n_factors=n_factors)
 

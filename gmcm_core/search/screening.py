@@ -17,7 +17,7 @@ from gmcm_core.copula.model import STRAY_VARIANCE, core_and_tail
 from gmcm_core.copula.quantile import LOG_SQRT_2PI
 from gmcm_core.copula.threads import one_blas_thread
 from gmcm_core.fitting.driver import Step, Stopped
-from gmcm_core.fitting.families import FAMILIES, most_factors
+from gmcm_core.fitting.families import FAMILIES, most_factors, run_title
 from gmcm_core.fitting.parameters import Start, with_one_correlation
 from gmcm_core.search.points import BENDS, Points
 from gmcm_core.search.policy import POLICY
@@ -81,7 +81,7 @@ class Screen:
                 before, (batch, parts) = batch, self._step(batch, latent, log_jacobians)
             leader = batch.scores.argmax()
             yield Step(
-                f"K = {K}, {batch.family}",
+                run_title(K, batch.family),
                 batch.iteration,
                 time.perf_counter() - began,
                 score := float(batch.scores[leader]),

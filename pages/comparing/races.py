@@ -67,8 +67,9 @@ def starts(space: Workspace, project: Project) -> None:
 def methods(space: Workspace, project: Project) -> None:
     st.markdown(
         "Do the ways of fitting this model reach the same answer? Race them from one start.",
-        help="To make it fair, all get the terms of the published methods: each cluster has its "
-        "own shape, nothing guards against tiny or flat clusters, equal values share one rank, and "
+        help="To make it fair, all get the terms of the published methods: only ranks count, "
+        "each cluster has its own shape, "
+        "nothing guards against tiny or flat clusters, equal values share one rank, and "
         "rows with blanks are left out. So the log-likelihoods here cannot be compared with that "
         "of your own fit.",
     )

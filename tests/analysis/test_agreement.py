@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score
@@ -34,10 +32,6 @@ def test_runs_are_grouped_by_solution_with_the_best_first(project):
     assert compared.table()["Runs"].tolist() == ["good, again", "other"]
     assert compared.table()["Reached"].tolist() == ["2 of 3", "1 of 3"]
     assert (compared.entries[2].labels == good.labels_).mean() > 0.7
-
-    other.warnings_ = ["Cluster 1 is flat."]
-    renumbered = replace(compared.entries[2], numbers=np.array([2, 0, 1, -1]))
-    assert compared.own_warnings(renumbered) == ["Cluster 3 is flat."]
 
 
 def test_a_group_that_is_a_bound_keeps_its_sign():

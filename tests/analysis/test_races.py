@@ -11,9 +11,10 @@ from gmcm_core.analysis.comparison import Comparison
 pytestmark = pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
 
 
-def test_the_recommendation_is_not_the_highest_likelihood():
+@pytest.mark.parametrize("marginals", ["ranks", "auto"])
+def test_the_recommendation_is_not_the_highest_likelihood(marginals):
     values, species = load_iris(return_X_y=True)
-    first, *others = races.run(races.of_starts(3, n_random=2), values).entries
+    first, *others = races.run(races.of_starts(3, n_random=2, marginals=marginals), values).entries
     assert first.name == races.DEFAULT_FIT
     assert first.model.log_likelihood_ < max(entry.model.log_likelihood_ for entry in others)
     assert adjusted_rand_score(species, first.labels) > 0.9

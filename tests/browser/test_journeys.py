@@ -24,6 +24,14 @@ def test_penguins_from_upload_to_three_species(visitor, reference_data):
     visitor.upload(reference_data / "penguins.csv")
     visitor.see("344 rows")
     visitor.button("Find clusters").click()
+    canvases = visitor.page.locator(":is(.st-key-forming, .st-key-live_trace) canvas")
+    expect(canvases).to_have_count(2)
+    first = canvases.element_handles()
+    visitor.see("The fit converged")
+    visitor.press("Replay")
+    visitor.see("Replay. ")
+    visitor.see("The fit converged")
+    assert all(canvas.evaluate("c => c.isConnected") for canvas in first)  # so nothing flickered
     visitor.press("Explore 3 clusters")
     visitor.see("The 3 clusters are distinct")
     visitor.see("2 rows with gaps")
@@ -42,6 +50,8 @@ def test_penguins_from_upload_to_three_species(visitor, reference_data):
     assert len(labelled) == 344
     labelled = labelled.dropna(subset="cluster")
     assert adjusted_rand_score(labelled["species"], labelled["cluster"]) > 0.9
+    visitor.page.get_by_role("button", name="See the fit").click()
+    expect(canvases).to_have_count(2)
 
 
 def test_a_lasso_on_a_sample_takes_every_row_inside_it(visitor, tmp_path):

@@ -94,7 +94,8 @@ def session(monkeypatch):
 
 @pytest.fixture
 def iris(session):
-    return session.press("Iris")
+    session.press("Iris").project.settings["clusters"] = 3  # a search for K takes longer
+    return session
 
 
 @pytest.fixture

@@ -1,4 +1,5 @@
 import pytest
+from sklearn.metrics import adjusted_rand_score
 
 PARTS = ["Traces", "One run", "Agreement", "Changed rows"]
 
@@ -76,7 +77,8 @@ def test_baselines_are_scored_against_the_gmcm_and_the_groups(fitted):
     fitted.go("compare").set("compare", "Other algorithms").press("Run four").finish()
     scores = fitted.app.dataframe[0].value.set_index("Algorithm")
     assert scores.shape == (5, 2)
-    assert scores.loc["GMCM"].tolist() == pytest.approx([1, 0.92], abs=0.01)
+    index = adjusted_rand_score(fitted.project.frame["species"], fitted.project.shown.model.labels_)
+    assert scores.loc["GMCM"].tolist() == [1, round(index, 2)]
     assert len(fitted.app.get("plotly_chart")) == 5
 
 

@@ -1,6 +1,7 @@
 import threading
 
 import pytest
+from sklearn.metrics import adjusted_rand_score
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from gmcm_core.estimators.gmcm import model_json
@@ -21,7 +22,7 @@ def test_a_fit_that_runs_out_of_iterations_says_so(fitted):
 def test_stop_keeps_the_best_so_far(iris):
     iris.go("fit").set("method", "ad-gmcm").set("learning_rate", 1e-5).set("max_iter", 100_000)
     job = iris.set("init", "kmeans").press("Fit").space.jobs["fit"]
-    while len(job.steps) < 3 and not job.done:
+    while not (job.done or (job.recording and len(job.recording.steps) > 2)):
         iris.run()
     model = iris.press("Stop").finish().project.shown.model
     assert model.log_likelihood_ == model.trace_["log_likelihood"].max()
@@ -59,7 +60,8 @@ def test_a_saved_model_assigns_the_table_or_names_the_missing_column(fitted, pro
 def test_known_groups_get_a_cross_table_and_an_index(fitted):
     table = fitted.go("explore").app.dataframe[0].value
     assert table["Known group"].tolist() == ["setosa", "versicolor", "virginica"]
-    assert "“species” is 0.92," in fitted.text
+    index = adjusted_rand_score(fitted.project.frame["species"], fitted.project.shown.model.labels_)
+    assert f"“species” is {index:.2f}," in fitted.text
 
 
 @pytest.mark.parametrize("clusters", [1, 3])

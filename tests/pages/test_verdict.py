@@ -5,17 +5,14 @@ import copy
 import numpy as np
 import pandas as pd
 import pytest
-from gmcm_core.fitting.search import IMPUTED
 
 from gmcm_core.analysis.verdicts import Verdict
 from gmcm_core.analysis.views import View
 from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.exporting.report import clustering_report
 from gmcm_core.exporting.script import clustering_script
-from gmcm_core.fitting.driver import Step
 from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
 from pages.shared.state import fits
-from pages.shared.widgets.live import current_stage
 
 
 def test_one_group_is_never_green(session):
@@ -58,7 +55,8 @@ def test_any_k_of_a_search_goes_on_show_without_a_refit(iris, monkeypatch, tmp_p
     iris.project.settings |= {"init": "kmeans", "shape": "tied", "clusters": "auto"}
     search = iris.go("fit").press("Fit").finish().project.shown
     job = iris.space.jobs["fit"]
-    assert fits.searches[job][0]["bic"].tolist() == search.model.counts_["bic"].tolist()
+    # The chosen number is polished after its score was shown.
+    np.testing.assert_allclose(fits.searches[job][0]["bic"], search.model.counts_["bic"], atol=0.1)
     assert "One cluster was asked for" in iris.press("1 cluster").text
     assert "earlier result" not in iris.press("2 clusters").text
     opened = open_workspace(workspace_bytes(iris.project))
@@ -72,14 +70,6 @@ def test_any_k_of_a_search_goes_on_show_without_a_refit(iris, monkeypatch, tmp_p
     (tmp_path / "iris.csv").write_bytes(opened.dataset.source)
     exec(clustering_script(opened.dataset, opened.shown), names := {})
     assert names["model"].labels_.tolist() == opened.shown.model.labels_.tolist()
-
-
-def test_the_live_chart_never_mixes_points_and_intervals():
-    points, intervals = (Step(name, 1, 0, 5, 5, 100) for name in (f"a, {IMPUTED}", "a"))
-    assert current_stage([points, intervals]) == [[intervals]]
-    assert current_stage([intervals, points]) == [[points]]
-    raced = [fits._renamed(step, "k-means") for step in (points, intervals)]
-    assert current_stage(raced) == [raced[1:]]
 
 
 @pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")

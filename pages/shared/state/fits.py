@@ -12,6 +12,7 @@ import pandas as pd
 
 from gmcm_core.analysis.parts import search_of_part
 from gmcm_core.analysis.races import in_turns
+from gmcm_core.analysis.recording import Recording
 from gmcm_core.analysis.verdicts import criterion_of
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step, Stopped
@@ -54,9 +55,12 @@ def start(
                 else run.model.fit_steps(table, stop=job, **run.given)
                 for run in runs
             }
-            job.activity = "Preparing the ranks and the starts"
+            job.activity, job.recording = "Preparing the ranks and the starts", Recording(table)
             finished = _take_turns(job, streams)
         if finished:
+            if len(runs) == 1 and isinstance(model := runs[0].model, GMCM):
+                job.recording.finish(model)
+                runs[0].notes.recording = job.recording
             _keep(project, [run for run in runs if run in finished])
 
     resampling.abandon(space)
@@ -91,15 +95,9 @@ def _take_turns(
         if step is None:
             finished.append(run)
         else:
-            job.steps.append(_renamed(step, run.name) if total > 1 else step)
-            job.activity = (
-                f"{len(finished)} of {total} runs done" if total > 1 else f"Trying {step.run}"
-            )
+            job.recording.add(step._replace(run=run.name, labels=None) if total > 1 else step)
+            job.activity = f"{len(finished)} of {total} runs done" if total > 1 else "Fitting"
     return finished
-
-
-def _renamed(step: Step, name: str) -> Step:
-    return step._replace(run=name)
 
 
 def _keep(project: Project, new: list[NamedRun[Any]]) -> None:

@@ -32,7 +32,7 @@ class Job:
     def __init__(self, title: str, work: Callable[["Job"], None], owner: Callable[[], Any]) -> None:
         self.title, self.activity, self.share, self.error = title, "Starting", 0.0, ""
         self.stopped = False  # whether `error` tells of a stop rather than a failure
-        self.steps: list[Any] = []
+        self.recording: Any = None  # of a fit's steps, while it runs
         self._owner, self._stop, self._done = owner, threading.Event(), threading.Event()
         with _queueing:
             _waiting.append(self)
@@ -57,7 +57,7 @@ class Job:
         """Wait a moment if news is due, which is quicker than the page's next poll."""
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline and not (self.done or self.place):
-            if self.steps and not self._stop.is_set():
+            if self.recording and self.recording.steps and not self._stop.is_set():
                 break
             self._done.wait(0.01)
 
@@ -95,5 +95,5 @@ class Job:
                 self.stopped = False
                 self.error = f"This failed unexpectedly ({type(error).__name__}: {error})."
         finally:
-            self.steps = []
+            self.recording = None
             self._done.set()

@@ -1,7 +1,6 @@
 """Finished figures on a page."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from gmcm_core.analysis.views import inside_outline
-from gmcm_core.plots.scatter import Colouring, Drawn
+from gmcm_core.plots.scatter import Colouring
 from pages.shared.widgets.text import marked, safe
 
 _MOVING_TOOLS, _SELECTING_TOOLS = ["zoom2d", "pan2d", "resetScale2d"], ["lasso2d", "select2d"]
@@ -34,6 +33,17 @@ def chart(
         figure.update_layout(dragmode="zoom")
     more.setdefault("height", figure.layout.height or 380)
     st.plotly_chart(figure, key=name, alt=alt, config=config | {"displaylogo": False}, **more)
+
+
+def changing_chart(spec: dict[str, Any], key: str, alt: str, height: int) -> None:
+    """Draw options for ECharts, with a button that saves the picture as `chart`'s camera does."""
+    kind = st.session_state.get("picture_format", "PNG").lower()
+    save = {"type": kind, "name": key, "pixelRatio": 4, "title": f"Save as {kind.upper()}"}
+    toolbox = {"feature": {"saveAsImage": save}, "right": 20, "top": 14, "itemSize": 13}
+    renderer: Any = "svg" if kind == "svg" else "canvas"
+    st.echarts_chart(
+        spec | {"toolbox": toolbox}, height=height, key=key, alt=alt, renderer=renderer
+    )
 
 
 def lassoed(selection: dict[str, Any], xy: np.ndarray | None = None) -> np.ndarray:
@@ -62,11 +72,3 @@ def legend(colouring: Colouring) -> None:
     """As text, which wraps at any width and can serve several charts."""
     marks = colouring.marks()
     st.markdown("&emsp; ".join(f"{marked(*mark)}&nbsp;{safe(name)}" for name, *mark in marks))
-
-
-def under_legend(drawn: Drawn) -> Drawn:
-    """Take a long legend out of the small charts that follow, and draw it here."""
-    if not drawn.colouring.is_crowded:
-        return drawn
-    legend(drawn.colouring)
-    return replace(drawn, legend=False)

@@ -25,14 +25,13 @@ _COLUMNS, _COLUMNS_ON_A_PHONE = 9, 4  # of the picture, around the number on sho
 
 
 def live_search(job: Job) -> None:
-    """The live trace, beside the scores so far if the job tries several numbers of clusters."""
-    if (search := fits.searches.get(job)) is None:
-        live.live_trace(job)
-        return
-    left, right = st.columns(2)
-    with left:
-        live.live_trace(job)
-    with right:
+    live.live_trace(job)
+    live_scores(job)
+
+
+def live_scores(job: Job) -> None:
+    """The scores so far, if the job tries several numbers of clusters."""
+    if search := fits.searches.get(job):
         _live_scores(*search)
 
 
@@ -55,7 +54,7 @@ def _live_scores(counts: pd.DataFrame, criterion: str) -> None:
         "yAxis": axis | {"name": criterion.upper(), "nameGap": 55, "scale": True},
         "series": series,
     }
-    st.echarts_chart(spec, height=340, key="live_counts", alt="The score of each number so far")
+    st.echarts_chart(spec, height=240, key="live_counts", alt="The score of each number so far")
     st.caption(f"Numbers of clusters scored: {len(counts)}. Lower is better.")
 
 

@@ -114,14 +114,6 @@ def drawn_rows(
     return Drawn(rows, names, colouring, selected, project.table.censored, total=len(pool))
 
 
-def drawn_clusters(
-    project: Project, view: View, labels: np.ndarray, limit: int = DRAWN_ROWS
-) -> Drawn:
-    """The rows of a view, coloured by labels that are numbered as its clusters are."""
-    colouring = Colouring.by_cluster(labels, len(view.sizes), view.names)
-    return drawn_rows(project, colouring, None, limit, np.flatnonzero(view.included))
-
-
 def show_gaps(view: View) -> None:
     if sentence := descriptions.clustering_gaps(view):
         st.caption(sentence, help="Point at a row to see its gaps. The download marks them too.")
