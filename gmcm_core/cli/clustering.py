@@ -77,7 +77,8 @@ def predict(
     model: Path, file: Path, output: Path | None, as_json: bool, latent: bool, **options: Any
 ) -> None:
     check_paths([model, file], [output])
-    fitted, project = load(model), read_project(file, options)
+    fitted = load(model)
+    project = read_project(file, options, fitted)
     view = View.of(fitted, project.frame)
     if output:
         write_together({output: table_bytes(clustered_table(project.table, view, latent), output)})

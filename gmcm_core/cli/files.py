@@ -3,15 +3,19 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
+from warnings import catch_warnings
 
 import click
 import pandas as pd
 
 from gmcm_core.analysis.views import pick_columns
+from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.exporting.spreadsheets import csv_bytes, excel_bytes
-from gmcm_core.reading import ReadOptions, Table, read_quietly
+from gmcm_core.reading import ReadOptions, ReadWarning, Table, read_quietly
+from gmcm_core.reading.for_model import read_for_model
 from gmcm_core.saving.project import Dataset, Project
 
 _NOT_WRITTEN = (".parquet", ".xls", ".ods", ".gz", ".zip", ".rds", ".rdata")
@@ -40,9 +44,15 @@ def reading_options(arguments: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not None}
 
 
-def read_project(file: Path, arguments: dict[str, Any]) -> Project:
-    table = read_quietly(file, **reading_options(arguments))
-    click.get_current_context().with_resource(_explaining_refusals(table))
+def read_project(file: Path, arguments: dict[str, Any], model: GMCM | None = None) -> Project:
+    """With a model, the rows are read as those were that it was fitted to."""
+    options, context = reading_options(arguments), click.get_current_context()
+    table = read_quietly(file, **options)
+    if model:
+        table = read_for_model(model, table, partial(read_quietly, file), options)
+        # The notes say it already.
+        context.with_resource(catch_warnings(action="ignore", category=ReadWarning))
+    context.with_resource(_explaining_refusals(table))
     return Project.begin(Dataset(table, b""))
 
 

@@ -22,6 +22,7 @@ from gmcm_core.estimators import certainty, merging
 from gmcm_core.estimators.conclusion import conclude, table_of_counts
 from gmcm_core.estimators.features import Features, feature_labels
 from gmcm_core.estimators.fitted import SteppedFit, seed_from
+from gmcm_core.estimators.new_rows import as_in_training
 from gmcm_core.estimators.planning import (
     cluster_counts,
     fits_marginals,
@@ -37,6 +38,7 @@ from gmcm_core.fitting.driver import Step, StopSignal, amended, drain
 from gmcm_core.fitting.options import check_number
 from gmcm_core.judging.clustering import Clustering
 from gmcm_core.judging.solution import assignment_cost, information_criterion
+from gmcm_core.measurement.provenance import Provenance
 from gmcm_core.saving import model_file
 from gmcm_core.search.workers import Workers
 from gmcm_core.storage import write_atomically
@@ -78,6 +80,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     trace_ : DataFrame of that run: iteration, seconds, log_likelihood, objective
     candidates_ : DataFrame of the best solution for each K and family, best first
     counts_ : DataFrame of the best solution for each K, with its verdict
+    provenance_ : how `read_table` read the features, such as the codes that meant missing
     warnings_ : reasons to doubt the result, in plain words; `fit` issues them as FitWarning
     """
 
@@ -138,7 +141,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         features, workers = reduced(columns, reduction), Workers(stop, executor)
         clustering = yield from self._cluster(features, workers, on_count)
         names = columns.names if hasattr(self, "feature_names_in_") else None
-        self._adopt(clustering.of_columns(names, reduction))
+        self._adopt(clustering.of_columns(names, reduction, Provenance.of(X).only(names or ())))
         if (unassigned := features.measured & (self.labels_ < 0)).any():
             self.labels_[unassigned] = labels_of(self._posterior(features.rows(unassigned)))
         return self
@@ -323,6 +326,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         }
         self.verdict_, self.separation_ = clustering.verdict, solution.separation
         solutions = [solution, *(other.solution for other in clustering.others)]
+        self.provenance_ = clustering.provenance
         self.counts_ = table_of_counts(solutions)
         self.cluster_of_component_ = np.arange(solution.n_components)
         return self
@@ -348,7 +352,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
             check_is_fitted(self)
         features = Features.of(self, X, reset)
         features.require_finite()
-        return features
+        return features if reset else as_in_training(self, features, Provenance.of(X))
 
     def _cells(self, features: Features) -> Ranks:
         return features.cells(self.clustering_.margins, self.ties_, self.result_.maps)

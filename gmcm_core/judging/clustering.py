@@ -1,6 +1,6 @@
 """All that a clustering fit leaves behind, which is also what a model file holds."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ import pandas as pd
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.reduction import Reduction
 from gmcm_core.judging.solution import Solution
+from gmcm_core.measurement.provenance import Provenance
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +24,15 @@ class Clustering:
     reduction: Reduction | None = None  # with one, `margins` are those of its components
     copies: tuple[int, ...] = ()  # the rows that were left out, as copies of others
     others: tuple["Clustering", ...] = ()  # for the other numbers of clusters tried, without labels
+    provenance: Provenance = field(default_factory=Provenance)  # how its columns were read
 
     @property
     def verdict(self) -> str | None:
         return self.solution.verdict
 
-    def of_columns(self, names: list[str] | None, reduction: Reduction | None) -> "Clustering":
+    def of_columns(
+        self, names: list[str] | None, reduction: Reduction | None, provenance: Provenance
+    ) -> "Clustering":
         """Tie it to the user's columns, which a reduction turned into the features fitted."""
-        others = tuple(other.of_columns(names, reduction) for other in self.others)
-        return replace(self, names=names, reduction=reduction, others=others)
+        others = tuple(other.of_columns(names, reduction, provenance) for other in self.others)
+        return replace(self, names=names, reduction=reduction, others=others, provenance=provenance)

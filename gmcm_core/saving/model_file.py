@@ -22,6 +22,7 @@ from gmcm_core.judging.clustering import Clustering
 from gmcm_core.judging.degeneracy import Flaw
 from gmcm_core.judging.solution import Solution
 from gmcm_core.measurement.bounds import Bounds
+from gmcm_core.measurement.provenance import Provenance
 from gmcm_core.storage import Format
 
 MODEL = Format("gmcm-model", 3, "model")
@@ -101,6 +102,7 @@ def describe_clustering(settings: Document, clustering: Clustering) -> Document:
         "n_factors": solution.n_factors,
         "maps": solution.result.maps and solution.result.maps._asdict(),
         "verdict": clustering.verdict,
+        "provenance": clustering.provenance.fields(),
     }
 
 
@@ -155,6 +157,7 @@ def clustering_from(
         unmeasured,
         reduction,
         tuple(map(int, document.get("copies", ()))),
+        provenance=Provenance.from_fields(document.get("provenance", {})),
     )
 
 

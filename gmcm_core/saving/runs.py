@@ -10,6 +10,7 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reducing import reduced
 from gmcm_core.estimators.stability import Stability
 from gmcm_core.judging.clustering import Clustering
+from gmcm_core.measurement.provenance import Provenance
 from gmcm_core.measurement.ratings import rating_codes
 from gmcm_core.saving import model_file
 from gmcm_core.saving.model_file import Document
@@ -31,12 +32,13 @@ def _describe_other(settings: Document, other: Clustering) -> Document:
     return {
         name: fields[name]
         for name in fields
-        if name not in ("settings", "candidates", "reduction", "copies")
+        if name not in ("settings", "candidates", "reduction", "copies", "provenance")
     }
 
 
 def restore(document: Document, features: pd.DataFrame) -> GMCM:
     """The inverse of `describe`, given the columns that the model was fitted to."""
+    document = {"provenance": Provenance.of(features).only(features).fields()} | document
     settings = model_file.settings_from(document)
     model, ties = GMCM(**settings), model_file.ties_from(document)
     levels = tuple(map(tuple, document.get("levels", [()] * features.shape[1])))

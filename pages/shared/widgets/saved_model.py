@@ -1,6 +1,7 @@
 """Assign the current table's rows with a model that was saved from another."""
 
 import io
+from functools import partial
 
 import streamlit as st
 
@@ -9,7 +10,9 @@ from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import View
 from gmcm_core.estimators.gmcm import load
 from gmcm_core.exporting.labelled import clustered_table
-from gmcm_core.saving.project import Project
+from gmcm_core.reading import Table, read_quietly
+from gmcm_core.reading.for_model import read_for_model
+from gmcm_core.saving.project import Dataset, Project
 from pages.shared.state.workspace import current
 from pages.shared.widgets.downloads import table_downloads
 from pages.shared.widgets.text import listed, named, safe
@@ -22,14 +25,15 @@ def assign(project: Project) -> None:
     if file is None:
         return
     try:
-        view = current().remember(
-            "assigned",
-            file.file_id,
-            lambda: View.of(load(io.BytesIO(file.getvalue())), project.frame),
+        table, view = current().remember(
+            "assigned", file.file_id, partial(_assigned, project.dataset, file.getvalue())
         )
     except ValueError as error:
         st.error(safe(str(error)), icon=":material/error:")
         return
+    for note in table.notes:
+        if note not in project.table.notes:
+            (st.warning if note in table.warnings else st.info)(safe(note), icon=":material/info:")
     for warning in out_of_range(view):
         st.warning(safe(warning), icon=":material/warning:")
     st.caption(
@@ -37,4 +41,11 @@ def assign(project: Project) -> None:
         f"model's own table. Rows with gaps: {view.gaps.sum():,}."
     )
     st.dataframe(Profiles.of(view).summary(), hide_index=True, alt="Rows assigned to each cluster")
-    table_downloads(project, "assigned", lambda: clustered_table(project.table, view))
+    table_downloads(project, "assigned", lambda: clustered_table(table, view))
+
+
+def _assigned(dataset: Dataset, saved: bytes) -> tuple[Table, View]:
+    model = load(io.BytesIO(saved))
+    read = partial(read_quietly, dataset.source, name=dataset.table.name)
+    table = read_for_model(model, dataset.table, read, dataset.overrides)
+    return table, View.of(model, table.frame)
