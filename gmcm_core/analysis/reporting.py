@@ -26,7 +26,7 @@ _FINDINGS = {
     "none": "There was no evidence of more than one group.",
 }
 _TIES = {
-    "interval": "Tied, censored and missing values entered the likelihood as intervals.",
+    "interval": "Tied and censored values entered the likelihood as intervals.",
     "average": "Tied values were given their average rank.",
     "max": "Tied values were given their highest rank.",
     "random": "Ties were broken at random.",
@@ -64,7 +64,7 @@ def fit_by_count(model: GMCM, found: Sequence[Partition]) -> pd.DataFrame:
     """A row of text for each number of clusters that was tried."""
     counts = model.counts_
     columns = {
-        "Clusters": counts["n_components"].map(str),
+        "Clusters": counts["n_components"].map(str) + np.where(_unfinished(model), "*", ""),
         "Shape": [FAMILIES[name].description for name in counts["covariance_type"]],
         "Log-likelihood": counts["log_likelihood"].map("{:z,.1f}".format),
         "Parameters": counts["n_parameters"].map(str),
@@ -77,8 +77,22 @@ def fit_by_count(model: GMCM, found: Sequence[Partition]) -> pd.DataFrame:
         "Verdict": list(map(verdicts.title, counts["verdict"])),
     }
     table = pd.DataFrame(columns)
-    table.loc[table["Clusters"] == "1", ["Shape", "Verdict"]] = "one group", "–"
+    table.loc[counts["n_components"] == 1, ["Shape", "Verdict"]] = "one group", "–"
     return table
+
+
+def fit_note(model: GMCM) -> str:
+    """How to read `fit_by_count`."""
+    note = "Lower BIC and ICL are better. An entropy of 1 means that every row is certain."
+    if _unfinished(model).any():
+        note += (
+            " A star marks a fit that ended before it converged, so its figures are approximate."
+        )
+    return note
+
+
+def _unfinished(model: GMCM) -> np.ndarray:
+    return (model.counts_["status"] != "converged").to_numpy()
 
 
 def two_digits(value: float) -> str:
@@ -140,8 +154,12 @@ def _model_sentences(model: GMCM, view: View) -> list[str]:
             f"The variables were first reduced to {len(view.features)} principal components of "
             "their normal scores."
         )
-    sentences += [_marginals_sentence(model), _TIES[model.ties_]]
-    if not view.fits_gaps and (gappy := int((view.gaps & (view.labels >= 0)).sum())):
+    sentences.append(_marginals_sentence(model))
+    if (gappy := int((view.gaps & (view.labels >= 0)).sum())) and view.fits_gaps:
+        sentences.append(
+            f"Observations with missing values ({gappy:,}) contributed the values present."
+        )
+    elif gappy:
         sentences.append(
             f"Observations with missing values ({gappy:,}) were left out of the fit, and assigned "
             "afterwards from the values present."
@@ -162,7 +180,19 @@ def _model_sentences(model: GMCM, view: View) -> list[str]:
 
 
 def _marginals_sentence(model: GMCM) -> str:
-    return "The marginal distributions were estimated by ranks."
+    ranked = [name for name, kind in model.marginals_.items() if kind == "ranks"]
+    if len(ranked) == len(model.marginals_):
+        return f"The marginal distributions were estimated by ranks. {_TIES[model.ties_]}"
+    fitted = (
+        "through a smooth increasing transformation with one parameter for skewness, which was "
+        "fitted jointly with the mixture."
+    )
+    if not ranked:
+        return f"Each variable's marginal distribution was modelled {fitted}"
+    return (
+        f"The marginal distributions of {descriptions.column_list(ranked)} were estimated by "
+        f"ranks, with tied and censored values as intervals. The others were modelled {fitted}"
+    )
 
 
 def _choice_sentences(model: GMCM) -> list[str]:

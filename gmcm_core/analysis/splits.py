@@ -5,6 +5,7 @@ the cluster of the solution before it that gives it most of its rows.
 """
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,7 +15,8 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from gmcm_core.analysis.agreement import cross_counts
-from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.estimators.certainty import relative_entropy
+from gmcm_core.estimators.gmcm import GMCM, labels_of
 
 
 class Partition(NamedTuple):
@@ -51,9 +53,18 @@ class Level:
 
 
 def partitions(model: GMCM, table: pd.DataFrame) -> list[Partition]:
-    """One for each row of `counts_`, as fitted: mergers play no part."""
-    models = (model.with_n_components(K, table) for K in model.counts_["n_components"])
-    return [Partition(other.labels_, other.separation_, other.entropy(table)) for other in models]
+    """One for each row of `counts_`, as the search left it. Nothing is fitted, and none merged."""
+    tried = sorted(
+        (model.clustering_, *model.clustering_.others), key=lambda c: len(c.solution.sizes)
+    )
+    return [partition(copy(model)._adopt(clustering), table) for clustering in tried]
+
+
+def partition(model: GMCM, table: pd.DataFrame) -> Partition:
+    rows = model._posterior(model._features(table))
+    labels = labels_of(rows)
+    entropy = relative_entropy(rows.responsibilities[labels >= 0])
+    return Partition(labels.astype(np.int8), model.separation_, entropy)
 
 
 def tree(found: Sequence[Partition], clusters: np.ndarray) -> list[Level]:
@@ -63,25 +74,25 @@ def tree(found: Sequence[Partition], clusters: np.ndarray) -> list[Level]:
     colours, and a cluster of any other takes the colour of the one that it continues.
     """
     flows = [np.zeros((0, found[0].n_clusters), dtype=int), *map(_flow, found, found[1:])]
-    shown = [partition.n_clusters for partition in found].index(len(clusters))
+    shown = [own.n_clusters for own in found].index(len(clusters))
     colours = {shown: clusters}
     for i in range(shown + 1, len(found)):
         colours[i] = _inherited(colours[i - 1], flows[i])
     for i in reversed(range(shown)):
         colours[i] = _inherited(colours[i + 1], flows[i + 1].T)
     levels: list[Level] = []
-    for i, (partition, inflow) in enumerate(zip(found, flows, strict=True)):
-        order, splits = np.arange(partition.n_clusters), []
+    for i, (own, inflow) in enumerate(zip(found, flows, strict=True)):
+        order, splits = np.arange(own.n_clusters), []
         if levels:
             places, parents = np.argsort(levels[-1].order), inflow.argmax(axis=0)
             sources = places @ inflow / np.maximum(inflow.sum(axis=0), 1)
             order = np.lexsort((sources, places[parents]))
             splits = [
-                Split(a, b, float(partition.separation[a, b]))
+                Split(a, b, float(own.separation[a, b]))
                 for a, b in pairwise(order.tolist())
                 if parents[a] == parents[b]
             ]
-        levels.append(Level(partition, order, colours[i], inflow, splits))
+        levels.append(Level(own, order, colours[i], inflow, splits))
     return levels
 
 

@@ -179,7 +179,7 @@ def _doubtful_rows(
 def _number_of_clusters(project: Project, model: GMCM, view: View, plane: Projection) -> Section:
     found = splits.partitions(model, model_columns(model, project.frame)[view.included])
     table, K = reporting.fit_by_count(model, found), model.mixture_.n_components
-    text = "Lower BIC and ICL are better."
+    text = reporting.fit_note(model)
     if len(found) == 1:
         return Section("Number of clusters", f"Only this number was fitted. {text}", table)
     levels, criterion = (

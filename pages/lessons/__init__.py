@@ -19,6 +19,7 @@ _FILES = (
     "reproducibility",
     "ties",
     "components",
+    "marginals",
 )
 
 LESSONS: list[Lesson] = [import_module(f"{__name__}.{name}").LESSON for name in _FILES]

@@ -117,6 +117,6 @@ $$
 $$
 
 so the copula density is 1 everywhere. The ranks fill the square evenly, and any agreement that
-the GMCM reaches is luck. A histogram of each feature shows when this is the case.
+the GMCM reaches is luck. Lesson 11 shows how fitted marginals find such clusters.
 """,
 )

@@ -94,18 +94,24 @@ def picture(project: Project, run: NamedRun[GMCM]) -> None:
         merging.controls(project, run)
     with st.expander("Table of fit"):
         grid(reporting.fit_by_count(model, found), "The fit of each number of clusters", len(found))
-        st.caption("Lower BIC and ICL are better. An entropy of 1 means that every row is certain.")
+        st.caption(reporting.fit_note(model))
 
 
 def _partitions(project: Project, run: NamedRun[GMCM]) -> list[splits.Partition]:
-    """Kept for the search, so that a switch among its solutions does not wait for them."""
-    search = (project.run_named(run.fit_name) or run).history[0]
+    """Those of the search, but for the number on show, which may have been fitted further."""
+    search, shown = (project.run_named(run.fit_name) or run).history[0], run.history[0]
 
     def compute() -> list[splits.Partition]:
         with st.spinner("Following the rows from each number of clusters to the next"):
             return splits.partitions(search.model, project.fitted_table(search))
 
-    return current().remember("partitions", search, compute)
+    found = current().remember("partitions", search, compute)
+    if shown is search:
+        return found
+    own = current().remember(
+        "partition", shown, lambda: splits.partition(shown.model, project.fitted_table(shown))
+    )
+    return [own if other.n_clusters == own.n_clusters else other for other in found]
 
 
 def other_numbers(space: Workspace, project: Project, run: NamedRun[GMCM]) -> None:
@@ -132,7 +138,6 @@ def _switcher(project: Project, run: NamedRun[GMCM]) -> None:
         format_func=titles.__getitem__,
         key="switched_count",
         on_change=lambda: project.switch_count(run, st.session_state["switched_count"]),
-        help="Every number that the search tried is kept, so this needs no refit.",
         width=230,
         label_visibility="collapsed",
     )

@@ -18,6 +18,7 @@ from pages.lessons import (
     copula,
     degeneracy,
     identifiability,
+    marginals,
     plain_mixture,
     reproducibility,
     starts,
@@ -247,3 +248,11 @@ def test_components_improve_the_fit_but_only_groups_are_hills(table, K, hills):
     assert ndimage.label(peaks, np.ones((3, 3)))[1] == hills
     assert (model.verdict_ == "distinct") == (hills > 1)
     assert K == 1 or components.gains(model)[K - 1] > 50
+
+
+@pytest.mark.parametrize("shape", marginals.SHAPES)
+def test_only_fitted_marginals_see_groups_that_differ_in_one_feature(shape):
+    apart, together = marginals.compute(6, shape), marginals.compute(0, shape)
+    assert (apart.on_ranks.verdict_, apart.on_values.verdict_) == ("none", "distinct")
+    assert (marginals.found(apart.on_values) == marginals._TRUTH).mean() > 0.98
+    assert together.on_values.verdict_ == "none"
