@@ -107,16 +107,20 @@ def stability_word(overlap: float) -> str:
 
 
 def stability_sentence(stability: Stability, names: Sequence[str] = ()) -> str:
-    overlaps, refits = stability.clusters, counted(stability.n_resamples, "refitted resample")
-    weak = [k for k in overlaps.argsort().tolist() if overlaps[k] < STABLE]
-    if not weak:
-        if stability.n_resamples < FEW_RESAMPLES:
-            return f"The clusters held over {refits}, which is too few to call them stable."
-        return f"Every cluster is stable over {refits} (lowest overlap {overlaps.min():.2f})."
-    shown = ", ".join(f"{_short(k, names)} ({overlaps[k]:.2f})" for k in weak[:_LISTED])
-    more = f" and {len(weak) - _LISTED} more" if len(weak) > _LISTED else ""
-    subject = f"clusters {shown}{more} fall" if len(weak) > 1 else f"cluster {shown} falls"
-    return f"Over {refits}, {subject} short of the overlap of {STABLE} that counts as stable."
+    scores, refits = stability.clusters, counted(stability.n_resamples, "refitted resample")
+    weak = [k for k in scores.argsort().tolist() if scores[k] < STABLE]
+    if weak:
+        shown = ", ".join(f"{_short(k, names)} ({scores[k]:.2f})" for k in weak[:_LISTED])
+        more = f" and {len(weak) - _LISTED} more" if len(weak) > _LISTED else ""
+        subject = f"clusters {shown}{more} fall" if len(weak) > 1 else f"cluster {shown} falls"
+        sentence = f"Over {refits}, {subject} short of the score of {STABLE} that counts as stable."
+    elif stability.n_resamples < FEW_RESAMPLES:
+        sentence = f"The clusters held over {refits}, which is too few to call them stable."
+    else:
+        sentence = f"Every cluster is stable over {refits} (lowest score {scores.min():.2f} of 1)."
+    if stability.n_failed:
+        sentence += f" Left out, since they could not be refitted: {stability.n_failed} more."
+    return sentence
 
 
 def count_rule(model: GMCM) -> str:

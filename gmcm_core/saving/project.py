@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gmcm_core import columns
-from gmcm_core.columns.orders import with_orders
+from gmcm_core.columns.orders import given_orders, with_orders
 from gmcm_core.measurement import width
 from gmcm_core.reading import Table, read_quietly
 
@@ -278,7 +278,9 @@ class Project:
         if search and search.model.mixture_.n_components == K:
             name = base
         elif not self.run_named(name):
-            model = run.model.with_n_components(K, self.fitted_table(run))
+            # This may fit again, so words need the orders that the search had them in.
+            table = with_orders(self.fitted_table(run), given_orders(self.frame, run.model.levels_))
+            model = run.model.with_n_components(K, table)
             searched, notes = run.settings["n_components"], Notes()
             fitted = run.history[0]
             new = replace(

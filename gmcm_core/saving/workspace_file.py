@@ -19,7 +19,7 @@ from gmcm_core.reading.table import Guess, Taken
 from gmcm_core.saving import additions, idr_runs
 from gmcm_core.saving.project import Dataset, NamedRun, Project
 from gmcm_core.saving.recognition import MANIFEST
-from gmcm_core.saving.runs import describe, restore, rows_from
+from gmcm_core.saving.runs import describe, restore
 from gmcm_core.storage import Format, FormatError
 
 WORKSPACE = Format("gmcm-workspace", 3, "workspace")
@@ -168,7 +168,7 @@ def _describe(run: NamedRun[Any], model: dict[str, Any]) -> dict[str, Any]:
 
 
 def _restore(fields: dict[str, Any], frame: pd.DataFrame) -> NamedRun[Any]:
-    part = rows_from(fields["part"], len(frame)) if fields.get("part") else None
+    part = additions.rows_from(fields["part"], len(frame)) if fields.get("part") else None
     table = frame[fields["features"]].iloc[slice(None) if part is None else part]
     model: Any = restore(fields["model"], table)
     name, kind, start = fields["name"], fields["kind"], fields["start_column"]

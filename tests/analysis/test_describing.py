@@ -118,7 +118,7 @@ def test_a_few_refits_call_no_cluster_stable():
         return verdicts.stability_sentence(Stability(np.array(overlaps), np.ones(9), n_resamples))
 
     assert "too few" in sentence([1, 0.9], 9)
-    assert "stable over 10 refitted resamples (lowest overlap 0.90)" in sentence([1, 0.9], 10)
+    assert "stable over 10 refitted resamples (lowest score 0.90 of 1)" in sentence([1, 0.9], 10)
     assert "cluster 2 (0.40) falls short" in sentence([1, 0.4], 2)
 
 

@@ -2,13 +2,14 @@ import io
 import json
 import tomllib
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from gmcm_core import Reproducibility, read_table
+from gmcm_core import GMCM, Reproducibility, read_table
 from gmcm_core.measurement.bounds import bounds_of
 from gmcm_core.saving import workspace_file
 from gmcm_core.saving.project import Dataset, NamedRun, Project
@@ -147,3 +148,19 @@ def test_whatever_is_saved_opens_and_may_be_uploaded(project, monkeypatch):
     monkeypatch.setattr(workspace_file, "MAX_WORKSPACE_BYTES", size - 1)
     with pytest.raises(ValueError, match="larger than the limit"):
         workspace_bytes(project)
+
+
+@pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
+def test_another_number_of_clusters_keeps_the_users_order_of_words(flowers):
+    sizes = pd.qcut(flowers["petal_width"], 3, ["wee", "fair", "big"]).astype(object)
+    source = flowers.assign(petal_width=sizes).dropna().to_csv(index=False).encode()
+    project = Project.begin(Dataset.read(source, "flowers.csv"))
+    project.order(["petal_width"], ["wee", "fair", "big"])
+    model = GMCM([1, 2], init="kmeans", covariance_type="tied", ties="average")
+    model.fit(project.ordered(project.features))
+    (other,) = model.clustering_.others
+    unfinished = replace(other, solution=other.solution.with_status("screened"))
+    model._adopt(replace(model.clustering_, others=(unfinished,)))
+    project.runs = (NamedRun("Fit 1", "fit", model),)
+    project.switch_count(project.shown, other.solution.n_components)
+    assert project.shown.model.levels_ == {"petal_width": ["wee", "fair", "big"]}

@@ -60,6 +60,7 @@ def _live_scores(counts: pd.DataFrame, criterion: str) -> None:
 
 def picture(project: Project, run: NamedRun[GMCM]) -> None:
     """How the clusters of a search split. A click on a column puts that number on show."""
+    _switch_if_asked(project, run)
     model, K = run.model, run.model.mixture_.n_components
     view, _ = results.view_of(project, run)
     found = _partitions(project, run)
@@ -73,7 +74,7 @@ def picture(project: Project, run: NamedRun[GMCM]) -> None:
 
     def clicked(selection: dict[str, Any]) -> None:
         for point in selection["points"][:1]:
-            project.switch_count(run, int(np.ravel(point["customdata"])[0]))
+            _ask_for(int(np.ravel(point["customdata"])[0]))
 
     with st.container(gap=None):
         chart(figure, "counts", "How the clusters split", clicked, selection_mode="points")
@@ -82,8 +83,8 @@ def picture(project: Project, run: NamedRun[GMCM]) -> None:
                 st.button(
                     counted(number, "cluster"),
                     f"show_{number}",
-                    on_click=project.switch_count,
-                    args=(run, number),
+                    on_click=_ask_for,
+                    args=(number,),
                     type="primary" if number == K else "secondary",
                     width="stretch",
                 )
@@ -95,6 +96,18 @@ def picture(project: Project, run: NamedRun[GMCM]) -> None:
     with st.expander("Table of fit"):
         grid(reporting.fit_by_count(model, found), "The fit of each number of clusters", len(found))
         st.caption(reporting.fit_note(model))
+
+
+def _ask_for(K: int) -> None:
+    st.session_state["wanted_count"] = K
+
+
+def _switch_if_asked(project: Project, run: NamedRun[GMCM]) -> None:
+    """Outside the callback, so that the wait for an unfinished fit shows where the click was."""
+    if K := st.session_state.pop("wanted_count", None):
+        with st.spinner(f"Finishing the fit of {counted(K, 'cluster')}", show_time=True):
+            project.switch_count(run, K)
+        st.rerun()
 
 
 def _partitions(project: Project, run: NamedRun[GMCM]) -> list[splits.Partition]:
@@ -128,6 +141,7 @@ def other_numbers(space: Workspace, project: Project, run: NamedRun[GMCM]) -> No
 
 def _switcher(project: Project, run: NamedRun[GMCM]) -> None:
     """Put another of the search's solutions on show."""
+    _switch_if_asked(project, run)
     titles = verdicts.count_titles(run.model.counts_)
     st.session_state["switched_count"] = K = run.model.mixture_.n_components
     if run.before:
@@ -137,7 +151,7 @@ def _switcher(project: Project, run: NamedRun[GMCM]) -> None:
         list(titles),
         format_func=titles.__getitem__,
         key="switched_count",
-        on_change=lambda: project.switch_count(run, st.session_state["switched_count"]),
+        on_change=lambda: _ask_for(st.session_state["switched_count"]),
         width=230,
         label_visibility="collapsed",
     )
