@@ -10,7 +10,7 @@ import pandas as pd
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.new_rows import codes_note, differences, measured_codes, missing_codes
 from gmcm_core.reading.notes import list_in_quotes
-from gmcm_core.reading.table import Table
+from gmcm_core.reading.table import Table, Taken
 
 
 def read_for_model(
@@ -33,6 +33,8 @@ def read_for_model(
         table = read(**{**given, **changes})
     notes, warnings = [], []
     if "compensate" in changes:
+        unexplained = {guess.note for guess in table.guesses if guess.kind is Taken.UNCOMPENSATED}
+        table = replace(table, notes=tuple(n for n in table.notes if n not in unexplained))
         notes.append(
             "The model has no record of being fitted to compensated values, so these events were "
             "left as measured too. If its own were compensated, turn compensation on."

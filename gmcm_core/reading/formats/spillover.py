@@ -59,7 +59,7 @@ def compensate(
         Taken.COMPENSATED,
         f"{counted(len(positions), 'channel')} were compensated with the file's spillover matrix, "
         "so values below 0 are to be expected.",
-        "For the events as measured, turn compensation off.",
+        "For the events as measured, turn compensation off (compensate=False, --no-compensate).",
         recodes=wanted is None,
     )
     return positions, True
