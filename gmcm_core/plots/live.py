@@ -20,7 +20,7 @@ _SYMBOLS = ("circle", "rect", "diamond", "triangle")  # those of `style.SYMBOLS`
 _AXIS = {"type": "value", "nameLocation": "middle"}
 _LEGEND = {"top": 0, "left": 0, "type": "scroll", "selectedMode": False} | {
     "itemStyle": {"opacity": 0},
-    "textStyle": {"fontSize": 13},
+    "textStyle": {"fontSize": 13, "lineHeight": 16},
 }
 _GRID = {"left": 10, "right": 20, "top": 55, "bottom": 10}
 

@@ -20,9 +20,11 @@ from pages.shared.widgets.text import safe
 
 _REPLAY_SECONDS = 8
 _HEIGHT = 400
+_PASSED_OVER = "Higher is a closer fit, but not always a better clustering. The red run was chosen."
 _LINES = (
-    "Each line is one run, with its own start or cluster shape. A simpler shape can win with a "
-    "lower likelihood. Only runs on the same rows, with as many clusters, share the chart."
+    "Each line is one run, with its own start or cluster shape. Flexible shapes always fit more "
+    "closely, so the search weighs a run's simplicity too, and how far it agrees with the others. "
+    "Only runs on the same rows, with as many clusters, share the chart."
 )
 
 
@@ -104,4 +106,6 @@ def _charts(moment: Moment, plane: Projection, labels: np.ndarray) -> None:
     with right:
         spec = live_plots.traces(moment.runs, leader=moment.leader)
         changing_chart(spec, "live_trace", "Log-likelihood of each run", _HEIGHT)
-        caption(captions.TRACE, _LINES)
+        highest = max(run[-1].log_likelihood for run in moment.runs)
+        passed_over = highest > moment.step.log_likelihood + 1
+        caption(_PASSED_OVER if passed_over else captions.TRACE, _LINES)
