@@ -258,7 +258,9 @@ class Project:
         return chosen if isinstance(chosen, int) and chosen < min(len(self.frame), p) else "auto"
 
     def fitted_table(self, run: "NamedRun[Any]") -> pd.DataFrame:
+        """With its words in the orders that the run had, so that it can be fitted again."""
         table = self.frame[run.features]
+        table = with_orders(table, given_orders(table, getattr(run.model, "levels_", {})))
         return table if run.part is None else table.iloc[run.part]
 
     def whole_of(self, run: "NamedRun[GMCM]") -> "NamedRun[GMCM] | None":

@@ -30,7 +30,9 @@ def test_an_order_reaches_the_fit_the_workspace_and_the_script(survey, tmp_path,
     assert overview["Kind"].tolist() == ["Rating", "Rating", "Yes or no", "Rating"]
     assert overview["Order"].tolist()[2:] == ["No < Yes", "S < M < L"]
     survey.set("ordered_column", "Borrows books").press("Reverse it")
-    assert "took part in the fit" in survey.go("fit").press("Fit").finish().text
+    assert "took part in the fit" in survey.go("fit").set("clusters", 3).press("Fit").finish().text
+    again = survey.project.fitted_table(survey.project.shown)  # as another K is fitted to it
+    assert again["size"].cat.categories.tolist() == survey.project.orders["size"]
     model = survey.project.shown.model
     assert (model.levels_["size"], model.levels_["Borrows books"][0]) == (SIZES, "Always")
 
@@ -50,7 +52,7 @@ def test_an_order_reaches_the_fit_the_workspace_and_the_script(survey, tmp_path,
 
 @pytest.mark.filterwarnings("ignore:Graph is not fully connected")
 def test_every_comparison_takes_words_and_gaps(survey):
-    survey.project.settings |= {"max_iter": 20, "most_clusters": 3}
+    survey.project.settings |= {"clusters": 3, "max_iter": 20, "most_clusters": 3}
     survey.go("fit").press("Fit").finish().go("compare")
     survey.set("race_starts", ["From a column"]).press("Race 2").finish()
     assert "2 runs reached" in survey.text
