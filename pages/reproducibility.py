@@ -12,8 +12,8 @@ from pages.shared.widgets.controls import sections
 st.title("Reproducibility")
 st.write(
     "You ran an experiment twice or more on the same genes, peaks or other items. Which findings "
-    "hold up? This page picks the rows that score strongly every time, and estimates what share of "
-    "those picks are flukes: the irreproducible discovery rate, or IDR."
+    "hold up? This page picks, or “calls”, the rows that score strongly every time, and estimates "
+    "what share of those calls are flukes: the irreproducible discovery rate, or IDR."
 )
 space = current()
 loading.serve_request(space)

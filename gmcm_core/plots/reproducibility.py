@@ -21,7 +21,8 @@ def calls_colouring(model: Reproducibility, threshold: float, rate: str) -> Colo
     colouring = Colouring.by_call(model.reproducible(threshold, rate))
     if not (contradicted := model.contradicted(threshold, rate)).any():
         return colouring
-    values, names = np.where(contradicted, 1, colouring.values), ["Reproducible", "Opposite signs"]
+    values = np.where(contradicted, 1, colouring.values)
+    names = ["Reproducible", "Strong, but opposite"]
     return replace(colouring, values=values, names=names, palette_indices=[0, 1])
 
 
@@ -74,7 +75,7 @@ def calls_curve(model: Reproducibility, threshold: float, rate: str) -> go.Figur
     figure = go.Figure([curve, here], {"showlegend": False})
     figure.update_traces(
         line_color=style.colour(0),
-        marker={"color": style.colour(1), "size": 12},
+        marker={"color": style.colour(0), "size": 12},
         hovertemplate="%{y:,} rows below %{x:.3f}<extra></extra>",
     )
     style.finish(figure, f"Threshold on {rate} IDR", "Rows called")

@@ -108,9 +108,7 @@ def _pictures(
             figure = reproducibility.calls_view(model, space, pair, drawn)
             chart(figure, f"idr_{space}", f"Calls: {space}")
     st.caption(f"{captions.CALLS} {captions.sampled(len(drawn.rows), len(project.frame))}")
-    *effects, curve, numbers = st.columns(
-        [1, 1, 1] if signs else [1, 2], vertical_alignment="center"
-    )
+    *effects, curve, numbers = st.columns([1, 1, 1] if signs else [1, 2])
     for column in effects:
         with column:
             figure = reproducibility.effects_view(project.frame[signs], drawn)

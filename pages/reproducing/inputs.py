@@ -125,7 +125,7 @@ def choose_model(project: Project, columns: list[str], evidence: str, hint: str)
             tie = kept(project, "idr_best_summit", False)
             groups = "region" if st.checkbox("Best IDR of each peak", help=_SUMMITS, **tie) else ""
     if signs:
-        hint += f" Rows whose signs differ between {listed(signs)} are not called."
+        hint += f" Rows with opposite signs in {listed(signs)} are not called."
     st.caption(hint)
     noise = "correlated" if correlated else "independent"
     return Choices(columns, evidence, noise, Given(signs, groups))

@@ -79,7 +79,7 @@ def test_signs_and_correlated_noise_are_switched_and_saved(session, opposite_stu
     model = session.run().press("Match the files").press("Analyse").finish().project.idr_shown.model
     assert f"of which {model.contradicted().sum()} would otherwise be called" in session.text
     charts = [chart.proto.spec for chart in session.app.get("plotly_chart")]
-    assert any("log2FoldChange_two" in spec and "Opposite signs" in spec for spec in charts)
+    assert any("log2FoldChange_two" in spec and "but opposite" in spec for spec in charts)
     saved = open_workspace(workspace_bytes(session.project)).idr_shown
     assert saved.model.contradicted().tolist() == model.contradicted().tolist()
     script = idr_script(session.project.dataset, saved, 0.05, "adjusted")
