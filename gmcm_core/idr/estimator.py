@@ -208,14 +208,7 @@ class Reproducibility(SteppedFit, BaseEstimator):
     def contradicted(self, threshold: float = 0.05, rate: str = "adjusted") -> np.ndarray:
         """The rows that `reproducible` would call if their `signs` did not disagree.
 
-        Parameters
-        ----------
-        threshold : float, default=0.05
-        rate : {"adjusted", "local"}, default="adjusted"
-
-        Returns
-        -------
-        ndarray of bool, of shape (n_rows,)
+        It takes the same arguments, and returns a boolean array of shape (n_rows,).
         """
         check_is_fitted(self)
         return _below(self.judgement_.unsigned, threshold, rate) & self.discordant_

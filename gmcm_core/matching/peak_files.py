@@ -109,7 +109,8 @@ class PeakFile:
             return f"column {asked}" if self.format.plain_p else next(named, f"column {asked}")
         raise ValueError(
             f"{self.name} cannot be ranked by “{asked}”. Choose "
-            f"{''.join(f'{key}, ' for key in offered)}a column's number from {first} to {width}."
+            f"{''.join(f'{key}, ' for key in offered)}{'or ' if offered else ''}a column's number "
+            f"from {first} to {width}."
         )
 
     def column_of(self, rank: str) -> int:
@@ -143,6 +144,8 @@ def choose_rank(files: Sequence[PeakFile], asked: Sequence[str | None]) -> tuple
     """The score that all files are ranked by, and notes on the defaults that were passed over."""
     offers = []
     for file, own in zip(files, asked, strict=True):
+        if file.cells.shape[1] < 4:  # which is enough only for a peak list
+            raise ValueError(f"{file.name} needs a score in each line, after the end.")
         if not own and not file.format.scores:
             raise UnclearColumns(_unknown_format(file))
         offers.append([file.rank_named(own)] if own else list(file.format.scores))
@@ -188,8 +191,8 @@ def _cells(text: bytes, name: str) -> pd.DataFrame:
         raise ValueError(
             f"{name} is not a file of peaks: its lines differ in their columns."
         ) from error
-    if cells.shape[1] < 4:
-        raise ValueError(f"{name} needs a chromosome, a start, an end and a score in each line.")
+    if cells.shape[1] < 3:
+        raise ValueError(f"{name} needs a chromosome, a start and an end in each line.")
     return cells
 
 

@@ -196,3 +196,5 @@ def test_each_listed_peak_takes_the_peak_with_the_nearest_summit_in_its_chain():
     frame = matched(first, second, peak_list=listed.encode()).table.frame
     found = frame[["start", "summit", "signal.value", "rep1_signal.value", "rep2_signal.value"]]
     assert found.to_numpy().tolist() == [[100, 280, 60, 2, 5], [100, 20, 70, 1, 3]]
+    bare = matched(first, second, peak_list=b"chr1\t100\t400\n")
+    assert bare.scores.to_numpy().tolist() == [[2, 3]]
