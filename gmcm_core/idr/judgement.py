@@ -6,15 +6,13 @@ import numpy as np
 
 from gmcm_core.copula.threads import one_blas_thread
 from gmcm_core.estimators.fitted import convergence_warnings
-from gmcm_core.fitting.driver import RunResult, Stopped, StopSignal, checkpoint_for, drain
-from gmcm_core.fitting.options import RunOptions
+from gmcm_core.fitting.driver import RunResult, Stopped, StopSignal, checkpoint_for
 from gmcm_core.idr import misfit
 from gmcm_core.idr.agreement import common_correlation
 from gmcm_core.idr.annotations import Annotations
 from gmcm_core.idr.evidence import Evidence
-from gmcm_core.idr.model import DEFAULT_STARTS, Signal
+from gmcm_core.idr.model import DEFAULT_STARTS, FAINT_MEAN, Signal
 from gmcm_core.idr.profile import CORRELATED, LI, NOISE_CORRELATION, WEIGHT, Fit, Surface
-from gmcm_core.idr.race import fit_signal
 from gmcm_core.idr.rates import USUAL_THRESHOLD, Rates, false_share
 from gmcm_core.wording import counted, quoted
 
@@ -24,8 +22,8 @@ VERDICTS = {
     "is called.",
     "diffuse": "No reproducible signal stands out: the experiments agree over all rows alike, as "
     "a bias that they share would make them, so no row is called.",
-    "throughout": "The experiments agree throughout: under 5% of the rows can be independent "
-    "noise, so all but the weakest 5% are called at 0.05.",
+    "throughout": "The experiments agree throughout: under 5% of the rows appear to be "
+    "independent noise, so all but the weakest 5% are called at 0.05.",
     "unfinished": "The analysis was stopped before its rates could be checked, so no row is "
     "called. Run it to the end.",
 }
@@ -134,10 +132,6 @@ class _Checks:
         self._li = surface.best(LI, fitted, () if searched else DEFAULT_STARTS.values())
         self._uniform = surface.without_noise(common_correlation(evidence.points))
         self._correlation = self._uniform.signal.correlation
-        if not searched and not self._beats_uniform(self._li, _LI_TEST):
-            # So flat a likelihood has many maxima, and the method must not decide among them.
-            usual = drain(fit_signal(evidence.fitted, DEFAULT_STARTS, RunOptions(), stop))
-            self._li = surface.best(LI, Signal.of(usual.mixture.components))
 
     def with_li(self) -> _Calls:
         best = self._li
@@ -147,7 +141,10 @@ class _Checks:
         if no_groups and self._correlation < _MODERATE:
             return self._no_calls("diffuse")
         limit = self._surface.upper_limit(WEIGHT, LI, best).signal
-        bound = limit.null_weight / (1 - _UNCALLED)
+        # The false share if all but the weakest rows are called, and they hold all the noise.
+        estimate, bound = (s.null_weight / (1 - _UNCALLED) for s in (best.signal, limit))
+        if bound <= _TOLERATED and not self._beats_uniform(best, _LI_TEST):
+            bound = bound if bound < USUAL_THRESHOLD else estimate  # the rule of `_cautious`
         if bound < USUAL_THRESHOLD and self._correlation >= _MODERATE:
             rates = _throughout(self._evidence, self._rates(limit), bound)
             return _Calls("throughout", rates, limit.null_weight)
@@ -193,7 +190,7 @@ class _Checks:
         weight, n = best.signal.null_weight, len(self._evidence.fitted)
         degenerate = weight < _NO_NOISE or min(weight, 1 - weight) * n < _LEAST_ROWS
         # A signal that is no stronger than the noise could change places with it.
-        unlabelled = best.signal.mean < misfit.FAINT
+        unlabelled = best.signal.mean < FAINT_MEAN
         if degenerate or unlabelled or not self._beats_uniform(best, _CORRELATED_TEST):
             return best, []
         profiled = WEIGHT, NOISE_CORRELATION

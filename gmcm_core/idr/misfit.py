@@ -8,12 +8,11 @@ from scipy.special import ndtri
 from gmcm_core.copula.blocks import Checkpoint
 from gmcm_core.idr.agreement import CLEAR_Z, asymmetry, odd_one_out
 from gmcm_core.idr.evidence import MIN_ROWS, Evidence
-from gmcm_core.idr.model import DEFAULT_STARTS, Signal
+from gmcm_core.idr.model import DEFAULT_STARTS, FAINT_MEAN, Signal
 from gmcm_core.idr.profile import LI, Surface
 from gmcm_core.search.policy import POLICY
 
 # The thresholds below are conventions, which docs/reproducibility.md lists.
-FAINT = 0.1  # standard deviations of the noise
 _MUCH_BETTER = 10.0  # log-likelihood units
 _UNRELATED = 0.1  # a correlation
 _SKEWED, _SKEW_Z = 0.15, 3  # a skewness, and its z-score
@@ -73,7 +72,7 @@ def of_the_calls(best: Signal, like_one_correlation: bool) -> Misfits:
         found[Misfit.ONE_CORRELATION] = (
             "No group of rows stands out: one correlation for all rows fits as well."
         )
-    if best.mean < FAINT:
+    if best.mean < FAINT_MEAN:
         found[Misfit.FAINT_SIGNAL] = (
             "The rows that agree are no stronger than the noise, so the calls say little about "
             'significance. If the scores have signs, try evidence="absolute".'

@@ -22,6 +22,7 @@ UNITS = np.array([4.0, 5.0, 3.0, 4.0, 2.5])
 # collapsing onto a few rows with equal ranks, which would leave all the others to the signal.
 MAX_NOISE_CORRELATION = 0.95
 _FIRST_NOISE_CORRELATION = 0.1  # a climb cannot leave 0, where `Signal.at` is flat
+FAINT_MEAN = 0.1  # in standard deviations of the noise: such a signal is no stronger than it
 _EDGE = 1e-6  # keeps the correlation off its limits, where the likelihood can be infinite
 
 
@@ -75,6 +76,13 @@ class Signal(NamedTuple):
         """These parameters as a start for Li's model, or for the one with correlated noise."""
         noise = max(self.noise_correlation, _FIRST_NOISE_CORRELATION) if correlated else 0.0
         return self._replace(noise_correlation=noise)
+
+    def restart(self) -> "Signal | None":
+        """Where to climb again from, if a climb that ended here may be stuck.
+
+        `at` is flat near a mean of 0, so a step that overshoots to there does not come back.
+        """
+        return self._replace(mean=1.0) if self.mean < FAINT_MEAN else None
 
     def components(self, p: int, xp: ModuleType = np) -> Components:
         """The mixture for p experiments, in arrays of `xp`: NumPy, or `jax.numpy`."""

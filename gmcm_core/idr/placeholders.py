@@ -5,16 +5,15 @@ a floor merely cuts off the weakest noise, taking them all out would leave a hol
 none of them is called, and the fit keeps as many as independent experiments would give.
 """
 
-from itertools import combinations
+from itertools import combinations, starmap
 
 import numpy as np
-
-from gmcm_core.idr.agreement import CLEAR_Z
 
 _SPIKE = 5  # times the count of the values beside it, which rounding does not give
 _SHARED = 0.25  # of the cells that hold a pseudo-count, those in rows that hold it throughout
 _ROUNDS, _SETTLED = 1000, 0.001
-_PASSES = 3  # over the pairs of experiments: thinning one pair changes what the others expect
+_EXCESS_Z = 2  # low, since thinning an excess that is only chance costs a little power and no more
+_PASSES = 20  # at most, over all pairs: thinning one pair changes what the others expect
 
 
 def find_placeholders(strength: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -41,9 +40,10 @@ def find_placeholders(strength: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _shared_by_pairs(strength: np.ndarray, out: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Find the placeholders that two experiments share clearly more often than by chance.
+    """Find the placeholders that two experiments share more often than by chance.
 
-    Gives those cells, (n, p), and the rows that are `out` of the fit once the excess is too.
+    Gives those cells, (n, p), and the rows that are `out` of the fit once the excess is too. If one
+    pair has a clear excess, all are thinned: a few such rows, being the very weakest, sway a fit.
     """
     out, shared = out.copy(), np.zeros(strength.shape, dtype=bool)
     tied = [j for j, column in enumerate(strength[~out].T) if _may_hold_placeholder(column)]
@@ -54,18 +54,24 @@ def _shared_by_pairs(strength: np.ndarray, out: np.ndarray) -> tuple[np.ndarray,
     ]
     # Thinning evenly along this order spares strong and weak rows alike, however they are sorted.
     order = np.lexsort(np.sort(strength, axis=1).T) if stacks else np.arange(0)
+
+    def excess(pair: list[int], values: np.ndarray) -> tuple[np.ndarray, int]:
+        """Which rows beyond chance hold both values, and how many hold them in all."""
+        held = strength[:, pair] == values
+        both = held.all(axis=1)
+        stack, others = order[(both & ~out)[order]], ~both & ~out
+        kept = _by_chance(strength[:, pair][others], held[others], len(stack))
+        evenly = (2 * np.arange(kept) + 1) * len(stack) // max(2 * kept, 1)
+        return np.delete(stack, evenly), len(stack)
+
+    if not any(len(rows) > _EXCESS_Z * np.sqrt(size) for rows, size in starmap(excess, stacks)):
+        return shared, out
     for _ in range(_PASSES):
         before = out.sum()
         for pair, values in stacks:
-            held = strength[:, pair] == values
-            both = held.all(axis=1)
-            stack, others = order[(both & ~out)[order]], ~both & ~out
-            kept = _by_chance(strength[:, pair][others], held[others], len(stack))
-            if len(stack) - kept > CLEAR_Z * np.sqrt(len(stack)):
-                out[np.delete(stack, (2 * np.arange(kept) + 1) * len(stack) // (2 * kept or 1))] = (
-                    True
-                )
-                shared[np.ix_(both, pair)] = True
+            if len(rows := excess(pair, values)[0]):
+                out[rows] = True
+                shared[:, pair] |= (strength[:, pair] == values).all(axis=1, keepdims=True)
         if out.sum() == before:
             break
     return shared, out

@@ -73,6 +73,9 @@ class Surface:
             if sample is self or _height(leader) > _height(sample._climb(fit.vector, free)) + _GAIN:
                 other = self._climb(leader.vector, free)
                 fit = other if _height(other) > _height(fit) + _GAIN else fit
+        if again := fit.signal.restart():
+            start = again.as_start(NOISE_CORRELATION in free).vector(self._p)
+            fit = max(fit, self._climb(start, free), key=_height)
         return fit._replace(curvature=self._curvature_at(fit.vector))
 
     def without_noise(self, correlation: float) -> Fit:

@@ -1,6 +1,7 @@
 """The race among the starts of the reproducibility model, on the stages that clustering uses."""
 
 from collections.abc import Generator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -8,7 +9,14 @@ import numpy as np
 
 from gmcm_core.copula.intervals import Ranks
 from gmcm_core.copula.mixture import Components
-from gmcm_core.fitting.driver import NOT_FINITE, RunResult, Step, StopSignal, checkpoint_for
+from gmcm_core.fitting.driver import (
+    NOT_FINITE,
+    RunResult,
+    Step,
+    Stopped,
+    StopSignal,
+    checkpoint_for,
+)
 from gmcm_core.fitting.options import RunOptions
 from gmcm_core.fitting.problem import Problem
 from gmcm_core.idr.model import Signal, SignalParameters
@@ -28,6 +36,22 @@ def fit_signal(
 
     `correlated` frees the correlation of the noise, which only the exact method can fit.
     """
+    result = yield from _race(u, starts, options, stop, correlated)
+    again = Signal.of(result.mixture.components).restart()
+    if again and options.method == "exact" and result.status == "converged":
+        with suppress(Stopped):  # the checks see the stop too
+            second = yield from _race(u, {"second try": again}, options, stop, correlated)
+            return max(result, second, key=lambda run: run.objective)
+    return result
+
+
+def _race(
+    u: Ranks,
+    starts: dict[str, Signal],
+    options: RunOptions,
+    stop: StopSignal | None,
+    correlated: bool,
+) -> Generator[Step, None, RunResult]:
     p, workers, check = u.shape[1], Workers(stop), checkpoint_for(stop)
     table = Problem(u, check=check, constrain=partial(_constrained, p))
     entrants = [

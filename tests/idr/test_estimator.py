@@ -232,3 +232,11 @@ def test_pseudo_em_keeps_the_correlation_inside_its_limits(sign):
 
 def test_the_example_in_the_docstring_runs():
     assert doctest.testmod(estimator) == (0, 9)
+
+
+@pytest.mark.parametrize("seed", [2, 4])
+def test_a_rare_weak_signal_is_not_left_at_a_mean_of_zero(seed):
+    signal = Signal(0.95, 1, 1, 0.6)
+    model = Reproducibility().fit(replicates(2000, 4, signal, seed)[0])
+    at_the_truth = copula_log_density(model.ranks_, Mixture(*signal.components(4))).sum()
+    assert model.log_likelihood_ >= at_the_truth and model.mean_ > 0.5
