@@ -35,7 +35,9 @@ def compute(levels: int, gaps: int) -> Survey:
     opinions = np.random.default_rng(0).multivariate_normal([0, 0], covariance(1, 1, 0.6), ROWS)
     answers = np.floor(ndtr(opinions) * levels)
     answers[: ROWS * gaps // 100, 1] = np.nan
-    return Survey(answers, *(fit(answers, 2, ties=ties) for ties in ("average", "interval")))
+    alike = answers[:, 0] == answers[:, 1]
+    fits = (fit(answers, 2, ties=ties, init=alike.astype(int)) for ties in ("average", "interval"))
+    return Survey(answers, *fits)
 
 
 def boxes(answers: np.ndarray) -> Intervals:
@@ -135,6 +137,7 @@ $$
 
 A probability is at most 1, so no cluster can gain without end, as it can from a density at a
 stack. The evidence is the BIC of one cluster less that of two, and counts from
-{VERY_STRONG_EVIDENCE:g}. On the right, each row is drawn at a random place in its box.
+{VERY_STRONG_EVIDENCE:g}. On the right, each row is drawn at a random place in its box. Both
+fits start with a cluster of the rows that gave the same answer twice, whose stacks lie on a line.
 """,
 )
