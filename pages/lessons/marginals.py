@@ -69,8 +69,8 @@ LESSON = Lesson(
     point="Ranks erase a gap within one feature. A fitted marginal keeps it.",
     idea="Ranks spread every feature evenly, so two humps in one histogram vanish. A **fitted "
     "marginal** instead bends the axis by one smooth curve, which can undo skew but cannot close a "
-    "gap. The price is trust in the values: one group with an odd histogram can pass for two, "
-    "which on ranks it never does.",
+    "gap. The price is trust in the values: one group with an odd histogram can pass for two. "
+    "Ranks are immune to that.",
     illustrate=illustrate,
     try_this="Move the groups apart, and watch the middle histogram: does it ever change? Then "
     "bring them together. How close can they be before the fitted marginals lose them too?",

@@ -18,5 +18,6 @@ def test_a_click_puts_a_number_on_show_and_a_merger_is_undone(visitor):
     visitor.page.get_by_role("button", name="Merge").first.click()
     visitor.page.get_by_role("button", name="Merge these two").click()
     expect(visitor.button("Explore 2 clusters")).to_be_visible()
+    expect(visitor.page.get_by_role("dialog")).to_have_count(0)
     visitor.press("Undo merge")
     expect(visitor.button("Explore 3 clusters")).to_be_visible()

@@ -34,9 +34,10 @@ def _form(project: Project, run: NamedRun[GMCM]) -> None:
 
     def merge() -> None:
         project.merge(run, st.session_state[key])
-        project.settings["shown"], st.session_state["merging"] = run.name, False
+        project.settings["shown"] = run.name
 
-    popover = st.popover("Merge", icon=":material/merge:", key="merging", on_change="rerun")
+    # A merger makes a new run, and so a new popover, which is closed.
+    popover = st.popover("Merge", icon=":material/merge:", key=f"merging_{id(run)}")
     with popover, st.form("merger", border=False, width=360):
         st.selectbox("Clusters to merge", list(pairs), format_func=pairs.__getitem__, key=key)
         st.caption("The pair that runs together most is first. Nothing is refitted.")
