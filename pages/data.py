@@ -29,7 +29,7 @@ else:
     st.write(f"**{named(table.name)}** has {size}.")
     guesses.draw(project)
     if objection := features_objection(project):
-        st.warning(objection, icon=":material/warning:")
+        st.warning(safe(objection), icon=":material/warning:")
     else:
         known = project.groups and f"{named(project.groups)} is taken for the known groups."
         st.caption(f"Features: {listed(project.features)}. {known or ''}")

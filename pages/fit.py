@@ -37,6 +37,7 @@ pressed = top.button(
     disabled=space.busy("fit"),
 )
 if st.session_state.pop("find_clusters", False) or pressed:
+    model.set_params(select_features=st.session_state.pop("select_features", False))
     fits.start(
         space, project, "fit", [NamedRun(fits.next_name(project), "fit", model)], project.features
     )

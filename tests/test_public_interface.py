@@ -13,7 +13,7 @@ READING = (
 )
 SIGNATURES = {
     "GMCM": "n_components covariance_type method init prior_strength ties criterion max_iter tol "
-    "learning_rate inverse random_state reduce marginals",
+    "learning_rate inverse random_state reduce marginals select_features",
     "Reproducibility": "evidence method init max_iter tol learning_rate inverse random_state noise",
     "Mixture": "weights means covariances",
     "copula_log_density": "u mixture",
@@ -31,7 +31,8 @@ FIT_FLAGS = f"{TABLE_FLAGS} --columns --method --seed --report"
 FLAGS = {
     "gmcm": "--port --host --no-browser --version",
     "fit": f"{FIT_FLAGS} -k --clusters --covariance-type --init --prior-strength --ties "
-    "--scheduler --save --latent --order --reduce --criterion --stability --marginals --exclude",
+    "--scheduler --save --latent --order --reduce --criterion --stability --marginals --exclude "
+    "--select-features --weights",
     "predict": f"{TABLE_FLAGS} --latent",
     "idr": f"{FIT_FLAGS} --evidence --threshold --rate --called-only --id --rank "
     "--output-file-type --noise --signs --ignore-signs -p --peak-list --use-best-multisummit-IDR "

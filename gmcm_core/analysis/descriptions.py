@@ -6,6 +6,7 @@ import numpy as np
 
 from gmcm_core.analysis.verdicts import count_rule
 from gmcm_core.analysis.views import View
+from gmcm_core.estimators.categories import unseen_warnings
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import STATUSES, Step
 from gmcm_core.fitting.families import FAMILIES
@@ -65,6 +66,13 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
     if model.reduction_:
         columns, count = model.reduction_.loadings.shape
         reduced["Fitted"] = f"{count} principal components of the {columns:,} columns"
+    if model.clustering_.selection:
+        kept = len(model.selected_features_)
+        reduced["Columns chosen"] = f"{kept:,} of the {model.n_features_in_:,} offered"
+    if model.categories_:
+        reduced["Categories"] = column_list(list(model.categories_))
+    if model.solution_.totals:
+        reduced["Weights"] = f"an effective sample of {model.solution_.n_rows:,.0f} rows"
     return reduced | {
         "Marginals": marginals(model),
         "Clusters": clusters,
@@ -110,7 +118,11 @@ def out_of_range(view: View) -> list[str]:
     ]
     if (more := len(warnings) - _LISTED_COLUMNS) > 0:
         warnings[_LISTED_COLUMNS:] = [f"The same holds for {counted(more, 'more column')}."]
-    return warnings
+    return warnings + unseen_warnings(view.columns.unseen)
+
+
+def columns_of(model: GMCM | Reproducibility) -> list[str]:
+    return list(model.selected_features_ if isinstance(model, GMCM) else model.feature_names_in_)
 
 
 def column_list(names: Sequence[str]) -> str:

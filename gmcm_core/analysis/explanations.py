@@ -7,6 +7,7 @@ import pandas as pd
 
 from gmcm_core.analysis.rules import Rule, find_rule
 from gmcm_core.analysis.views import Columns, sample_rows
+from gmcm_core.measurement.weights import medians, of_rows, quantiles
 
 MEASURED_SHARE = 0.05  # of a group; fewer values say nothing of it, and may be strays
 
@@ -42,21 +43,35 @@ def explain(columns: Columns, inside: np.ndarray, among: np.ndarray) -> Explanat
     group's usual range, and then scores the share of the group in that range less that of the
     others. The figures that are quoted come from every row.
     """
+    columns, weights = columns.with_indicators(), columns.weights
+    among = among if weights is None else among & (weights > 0)
     group, others = np.flatnonzero(inside & among), np.flatnonzero(~inside & among)
     if not len(group) or not len(others):
         return Explanation()
     limit = int(np.clip(_SAMPLE_CELLS // len(columns.names), *_SAMPLE_ROWS))
-    sample = group[sample_rows(len(group), limit)], others[sample_rows(len(others), limit)]
+    sample = _sample(group, limit, weights), _sample(others, limit, weights)
     contrasts, middling = _scores(*(columns.values[rows] for rows in sample))
     strengths = np.maximum(np.abs(contrasts), middling)
+    # A category is described by a level that the group has, rather than by one that it lacks.
+    nominal = np.array([scale.nominal for scale in columns.scales])
+    strengths[nominal] = contrasts[nominal].clip(0)
     telling = np.argsort(-strengths, kind="stable")[:_RULE_COLUMNS].tolist()
     traits = []
-    for j in telling[:_TRAITS]:
+    firsts = pd.Series(telling).groupby([columns.names[j] for j in telling], sort=False).first()
+    for j in firsts.tolist()[:_TRAITS]:
         if strengths[j] >= _NOTABLE:
             side = "high" if contrasts[j] > 0 else "low"
             side = "middling" if middling[j] > abs(contrasts[j]) else side
             traits.append(_trait(columns, j, side, group, others))
     return Explanation(tuple(traits), find_rule(columns, group, others, sample, telling))
+
+
+def _sample(rows: np.ndarray, limit: int, weights: np.ndarray | None) -> np.ndarray:
+    """With weights, a row recurs in proportion to its own."""
+    if weights is None:
+        return rows[sample_rows(len(rows), limit)]
+    reached = weights[rows].cumsum()
+    return rows[reached.searchsorted((np.arange(limit) + 0.5) / limit * reached[-1])]
 
 
 def _scores(own: np.ndarray, rest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -75,34 +90,39 @@ def _scores(own: np.ndarray, rest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.where(judged, contrasts, 0), np.where(judged, middling, 0)
 
 
-def _usual_range(values: np.ndarray) -> np.ndarray:
-    quantiles = pd.DataFrame(values).quantile([_TAIL, 1 - _TAIL], interpolation="nearest")
-    return quantiles.to_numpy()
+def _usual_range(values: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+    ends = [_TAIL, 1 - _TAIL]
+    if weights is not None:
+        return quantiles(values[:, None], ends, weights)
+    return pd.DataFrame(values).quantile(ends, interpolation="nearest").to_numpy()
 
 
 def _trait(columns: Columns, j: int, side: str, group: np.ndarray, others: np.ndarray) -> Trait:
     name, scale = columns.names[j], columns.scales[j]
-    own, rest = columns.values[group, j], columns.values[others, j]
-    everyone = np.append(own, rest)
+    own, rest, everyone = (
+        (columns.values[rows, j], of_rows(columns.weights, rows))
+        for rows in (group, others, np.append(group, others))
+    )
     if not scale.levels:
         if side == "middling":
-            ends = [" to ".join(map(scale.label, _usual_range(v)[:, 0])) for v in (own, everyone)]
+            ends = [" to ".join(map(scale.label, _usual_range(*v)[:, 0])) for v in (own, everyone)]
             return Trait(f"middling {name}", f"mostly {ends[0]}", ends[1])
-        medians = [scale.label(np.nanmedian(values)) for values in (own, everyone)]
-        return Trait(f"{side} {name}", f"median {medians[0]}", medians[1])
+        middles = [scale.label(medians(v[:, None], weights)[0]) for v, weights in (own, everyone)]
+        return Trait(f"{side} {name}", f"median {middles[0]}", middles[1])
 
-    def share(values: np.ndarray, span: tuple[float, float]) -> float:
+    def share(rows: tuple[np.ndarray, np.ndarray | None], span: tuple[float, float]) -> float:
         """Of all these rows, whether they answered or not."""
-        return float(((values >= span[0]) & (values <= span[1])).mean())
+        values, weights = rows
+        return float(np.average((values >= span[0]) & (values <= span[1]), weights=weights))
 
     levels = list(scale.levels)
     spans = {
         "high": [(level, levels[-1]) for level in levels[1:]],
         "low": [(levels[0], level) for level in levels[:-1]],
-        "middling": [tuple(_usual_range(own)[:, 0])],
+        "middling": [tuple(_usual_range(*own)[:, 0])],
     }[side]
     span = max(spans, key=lambda span: share(own, span) - share(rest, span))
-    first, last = (f"“{scale.label(level)}”" for level in span)
+    first, last = map(scale.quoted, span)
     answers = {"high": f"{first} or higher", "low": f"{last} or lower"}.get(side)
     answers = first if first == last else answers or f"{first} to {last}"
     return Trait(name, f"{share(own, span):.0%} {answers}", f"{share(everyone, span):.0%}")

@@ -12,7 +12,7 @@ def search_of_part(whole: GMCM, part: pd.DataFrame) -> tuple[GMCM, list[str]]:
     It has the settings of the model of the `whole` table, chooses its own number of clusters, and
     leaves out the features that are constant in the `part`.
     """
-    settings = whole.get_params() | {"n_components": "auto"}
+    settings = whole.get_params() | {"n_components": "auto", "select_features": False}
     if not isinstance(settings["init"], str):
         settings["init"] = "auto"
     varying = part.nunique() > 1

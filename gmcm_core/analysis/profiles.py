@@ -12,6 +12,7 @@ from gmcm_core.analysis.explanations import MEASURED_SHARE, Explanation, explain
 from gmcm_core.analysis.rules import Rule
 from gmcm_core.analysis.views import Columns, View, cluster_titles, sample_rows
 from gmcm_core.columns.scales import Scale
+from gmcm_core.measurement.weights import midranks, of_rows, quantiles
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
@@ -21,12 +22,15 @@ _RIDGE = 0.01  # of a normal score's variance, so that a tiny or flat cluster ha
 @dataclass(frozen=True, eq=False)
 class Profiles:
     features: list[str]
-    sizes: np.ndarray  # (K,)
+    sizes: np.ndarray  # (K,), in rows
+    totals: np.ndarray  # (K,), in weight
     quantiles: np.ndarray  # (K, p, QUANTILES)
     contrasts: np.ndarray  # (K, p): Cliff's delta against all other rows, from -1 to 1
     correlations: np.ndarray  # (K, p, p), on the latent scale
     scales: list[Scale]
-    answers: dict[int, np.ndarray]  # for each rated feature, the rows by cluster and level, (K, L)
+    answers: dict[
+        int, np.ndarray
+    ]  # for each rated feature, the weight by cluster and level, (K, L)
     names: Sequence[str] = ()  # of the clusters, as in the view
     components: "Profiles | None" = None  # of a reduced fit; `correlations` are then theirs
     explanations: Sequence[Explanation] = ()  # one for each cluster
@@ -53,29 +57,33 @@ class Profiles:
 
     @classmethod
     def _of(cls, view: View, columns: Columns, order: np.ndarray) -> "Profiles":
-        K, p = view.shapes.n_components, len(columns.names)
-        observed, ranks = pd.DataFrame(columns.values), pd.DataFrame(order)
-        clusters = pd.Categorical.from_codes(view.labels, range(K))
-        grouped = observed.groupby(clusters, observed=False)
-        quantiles = grouped.quantile(QUANTILES).to_numpy().reshape(K, len(QUANTILES), p)
+        K, weights = view.shapes.n_components, view.weights
+        members = view.labels == np.arange(K)[:, None]
+        spreads = [
+            quantiles(columns.values[own], QUANTILES, of_rows(weights, own)) for own in members
+        ]
         # The Mann-Whitney statistic, from each cluster's mean rank.
-        counts, total = grouped.count().to_numpy(), observed.count().to_numpy()
-        mean_rank = ranks.rank().groupby(clusters, observed=False).mean().to_numpy()
-        contrasts = np.nan_to_num((2 * mean_rank - total - 1) / np.maximum(total - counts, 1))
-        contrasts[counts < MEASURED_SHARE * view.sizes[:, None]] = 0
-        correlations = view.shapes.correlations
+        present = ~np.isnan(columns.values) * (1.0 if weights is None else weights[:, None])
+        counts, total = members @ present, present.sum(axis=0)
+        rank_sums = members @ (np.nan_to_num(midranks(order, weights)) * present)
+        pairs = counts * (total - counts)
+        contrasts = (2 * rank_sums - counts * total) / np.where(pairs > 0, pairs, np.inf)
         answers = {
-            j: _answers(columns.values[:, j], list(scale.levels), view.labels, K)
+            j: _answers(columns.values[:, j], list(scale.levels), view.labels, K, weights)
             for j, scale in enumerate(columns.scales)
             if scale.levels
         }
-        quantiles = quantiles.swapaxes(1, 2)
+        for j in answers:
+            if columns.scales[j].nominal:
+                contrasts[:, j] = _differences(answers[j])
+        contrasts[counts < MEASURED_SHARE * view.totals[:, None]] = 0
         return cls(
             columns.names,
             view.sizes,
-            quantiles,
+            view.totals,
+            np.stack(spreads).swapaxes(1, 2),
             contrasts,
-            correlations,
+            view.shapes.correlations,
             columns.scales,
             answers,
             view.names,
@@ -87,7 +95,7 @@ class Profiles:
 
     def discriminating_features(self) -> list[int]:
         """All features, those that separate the clusters best first."""
-        return np.argsort(-(self.sizes @ self.contrasts**2), kind="stable").tolist()
+        return np.argsort(-(self.totals @ self.contrasts**2), kind="stable").tolist()
 
     def discriminating_pair(self) -> tuple[int, int]:
         """The two fitted features that together tell the clusters apart best."""
@@ -100,7 +108,7 @@ class Profiles:
             {
                 "Cluster": self.titles if self.names else np.arange(1, len(self.sizes) + 1),
                 "Rows": self.sizes,
-                "Share": [f"{share:.0%}" for share in self.sizes / max(self.sizes.sum(), 1)],
+                "Share": [f"{share:.0%}" for share in self.totals / (self.totals.sum() or 1)],
                 "What sets it apart": [", ".join(map(str, e.traits)) for e in self.explanations],
             }
         )
@@ -133,7 +141,16 @@ def _telling_pair(view: View) -> tuple[int, int]:
     return first, second
 
 
-def _answers(column: np.ndarray, levels: list[float], labels: np.ndarray, K: int) -> np.ndarray:
+def _answers(
+    column: np.ndarray, levels: list[float], labels: np.ndarray, K: int, weights: np.ndarray | None
+) -> np.ndarray:
     counted = (labels >= 0) & ~np.isnan(column)
     cells = labels[counted] * len(levels) + np.searchsorted(levels, column[counted])
-    return np.bincount(cells, minlength=K * len(levels)).reshape(K, -1)
+    return np.bincount(cells, of_rows(weights, counted), K * len(levels)).reshape(K, -1)
+
+
+def _differences(answers: np.ndarray) -> np.ndarray:
+    """The total variation distance of each cluster's shares of a category from the others'."""
+    with np.errstate(invalid="ignore"):
+        own, rest = (a / a.sum(axis=1, keepdims=True) for a in (answers, answers.sum(0) - answers))
+    return np.nan_to_num(np.abs(own - rest).sum(axis=1) / 2)

@@ -72,6 +72,9 @@ class Recording:
             self.rows = rows[:_ROWS].copy()
             self.plane = None if self.table is None else _plane(self.table, self.rows)
         labels = None
+        if not np.array_equal(rows[: len(self.rows)], self.rows[: len(rows)]):
+            # A selection fits several sets of columns, and each puts the rows in its own order.
+            found = pd.Series(found, rows).reindex(self.rows, fill_value=-1).to_numpy()
         if len(found):
             labels = np.full(len(self.rows), -1, dtype=np.int8)
             labels[: len(found)] = found[: len(labels)]
@@ -109,7 +112,7 @@ def race_so_far(steps: Sequence[Step]) -> list[list[Step]]:
 
 def _plane(table: pd.DataFrame, rows: np.ndarray) -> Projection:
     """The principal components of the normal scores of these rows, which need no clusters."""
-    features = Features.of(GMCM(), table, reset=True)
+    features = Features.of(GMCM(), table, reset=True, categories=True)
     values = pd.DataFrame(features.values[rows])
     ranks = (values.rank() / (values.count() + 1)).to_numpy()
     return Projection.shared(ranks, features.names, [], "principal")

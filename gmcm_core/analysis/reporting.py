@@ -118,7 +118,11 @@ def median_intervals(view: View, stability: Stability, features: Sequence[int]) 
         known = [_value(view, j, value) for value in values[~np.isnan(values)]]
         return "{} ({} to {})".format(*known) if len(known) == 3 else "".join(known) or "no values"
 
-    rows = [[view.columns.names[j], *(cell(j, own) for own in figures[:, j])] for j in features]
+    rows = [
+        [view.columns.names[j], *(cell(j, own) for own in figures[:, j])]
+        for j in features
+        if not view.columns.scales[j].nominal
+    ]
     return pd.DataFrame(rows, columns=["Feature", *view.titles])
 
 
@@ -149,6 +153,22 @@ def _model_sentences(model: GMCM, view: View) -> list[str]:
         f"({descriptions.column_list(names)}) with a Gaussian mixture copula model "
         "(Kasa and Rajan, 2022)."
     ]
+    if model.clustering_.selection:
+        sentences.append(
+            f"The variables were selected from {model.n_features_in_:,}, by alternating between "
+            "fitting and keeping those that differed between the clusters by BIC."
+        )
+    if model.categories_:
+        sentences.append(
+            f"Unordered categories ({descriptions.column_list(list(model.categories_))}) were "
+            "multinomial within each cluster, and there independent of the other variables."
+        )
+    if model.solution_.totals:
+        sentences.append(
+            "Observations were weighted in the marginal distributions, the likelihood and the "
+            "clusters' shares and medians. The information criteria used Kish's effective sample "
+            f"size ({model.solution_.n_rows:,.0f})."
+        )
     if view.is_reduced:
         sentences.append(
             f"The variables were first reduced to {len(view.features)} principal components of "

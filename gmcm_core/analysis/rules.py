@@ -30,10 +30,11 @@ class Condition(NamedTuple):
             is_duration = columns.scales[self.column].is_duration
             limit = as_duration(self.limit) if is_duration else f"{self.limit:z,.12g}"
             return f"{name} {'above' if self.above else 'at most'} {limit}"
-        words = [word for level, word in levels.items() if (level > self.limit) == self.above]
+        quoted = columns.scales[self.column].quoted
+        words = [quoted(level) for level in levels if (level > self.limit) == self.above]
         if len(words) == 1:
-            return f"{name} is “{words[0]}”"
-        end = f"“{words[0]}” or higher" if self.above else f"“{words[-1]}” or lower"
+            return f"{name} is {words[0]}"
+        end = f"{words[0]} or higher" if self.above else f"{words[-1]} or lower"
         return f"{name} is {end}"
 
 

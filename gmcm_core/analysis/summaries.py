@@ -12,6 +12,7 @@ from gmcm_core.columns.scales import MAX_LEVELS
 from gmcm_core.measurement.bounds import without_attrs
 from gmcm_core.measurement.durations import as_duration
 from gmcm_core.measurement.provenance import Provenance
+from gmcm_core.measurement.weights import means, medians, of_rows
 
 _BANDS = 5  # fifths, which five shades can still tell apart
 _CLASSES = 10  # as many as there are colours
@@ -20,8 +21,10 @@ _CLASSES = 10  # as many as there are colours
 def medians_and_means(frame: pd.DataFrame, columns: Sequence[Column], view: View) -> pd.DataFrame:
     """Two rows for each numeric column, and a column for each cluster."""
     names = [column.name for column in columns if column.numeric and not column.identifier]
-    grouped = without_attrs(frame)[names].astype(float).groupby(_clusters(view), observed=False)
-    values = np.stack([grouped.median().to_numpy().T, grouped.mean().to_numpy().T], axis=1)
+    numbers = without_attrs(frame)[names].astype(float).to_numpy()
+    members = (view.labels == k for k in range(len(view.sizes)))
+    parts = [(numbers[own], of_rows(view.weights, own)) for own in members]
+    values = np.array([[medians(*part), means(*part)] for part in parts]).T
     table = pd.DataFrame(values.reshape(-1, len(view.sizes)), columns=view.titles)
     table.insert(0, "Statistic", ["Median", "Mean"] * len(names))
     durations = Provenance.of(frame).durations
@@ -40,29 +43,25 @@ def commonest(frame: pd.DataFrame, columns: Sequence[Column], view: View) -> pd.
 def typical(values: pd.Series, view: View) -> list[str]:
     """For each cluster, a column's median, or its commonest word with that word's share of rows."""
     is_duration = values.name in Provenance.of(values).durations
-    parts = values.groupby(_clusters(view), observed=False)
-    return [_typical(part, is_duration) for _, part in parts]
+    members = (view.labels == k for k in range(len(view.sizes)))
+    return [_typical(values[own], of_rows(view.weights, own), is_duration) for own in members]
 
 
-def _typical(values: pd.Series, is_duration: bool) -> str:
-    present = values.dropna()
-    if not len(present):
+def _typical(values: pd.Series, weights: np.ndarray | None, is_duration: bool) -> str:
+    masses = pd.Series(1.0 if weights is None else weights, values.index)
+    if not masses[values.notna()].any():
         return "no values"
-    if is_duration:
-        text = f"median {as_duration(present.median())}"
-    elif values.dtype.kind in "iuf":
-        text = f"median {present.median():z,.5g}"
+    if values.dtype.kind in "iuf":
+        middle = medians(values.to_numpy(float, na_value=np.nan)[:, None], weights)[0]
+        text = f"median {as_duration(middle)}" if is_duration else f"median {middle:z,.5g}"
     elif values.dtype.kind == "M":
-        text = f"median {present.median():%Y-%m-%d}"
+        days = ((values - values.min()) / pd.Timedelta(days=1)).to_numpy()[:, None]
+        text = f"median {values.min() + pd.Timedelta(days=medians(days, weights)[0]):%Y-%m-%d}"
     else:
-        counts = present.value_counts()
-        text = f"{counts.iloc[0] / len(values):.0%} {counts.index[0]}"
-    blank = 1 - len(present) / len(values)
+        counts = masses.groupby(values, sort=False).sum()
+        text = f"{counts.max() / masses.sum():.0%} {counts.idxmax()}"
+    blank = masses[values.isna()].sum() / masses.sum()
     return f"{text} ({blank:.0%} blank)" if round(blank, 2) else text
-
-
-def _clusters(view: View) -> pd.Categorical:
-    return pd.Categorical.from_codes(view.labels, range(len(view.sizes)))
 
 
 def classes(values: pd.Series) -> tuple[np.ndarray, list[str], bool]:

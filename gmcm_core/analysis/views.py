@@ -1,11 +1,13 @@
 """A table as a fitted model sees it, in each of the three spaces."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
+from scipy.stats import truncnorm
 
 from gmcm_core.columns.scales import Scale
 from gmcm_core.copula.density import latent_values
@@ -30,6 +32,24 @@ class Columns:
     names: list[str]
     values: np.ndarray
     scales: list[Scale]
+    weights: np.ndarray | None = None  # of the rows
+    unseen: dict[str, list[str]] = field(default_factory=dict)  # levels that the fit never saw
+
+    def with_indicators(self) -> "Columns":
+        """With each category as a yes or no for each of its levels, all under its name."""
+        if not any(scale.nominal for scale in self.scales):
+            return self
+        parts = []
+        for name, own, scale in zip(self.names, self.values.T, self.scales, strict=True):
+            if not scale.nominal:
+                parts.append((name, own, scale))
+                continue
+            for level, word in scale.levels.items():
+                parts.append(
+                    (name, np.where(np.isnan(own), own, own == level), Scale.indicating(word))
+                )
+        names, values, scales = zip(*parts, strict=True)
+        return Columns(list(names), np.column_stack(values), list(scales), self.weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +75,7 @@ class View:
         frame: pd.DataFrame,
         part: np.ndarray | None = None,
         names: Sequence[str] = (),
+        weights: np.ndarray | None = None,
     ) -> "View":
         """Rows outside the `part` keep their places, with no values and no cluster."""
         features, included = model_columns(model, frame), np.ones(len(frame), dtype=bool)
@@ -76,14 +97,16 @@ class View:
         named_values = zip(scales, features.columns, read.values.T, strict=True)
         provenance = Provenance.of(frame)
         scales = [scale.with_units(name, own, provenance) for scale, name, own in named_values]
-        columns = Columns(list(features.columns), read.values, scales)
+        for j in read.nominal:
+            scales[j] = replace(scales[j], nominal=True)
+        columns = Columns(list(features.columns), read.values, scales, weights, read.unseen)
         return cls(
             fitted.names if reduction else columns.names,
             {"observed": fitted.values, "ranks": ranks, "latent": rows.latent},
             rows.responsibilities,
             labels_of(rows),
             model.mixture_,
-            merging.moments(model.mixture_, model.cluster_of_component_),
+            _shapes(model),
             beyond,
             [Scale()] * len(fitted.names) if reduction else scales,
             cells if isinstance(cells, Intervals) else None,
@@ -137,6 +160,34 @@ class View:
     def sizes(self) -> np.ndarray:
         return np.bincount(self.labels + 1, minlength=self.shapes.n_components + 1)[1:]
 
+    @property
+    def weights(self) -> np.ndarray | None:
+        return self.columns.weights
+
+    @cached_property
+    def totals(self) -> np.ndarray:
+        """Each cluster's weight, which without weights is its size."""
+        return np.bincount(self.labels + 1, self.weights, self.shapes.n_components + 1)[1:]
+
+    @property
+    def shares(self) -> np.ndarray:
+        return self.totals / (self.totals.sum() or 1)
+
+
+def _shapes(model: GMCM) -> Mixture:
+    """On a category's axis, a cluster has the mean and variance of its levels as they are drawn."""
+    shapes = merging.moments(model.mixture_, model.cluster_of_component_)
+    if (shares := model._shares()) is None:
+        return shapes
+    weights, means, covariances = (part.copy() for part in shapes.components)
+    for j in shares.features:
+        counts = model.margins_[j].counts
+        ends = ndtri((np.append(0, counts.cumsum()) / counts.sum()).clip(0, 1))
+        first, second = (truncnorm.moment(order, ends[:-1], ends[1:]) for order in (1, 2))
+        means[:, j] = shares.of_feature(j) @ first
+        covariances[:, j, j] = shares.of_feature(j) @ second - means[:, j] ** 2
+    return Mixture(weights, means, covariances)
+
 
 def cluster_titles(K: int, names: Sequence[str], prefix: str = "") -> list[str]:
     """A named cluster keeps its number, so that no two titles are the same."""
@@ -147,14 +198,14 @@ def cluster_titles(K: int, names: Sequence[str], prefix: str = "") -> list[str]:
 def model_columns(model: GMCM, frame: pd.DataFrame) -> pd.DataFrame:
     """The model's features, by name. A model without names takes the numeric columns in order."""
     if hasattr(model, "feature_names_in_"):
-        return pick_columns(frame, list(model.feature_names_in_))
+        return pick_columns(frame, model.selected_features_)
     numeric = frame.select_dtypes("number")
     if numeric.shape[1] != model.n_features_in_:
         raise ValueError(
             f"The model has {model.n_features_in_} unnamed features, and the table has "
             f"{numeric.shape[1]} numeric columns. Keep only the features, in the model's order."
         )
-    return numeric
+    return numeric.iloc[:, model.selected_features_]
 
 
 def pick_columns(frame: pd.DataFrame, names: list[str]) -> pd.DataFrame:
@@ -172,7 +223,7 @@ def positions(cells: Ranks) -> np.ndarray:
 
 def table_cells(table: pd.DataFrame, reduce: int | str | None) -> tuple[Intervals, list[str]]:
     """The cells that a fit would have, as intervals of ranks, and the names of its features."""
-    features = Features.of(GMCM(), table, reset=True)
+    features = Features.of(GMCM(), table, reset=True, categories=True)
     features = reduced(features, plan_reduction(reduce, features))
     return features.intervals(features.margins()), features.names
 

@@ -9,7 +9,7 @@ import numpy as np
 from gmcm_core.analysis import descriptions, reporting, verdicts
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import View, pick_columns
-from gmcm_core.cli.features import advice, left_out_line, unused
+from gmcm_core.cli.features import advice, column_summary, left_out_line
 from gmcm_core.cli.files import check_paths, chosen_columns, read_project, table_bytes
 from gmcm_core.cli.messages import finish, fit_lines, fit_summary, progress
 from gmcm_core.estimators.gmcm import GMCM, load, model_json
@@ -26,6 +26,7 @@ def fit(
     file: Path,
     columns: list[str] | None,
     exclude: list[str] | None,
+    weights: str | None,
     output: Path | None,
     save: Path | None,
     report: Path | None,
@@ -40,15 +41,21 @@ def fit(
     project = read_project(file, settings)
     for order in orders:
         _apply_order(project, order)
+    if weights is not None:
+        pick_columns(project.frame, [weights])
+        project.assign("weights", weights)
     project.use(columns or project.features)
     project.leave_out(list(pick_columns(project.frame, exclude or [])))
     names = list(chosen_columns(project, columns and project.features, project.features))
-    features = project.ordered(names)
+    features, sample_weight = project.ordered(names), project.weights_in(weights)
     with cluster_executor(scheduler) as executor:
-        model = drain(GMCM(**settings).fit_steps(features, executor=executor), progress())
+        fitting = GMCM(**settings).fit_steps(
+            features, sample_weight=sample_weight, executor=executor
+        )
+        model = drain(fitting, progress())
         steps = model.stability_steps(features, verdicts.RESAMPLES, executor=executor)
         steady = drain(steps, progress(_resampled)) if stability else None
-    view, files = View.of(model, project.frame), {}
+    view, files = View.of(model, project.frame, weights=sample_weight), {}
     if output:
         files[output] = table_bytes(clustered_table(project.table, view, latent, steady), output)
     if save:
@@ -68,8 +75,8 @@ def fit(
     summary |= reporting.json_summary(model, view, steady)
     lines = [str(verdicts.Verdict.of(model)), verdicts.stability_sentence(steady) if steady else ""]
     lines += [*fit_lines(model), *_order_lines(model), gaps, *_cluster_lines(view)]
-    summary |= {"left_out": unused(project, names)}
-    summary |= {"warnings": [*summary["warnings"], *advice(project, names)]}
+    summary |= column_summary(project, model, names)
+    summary |= {"warnings": [*summary["warnings"], *advice(project, view.columns.names)]}
     finish(project, summary, [*lines, left_out_line(summary["left_out"])], as_json)
 
 
@@ -113,13 +120,14 @@ def _cluster_summary(view: View) -> dict[str, Any]:
         "components": len(view.features) if view.is_reduced else None,
         "n_components": len(view.sizes),
         "sizes": view.sizes.tolist(),
+        "shares": view.shares.tolist(),
         "rows_with_gaps": int(np.sum(view.gaps)),
     }
 
 
 def _cluster_lines(view: View) -> list[str]:
-    lines = []
+    lines, weighted = [], "" if view.weights is None else " by weight"
     for k, size, share, traits in Profiles.of(view).summary().itertuples(index=False):
-        line = f"Cluster {k}: {counted(size, 'row')} ({share})"
+        line = f"Cluster {k}: {counted(size, 'row')} ({share}{weighted})"
         lines.append(f"{line}; {traits}" if traits else line)
     return lines

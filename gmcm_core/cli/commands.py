@@ -40,6 +40,8 @@ def _components(context: click.Context, option: click.Parameter, text: str) -> i
     default="auto",
     help="auto fits a smooth map to each measurement; ranks uses only the order of the values.",
 )
+@click.option("--select-features", is_flag=True, help="Keep the columns that carry the clusters.")
+@click.option("--weights", metavar="COLUMN", help="How much each row counts.")
 @click.option("--covariance-type", default="auto", help=f"Or {', '.join(FAMILIES)}.")
 @click.option("--init", type=click.Choice(["auto", *STARTS]), default="auto")
 @click.option(

@@ -3,22 +3,25 @@
 import csv
 import io
 import shlex
+from typing import Any
 
 from gmcm_core.columns.advice import Remedy, advise
 from gmcm_core.columns.proposal import reasons_left_out
+from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.saving.project import Project
 
 _FLAGS = {
     Remedy.LEAVE_OUT: "--exclude",
     Remedy.ZERO_IS_MISSING: "--zero-missing",
     Remedy.ONE_ROW_PER_ID: "--one-row-per",
+    Remedy.USE_AS_WEIGHT: "--weights",
 }
 
 
 def advice(project: Project, used: list[str]) -> list[str]:
     """Each doubt about these features, and the flag that settles it."""
     lines = []
-    for found in advise(project.frame, project.dataset.columns, used):
+    for found in advise(project.frame, project.dataset.columns, used, project.weights):
         listed = found.remedy in (Remedy.LEAVE_OUT, Remedy.ZERO_IS_MISSING)
         value = _as_list(found.columns) if listed else found.columns[0]
         lines.append(f"{found.message} Remedy: {_FLAGS[found.remedy]} {shlex.quote(value)}")
@@ -33,7 +36,22 @@ def _as_list(names: list[str]) -> str:
 
 def unused(project: Project, used: list[str]) -> dict[str, str]:
     reasons = reasons_left_out(project.dataset.columns, used, project.groups)
+    if project.weights in reasons:
+        reasons[project.weights] = "the weight"
     return {name: reason or "not chosen" for name, reason in reasons.items()}
+
+
+def column_summary(project: Project, model: GMCM, offered: list[str]) -> dict[str, Any]:
+    """What the summary of a fit says of the columns."""
+    dropped = [name for name in offered if name not in model.selected_features_]
+    shares = {name: table.to_dict("list") for name, table in model.categories_.items()}
+    return {
+        "left_out": unused(project, offered) | dict.fromkeys(dropped, "not selected"),
+        "feature_importances": dict(zip(offered, model.feature_importances_.tolist(), strict=True)),
+        "categories": shares,
+        "weights": project.weights,
+        "effective_rows": model.solution_.n_rows,
+    }
 
 
 def left_out_line(reasons: dict[str, str]) -> str:

@@ -43,9 +43,8 @@ def fit_summary(model: GMCM | Reproducibility) -> dict[str, Any]:
 
 
 def fit_lines(model: GMCM | Reproducibility) -> list[str]:
-    settings = {
-        "Columns": descriptions.column_list(list(model.feature_names_in_))
-    } | descriptions.settings(model)
+    names = descriptions.columns_of(model)
+    settings = {"Columns": descriptions.column_list(names)} | descriptions.settings(model)
     return [*(f"{name}: {value}" for name, value in settings.items()), descriptions.outcome(model)]
 
 

@@ -21,6 +21,7 @@ class Remedy(StrEnum):
     LEAVE_OUT = "leave out"
     ZERO_IS_MISSING = "read 0 as missing"
     ONE_ROW_PER_ID = "one row per ID"
+    USE_AS_WEIGHT = "use as the weight"
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,12 @@ class Advice:
     columns: list[str]
 
 
-def advise(frame: pd.DataFrame, columns: Sequence[Column], features: list[str]) -> list[Advice]:
+def advise(
+    frame: pd.DataFrame, columns: Sequence[Column], features: list[str], weight: str | None
+) -> list[Advice]:
     found = list(_about_rows(frame, columns))
+    if weight is None:
+        found += _about_weights(columns)[:1]
     if not must_reduce(len(features)):  # principal components absorb sums and dummy columns
         numbers = sampled_numbers(frame[features], _EXAMINED_ROWS)
         numeric = [column.name for column in columns if column.numeric and column.name in numbers]
@@ -51,6 +56,15 @@ def _about_rows(frame: pd.DataFrame, columns: Sequence[Column]) -> Iterator[Advi
             Remedy.ONE_ROW_PER_ID,
             [column.name],
         )
+
+
+def _about_weights(columns: Sequence[Column]) -> list[Advice]:
+    message = "looks like a sampling weight. Without it, the clusters describe the sample only."
+    return [
+        Advice(f"“{column.name}” {message}", Remedy.USE_AS_WEIGHT, [column.name])
+        for column in columns
+        if column.weight
+    ]
 
 
 def _about_zeros(numbers: pd.DataFrame) -> Iterator[Advice]:

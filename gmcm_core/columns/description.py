@@ -16,9 +16,11 @@ from gmcm_core.measurement.bounds import bounds_of, without_attrs
 from gmcm_core.measurement.ratings import rating_codes, rating_levels
 
 MAX_GROUPS = 50
+A_CATEGORY = "a category"  # the one objection that gives way where ordered columns are lacking
 
 # These limits are rules of thumb. They only shape a proposal, which the user can change.
 _MAX_MISSING_SHARE = 0.5
+_ROWS_PER_LEVEL = 5  # on average; words that repeat less are free text
 _COUNTER_ROWS = 10  # fewer values may well rise by chance
 _COUNTER_STEP = 2  # the median step of a counter from which half the rows were removed
 # Thirty draws from sixty neighbouring numbers all differ about once in 7,000 times.
@@ -67,6 +69,11 @@ class Column:
     @property
     def worded(self) -> bool:
         return bool(self.levels) or self.kind == Kind.TEXT
+
+    @property
+    def category(self) -> bool:
+        """Whether it holds unordered words that are few enough to be a feature."""
+        return self.kind == Kind.TEXT and 2 <= self.distinct <= MAX_GROUPS and not self.unique
 
     @property
     def continuous(self) -> bool:
@@ -144,7 +151,9 @@ def _describe(
     elif weight:
         objection = "looks like a sampling weight"
     elif not ordered:
-        objection = kind.value
+        few = distinct <= min(MAX_GROUPS, len(present) / _ROWS_PER_LEVEL)
+        usable = kind == Kind.TEXT and few and missing <= _MAX_MISSING_SHARE
+        objection = A_CATEGORY if usable else kind.value
     elif whole and (code := _as_code(name, seen, len(values))):
         objection = code
     elif missing > _MAX_MISSING_SHARE:

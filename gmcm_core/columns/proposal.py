@@ -7,7 +7,7 @@ import pandas as pd
 
 from gmcm_core.columns import names
 from gmcm_core.columns.advice import Advice, advise
-from gmcm_core.columns.description import Column, describe_columns
+from gmcm_core.columns.description import A_CATEGORY, Column, describe_columns
 
 _MAX_PROPOSED_GROUPS = 20  # as many as a fit can have clusters
 
@@ -20,6 +20,8 @@ class Proposal:
     ----------
     features : list of str
         The columns to cluster on.
+    categories : list of str
+        Those of them that hold unordered words, which a fit takes as unordered categoricals.
     groups, row_id, weight : str or None
         The columns that seem to hold known groups, the rows' names and sampling weights.
     left_out : dict of str to str
@@ -29,6 +31,7 @@ class Proposal:
     """
 
     features: list[str]
+    categories: list[str]
     groups: str | None
     row_id: str | None
     weight: str | None
@@ -55,16 +58,20 @@ def propose_columns(table: pd.DataFrame) -> Proposal:
     features = propose_features(columns, groups)
     return Proposal(
         features,
+        [column.name for column in columns if column.category and column.name in features],
         groups,
         propose_row_id(columns),
         propose_weight(columns),
         reasons_left_out(columns, features, groups),
-        advise(table, columns, features),
+        advise(table, columns, features, None),
     )
 
 
 def propose_features(columns: Sequence[Column], groups: str | None = None) -> list[str]:
-    return [column.name for column in columns if not column.objection and column.name != groups]
+    """Categories are proposed only where there are not two columns with an order."""
+    free = [column for column in columns if column.name != groups]
+    allowed = [""] if sum(not column.objection for column in free) >= 2 else ["", A_CATEGORY]
+    return [column.name for column in free if column.objection in allowed]
 
 
 def propose_groups(columns: Sequence[Column]) -> str | None:

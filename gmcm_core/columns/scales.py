@@ -29,6 +29,7 @@ class Scale:
     levels: dict[float, str] = field(default_factory=dict)  # of a rating, lowest first
     bounds: Bounds = _UNCENSORED
     is_duration: bool = False  # the values are seconds
+    nominal: bool = False  # the levels are a category's, and have no order
     cofactor: float = 0.0  # if not 0, pictures show asinh(value / cofactor)
 
     @classmethod
@@ -69,6 +70,14 @@ class Scale:
         if self.is_duration:
             return as_duration(value, min(3, max(0, digits - 1 - len(f"{abs(value):.0f}"))))
         return self.levels.get(value, f"{value:,.{digits}g}")
+
+    @classmethod
+    def indicating(cls, level: str) -> "Scale":
+        """For a column that is 1 where a category has this level, and 0 where it has another."""
+        return cls({0: level, 1: level}, nominal=True)
+
+    def quoted(self, level: float) -> str:
+        return f"{'not ' * (self.nominal and level == 0)}“{self.label(level)}”"
 
     def spread(self, column: np.ndarray, shares: np.ndarray) -> np.ndarray:
         """Move each cell to a share (0 to 1) of the room around its value, or beyond its limit.

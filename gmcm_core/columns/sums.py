@@ -34,7 +34,7 @@ def find_sums(numbers: pd.DataFrame) -> list[Sum]:
         correlations, spreads = complete.corr().to_numpy(), complete.std().to_numpy()
     found: list[Sum] = []
     basis: list[int] = []
-    for j in np.flatnonzero(np.isfinite(spreads) & (spreads > 0)):
+    for j in np.flatnonzero(np.isfinite(spreads) & (spreads > 0)).tolist():
         slopes = np.linalg.lstsq(correlations[np.ix_(basis, basis)], correlations[basis, j])[0]
         unexplained = 1 - slopes @ correlations[basis, j]
         basis.append(j)

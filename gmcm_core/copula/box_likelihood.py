@@ -46,7 +46,7 @@ class BoxLikelihood:
 
     def __init__(self, intervals: Intervals, check: Checkpoint) -> None:
         cells, self._which, self._counts = intervals.distinct()
-        self._check = check
+        self._check, self._categories, cells = check, cells.categories, cells.without_categories()
         self._ways: list[ByRanks | ByMaps] = []
         if not (fitted_columns(cells) | cells.gaps.all(axis=0)).all():
             self._ways.append(ByRanks(cells, check))
@@ -97,6 +97,9 @@ class BoxLikelihood:
             self._add_to(gradient, index, by_gaussian)
         present, weights = list(gaussians), model.marginals.weights[:, 0, 0]
         gradient.marginals.weights[present, 0, 0] = parts @ self._counts / weights[present]
+        if self._categories is not None:
+            by_level = self._categories.counts(parts * self._counts)
+            np.add.at(gradient.level_ratios, np.array(present) % len(model.covariances), by_level)
         for way in sides:
             way.pull_back(
                 np.take_along_axis(by_sides, self._places[None], 1), self._counts, gradient
@@ -126,6 +129,9 @@ class BoxLikelihood:
 
         log_weights = np.log(model.marginals.weights[list(gaussians), 0])
         found = np.stack(self._each(log_probabilities, gaussians.values()))
+        if self._categories is not None:
+            of_levels = self._categories.log_terms(model.level_ratios)
+            found = found + of_levels[np.array(list(gaussians)) % len(of_levels)]
         return log_weights + found + sum(way.log_jacobians for way in sides)
 
     def _each(self, function: Callable, gaussians: Any, *more: Iterable) -> list:

@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from gmcm_core.copula.blocks import Checkpoint, Chunk, carry_on, for_each_row, over_blocks
 from gmcm_core.copula.box_likelihood import BoxLikelihood
+from gmcm_core.copula.categories import Shares
 from gmcm_core.copula.compiling import kernel
 from gmcm_core.copula.intervals import Intervals, Ranks, places
 from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.mixture import Components, Mixture, check_shapes
 from gmcm_core.copula.model import Model, latent_log_terms, value_log_terms, with_tails
-from gmcm_core.copula.padding import Size
+from gmcm_core.copula.padding import Size, widened
 from gmcm_core.copula.quantile import SMALLEST_U, Marginals, log_sum_exp
 from gmcm_core.copula.ranks import as_numbers
 from gmcm_core.copula.sides import quantiles
@@ -81,6 +82,10 @@ def posterior(cells: Ranks, mixture: Mixture) -> Posterior:
     model, exact = _padded_model(mixture.components, cells, size), cells.exact_rows
     points = cells.positions if isinstance(cells, Values) else latent
     rows[:, exact] = _of_points(size.widen(points[exact]).T, model)[: 1 + K]
+    if (categories := cells.categories) is not None:
+        assert categories.shares is not None, "these cells belong to no fitted model"
+        ratios = categories.log_ratios(categories.shares.table)
+        model = model._replace(level_ratios=widened(ratios.T, size.components).T)
     if not exact.all():
         terms = BoxLikelihood(size.pad_cells(cells[~exact]), carry_on).log_terms(model)
         log_density = np.logaddexp.reduce(terms, axis=0)
@@ -89,7 +94,12 @@ def posterior(cells: Ranks, mixture: Mixture) -> Posterior:
 
 
 def draw(
-    mixture: Mixture, maps: Maps | None, margins: Sequence[Margin], n_rows: int, seed: int
+    mixture: Mixture,
+    maps: Maps | None,
+    margins: Sequence[Margin],
+    n_rows: int,
+    seed: int,
+    shares: Shares | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """New rows (n, p) in the columns' own units, and their components (n,)."""
     gaussians = mixture if maps is None else Mixture(*with_tails(mixture.components))
@@ -102,7 +112,11 @@ def draw(
             strict=True,
         ):
             rows[:, j] = Ruler.of(margins[j]).values(positions)
-    return rows, labels % mixture.n_components
+    labels, rng = labels % mixture.n_components, np.random.default_rng([seed, 1])
+    if shares is not None:
+        for j in shares.features:
+            rows[:, j] = margins[j].values[shares.draw(j, labels, rng)]
+    return rows, labels
 
 
 def solve(u: np.ndarray, marginals: Marginals, check: Checkpoint = carry_on) -> np.ndarray:

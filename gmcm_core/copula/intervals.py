@@ -1,10 +1,13 @@
 """Tied, censored and missing cells as intervals of scaled ranks."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
+
+from gmcm_core.copula.categories import Categories
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,12 +16,33 @@ class Intervals:
 
     low: np.ndarray  # (n, p)
     high: np.ndarray
+    # A category has intervals too, which pictures use. To the latent mixture its cells are gaps.
+    categories: Categories | None = field(default=None, kw_only=True)
+    weights: np.ndarray | None = field(default=None, kw_only=True)  # (n,): how much each row counts
 
     def __len__(self) -> int:
         return len(self.low)
 
-    def __getitem__(self, rows: slice | np.ndarray) -> "Intervals":
-        return Intervals(self.low[rows], self.high[rows])
+    def __getitem__(self, rows: slice | np.ndarray) -> Self:
+        return replace(
+            self,
+            low=self.low[rows],
+            high=self.high[rows],
+            categories=None if self.categories is None else self.categories[rows],
+            weights=None if self.weights is None else self.weights[rows],
+        )
+
+    def columns(self, kept: np.ndarray) -> "Intervals":
+        """The cells of some columns, and nothing else."""
+        return Intervals(self.low[:, kept], self.high[:, kept])
+
+    def without_categories(self) -> Self:
+        """The cells as the latent mixture sees them."""
+        if self.categories is None:
+            return self
+        ordered = ordered_columns(self)
+        low, high = np.where(ordered, self.low, 0), np.where(ordered, self.high, 1)
+        return replace(self, low=low, high=high, categories=None)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -30,7 +54,7 @@ class Intervals:
 
     @cached_property
     def exact_rows(self) -> np.ndarray:
-        return (self.low == self.high).all(axis=1)
+        return (self.low == self.high).all(axis=1) & (self.categories is None)
 
     @cached_property
     def degrees_of_freedom(self) -> float:
@@ -49,17 +73,35 @@ class Intervals:
         return np.hstack([self.low, self.high])
 
     def distinct(self) -> tuple["Intervals", np.ndarray, np.ndarray]:
-        """The distinct rows, which of them each row is, and how often each occurs."""
+        """The distinct rows, which of them each row is, and how much each counts in all."""
         ends = np.ascontiguousarray(self.identity())
         keys = ends.view(f"V{ends.itemsize * ends.shape[1]}").ravel()
         _, first, which, counts = np.unique(
             keys, return_index=True, return_inverse=True, return_counts=True
         )
-        return self[first], which, counts
+        return (
+            self[first],
+            which,
+            counts if self.weights is None else np.bincount(which, self.weights),
+        )
 
 
 # What a fit sees of a table: a scaled rank for each cell, or an interval of them.
 Ranks = np.ndarray | Intervals
+
+
+def categories_of(ranks: Ranks) -> Categories | None:
+    return ranks.categories if isinstance(ranks, Intervals) else None
+
+
+def weights_of(ranks: Ranks) -> np.ndarray | None:
+    return ranks.weights if isinstance(ranks, Intervals) else None
+
+
+def ordered_columns(ranks: Ranks) -> np.ndarray:
+    """Whether each column has an order, and so is no category."""
+    categories = categories_of(ranks)
+    return ~np.isin(np.arange(ranks.shape[1]), () if categories is None else categories.columns)
 
 
 def midpoints(ranks: Ranks) -> np.ndarray:

@@ -46,9 +46,10 @@ class Likelihood(Protocol):
 class PlainLikelihood:
     """Scaled ranks (n, p), with the quantile solved in every cell; or positions, for maps."""
 
-    def __init__(self, u: np.ndarray, check: Checkpoint) -> None:
+    def __init__(self, u: np.ndarray, check: Checkpoint, weights: np.ndarray | None = None) -> None:
         self._n_rows, self._check = len(u), check
-        self._chunks = [on_device(chunk) for chunk in chunks_of(u.T)]
+        arrays = [u.T] if weights is None else [u.T, weights[None]]
+        self._chunks = [on_device(chunk) for chunk in chunks_of(*arrays)]
 
     def at(self, model: Model) -> Evaluation:
         (value, gradient), results = over_chunks(_evaluate, model, self._chunks, self._check)
@@ -88,10 +89,12 @@ def _evaluate(model: Model, chunk: Chunk) -> tuple:
     table = tabulate(model.marginals) if model.maps is None else None
 
     def block(cells: Array, filled: Array) -> tuple:
+        counts = filled * cells[1, 0] if len(cells) > 1 else filled
+
         def log_likelihood(model: Model) -> tuple[Array, Array]:
             if table is None:
-                return sum_over_rows(value_log_terms(cells[0], model), filled)
-            return sum_over_rows(log_terms(cells[0], model, table), filled)
+                return sum_over_rows(value_log_terms(cells[0], model), counts)
+            return sum_over_rows(log_terms(cells[0], model, table), counts)
 
         (value, assignments), gradient = jax.value_and_grad(log_likelihood, has_aux=True)(model)
         return (value, gradient), assignments

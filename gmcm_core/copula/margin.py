@@ -21,11 +21,12 @@ class Margin:
     """The empirical distribution of a column: its distinct values, increasing, and their counts."""
 
     values: np.ndarray
-    counts: np.ndarray
+    counts: np.ndarray  # or the sums of their rows' weights
     bounds: Bounds = (
         _UNCENSORED  # the values that stand for censored cells; only intervals heed them
     )
     levels: tuple[str, ...] = ()  # of a rating scale in words, whose values are 1, 2, ...
+    nominal: bool = False  # the levels are a category's, and have no order
 
     @classmethod
     def of(cls, column: np.ndarray, ties: str) -> tuple["Margin", np.ndarray]:

@@ -49,6 +49,7 @@ class Model(NamedTuple):
     maps: Maps | None = None
     loadings: Any = None  # (K, p, q) of common factors, with which boxes are cheaper
     factored: Any = None  # 1 if they account for all of each covariance but its diagonal
+    level_ratios: Any = None  # (K, L): log θ / m for the levels of categories; see `categories.py`
 
     @classmethod
     def of(cls, components: Components, maps: Maps | None = None) -> "Model":

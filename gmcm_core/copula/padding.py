@@ -6,7 +6,7 @@ changes a likelihood.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,7 +48,7 @@ class Size(NamedTuple):
 
     def pad_cells(self, cells: Intervals) -> Intervals:
         """The added cells are gaps."""
-        ends = {"low": self.widen(cells.low), "high": self.widen(cells.high, 1)}
+        ends: dict[str, Any] = {"low": self.widen(cells.low), "high": self.widen(cells.high, 1)}
         if isinstance(cells, Values):
             ends |= {"positions": self.widen(cells.positions), "fitted": self.widen(cells.fitted)}
         return replace(cells, **ends)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gmcm_core.copula.margin import Margin
+from gmcm_core.measurement.weights import means
 
 _DECIMALS = 8  # so that a row has the same components whichever rows come with it
 _LEAST_PRESENT = 0.25  # of a component's weight; making up for more gaps would amplify noise
@@ -17,11 +18,20 @@ class Reduction:
     loadings: np.ndarray  # (p, q), from normal scores to components
 
     @classmethod
-    def of(cls, margins: tuple[Margin, ...], scores: np.ndarray, count: int) -> "Reduction":
+    def of(
+        cls,
+        margins: tuple[Margin, ...],
+        scores: np.ndarray,
+        count: int,
+        row_weights: np.ndarray | None = None,
+    ) -> "Reduction":
         """From normal scores (n, p), with NaN for a gap. docs/method.md gives the reasons."""
         from scipy.fft import dct
 
         centred = np.nan_to_num(scores - np.nanmean(scores, axis=0))
+        if row_weights is not None:
+            centred = np.nan_to_num(scores - means(scores, row_weights))
+            centred *= np.sqrt(row_weights / row_weights.mean())[:, None]
         lengths = np.maximum(np.linalg.norm(centred, axis=0), np.finfo(float).eps)
         weights = _closest_correlations(centred / lengths) * np.sqrt(len(scores)) / lengths
         axes = _principal_axes(centred * weights, count)

@@ -115,11 +115,15 @@ class Values(Intervals):
             present = ~np.isnan(values[:, j])
             positions[present, j] = Ruler.of(margins[j]).positions(values[present, j])
             low[present, j] = high[present, j] = ((low[:, j] + high[:, j]) / 2)[present]
-        return cls(low, high, positions, np.array(fitted, dtype=bool))
+        mapped = np.array(fitted, dtype=bool)
+        return cls(low, high, positions, mapped, categories=ranks.categories, weights=ranks.weights)
 
     def __getitem__(self, rows: slice | np.ndarray) -> "Values":
-        parts = {name: getattr(self, name)[rows] for name in ("low", "high", "positions")}
-        return replace(self, **parts)
+        return replace(super().__getitem__(rows), positions=self.positions[rows])
+
+    def columns(self, kept: np.ndarray) -> "Values":
+        low, high, positions = (part[:, kept] for part in (self.low, self.high, self.positions))
+        return Values(low, high, positions, self.fitted[kept])
 
     @cached_property
     def exact_rows(self) -> np.ndarray:

@@ -26,7 +26,7 @@ def numeric_frame(frame: pd.DataFrame, fitted: Sequence[Margin]) -> tuple[pd.Dat
     if text := [name for name, found in zip(frame, columns, strict=True) if found is None]:
         raise ValueError(
             f"Not numeric: {quoted(text)}. Choose columns of numbers or ratings; an ordered "
-            "categorical gives any words an order."
+            "categorical gives any words an order, and an unordered one makes them a category."
         )
     values, found_bounds, found_levels = zip(*filter(None, columns), strict=True)
     return pd.DataFrame(np.column_stack(values), columns=frame.columns), found_bounds, found_levels
@@ -37,6 +37,8 @@ def _column(
 ) -> tuple[np.ndarray, Bounds, tuple[str, ...]] | None:
     """A column's values, bounds and levels. None if it has no order."""
     numbers = _numbers(column)
+    if fitted and fitted.nominal and numbers is not None:
+        return numbers, bounds, fitted.levels
     if fitted and fitted.levels:
         # Plain numbers, as `sample` gives, are already places among levels that are words.
         if numbers is None or _numbers(pd.Series(fitted.levels)) is not None:

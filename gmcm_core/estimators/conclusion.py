@@ -52,7 +52,7 @@ def _warnings(
 ) -> list[str]:
     names = table.features.names
     notes = convergence_warnings(solution.result) + [flaw.explain(names) for flaw in solution.flaws]
-    notes += table.tie_warnings()
+    notes += table.tie_warnings() + table.level_warnings()
     if table.copies.any():
         treatment = (
             "Each was counted once." if table.once else "They can pass for clusters: remove them."

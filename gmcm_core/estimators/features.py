@@ -1,7 +1,7 @@
 """A user's table as numbers, with an explanation of whatever is wrong."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,12 +9,15 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import validate_data
 
-from gmcm_core.copula.intervals import Intervals, Ranks
+from gmcm_core.copula.categories import Categories, Shares
+from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
 from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.values import Values
+from gmcm_core.estimators.categories import Coded, least_rows, with_coded_categories
 from gmcm_core.estimators.columns import numeric_frame
 from gmcm_core.measurement.bounds import Bounds
+from gmcm_core.measurement.weights import are_counts, as_frequencies, checked_weights, of_rows
 from gmcm_core.wording import quoted
 
 
@@ -30,24 +33,48 @@ class Features:
     names: list[str]
     bounds: tuple[Bounds, ...]  # of each column
     levels: tuple[tuple[str, ...], ...]  # of each column; empty unless it holds words
+    nominal: tuple[int, ...] = ()  # the columns whose words are a category's, and have no order
+    weights: np.ndarray | None = None  # (n,), as `as_frequencies` gives them
+    unseen: dict[str, list[str]] = field(default_factory=dict)  # levels that were read as gaps
 
     @classmethod
-    def of(cls, estimator: Any, X: Any, reset: bool) -> "Features":
+    def of(cls, estimator: Any, X: Any, reset: bool, categories: bool = False) -> "Features":
         """The columns are checked against the estimator's, or with `reset` become them."""
         bounds: tuple[Bounds, ...] = ()
         levels: tuple[tuple[str, ...], ...] = ()
+        fitted = () if reset else getattr(estimator, "margins_", ())
+        found: dict[int, Coded] = {}
         if isinstance(X, pd.DataFrame):
-            X, bounds, levels = numeric_frame(
-                X, () if reset else getattr(estimator, "margins_", ())
-            )
+            X, found = with_coded_categories(X, fitted) if categories else (X, {})
+            X, bounds, levels = numeric_frame(X, fitted)
+            levels = tuple(found[j].levels if j in found else own for j, own in enumerate(levels))
         values = validate_data(estimator, X, reset=reset, dtype=float, ensure_all_finite=False)
-        p = values.shape[1]
+        p, names = values.shape[1], feature_labels(estimator)
+        nominal = tuple(found) or tuple(j for j, margin in enumerate(fitted) if margin.nominal)
+        unseen = {names[j]: own.unseen for j, own in found.items() if own.unseen}
         return cls(
-            values, feature_labels(estimator), bounds or (Bounds(),) * p, levels or ((),) * p
+            values, names, bounds or (Bounds(),) * p, levels or ((),) * p, nominal, None, unseen
         )
 
     def rows(self, chosen: np.ndarray) -> "Features":
-        return replace(self, values=self.values[chosen])
+        return replace(self, values=self.values[chosen], weights=of_rows(self.weights, chosen))
+
+    def columns(self, kept: Sequence[int]) -> "Features":
+        return replace(
+            self,
+            values=self.values[:, list(kept)],
+            names=[self.names[j] for j in kept],
+            bounds=tuple(self.bounds[j] for j in kept),
+            levels=tuple(self.levels[j] for j in kept),
+            nominal=tuple(place for place, j in enumerate(kept) if j in self.nominal),
+        )
+
+    def weighted(self, sample_weight: Any) -> "Features":
+        if sample_weight is None:
+            return self
+        return replace(
+            self, weights=as_frequencies(checked_weights(sample_weight, len(self.values)))
+        )
 
     def without(self, rows: np.ndarray) -> "Features":
         """With these rows emptied, so that they take no part and the others keep their places."""
@@ -88,32 +115,58 @@ class Features:
 
     def margins(self) -> tuple[Margin, ...]:
         """Each column's margin, from all the values that it has."""
-        margins = tuple(
-            Margin(*np.unique(column[~np.isnan(column)], return_counts=True), bounds, levels)
-            for column, bounds, levels in zip(self.values.T, self.bounds, self.levels, strict=True)
-        )
+        margins = tuple(map(self._margin, range(len(self.names))))
         for name, margin in zip(self.names, margins, strict=True):
             if not len(margin.values):
                 raise ValueError(f"Leave out “{name}”, which has no values at all.")
         self._refuse_constants(margins, "row")
         return margins
 
-    def intervals(self, margins: Sequence[Margin]) -> Intervals:
-        ends = map(Margin.intervals, margins, self.values.T, self.bounds)
-        return Intervals(*map(np.column_stack, zip(*ends, strict=True)))
+    def _margin(self, j: int) -> Margin:
+        """A category's margin lacks its rare levels."""
+        present = ~np.isnan(self.values[:, j])
+        if self.weights is None:
+            values, rows = np.unique(self.values[present, j], return_counts=True)
+            counts = rows
+        else:
+            present &= self.weights > 0
+            values, places = np.unique(self.values[present, j], return_inverse=True)
+            rows, counts = np.bincount(places), np.bincount(places, self.weights[present])
+            rows = counts if are_counts(self.weights) else rows
+        if j in self.nominal and (common := rows >= least_rows(rows.sum())).sum() > 1:
+            values, counts = values[common], counts[common]
+        return Margin(values, counts, self.bounds[j], self.levels[j], j in self.nominal)
 
-    def cells(self, margins: Sequence[Margin], ties: str, maps: Maps | None = None) -> Ranks:
+    def intervals(self, margins: Sequence[Margin], shares: Shares | None = None) -> Intervals:
+        ends = map(Margin.intervals, margins, self.values.T, self.bounds)
+        categories = Categories.of(self.values, margins)
+        categories = categories and replace(categories, shares=shares)
+        return Intervals(*map(np.column_stack, zip(*ends, strict=True)), categories=categories)
+
+    def cells(
+        self,
+        margins: Sequence[Margin],
+        ties: str,
+        maps: Maps | None = None,
+        shares: Shares | None = None,
+    ) -> Ranks:
         """These rows against a fitted table's margins, as its rule for ties sees them."""
         if maps is not None:
-            cells = Values.of(self.intervals(margins), self.values, margins, maps.fitted > 0)
+            cells = Values.of(
+                self.intervals(margins, shares), self.values, margins, maps.fitted > 0
+            )
             return replace(cells, maps=maps)
         if ties == "interval":
-            return self.intervals(margins)
+            return self.intervals(margins, shares)
         columns = zip(margins, self.values.T, strict=True)
         return np.column_stack([margin.rank(column, ties) for margin, column in columns])
 
     def ranked(self, ties: str) -> tuple[tuple[Margin, ...], np.ndarray]:
         """The margins and the scaled ranks of the complete rows."""
+        if self.weights is not None:
+            complete = self.rows(self.complete & (self.weights > 0))
+            margins = tuple(replace(margin, bounds=Bounds()) for margin in complete.margins())
+            return margins, midpoints(complete.cells(margins, ties))
         rows = self.values if self.complete.all() else self.values[self.complete]
         margins, columns = zip(*(Margin.of(column, ties) for column in rows.T), strict=True)
         self._refuse_constants(margins, "complete row")

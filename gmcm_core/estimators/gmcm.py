@@ -1,5 +1,6 @@
 """Clustering with a Gaussian mixture copula."""
 
+import warnings
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor
 from copy import copy
@@ -15,30 +16,36 @@ from sklearn.base import BaseEstimator, DensityMixin, OneToOneFeatureMixin, Tran
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from gmcm_core.copula.categories import Shares
 from gmcm_core.copula.density import Posterior, draw, latent_values, posterior
 from gmcm_core.copula.intervals import Ranks, places
 from gmcm_core.copula.mixture import Mixture, Seed
 from gmcm_core.estimators import certainty, merging
+from gmcm_core.estimators.categories import unseen_warnings
 from gmcm_core.estimators.conclusion import conclude, table_of_counts
-from gmcm_core.estimators.features import Features, feature_labels
+from gmcm_core.estimators.features import Features, FitWarning, feature_labels
 from gmcm_core.estimators.fitted import SteppedFit, seed_from
+from gmcm_core.estimators.importance import importances
 from gmcm_core.estimators.new_rows import as_in_training
 from gmcm_core.estimators.planning import (
     cluster_counts,
     fits_marginals,
     label_codes,
     plan_search,
+    selects_features,
     tie_rule,
 )
 from gmcm_core.estimators.ranked_table import RankedTable
 from gmcm_core.estimators.reducing import plan_reduction, reduced
 from gmcm_core.estimators.repeats import unexplained_copies
+from gmcm_core.estimators.selection import kept_columns, select_columns
 from gmcm_core.estimators.stability import Resampling, Stability
 from gmcm_core.fitting.driver import Step, StopSignal, amended, drain
 from gmcm_core.fitting.options import check_number
-from gmcm_core.judging.clustering import Clustering
+from gmcm_core.judging.clustering import Clustering, Selection
 from gmcm_core.judging.solution import assignment_cost, information_criterion
 from gmcm_core.measurement.provenance import Provenance
+from gmcm_core.measurement.weights import effective_rows
 from gmcm_core.saving import model_file
 from gmcm_core.search.workers import Workers
 from gmcm_core.storage import write_atomically
@@ -47,7 +54,8 @@ from gmcm_core.storage import write_atomically
 class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, BaseEstimator):
     """Clusters the ranks of a table with a Gaussian mixture copula (Kasa and Rajan, 2022).
 
-    Features may be measurements, ratings, yes/no answers or censored values, with gaps (NaN).
+    Features may be measurements, ratings, yes/no answers, censored values or categories (unordered
+    categoricals), with gaps (NaN).
 
     Parameters
     ----------
@@ -66,6 +74,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     inverse : "exact", or "grid" for the interpolated quantiles that the published methods used
     random_state : the seed
     reduce : fit this many principal components instead of the columns; "auto" for a wide table
+    select_features : keep only the columns that carry the clusters, at the cost of a few fits
 
     Attributes
     ----------
@@ -81,6 +90,9 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     candidates_ : DataFrame of the best solution for each K and family, best first
     counts_ : DataFrame of the best solution for each K, with its verdict
     provenance_ : how `read_table` read the features, such as the codes that meant missing
+    feature_importances_ : (p,), each column's part in the clustering; they add up to 1
+    selected_features_ : the names of the columns that were fitted, or for an array their indices
+    categories_ : for each category, a DataFrame of each cluster's shares of its levels
     warnings_ : reasons to doubt the result, in plain words; `fit` issues them as FitWarning
     """
 
@@ -103,6 +115,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         random_state: Any = 0,
         reduce: int | str | None = None,
         marginals: str = "ranks",
+        select_features: bool = False,
     ) -> None:
         self.n_components = n_components
         self.covariance_type = covariance_type
@@ -118,15 +131,35 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         self.random_state = random_state
         self.reduce = reduce
         self.marginals = marginals
+        self.select_features = select_features
 
-    def fit(self, X: ArrayLike, y: None = None, *, executor: Executor | None = None) -> Self:
-        """Fit an array or a DataFrame. An `executor` shares out the search; the result is equal."""
-        return self._finish(self.fit_steps(X, executor=executor))
+    def fit(
+        self,
+        X: ArrayLike,
+        y: None = None,
+        sample_weight: ArrayLike | None = None,
+        *,
+        executor: Executor | None = None,
+    ) -> Self:
+        """Find the clusters.
+
+        Parameters
+        ----------
+        X : array or DataFrame of shape (n, p)
+        y : ignored
+        sample_weight : array of shape (n,), optional
+            How much each row counts. Whole weights give the parameters of repeated rows. The
+            criteria always take the effective sample size, (Σ w)² / Σ w², for n.
+        executor : Executor, optional
+            Shares out the search. The result is the same.
+        """
+        return self._finish(self.fit_steps(X, sample_weight=sample_weight, executor=executor))
 
     def fit_steps(
         self,
         X: ArrayLike,
         *,
+        sample_weight: ArrayLike | None = None,
         stop: StopSignal | None = None,
         executor: Executor | None = None,
         on_count: Callable[[pd.DataFrame], object] | None = None,
@@ -136,12 +169,28 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         `on_count` gets the table `counts_` so far, as each number of clusters is finished.
         """
         self._forget()
-        columns = self._columns(X, reset=True)
-        reduction = plan_reduction(self.reduce, columns)
-        features, workers = reduced(columns, reduction), Workers(stop, executor)
-        clustering = yield from self._cluster(features, workers, on_count)
-        names = columns.names if hasattr(self, "feature_names_in_") else None
-        self._adopt(clustering.of_columns(names, reduction, Provenance.of(X).only(names or ())))
+        columns = self._columns(X, reset=True).weighted(sample_weight)
+        workers, named = Workers(stop, executor), hasattr(self, "feature_names_in_")
+        p = len(columns.names)
+
+        def fit(some: Features) -> Generator[Step, None, Clustering]:
+            # A selection may leave no more columns than the components that were asked for.
+            few = isinstance(self.reduce, int) and len(some.names) <= self.reduce < p
+            reduction = plan_reduction(None if few else self.reduce, some)
+            found = yield from self._cluster(reduced(some, reduction), workers, on_count)
+            names = some.names if named else None
+            read = Provenance.of(X).only(names or ())
+            return found.of_table(
+                names=names, reduction=reduction, provenance=read, sample_weight=some.weights
+            )
+
+        if selects_features(self):
+            kept, clustering = yield from select_columns(columns, fit, workers)
+            selection = Selection(kept, p, columns.names if named else None)
+            columns, clustering = columns.columns(kept), clustering.of_table(selection=selection)
+        else:
+            clustering = yield from fit(columns)
+        features = reduced(columns, self._adopt(clustering).reduction_)
         if (unassigned := features.measured & (self.labels_ < 0)).any():
             self.labels_[unassigned] = labels_of(self._posterior(features.rows(unassigned)))
         return self
@@ -172,8 +221,9 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         clustering, model = tried.pop(n_components), clone(self)
         model.set_params(n_components=n_components)
         if clustering.solution.result.status in ("screened", "stopped"):
-            refit = drain(model.fit_steps(X)).clustering_
-            clustering = replace(refit, candidates=clustering.candidates)
+            refit = drain(model._cluster(self._features(X).weighted(own.sample_weight), Workers()))
+            shared = "candidates", "names", "reduction", "provenance", "sample_weight", "selection"
+            clustering = refit.of_table(**{name: getattr(clustering, name) for name in shared})
         labels = model._adopt(clustering).predict(X)
         return model._adopt(replace(clustering, labels=labels, others=tuple(tried.values())))
 
@@ -217,7 +267,8 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     ) -> Generator[Stability, None, Stability]:
         """Yield the stability so far after each resample. Setting `stop` ends with that."""
         check_number("n_resamples", n_resamples, 1, whole=True)
-        features, seed = self._features(X), seed_from(self.random_state)
+        columns = self._columns(X).weighted(self.clustering_.sample_weight)
+        features, seed = reduced(columns, self.reduction_), seed_from(self.random_state)
         labels, K = labels_of(self._posterior(features)), self.mixture_.n_components
         order = RankedTable.of(features, self.ties_, seed, None).rows
         # A start that was given would lead every refit to the same answer.
@@ -228,18 +279,20 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         refit = partial(_refit, self.get_params() | settings | {"init": init, "random_state": seed})
         resampling = Resampling(refit, features, labels, self.n_components_, self.n_components_ < K)
         workers = Workers(stop, executor)
-        return (yield from resampling.steps(self._columns(X), order, n_resamples, seed, workers))
+        return (yield from resampling.steps(columns, order, n_resamples, seed, workers))
 
-    def fit_predict(self, X: ArrayLike, y: None = None) -> np.ndarray:
-        return self.fit(X).labels_
+    def fit_predict(
+        self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
+    ) -> np.ndarray:
+        return self.fit(X, sample_weight=sample_weight).labels_
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         """Each row's likeliest cluster. New rows are ranked against the training data."""
-        return labels_of(self._posterior(self._features(X)))
+        return labels_of(self._predicted(X))
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         """Each row's probability of each cluster, (n, K)."""
-        return self._posterior(self._features(X)).responsibilities
+        return self._predicted(X).responsibilities
 
     def scaled_ranks(self, X: ArrayLike) -> np.ndarray:
         """Each value's place in the training data, (n, p): the middle of its interval, if any."""
@@ -258,17 +311,18 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         """Each row's copula log-density. It is 0 where the features are independent."""
         return self._posterior(self._features(X)).log_density
 
-    def score(self, X: ArrayLike, y: None = None) -> float:
+    def score(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> float:
         """The mean copula log-density."""
-        return float(self.score_samples(X).mean())
+        features = self._features(X).weighted(sample_weight)
+        return float(np.average(self._posterior(features).log_density, weights=features.weights))
 
     def sample(
         self, n_samples: int = 1, random_state: Seed = None
     ) -> tuple[np.ndarray, np.ndarray]:
         """Draw rows in the units of the training data, and return them with their clusters.
 
-        A rating in words is its place among `levels_`, from 1. Where a cluster was never measured
-        on a feature, its rows have a gap.
+        A rating in words is its place among `levels_`, from 1, and a category's level is its place
+        in `categories_`. Where a cluster was never measured on a feature, its rows have a gap.
         """
         check_is_fitted(self)
         if self.reduction_:
@@ -276,30 +330,51 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         if n_samples < 1:
             raise ValueError(f"n_samples must be at least 1, not {n_samples}.")
         seed = seed_from(self.random_state if random_state is None else random_state)
-        rows, labels = draw(self.mixture_, self.result_.maps, self.margins_, n_samples, seed)
+        maps, shares = self.result_.maps, self.result_.shares
+        rows, labels = draw(self.mixture_, maps, self.margins_, n_samples, seed, shares)
         for k, j in self.clustering_.unmeasured:
             rows[labels == k, j] = np.nan
         return rows, self.cluster_of_component_[labels]
 
-    def bic(self, X: ArrayLike) -> float:
+    def bic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """The Bayesian information criterion on the rows that a fit would use. Lower is better."""
-        return self._criteria(X)["bic"]
+        return self._criteria(X, sample_weight)["bic"]
 
-    def aic(self, X: ArrayLike) -> float:
+    def aic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """Akaike's information criterion on the rows that a fit would use. Lower is better."""
-        return self._criteria(X)["aic"]
+        return self._criteria(X, sample_weight)["aic"]
 
-    def icl(self, X: ArrayLike) -> float:
+    def icl(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """BIC plus a cost for uncertain assignments (integrated completed likelihood)."""
-        return self._criteria(X)["icl"]
+        return self._criteria(X, sample_weight)["icl"]
 
     def save(self, path: str | Path) -> None:
         """Write the fitted model as JSON, which `gmcm_core.load` reads."""
         write_atomically(path, model_json(self))
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> np.ndarray:
-        names = super().get_feature_names_out(input_features)
+        names = super().get_feature_names_out(input_features)[self._kept]
         return np.array(self.reduction_.names, dtype=object) if self.reduction_ else names
+
+    @property
+    def feature_importances_(self) -> np.ndarray:
+        check_is_fitted(self)
+        clusters = merging.moments(self.mixture_, self.cluster_of_component_).components
+        parts = np.zeros(self.n_features_in_)
+        parts[self._kept] = importances(clusters, self._shares(), self.reduction_)
+        return parts
+
+    @property
+    def categories_(self) -> dict[str, pd.DataFrame]:
+        check_is_fitted(self)
+        if (shares := self._shares()) is None:
+            return {}
+        found, names = {}, feature_labels(self)
+        for j in shares.features:
+            levels, places = self.margins_[j].levels, self.margins_[j].values.astype(int) - 1
+            table = shares.of_feature(j) @ np.eye(len(levels))[places]
+            found[names[self._kept[j]]] = pd.DataFrame(table, columns=list(levels))
+        return found
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -314,15 +389,18 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         self.margins_ = (clustering.reduction or clustering).margins  # of the columns
         self.n_components_, self.covariance_type_ = solution.n_components, solution.family
         self.candidates_, self.warnings_ = clustering.candidates, clustering.warnings
-        self.n_features_in_, self.labels_ = len(self.margins_), clustering.labels
-        if clustering.names is not None:
-            self.feature_names_in_ = np.array(clustering.names, dtype=object)
-        named = zip(feature_labels(self), self.margins_, strict=True)
-        self.levels_ = {name: list(margin.levels) for name, margin in named if margin.levels}
+        self.labels_, p = clustering.labels, len(self.margins_)
+        _, self.n_features_in_, offered = clustering.selection or ((), p, clustering.names)
+        if offered is not None:
+            self.feature_names_in_ = np.array(offered, dtype=object)
+        self.selected_features_: list[Any] = list(clustering.names or self._kept)
+        columns = np.array(feature_labels(self), dtype=object)[self._kept].tolist()
+        named = zip(columns, self.margins_, strict=True)
+        self.levels_ = {name: list(m.levels) for name, m in named if m.levels and not m.nominal}
         maps, names = solution.result.maps, (clustering.reduction and clustering.reduction.names)
         self.marginals_ = {
             name: "fitted" if maps is not None and maps.fitted[j] else "ranks"
-            for j, name in enumerate(names or feature_labels(self))
+            for j, name in enumerate(names or columns)
         }
         self.verdict_, self.separation_ = clustering.verdict, solution.separation
         solutions = [solution, *(other.solution for other in clustering.others)]
@@ -344,18 +422,40 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
             return self.get_params()
         return self.get_params() | {"init": label_codes(self.init)}
 
+    @property
+    def _kept(self) -> list[int]:
+        selection = self.clustering_.selection
+        return list(selection.kept if selection else range(len(self.margins_)))
+
+    def _shares(self) -> Shares | None:
+        shares = self.result_.shares
+        return shares and merging.level_shares(shares, self.mixture_, self.cluster_of_component_)
+
+    def _predicted(self, X: ArrayLike) -> Posterior:
+        features = self._features(X)
+        for message in unseen_warnings(features.unseen):
+            warnings.warn(message, FitWarning, stacklevel=3)
+        return self._posterior(features)
+
     def _features(self, X: ArrayLike) -> Features:
         return reduced(self._columns(X), self.reduction_)
 
     def _columns(self, X: ArrayLike, reset: bool = False) -> Features:
         if not reset:
             check_is_fitted(self)
-        features = Features.of(self, X, reset)
+        expected = self
+        if not reset and (selection := self.clustering_.selection):
+            expected, X = copy(self), kept_columns(X, selection)
+            expected.n_features_in_ = len(selection.kept)
+            if selection.offered is not None:
+                expected.feature_names_in_ = self.feature_names_in_[self._kept]
+        features = Features.of(expected, X, reset, categories=True)
         features.require_finite()
         return features if reset else as_in_training(self, features, Provenance.of(X))
 
     def _cells(self, features: Features) -> Ranks:
-        return features.cells(self.clustering_.margins, self.ties_, self.result_.maps)
+        result = self.result_
+        return features.cells(self.clustering_.margins, self.ties_, result.maps, result.shares)
 
     def _posterior(self, features: Features) -> Posterior:
         rows = posterior(self._cells(features), self.mixture_)
@@ -366,17 +466,19 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         rows = self._posterior(self._features(X))
         return rows.responsibilities[labels_of(rows) >= 0]
 
-    def _criteria(self, X: ArrayLike) -> dict[str, float]:
-        features = self._features(X)
+    def _criteria(self, X: ArrayLike, sample_weight: ArrayLike | None) -> dict[str, float]:
+        features = self._features(X).weighted(sample_weight)
         if self.clustering_.copies:  # the fit counted each once
             features = features.without(unexplained_copies(features.values))
         rows = features.measured if self.ties_ == "interval" else features.complete
         if not rows.any():
             raise ValueError("Every row has a gap, and the criteria need complete rows.")
         _, log_density, responsibilities = self._posterior(features.rows(rows))
-        total, n_parameters = float(log_density.sum()), self.solution_.n_parameters
-        bic = information_criterion(total, n_parameters, len(log_density))
-        icl = bic + assignment_cost(np.log(responsibilities.max(axis=1)))
+        weights = np.ones(len(log_density)) if features.weights is None else features.weights[rows]
+        weights = weights * effective_rows(weights) / weights.sum()
+        total, n_parameters = float(log_density @ weights), self.solution_.n_parameters
+        bic = information_criterion(total, n_parameters, weights.sum())
+        icl = bic + assignment_cost(np.log(responsibilities.max(axis=1)), weights)
         return {"bic": bic, "aic": 2 * (n_parameters - total), "icl": icl}
 
 
@@ -388,7 +490,7 @@ def _refit(
 
 def _labels(clustering: Clustering, features: Features) -> np.ndarray:
     result = clustering.solution.result
-    cells = features.cells(clustering.margins, clustering.ties, result.maps)
+    cells = features.cells(clustering.margins, clustering.ties, result.maps, result.shares)
     return labels_of(posterior(cells, result.mixture))
 
 

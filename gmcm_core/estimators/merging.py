@@ -10,6 +10,7 @@ from numbers import Integral
 
 import numpy as np
 
+from gmcm_core.copula.categories import Shares
 from gmcm_core.copula.density import Posterior
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.judging.clustering import Clustering
@@ -65,6 +66,12 @@ def moments(mixture: Mixture, clusters: np.ndarray) -> Mixture:
     offsets = mixture.means - means[clusters]
     spreads = mixture.covariances + offsets[:, :, None] * offsets[:, None, :]
     return Mixture(weights.sum(axis=1), means, np.tensordot(shares, spreads, axes=1))
+
+
+def level_shares(shares: Shares, mixture: Mixture, clusters: np.ndarray) -> Shares:
+    """Each cluster's shares of the categories' levels, from those of its components."""
+    weights = _membership(clusters).T * mixture.weights
+    return shares._replace(table=weights / weights.sum(axis=1, keepdims=True) @ shares.table)
 
 
 def verdict(clustering: Clustering, clusters: np.ndarray) -> str | None:

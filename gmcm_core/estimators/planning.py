@@ -65,6 +65,16 @@ def fits_marginals(model: Any) -> bool:
     return model.marginals == "auto" and not of_ranks
 
 
+def selects_features(model: Any) -> bool:
+    if not isinstance(model.select_features, bool | np.bool_):
+        raise ValueError(f"select_features must be True or False, not {model.select_features!r}.")
+    if model.select_features and isinstance(model.init, Mixture):
+        raise ValueError(
+            "A mixture starts a fit of all columns. To select some, give another init."
+        )
+    return bool(model.select_features)
+
+
 def plan_search(
     model: Any, table: RankedTable, counts: list[int] | None, seed: int, workers: Workers
 ) -> Search:
@@ -87,8 +97,26 @@ def plan_search(
             )
         family = "full"
     init = _start(model.init, table)
+    weighted, nominal = table.features.weights is not None, table.features.nominal
+    if (weighted or nominal) and model.method != "exact":
+        raise ValueError(
+            f'The method "{model.method}" knows neither weights nor categories. Use method="exact".'
+        )
+    if nominal and isinstance(init, Components):
+        raise ValueError("A mixture cannot start a fit of categories. Give labels as init.")
+    if len(nominal) == table.u.shape[1] and isinstance(init, str) and init != "auto":
+        raise ValueError(f'The start "{init}" needs a column with an order. Use init="auto".')
     return Search(
-        table.u, table.summary, counts, family, init, model.criterion, seed, options, workers
+        table.u,
+        table.summary,
+        counts,
+        family,
+        init,
+        model.criterion,
+        seed,
+        options,
+        workers,
+        table.repeats,
     )
 
 

@@ -1,17 +1,18 @@
 """The table that a clustering is fitted to. Whatever makes one unfit is refused here, once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gmcm_core.copula.intervals import Ranks, midpoints
+from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.ranks import canonical_order, scaled_ranks
 from gmcm_core.copula.values import WIDE_TIE_ROWS, WIDE_TIE_SHARE, Summary, Values, is_measurement
 from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.repeats import unexplained_copies
 from gmcm_core.fitting.options import MAX_FEATURES
-from gmcm_core.wording import counted
+from gmcm_core.measurement.weights import are_counts, effective_rows
+from gmcm_core.wording import counted, quoted
 
 _LEAST_ROWS = 3  # two rows are always perfectly correlated
 _ROWS_TO_PROVE_DUPLICATES = 12  # with fewer, two unrelated columns can share an order by chance
@@ -30,6 +31,7 @@ class RankedTable:
     copies: np.ndarray  # whether each row of the table is an unexplained copy of another
     once: bool  # whether those were left out
     summary: Summary | None  # of the columns, if any has a fitted marginal
+    repeats: float = 1.0  # how many rows a weight of 1 in `u` stands for, if weights are counts
 
     @classmethod
     def of(
@@ -45,6 +47,10 @@ class RankedTable:
             features,
             unexplained_copies(features.values),
         )
+        _check_ties(features, ties)
+        weights = features.weights
+        if weights is not None:  # they say how much each row counts, copy or not
+            features, copies = features.without(weights == 0), np.zeros_like(copies)
         once = ties == "auto" or len(counts or ()) != 1
         once = once and bool(copies.any()) and int((~copies).sum()) >= max(n_clusters, _LEAST_ROWS)
         if once:
@@ -73,7 +79,10 @@ class RankedTable:
             margins, u = features.ranked(ties)
             order = canonical_order(u, seed)
         u = scaled_ranks(midpoints(u)[order], ties, seed) if ties == "random" else u[order]
-        table = cls(whole, ties, u, rows[order], margins, copies, once, summary)
+        rows, repeats = rows[order], 1.0
+        if weights is not None:
+            u, repeats = _weighted(u, weights[rows])
+        table = cls(whole, ties, u, rows, margins, copies, once, summary, repeats)
         table._refuse_duplicates()
         return table
 
@@ -88,6 +97,18 @@ class RankedTable:
                 f"“{second}” duplicates “{first}”: their ranks are the same, or exactly reversed, "
                 "which makes the likelihood infinite. Leave one out."
             )
+
+    def level_warnings(self) -> list[str]:
+        notes = []
+        for j in self.features.nominal:
+            held = np.unique(self.features.values[self.rows, j])
+            rare = np.setdiff1d(held[~np.isnan(held)], self.margins[j].values).astype(int)
+            if words := [self.margins[j].levels[place - 1] for place in rare]:
+                notes.append(
+                    f"In “{self.features.names[j]}”, too few rows have {quoted(words)} to tell "
+                    "clusters apart, so those cells count as gaps."
+                )
+        return notes
 
     def tie_warnings(self) -> list[str]:
         if self.ties == "interval":
@@ -104,9 +125,34 @@ def needs_intervals(features: Features) -> bool:
     """The rule of `ties="auto"`: a gap, a bound, or a tie that is wide enough to mislead."""
     if (features.measured & ~features.complete).any() or any(map(any, features.bounds)):
         return True
+    if features.nominal:
+        return True
     values = features.values if features.complete.all() else features.values[features.complete]
     largest = max(np.unique(column, return_counts=True)[1].max(initial=0) for column in values.T)
     return bool(largest >= max(WIDE_TIE_SHARE * len(values), WIDE_TIE_ROWS))
+
+
+def _weighted(u: Ranks, weights: np.ndarray) -> tuple[Intervals, float]:
+    """The cells with weights that add up to their effective sample size, and `repeats`."""
+    n = effective_rows(weights)
+    if n < _LEAST_ROWS:
+        raise ValueError(
+            f"The weights leave an effective sample size of {n:.1f}, and a fit needs "
+            f"{_LEAST_ROWS}. Check the largest weights."
+        )
+    cells = u if isinstance(u, Intervals) else Intervals(u, u)
+    repeats = float(weights.sum() / n) if are_counts(weights) else 1.0
+    return replace(cells, weights=n * weights / weights.sum()), repeats
+
+
+def _check_ties(features: Features, ties: str) -> None:
+    if features.nominal and ties not in ("auto", "interval"):
+        raise ValueError(
+            f"“{features.names[features.nominal[0]]}” is a category, which cannot be ranked. Use "
+            'method="exact" with ties="auto", or leave it out.'
+        )
+    if features.weights is not None and ties == "random":
+        raise ValueError('Weighted rows cannot be put in random order. Use ties="auto".')
 
 
 def _check_width(p: int) -> None:

@@ -12,6 +12,7 @@ from gmcm_core.estimators.features import Features
 from gmcm_core.fitting.options import MAX_FEATURES, check_choice, check_number
 from gmcm_core.measurement.bounds import Bounds
 from gmcm_core.measurement.width import is_wide, usual_components
+from gmcm_core.wording import quoted
 
 
 def plan_reduction(reduce: Any, columns: Features) -> Reduction | None:
@@ -22,6 +23,9 @@ def plan_reduction(reduce: Any, columns: Features) -> Reduction | None:
         reduce = usual_components(n) if is_wide(n, p) else None
     if reduce is None:
         return None
+    if columns.nominal:
+        names = [columns.names[j] for j in columns.nominal]
+        raise ValueError(f"Categories have no principal components. Leave out {quoted(names)}.")
     check_number("reduce", reduce, 2, MAX_FEATURES, whole=True)
     if reduce > min(n - 1, p):
         raise ValueError(
@@ -29,7 +33,8 @@ def plan_reduction(reduce: Any, columns: Features) -> Reduction | None:
             f"{p} and {n}."
         )
     margins = columns.margins()
-    return Reduction.of(margins, _normal_scores(columns.rows(columns.measured), margins), reduce)
+    rows = columns.rows(columns.measured)
+    return Reduction.of(margins, _normal_scores(rows, margins), reduce, rows.weights)
 
 
 def reduced(columns: Features, reduction: Reduction | None) -> Features:
@@ -37,7 +42,9 @@ def reduced(columns: Features, reduction: Reduction | None) -> Features:
         return columns
     values = reduction.components(_normal_scores(columns, reduction.margins))
     count = values.shape[1]
-    return Features(values, reduction.names, (Bounds(),) * count, ((),) * count)
+    return Features(
+        values, reduction.names, (Bounds(),) * count, ((),) * count, weights=columns.weights
+    )
 
 
 def _normal_scores(columns: Features, margins: tuple[Margin, ...]) -> np.ndarray:

@@ -2,8 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Generator, Iterator
-from dataclasses import dataclass, replace
-from itertools import compress
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -162,15 +161,7 @@ def _informative_columns(table: Features, drawn: np.ndarray) -> Features:
     kept = np.fmin.reduce(values) < np.fmax.reduce(values)
     while pair := _repeated_pair(values[:, kept]):
         kept[np.flatnonzero(kept)[pair[1]]] = False
-    if kept.all():
-        return table
-    return replace(
-        table,
-        values=table.values[:, kept],
-        names=list(compress(table.names, kept)),
-        bounds=tuple(compress(table.bounds, kept)),
-        levels=tuple(compress(table.levels, kept)),
-    )
+    return table if kept.all() else table.columns(np.flatnonzero(kept).tolist())
 
 
 def _repeated_pair(values: np.ndarray) -> tuple[int, int] | None:

@@ -13,6 +13,7 @@ import pandas as pd
 from scipy.stats import t as student
 
 from gmcm_core.estimators.features import Features
+from gmcm_core.measurement import weights
 
 CONFIDENCE = 0.95
 
@@ -31,13 +32,16 @@ class Uncertainty:
     ) -> None:
         self._columns, self._n_clusters, self._n_fitted = columns, n_clusters, n_fitted
         self._sorted = [np.sort(column[~np.isnan(column)]) for column in columns.values.T]
-        self._medians = self._medians_of(columns.values, labels)
-        self._whole = Estimates(self._shares_of(labels), self._places(self._medians), n_fitted)
+        self._medians = self._medians_of(columns, labels)
+        self._whole = Estimates(
+            self._shares_of(columns, labels), self._places(self._medians), n_fitted
+        )
 
     def estimates(self, rows: np.ndarray, labels: np.ndarray) -> Estimates:
         """The estimates from some rows, with the labels that their own refit gave them."""
-        medians = self._medians_of(self._columns.values[rows], labels)
-        return Estimates(self._shares_of(labels), self._places(medians), len(rows))
+        part = self._columns.rows(rows)
+        places = self._places(self._medians_of(part, labels))
+        return Estimates(self._shares_of(part, labels), places, len(rows))
 
     def intervals(self, refits: Sequence[Estimates]) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The tables `shares` and `medians` of `Stability`."""
@@ -57,13 +61,16 @@ class Uncertainty:
         }
         return pd.DataFrame(of_shares), pd.DataFrame(of_medians)
 
-    def _shares_of(self, labels: np.ndarray) -> np.ndarray:
-        sizes = np.bincount(labels[labels >= 0], minlength=self._n_clusters)
+    def _shares_of(self, rows: Features, labels: np.ndarray) -> np.ndarray:
+        sizes = np.bincount(labels + 1, rows.weights, self._n_clusters + 1)[1:]
         return sizes / sizes.sum()
 
-    def _medians_of(self, values: np.ndarray, labels: np.ndarray) -> np.ndarray:
-        clusters = pd.Categorical.from_codes(labels, range(self._n_clusters))
-        return pd.DataFrame(values).groupby(clusters, observed=False).median().to_numpy()
+    def _medians_of(self, rows: Features, labels: np.ndarray) -> np.ndarray:
+        """NaN for a category, which has none."""
+        clusters = (rows.rows(labels == k) for k in range(self._n_clusters))
+        found = np.array([weights.medians(own.values, own.weights) for own in clusters])
+        found[:, list(rows.nominal)] = np.nan
+        return found
 
     def _places(self, medians: np.ndarray) -> np.ndarray:
         """A tied value has the middle of its places."""

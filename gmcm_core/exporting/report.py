@@ -73,7 +73,7 @@ def clustering_report(
         *_medians(view, stability, features),
         Section(
             "What sets each cluster apart",
-            captions.CONTRASTS,
+            captions.contrasts(any(scale.nominal for scale in found.scales)),
             figures=(profiles.contrasts(found, features),),
         ),
         *_rules(view, found),
@@ -220,7 +220,7 @@ def render(
         table=project.table,
         credit=project.dataset.credit,
         gaps=gaps,
-        features=descriptions.column_list(list(model.feature_names_in_)),
+        features=descriptions.column_list(descriptions.columns_of(model)),
         settings=descriptions.settings(model),
         warnings=[*project.table.warnings, *model.warnings_],
         sections=[*parts, convergence],

@@ -1,5 +1,6 @@
 """A short Python script that repeats an analysis. Users' text enters it only through `repr`."""
 
+from collections.abc import Collection
 from pathlib import PurePath
 from typing import Any
 
@@ -35,10 +36,16 @@ def clustering_script(dataset: Dataset, run: NamedRun[GMCM]) -> str:
         arguments["init"] = f"table[{run.start_column!r}].factorize(sort=True)[0]"
     imports = "GMCM, Mixture" if isinstance(run.model.init, Mixture) else "GMCM"
     ordering = ""
-    if orders := given_orders(dataset.table.frame, run.model.levels_):
+    # A column that a selection dropped has left no levels in the model.
+    if orders := run.orders | given_orders(dataset.table.frame, run.model.levels_):
         lines = "".join(f"    {name!r}: {levels!r},\n" for name, levels in orders.items())
         imports += ", with_orders"
         ordering = f"orders = {{\n{lines}}}\ntable = with_orders(table, orders)\n\n"
+    offered = list(run.model.feature_names_in_)
+    if categories := _categories(dataset, offered, orders):
+        ordering += f"for name in {categories!r}:\n"
+        ordering += '    table[name] = table[name].astype("category")\n\n'
+    weights = "" if run.weights is None else f", sample_weight=table[{run.weights!r}]"
     part, notes = "", ""
     if run.part is not None:
         part = f"part = {_rows(run.part)}\ntable = table.iloc[part]\n\n"
@@ -51,8 +58,8 @@ def clustering_script(dataset: Dataset, run: NamedRun[GMCM]) -> str:
         notes += f"stability = model.stability(table[columns], {run.notes.n_resamples})\n"
     numpy = "import numpy as np\n\n" if part or run.notes.hidden else ""
     return (
-        f"{numpy}{_opening(imports, dataset, run.features)}{ordering}{part}"
-        f"model = {_call('GMCM', arguments)}.fit(table[columns])\n{switch}"
+        f"{numpy}{_opening(imports, dataset, offered)}{ordering}{part}"
+        f"model = {_call('GMCM', arguments)}.fit(table[columns]{weights})\n{switch}"
         f"{_caveat(run.model)}\n"
         "clusters = model.labels_ + 1  # numbered as in the dashboard; 0 for a row with no values\n"
         "probabilities = model.predict_proba(table[columns])\n"
@@ -75,6 +82,12 @@ def idr_script(
         f"called = idr.reproducible(threshold={threshold!r}, rate={rate!r})\n"
         'print(called.sum(), "reproducible rows")\n'
     )
+
+
+def _categories(dataset: Dataset, names: list[str], ordered: Collection[str]) -> list[str]:
+    return [
+        c.name for c in dataset.columns if c.category and c.name in names and c.name not in ordered
+    ]
 
 
 def _rows(rows: np.ndarray) -> str:

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from gmcm_core.copula.blocks import Checkpoint
+from gmcm_core.copula.categories import Shares
 from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.mixture import Components, Mixture
 from gmcm_core.copula.threads import one_blas_thread
@@ -104,6 +105,7 @@ class RunResult:
     trace: np.ndarray  # a row per iteration, in TRACE_COLUMNS
     path: dict[int, Components]  # by iteration: the first, the best, and evenly many between
     maps: Maps | None = None  # of fitted marginals
+    shares: Shares | None = None  # of the levels of categories
 
 
 class Run:
@@ -171,11 +173,13 @@ class Run:
             if self.status == "stopped":
                 raise Stopped("Stopped before there was a first result.")
             raise ValueError(NOT_FINITE)
-        components, log_likelihood, objective, _, maps = self.best
+        components, log_likelihood, objective, _, maps, shares = self.best
         path = dict(sorted({**self._path, self._best_iteration: components}.items()))
         status = self.status or "stopped"
         trace = np.array(self._trace)
-        return RunResult(Mixture(*components), log_likelihood, objective, status, trace, path, maps)
+        return RunResult(
+            Mixture(*components), log_likelihood, objective, status, trace, path, maps, shares
+        )
 
     def _record(self, point: Point, seconds: float) -> None:
         iteration = len(self._trace)

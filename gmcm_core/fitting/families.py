@@ -66,7 +66,9 @@ def families_for(name: str, K: int, n: int, p: int, maps: bool) -> list[str]:
             )
         if FAMILIES[name].factors and not most_factors(p):
             raise ValueError(f'Factors need at least 4 features, and there are {p}. Use "tied".')
-        return [name]
+        return [name] if p else ["tied_diag"]
+    if p < 2:  # beside categories; no shape is then left to choose
+        return ["tied_diag", "diag"] if p and K > 1 else ["tied_diag"]
     return [
         name
         for name, family in FAMILIES.items()

@@ -7,6 +7,7 @@ import numpy as np
 from jax import Array
 from jax.nn import softmax
 
+from gmcm_core.copula.categories import Categories
 from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.mixture import Components, scales_of
 from gmcm_core.copula.model import Model
@@ -27,6 +28,19 @@ class Start(NamedTuple):
     components: Components  # with fitted marginals, before the floors are added to the variances
     bends: np.ndarray | None = None  # (p,), for fitted marginals
     loadings: np.ndarray | None = None  # (p, q), for a family with factors; part of the covariances
+    shares: np.ndarray | None = None  # (K, L), of the levels of categories
+
+
+class Levels(NamedTuple):
+    """The clusters' shares of the categories' levels at the start. Steps are in their logits."""
+
+    shares: np.ndarray  # (K, L)
+    siblings: np.ndarray  # (L, L): 1 for two levels of the same category
+    overall: np.ndarray  # (L,)
+
+    def log_ratios(self, steps: Array) -> Array:
+        masses = self.shares * jnp.exp(steps)
+        return jnp.log(masses / (masses @ self.siblings) / self.overall)
 
 
 class Bending(NamedTuple):
@@ -76,10 +90,16 @@ class FamilyParameters(NamedTuple):
     shared: np.bool_  # whether every component takes the first one's step in shape
     diagonal: np.float64
     bending: Bending | None
+    levels: Levels | None = None
 
     @classmethod
     def of(
-        cls, family: Family, start: Start, size: Size, summary: Summary | None = None
+        cls,
+        family: Family,
+        start: Start,
+        size: Size,
+        summary: Summary | None = None,
+        categories: Categories | None = None,
     ) -> "FamilyParameters":
         weights, means, covariances = start.components
         (K, p), (room, width) = means.shape, size
@@ -95,6 +115,12 @@ class FamilyParameters(NamedTuple):
             covariances = volumes[:, None, None] * pooled
         if family.diagonal:
             covariances = (covariances - loadings @ loadings.T) * np.eye(p)
+        features, levels = np.arange(width) < p, None
+        if categories is not None and start.shares is not None:
+            features[categories.columns] = False  # to the mixture, a category is padding
+            covariances = np.where(np.outer(features, features)[:p, :p], covariances, np.eye(p))
+            shares = np.vstack([start.shares, np.tile(categories.overall, (room - K, 1))])
+            levels = Levels(shares, categories.siblings, categories.overall)
         padded = size.pad(Components(weights, means, covariances))
         all_loadings = np.zeros((width, factor_slots(width)))
         all_loadings[:p, : loadings.shape[1]] = loadings
@@ -102,7 +128,7 @@ class FamilyParameters(NamedTuple):
         per_weight = widened(1 / np.sqrt(np.maximum(weights, _SMALL_WEIGHT)), room)
         entries = np.zeros((width, width))
         entries[:p, :p] = np.sqrt(0.5) * np.eye(p) + (not family.diagonal) * np.tri(p, k=-1)
-        features, bending = np.arange(width) < p, None
+        entries, bending = entries * np.outer(features, features), None
         if summary is not None and start.bends is not None:
             bending = Bending.of(summary, start.bends, padded.means, size)
         units = _Steps(
@@ -113,6 +139,9 @@ class FamilyParameters(NamedTuple):
             np.multiply.outer(np.arange(room) == 0 if family.shared else per_weight, entries),
             np.outer(features, np.arange(all_loadings.shape[1]) < loadings.shape[1]),
             _BEND_UNIT * bending.summary.fitted if bending else np.zeros(width),
+            per_weight[:, None] / np.sqrt(levels.shares.clip(_SMALL_WEIGHT))
+            if levels
+            else np.zeros(0),
         )
         floors = np.diag(bending.summary.floors if bending else np.zeros(width))
         pooled = np.tensordot(padded.weights, padded.covariances, 1)
@@ -130,6 +159,7 @@ class FamilyParameters(NamedTuple):
             np.bool_(family.shared),
             np.float64(family.diagonal),
             bending,
+            levels,
         )
 
     @property
@@ -141,7 +171,8 @@ class FamilyParameters(NamedTuple):
 
     def model(self, vector: Array) -> tuple[Model, Components]:
         (K, p), q, eye = self.means.shape, self.loadings.shape[1], np.eye(len(self.features))
-        shapes = (K,), (K,), (K, p), (K, p), (K, p, p), (p, q), (p,)
+        shapes: tuple = (K,), (K,), (K, p), (K, p), (K, p, p), (p, q), (p,)
+        shapes += (self.levels.shares.shape if self.levels else (0,),)
         parts = jnp.split(self.units * vector, np.cumsum([np.prod(s) for s in shapes])[:-1])
         steps = _Steps(*map(jnp.reshape, parts, shapes))
 
@@ -176,6 +207,8 @@ class FamilyParameters(NamedTuple):
             jnp.where(present[:, None, None], covariances, covariances[0]),
         )
         model = Model.of(components, maps)._replace(loadings=loadings, factored=self.diagonal)
+        if self.levels is not None:
+            model = model._replace(level_ratios=self.levels.log_ratios(steps.levels))
         return model, components
 
 
@@ -196,6 +229,7 @@ class _Steps(NamedTuple):
     shapes: Any
     loadings: Any
     bends: Any
+    levels: Any
 
 
 class FactorParameters(NamedTuple):

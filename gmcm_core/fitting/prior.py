@@ -2,6 +2,7 @@
 
 import jax.numpy as jnp
 from jax import Array
+from jax.typing import ArrayLike
 
 from gmcm_core.copula.compiling import kernel
 from gmcm_core.copula.mixture import Components
@@ -25,6 +26,11 @@ def log_prior(components: Components, model: Model) -> Array:
     log_shares = jnp.log(jnp.where(present, present.sum() * weights, 1))
     total = (log_shares - present * divergences).sum()
     return total if model.maps is None else total + (1 - jnp.hypot(1, model.maps.bends)).sum()
+
+
+def log_prior_of_levels(components: Components, model: Model, overall: ArrayLike) -> Array:
+    """-Σₖ KL(m ‖ θₖ) for each category, as if every cluster had a row of the overall shares m."""
+    return (components.weights > 0) @ model.level_ratios @ overall
 
 
 @kernel

@@ -10,8 +10,9 @@ from jax import Array
 
 from gmcm_core.copula.blocks import Checkpoint, carry_on
 from gmcm_core.copula.box_likelihood import BoxLikelihood
+from gmcm_core.copula.categories import Shares
 from gmcm_core.copula.compiling import compile_ahead, kernel
-from gmcm_core.copula.intervals import Intervals, Ranks
+from gmcm_core.copula.intervals import Intervals, Ranks, categories_of
 from gmcm_core.copula.likelihood import Assignments, Likelihood, PlainLikelihood, SplitLikelihood
 from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.mixture import Components, scales_of
@@ -20,7 +21,7 @@ from gmcm_core.copula.padding import Size, trimmed
 from gmcm_core.copula.panels import PanelLikelihood
 from gmcm_core.copula.values import Values
 from gmcm_core.fitting.parameters import FamilyParameters
-from gmcm_core.fitting.prior import log_prior
+from gmcm_core.fitting.prior import log_prior, log_prior_of_levels
 
 # Panels are at least 1.5 times as quick from this many rows and cells (docs/performance.md).
 PANEL_ROWS, PANEL_CELLS = 4000, 20_000
@@ -51,6 +52,7 @@ class Point(NamedTuple):
     objective: float  # the log-likelihood plus the log-prior
     assignments: Callable[[], Assignments]
     maps: Maps | None = None
+    shares: Shares | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +90,11 @@ class Problem:
         if not (np.isfinite(objective) and np.isfinite(gradient).all()):
             return None
         maps = model.maps and Maps(*(np.asarray(part)[:p] for part in model.maps))
-        return Point(components, float(value), objective, assignments, maps), gradient
+        shares = None
+        if (categories := categories_of(self.u)) is not None:
+            ratios = np.asarray(model.level_ratios)[: len(components.weights)]
+            shares = Shares(categories.columns, np.exp(ratios) * categories.overall)
+        return Point(components, float(value), objective, assignments, maps, shares), gradient
 
 
 def _arrange(u: Ranks, size: Size, check: Checkpoint) -> Likelihood:
@@ -100,8 +106,11 @@ def _arrange(u: Ranks, size: Size, check: Checkpoint) -> Likelihood:
     exact = u.exact_rows
     if exact.mean() < 0.5:
         return BoxLikelihood(size.pad_cells(u), check)
+    weights = None if u.weights is None else u.weights[exact]
     if isinstance(u, Values):
-        points: Likelihood = PlainLikelihood(size.widen(u.positions[exact]), check)
+        points: Likelihood = PlainLikelihood(size.widen(u.positions[exact]), check, weights)
+    elif weights is not None:
+        points = PlainLikelihood(size.widen(u.low[exact], 0.5), check, weights)
     else:
         points = _arrange(u.low[exact], size, check)
     if exact.all():
@@ -111,10 +120,13 @@ def _arrange(u: Ranks, size: Size, check: Checkpoint) -> Likelihood:
 
 def _unpack(parameters: Parametrisation, vector: Array) -> tuple[tuple[Model, Array], Components]:
     if isinstance(parameters, FamilyParameters):  # the only ones with maps and factors
-        model, components = parameters.model(vector)
+        (model, components), levels = parameters.model(vector), parameters.levels
     else:
-        model = Model.of(components := parameters.components(vector))
-    return (model, log_prior(components, model)), components
+        model, levels = Model.of(components := parameters.components(vector)), None
+    prior = log_prior(components, model)
+    if levels is not None:
+        prior += log_prior_of_levels(components, model, levels.overall)
+    return (model, prior), components
 
 
 unpack = kernel(_unpack)

@@ -26,7 +26,7 @@ def credences(solutions: Sequence[Solution], criterion: str) -> dict[Solution, f
     still finds a true family, and unlike BIC it lets a small table's clusters differ in spread.
     """
     sound = [solution for solution in solutions if not solution.flaws] or solutions
-    n = max((sum(solution.sizes) for solution in sound), default=3)
+    n = max([3, *(solution.n_rows for solution in sound)])
     rebate = np.log(n) - 2 * np.log(np.log(n)) if criterion == "auto" else 0
     costs = np.array([rank(s, criterion)[1] - rebate * s.n_parameters for s in sound])
     weights = np.exp(

@@ -1,6 +1,7 @@
 """All that a clustering fit leaves behind, which is also what a model file holds."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,14 @@ from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.reduction import Reduction
 from gmcm_core.judging.solution import Solution
 from gmcm_core.measurement.provenance import Provenance
+
+
+class Selection(NamedTuple):
+    """Which of the columns that were offered to a fit it kept."""
+
+    kept: tuple[int, ...]
+    n_offered: int
+    offered: list[str] | None  # their names, if the table had any
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,14 +34,14 @@ class Clustering:
     copies: tuple[int, ...] = ()  # the rows that were left out, as copies of others
     others: tuple["Clustering", ...] = ()  # for the other numbers of clusters tried, without labels
     provenance: Provenance = field(default_factory=Provenance)  # how its columns were read
+    sample_weight: np.ndarray | None = None  # of every row of the table
+    selection: Selection | None = None  # with one, the other fields know only the kept columns
 
     @property
     def verdict(self) -> str | None:
         return self.solution.verdict
 
-    def of_columns(
-        self, names: list[str] | None, reduction: Reduction | None, provenance: Provenance
-    ) -> "Clustering":
-        """Tie it to the user's columns, which a reduction turned into the features fitted."""
-        others = tuple(other.of_columns(names, reduction, provenance) for other in self.others)
-        return replace(self, names=names, reduction=reduction, others=others, provenance=provenance)
+    def of_table(self, **fields: Any) -> "Clustering":
+        """Set fields that tie it to the user's table, also for the other numbers of clusters."""
+        others = tuple(replace(other, **fields) for other in self.others)
+        return replace(self, others=others, **fields)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.special import ndtri
 
-from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
+from gmcm_core.copula.intervals import Intervals, Ranks, categories_of, midpoints, ordered_columns
 from gmcm_core.copula.mixture import Mixture, scales_of
 from gmcm_core.copula.values import Values
 from gmcm_core.fitting.families import FAMILIES
@@ -72,7 +72,10 @@ def find_flaws(
             flaws.append(Flaw("flat", k, features, size))
     # A model with a parameter for every degree of freedom fits any table. Correlations count even
     # where the family has none, since they are what the clusters must be told from.
-    n_parameters = max(FAMILIES[name].n_parameters(K, p) for name in (family, "tied"))
+    ordered = int(ordered_columns(ranks).sum())
+    n_parameters = max(FAMILIES[name].n_parameters(K, ordered) for name in (family, "tied"))
+    if (categories := categories_of(ranks)) is not None:
+        n_parameters += (K - 1) * (len(categories.columns) - (p - ordered))
     if K > 1 and isinstance(ranks, Intervals) and n_parameters >= ranks.degrees_of_freedom:
         flaws.append(Flaw("coarse", K - 1, (), int(sizes[-1])))
     return tuple(flaws)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gmcm_core.copula.intervals import Ranks
+from gmcm_core.copula.intervals import Ranks, weights_of
 from gmcm_core.copula.likelihood import Assignments
 from gmcm_core.copula.mixture import Components
 from gmcm_core.copula.threads import one_blas_thread
@@ -19,14 +19,14 @@ VERY_STRONG_EVIDENCE = 10.0  # a difference of BIC, as Kass and Raftery (1995) r
 _FEW_ROWS, _FEW_SHARE = 10, 0.1
 
 
-def information_criterion(log_likelihood: float, n_parameters: int, n_rows: int) -> float:
+def information_criterion(log_likelihood: float, n_parameters: int, n_rows: float) -> float:
     """BIC, in the sign of scikit-learn: lower is better."""
     return float(n_parameters * np.log(n_rows) - 2 * log_likelihood)
 
 
-def assignment_cost(log_probabilities: np.ndarray) -> float:
+def assignment_cost(log_probabilities: np.ndarray, weights: np.ndarray | None = None) -> float:
     """What ICL adds to BIC: -2 Σ log of each row's largest responsibility."""
-    return float(-2 * log_probabilities.sum())
+    return float(-2 * (log_probabilities.sum() if weights is None else log_probabilities @ weights))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,7 @@ class Solution:
     labels: np.ndarray  # of the rows that it was judged on
     n_factors: int = 0
     one_group_bic: float | None = None  # None in a model that was saved without it
+    totals: tuple[float, ...] | None = None  # the clusters' sums of weights, if the rows have any
 
     @classmethod
     @one_blas_thread()
@@ -55,7 +56,11 @@ class Solution:
     ) -> "Solution":
         """Number the clusters by size, anchor the largest, and judge the run on its rows."""
         sizes = np.bincount(assignments.labels, minlength=result.mixture.n_components)
-        order = np.lexsort((-result.mixture.weights, -sizes))
+        row_weights = weights_of(cells)
+        totals = np.bincount(assignments.labels, row_weights, len(sizes))
+        order = np.lexsort((-result.mixture.weights, -totals))
+        if (shares := result.shares) is not None:
+            result = replace(result, shares=shares._replace(table=shares.table[order]))
         mixture, maps = result.mixture.reordered(order), result.maps
         path = {i: Components(*(part[order] for part in at)) for i, at in result.path.items()}
         if maps is not None:  # the latent scale is then the maps', and the path must follow it
@@ -72,11 +77,12 @@ class Solution:
             family,
             start,
             tuple(sizes[order].tolist()),
-            assignment_cost(assignments.log_probabilities),
+            assignment_cost(assignments.log_probabilities, row_weights),
             find_flaws(cells, labels, result.mixture, family),
             labels,
             n_factors,
             one_group_bic,
+            None if row_weights is None else tuple(totals[order].tolist()),
         )
 
     @property
@@ -84,15 +90,22 @@ class Solution:
         return len(self.sizes)
 
     @property
+    def n_rows(self) -> float:
+        """The n of the criteria. Weights are scaled to add up to their effective sample size."""
+        return sum(self.totals or self.sizes)
+
+    @property
     def n_parameters(self) -> int:
         """A fitted marginal has a location, a scale and a bend."""
         maps, (K, p) = self.result.maps, self.result.mixture.means.shape
+        shares = self.result.shares
+        ordered, levels = (p - len(shares.features), shares.n_parameters) if shares else (p, 0)
         marginals = 0 if maps is None else 3 * int(maps.fitted.sum())
-        return FAMILIES[self.family].n_parameters(K, p, self.n_factors) + marginals
+        return FAMILIES[self.family].n_parameters(K, ordered, self.n_factors) + marginals + levels
 
     @property
     def bic(self) -> float:
-        return information_criterion(self.result.log_likelihood, self.n_parameters, sum(self.sizes))
+        return information_criterion(self.result.log_likelihood, self.n_parameters, self.n_rows)
 
     @property
     def icl(self) -> float:
@@ -100,7 +113,7 @@ class Solution:
 
     @cached_property
     def separation(self) -> np.ndarray:
-        return valley_depths(self.result.mixture)
+        return valley_depths(self.result.mixture, self.result.shares)
 
     @property
     def beats_one_group(self) -> bool:

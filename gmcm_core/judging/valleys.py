@@ -10,6 +10,7 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.special import expit, ndtri
 
+from gmcm_core.copula.categories import Shares
 from gmcm_core.copula.mixture import Components, Mixture, scales_of
 
 DEEP_VALLEY = 0.5  # the density falls to half of the lower peak
@@ -23,17 +24,24 @@ _TAIL_SHARE, _TAIL_COSINE = 1 / 3, 0.95
 _MAIN_AXIS = 0.2  # the mean correlation from which a cluster has one
 
 
-def valley_depths(mixture: Mixture) -> np.ndarray:
+def valley_depths(mixture: Mixture, shares: Shares | None = None) -> np.ndarray:
     """(K, K): how far the density dips between two modes, as a share of the lower mode.
 
     0 is no valley at all, and 1 is a gulf. Ranks let a fit open a gap anywhere in one feature at
     next to no cost, and it does so to describe a cloud whose features agree most in its tail. So a
     cluster that could be such a tail must keep its valley without any one feature.
+
+    A category parts two clusters as far as a normal feature with the same overlap would. The one
+    that parts them most is left out, since its levels alone would give any cloud a gulf.
     """
     depths = np.zeros((mixture.n_components,) * 2)
     centres = ndtri(mixture.marginal_cdf(mixture.means))
     for i, j in combinations(np.argsort(-mixture.weights), 2):
         pair = Components(*(part[[i, j]] for part in mixture.components))
+        if shares is not None:
+            distances = shares.distances(i, j)
+            distances[distances.argmax()] = 0
+            pair.means[1, shares.features] = distances
         views = [pair]
         if _could_be_a_tail(pair, centres[j] - centres[i]):
             views = [_without(pair, feature) for feature in range(mixture.n_features)]

@@ -63,6 +63,10 @@ def undrawn(count: int) -> str:
     return f"Not drawn, as either feature is blank: {counted(count, 'row')}." if count else ""
 
 
+def contrasts(categories: bool) -> str:
+    return CONTRASTS + " For a category, 1 means that it shares no level with them." * categories
+
+
 def distributions(rated: Sequence[bool]) -> str:
     """For a figure of features of which these are ratings."""
     return " ".join(text for text, used in ((BOXES, not all(rated)), (SHARES, any(rated))) if used)

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from itertools import cycle, islice
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.colors import make_colorscale, sample_colorscale
+from plotly.colors import make_colorscale, qualitative, sample_colorscale
 from plotly.subplots import make_subplots
 
 from gmcm_core.analysis.profiles import Profiles
@@ -66,15 +67,17 @@ def _boxes(profiles: Profiles, j: int) -> list[go.Box]:
             hoverinfo=None if scale.is_plain else "skip",  # it would give places, not values
             **{part: [q] for part, q in zip(parts, places[k], strict=True)},
         )
-        for k in np.flatnonzero(profiles.sizes).tolist()
+        for k in np.flatnonzero(profiles.totals).tolist()
     ]
 
 
 def _shares(profiles: Profiles, j: int) -> list[go.Bar]:
-    clusters, words = np.flatnonzero(profiles.sizes), list(profiles.scales[j].levels.values())
+    clusters, words = np.flatnonzero(profiles.totals), list(profiles.scales[j].levels.values())
     # Of all the cluster's rows, so that those with no answer leave the top of the bar empty.
-    shares = profiles.answers[j][clusters] / profiles.sizes[clusters, None]
+    shares = profiles.answers[j][clusters] / profiles.totals[clusters, None]
     colours = sample_colorscale(_LEVEL_COLOURS, np.linspace(0, 1, len(words)).tolist())
+    if profiles.scales[j].nominal:
+        colours = list(islice(cycle(qualitative.Pastel), len(words)))
     return [
         go.Bar(
             x=np.array(_ticks(profiles))[clusters],

@@ -62,9 +62,10 @@ def read_for_model(
 
 def _feature_names(model: GMCM, frame: pd.DataFrame) -> dict[int, str]:
     """The table's columns by their place among the model's features."""
-    names = getattr(model, "feature_names_in_", None)
-    if names is None:  # such a model takes the numeric columns in order
-        names = frame.select_dtypes("number").columns[: model.n_features_in_]
+    names = model.selected_features_
+    if not hasattr(model, "feature_names_in_"):  # such a model takes the numeric columns in order
+        numeric = frame.select_dtypes("number").columns
+        names = [numeric[j] for j in names if j < len(numeric)]
     return {j: name for j, name in enumerate(names) if name in frame}
 
 

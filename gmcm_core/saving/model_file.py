@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gmcm_core.copula.categories import Categories, Shares
 from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.margin import Margin
 from gmcm_core.copula.mixture import Components, Mixture
@@ -18,11 +19,12 @@ from gmcm_core.copula.reduction import Reduction
 from gmcm_core.fitting.driver import STATUSES, TRACE_COLUMNS, RunResult
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.options import check_choice
-from gmcm_core.judging.clustering import Clustering
+from gmcm_core.judging.clustering import Clustering, Selection
 from gmcm_core.judging.degeneracy import Flaw
 from gmcm_core.judging.solution import Solution
 from gmcm_core.measurement.bounds import Bounds
 from gmcm_core.measurement.provenance import Provenance
+from gmcm_core.measurement.weights import checked_weights
 from gmcm_core.storage import Format
 
 MODEL = Format("gmcm-model", 3, "model")
@@ -51,6 +53,7 @@ def decode(data: bytes) -> tuple[Document, Clustering]:
 def _describe_margins(margins: tuple[Margin, ...]) -> list[Document]:
     return [
         {"values": m.values, "counts": m.counts, "bounds": m.bounds._asdict(), "levels": m.levels}
+        | ({"nominal": True} if m.nominal else {})
         for m in margins
     ]
 
@@ -101,6 +104,10 @@ def describe_clustering(settings: Document, clustering: Clustering) -> Document:
         "one_group_bic": solution.one_group_bic,
         "n_factors": solution.n_factors,
         "maps": solution.result.maps and solution.result.maps._asdict(),
+        "shares": solution.result.shares and solution.result.shares.table,
+        "totals": solution.totals,
+        "sample_weight": clustering.sample_weight,
+        "selection": clustering.selection and clustering.selection._asdict(),
         "verdict": clustering.verdict,
         "provenance": clustering.provenance.fields(),
     }
@@ -132,9 +139,11 @@ def clustering_from(
     n_columns = len(reduction.margins if reduction else margins)
     if names is not None and len(set(names := list(map(str, names)))) != n_columns:
         raise ValueError("the feature names do not match the mixture")
-    one_group = document.get("one_group_bic")
+    one_group, totals, weights = map(document.get, ("one_group_bic", "totals", "sample_weight"))
     solution = Solution(
-        replace(result, maps=_maps(document.get("maps"), margins)),
+        replace(
+            result, maps=_maps(document.get("maps"), margins), shares=_shares(document, margins)
+        ),
         document["covariance_type"],
         str(document["start"]),
         tuple(map(int, document["sizes"])),
@@ -143,6 +152,7 @@ def clustering_from(
         labels,
         int(document.get("n_factors", 0)),
         None if one_group is None else float(one_group),
+        None if totals is None else tuple(checked_weights(totals, len(document["sizes"])).tolist()),
     )
     candidates = pd.DataFrame(document["candidates"])
     unmeasured = tuple((int(k), int(j)) for k, j in document.get("unmeasured", ()))
@@ -158,7 +168,35 @@ def clustering_from(
         reduction,
         tuple(map(int, document.get("copies", ()))),
         provenance=Provenance.from_fields(document.get("provenance", {})),
+        sample_weight=None if weights is None else checked_weights(weights, len(weights)),
+        selection=_selection(document.get("selection"), names, n_columns),
     )
+
+
+def _shares(document: Document, margins: tuple[Margin, ...]) -> Shares | None:
+    if (categories := Categories.of(np.empty((0, len(margins))), margins)) is None:
+        return None
+    table = np.array(document["shares"], dtype=np.float64)
+    whole = table.shape == (len(document["sizes"]), len(categories.columns)) and (table >= 0).all()
+    if not whole or not np.allclose(table @ categories.siblings, 1):
+        raise ValueError("the shares do not match the categories")
+    return Shares(categories.columns, table)
+
+
+def _selection(fields: Document | None, names: list[str] | None, size: int) -> Selection | None:
+    if fields is None:
+        return None
+    kept, count, offered = (
+        tuple(map(int, fields["kept"])),
+        int(fields["n_offered"]),
+        fields["offered"],
+    )
+    sound = len(set(kept)) == size and 0 <= min(kept) <= max(kept) < count
+    if not sound or (offered and (len(offered), [offered[j] for j in kept])) != (
+        names and (count, names)
+    ):
+        raise ValueError("the selection does not match the features")
+    return Selection(kept, count, offered)
 
 
 def _maps(fields: Document | None, margins: tuple[Margin, ...]) -> Maps | None:
@@ -199,15 +237,21 @@ def result_from(document: Document, n_features: int) -> RunResult:
 
 def _margin(
     values: list[float],
-    counts: list[int],
+    counts: list[float],
     bounds: Document | None = None,
     levels: Sequence[str] = (),
+    nominal: bool = False,
 ) -> Margin:
     limits = Bounds(**{side: tuple(map(float, stored)) for side, stored in (bounds or {}).items()})
-    margin = Margin(
-        np.array(values, float), np.array(counts, np.int64), limits, tuple(map(str, levels))
-    )
+    masses = np.array(counts, np.int64 if all(isinstance(n, int) for n in counts) else float)
+    margin = Margin(np.array(values, float), masses, limits, tuple(map(str, levels)), bool(nominal))
+    if nominal and not set(values) <= set(range(1, len(levels) + 1)):
+        raise ValueError("a category's values are not places among its levels")
     increasing = margin.values.ndim == 1 and len(values) > 1 and (np.diff(margin.values) > 0).all()
-    if not increasing or margin.counts.shape != margin.values.shape or (margin.counts < 1).any():
+    if (
+        not increasing
+        or margin.counts.shape != margin.values.shape
+        or not (margin.counts > 0).all()
+    ):
         raise ValueError("a margin is not a list of increasing values with their counts")
     return margin

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ import pandas as pd
 from gmcm_core import columns
 from gmcm_core.columns.orders import given_orders, with_orders
 from gmcm_core.measurement import width
+from gmcm_core.measurement.weights import checked_weights
 from gmcm_core.reading import Table, read_quietly
 
 if TYPE_CHECKING:  # the first page must not wait for JAX
@@ -64,6 +65,8 @@ class NamedRun(Generic[Model]):
     notes: Notes = field(default_factory=Notes)
     part: np.ndarray | None = None  # the rows that were fitted, in order, if not the whole table
     table_rows: int = 0  # how many the whole table has; needed only for a part
+    weights: str | None = None  # the column that weighted the rows
+    orders: dict[str, list[str]] = field(default_factory=dict)  # of the columns offered to the fit
     before: "NamedRun[Model] | None" = None  # the run as it was before its latest merger
     merged: tuple[int, ...] = ()  # the clusters of `before` that this merger made one
     given: Mapping[str, Any] = field(default_factory=dict)  # for the fit: signs and groups of IDR
@@ -114,7 +117,8 @@ class NamedRun(Generic[Model]):
 
     @property
     def features(self) -> list[str]:
-        return list(self.model.feature_names_in_)
+        """The columns that were fitted. A selection may have been offered more."""
+        return list(getattr(self.model, "selected_features_", None) or self.model.feature_names_in_)
 
     @property
     def fitted_features(self) -> list[str]:
@@ -129,7 +133,15 @@ class NamedRun(Generic[Model]):
         ties, fitted = getattr(self.model, "ties_", None), self.model.mixture_.n_features
         part = None if self.part is None else self.part.tobytes()
         of_ranks = self.model.result_.maps is None
-        return *self.features, fitted, ties, of_ranks, part, *map(tuple, levels.values())
+        return (
+            *self.features,
+            fitted,
+            ties,
+            of_ranks,
+            part,
+            self.weights,
+            *map(tuple, levels.values()),
+        )
 
     @property
     def rank(self) -> tuple[bool, float]:
@@ -192,7 +204,8 @@ class Project:
     @property
     def proposed(self) -> list[str]:
         """The features that suit, with those that the user has put in order."""
-        suited = {*columns.propose_features(self.dataset.columns), *self.orders} - {self.groups}
+        suited = {*columns.propose_features(self.dataset.columns, self.groups), *self.orders}
+        suited -= {self.groups, self.weights}
         return [column.name for column in self.dataset.columns if column.name in suited]
 
     def use(self, names: list[str]) -> None:
@@ -201,10 +214,10 @@ class Project:
     def leave_out(self, names: Sequence[str]) -> None:
         self.use([name for name in self.features if name not in names])
 
-    def compare_with(self, groups: str | None) -> None:
-        """Known groups are no feature, and the column that was taken for them is one again."""
-        before, self.settings["groups"] = self.groups, groups
-        chosen = {*self.features, *{before}.intersection(self.proposed)} - {groups}
+    def assign(self, part: Literal["groups", "weights"], name: str | None) -> None:
+        """A column with such a part is no feature, and the one that had it is proposed again."""
+        before, self.settings[part] = self.settings.get(part), name
+        chosen = {*self.features, *{before}.intersection(self.proposed)} - {name}
         self.use([column.name for column in self.dataset.columns if column.name in chosen])
 
     @property
@@ -221,23 +234,47 @@ class Project:
             orders |= given
             features += [name for name in names if name not in features]
         self.settings["orders"] = orders
-        rankable = set(self.rankable)
-        self.settings["features"] = [name for name in features if name in rankable]
+        if levels is None:  # words that lose their order are not kept as a category unasked
+            dropped = set(names) - set(self.rankable) - set(self.proposed)
+            features = [name for name in features if name not in dropped]
+        usable = set(self.usable)
+        self.use([name for name in features if name in usable])
 
     def levels(self, column: columns.Column) -> list[str]:
         return self.orders.get(column.name, list(column.levels))
 
     @property
     def rankable(self) -> list[str]:
-        """The columns that have an order, and so can be features."""
+        """The columns that have an order."""
         unordered = columns.Kind.TEXT, columns.Kind.DATES
         described, orders = self.dataset.columns, self.orders
         return [c.name for c in described if c.kind not in unordered or c.name in orders]
 
+    @property
+    def categories(self) -> list[str]:
+        return [c.name for c in self.dataset.columns if c.category and c.name not in self.orders]
+
+    @property
+    def usable(self) -> list[str]:
+        """The columns that can be features."""
+        usable = {*self.rankable, *self.categories}
+        return [column.name for column in self.dataset.columns if column.name in usable]
+
     def ordered(self, names: list[str]) -> pd.DataFrame:
-        """These columns as a fit takes them, with the user's orders."""
+        """These columns as a fit takes them: in the user's orders, or else as categories."""
         orders = {name: levels for name, levels in self.orders.items() if name in names}
-        return with_orders(self.frame[names], orders)
+        table = with_orders(self.frame[names], orders)
+        for name in set(self.categories).intersection(names):
+            table[name] = table[name].astype("category")
+        return table
+
+    @property
+    def weights(self) -> str | None:
+        return self.settings.get("weights")
+
+    def weights_in(self, name: str | None) -> np.ndarray | None:
+        """The checked weights in a column, if one is named."""
+        return None if name is None else checked_weights(self.frame[name], len(self.frame))
 
     def in_order(self, name: str) -> pd.Series:
         """A column, as an ordered one if its words have an order."""
@@ -307,6 +344,7 @@ class Project:
     def is_reordered(self, run: "NamedRun[Any]") -> bool:
         """Whether a column's words are now in another order than the run had them in."""
         fitted = getattr(run.model, "levels_", {})
+        fitted = fitted | {name: [] for name in getattr(run.model, "categories_", ())}
         return any(
             fitted[c.name] != self.levels(c) for c in self.dataset.columns if c.name in fitted
         )

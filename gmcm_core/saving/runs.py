@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from gmcm_core.estimators.categories import level_places
 from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reducing import reduced
@@ -20,6 +21,7 @@ def describe(model: GMCM) -> Document:
     return model_file.describe_clustering(settings, clustering) | {
         "labels": clustering.labels,
         "levels": [margin.levels for margin in model.margins_],
+        "nominal": [j for j, margin in enumerate(model.margins_) if margin.nominal],
         "others": [_describe_other(settings, other) for other in clustering.others],
     }
 
@@ -27,11 +29,8 @@ def describe(model: GMCM) -> Document:
 def _describe_other(settings: Document, other: Clustering) -> Document:
     """What it shares with the chosen solution is written once, and its path not at all."""
     fields: Document = model_file.describe_clustering(settings, other) | {"path": []}
-    return {
-        name: fields[name]
-        for name in fields
-        if name not in ("settings", "candidates", "reduction", "copies", "provenance")
-    }
+    shared = "settings", "candidates", "reduction", "copies", "provenance", "sample_weight"
+    return {name: fields[name] for name in fields if name not in shared}
 
 
 def restore(document: Document, features: pd.DataFrame) -> GMCM:
@@ -40,11 +39,14 @@ def restore(document: Document, features: pd.DataFrame) -> GMCM:
     settings = model_file.settings_from(document)
     model, ties = GMCM(**settings), model_file.ties_from(document)
     levels = tuple(map(tuple, document.get("levels", [()] * features.shape[1])))
-    coded = features.copy(deep=False)
-    for name, words in zip(features, levels, strict=True):
-        if words:
+    coded, nominal = features.copy(deep=False), tuple(map(int, document.get("nominal", ())))
+    for j, (name, words) in enumerate(zip(features, levels, strict=True)):
+        if j in nominal:
+            coded[name] = level_places(features[name], words)[0]
+        elif words:
             coded[name] = rating_codes(features[name], words)
-    table = replace(Features.of(model, coded, reset=True), levels=levels)
+    table = replace(Features.of(model, coded, reset=True), levels=levels, nominal=nominal)
+    table = table.weighted(document.get("sample_weight"))
     table = reduced(table, model_file.reduction_from(document))
     table = table.without(np.array(document.get("copies", ()), dtype=np.intp))
     margins = table.margins() if ties == "interval" else table.ranked(ties)[0]

@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from gmcm_core.measurement.bounds import Bounds, bounds_of, record_bounds, without_attrs
 from gmcm_core.measurement.provenance import Provenance
+from gmcm_core.measurement.weights import checked_weights
 from gmcm_core.reading import MAX_UNPACKED_BYTES, ReadOptions, Table
 from gmcm_core.reading.earlier import with_provenance
 from gmcm_core.reading.limits import check_shape
@@ -116,7 +117,7 @@ def open_workspace(data: bytes) -> Project:
             tuple(_restore(run, frame) for run in manifest["runs"]),
             tuple(_restore_idr(run, frame, archive) for run in manifest["idr_runs"]),
         )
-        for name in [*project.features, project.groups, project.row_id]:
+        for name in [*project.features, project.groups, project.row_id, project.weights]:
             if name is not None and name not in frame.columns:
                 raise KeyError(name)
         return project
@@ -163,16 +164,30 @@ def _describe(run: NamedRun[Any], model: dict[str, Any]) -> dict[str, Any]:
         "kind": run.kind,
         "start_column": run.start_column,
         "features": run.features,
+        "weights": run.weights,
+        "orders": run.orders,
         "model": model,
     }
 
 
 def _restore(fields: dict[str, Any], frame: pd.DataFrame) -> NamedRun[Any]:
     part = additions.rows_from(fields["part"], len(frame)) if fields.get("part") else None
-    table = frame[fields["features"]].iloc[slice(None) if part is None else part]
+    rows, column = slice(None) if part is None else part, fields.get("weights")
+    table = frame[fields["features"]].iloc[rows]
+    if column is not None:
+        checked_weights(frame[column], len(frame))
     model: Any = restore(fields["model"], table)
     name, kind, start = fields["name"], fields["kind"], fields["start_column"]
-    run = NamedRun(name, kind, model, start, part=part, table_rows=len(frame))
+    run = NamedRun(
+        name,
+        kind,
+        model,
+        start,
+        part=part,
+        table_rows=len(frame),
+        weights=column,
+        orders=dict(fields.get("orders", {})),
+    )
     return additions.restore(run, fields, table)
 
 

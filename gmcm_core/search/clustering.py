@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gmcm_core.copula.intervals import Ranks
+from gmcm_core.copula.intervals import Ranks, categories_of, ordered_columns
 from gmcm_core.copula.mixture import Components
 from gmcm_core.copula.padding import Size
 from gmcm_core.copula.threads import one_blas_thread
@@ -52,6 +52,7 @@ class Search:
     seed: int
     options: RunOptions
     workers: Workers
+    repeats: float = 1.0  # how many rows a weight of 1 in `cells` stands for, if weights are counts
     _one_group_bic: float | None = field(default=None, init=False)
     _judged: dict[Candidate, Solution] = field(default_factory=dict, init=False)
 
@@ -87,15 +88,27 @@ class Search:
             raise Stopped("Stopped before there was a first result.")
 
         finishing = stages.finish(leaders[found[0]], self._table, self.options, self.workers)
-        solution = self._solution((yield from with_progress(finishing, done, 1)))
+        winner = yield from with_progress(finishing, done, 1)
+        if self.repeats > 1:
+            winner = yield from with_progress(self._as_repeated_rows(winner), 1, 1)
+        solution = self._solution(winner)
         if self.workers.stopped:  # even a run that converged may not be the whole search's choice
             solution = solution.with_status("stopped")
         return [solution, *found[1:], *beaten]
 
+    def _as_repeated_rows(self, winner: Candidate) -> Generator[Step, None, Candidate]:
+        """Among all those rows the prior counts for less. It is weakened only once K is chosen."""
+        if winner.result is None or winner.state is None or winner.result.status != "converged":
+            return winner
+        winner.state.scored = None
+        paused = replace(winner, result=replace(winner.result, status="screened"))
+        table = replace(self._table, prior_strength=self.options.prior_strength / self.repeats)
+        return (yield from Climb("table", table, self.options)(paused))
+
     def possible_counts(self) -> Sequence[int]:
         if self.counts is not None:
             return self.counts
-        n, p = self.cells.shape
+        n, p = self._shape
         counts = range(2, min(MAX_CLUSTERS, n // POLICY.rows_per_cluster) + 1)
         needed = FAMILIES["diag" if self.family == "auto" else self.family].rows_needed
         return [1, *(K for K in counts if needed(K, p) <= n)]
@@ -122,7 +135,7 @@ class Search:
     ) -> Generator[Step, None, list[Candidate]]:
         """The best of several starts in each family, by EM."""
         check = checkpoint_for(workers.stop)
-        partitions, p = self._several_starts.partitions(K, check), self.cells.shape[1]
+        partitions, p = self._several_starts.partitions(K, check), self._shape[1]
         batches = [Batch.of(name, partitions, K, p) for name in self._families(family, K)]
         rounds = [Stage(everyone, Screen(self._points, *at, check)) for at in POLICY.em_rounds]
         winners = [batch.best(1) for batch in (yield from race(batches, rounds, workers))]
@@ -198,14 +211,16 @@ class Search:
         parameters = (
             FactorParameters.of(start.components)
             if options.as_published
-            else FamilyParameters.of(FAMILIES[family], start, size, self.summary)
+            else FamilyParameters.of(
+                FAMILIES[family], start, size, self.summary, categories_of(self.cells)
+            )
         )
         title = run_title(len(start.components.weights), family, name)
         n_factors = 0 if start.loadings is None else start.loadings.shape[1]
         return Candidate(title, parameters, family=family, start=name, n_factors=n_factors)
 
     def _families(self, family: str, K: int) -> list[str]:
-        n, p = self.cells.shape
+        n, p = self._shape
         return families_for(family, K, n, p, maps=self.summary is not None)
 
     def _places(self, entrants: list[Candidate]) -> dict[Solution, int]:
@@ -227,6 +242,11 @@ class Search:
                 self._one_group_bic if whole else np.inf,
             )
         return self._judged[candidate]
+
+    @cached_property
+    def _shape(self) -> tuple[int, int]:
+        """The rows, and the columns that have an order."""
+        return len(self.cells), int(ordered_columns(self.cells).sum())
 
     @cached_property
     def _table(self) -> Problem:

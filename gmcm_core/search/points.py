@@ -1,13 +1,16 @@
 """The first rows of a table as plain points, from which starts are made and screened."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
 
-from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
+from gmcm_core.copula.categories import Categories
+from gmcm_core.copula.intervals import Intervals, Ranks, midpoints, ordered_columns
+from gmcm_core.copula.mixture import Components
 from gmcm_core.copula.values import Summary, Values
+from gmcm_core.fitting.parameters import Start
 from gmcm_core.search.imputation import imputed
 
 # The bends that the screening chooses among. The exact fit then frees them.
@@ -16,15 +19,25 @@ BENDS = np.array([1e-3, -1, 1, -2, 2, -3.5, 3, -6, 4, 5.5, 7, 9, 12, 16])
 
 @dataclass(frozen=True, eq=False)
 class Points:
+    """The columns that have an order. Categories come beside them."""
+
     u: np.ndarray  # (n, p) scaled ranks, with a draw from each interval
     positions: np.ndarray | None = None  # (n, p), for the columns with fitted marginals
     summary: Summary | None = None
+    categories: Categories | None = None
+    weights: np.ndarray | None = None  # (n,), with a mean of 1
 
     @classmethod
     def of(cls, cells: Ranks, summary: Summary | None, seed: int | None) -> "Points":
         """Without a seed, each interval gives its midpoint."""
         if not isinstance(cells, Intervals):
             return cls(cells)
+        if cells.categories is not None or cells.weights is not None:
+            ordered, weights = ordered_columns(cells), cells.weights
+            summary = summary and Summary(*(part[ordered] for part in summary))
+            points = cls.of(cells.columns(ordered), summary, seed)
+            weights = None if weights is None else weights / weights.mean()
+            return replace(points, categories=cells.categories, weights=weights)
         wide = (cells.low < cells.high).any()
         u = imputed(cells, seed) if seed is not None and wide else midpoints(cells)
         if not isinstance(cells, Values):
@@ -40,8 +53,28 @@ class Points:
         return cls(u, positions, summary)
 
     def first(self, n: int) -> "Points":
-        return Points(
-            self.u[:n], None if self.positions is None else self.positions[:n], self.summary
+        parts = {name: getattr(self, name) for name in ("u", "positions", "categories", "weights")}
+        return replace(self, **{name: part[:n] for name, part in parts.items() if part is not None})
+
+    def weighted(self, rows: np.ndarray) -> np.ndarray:
+        """An array (..., n), times how much each row counts."""
+        return rows if self.weights is None else rows * self.weights
+
+    def completed(self, start: Start, members: np.ndarray) -> Start:
+        """A start for all columns, from one for those with an order and its clusters (K, n)."""
+        if self.categories is None:
+            return start
+        (weights, means, covariances), features = start.components, set(self.categories.columns)
+        places = np.eye(means.shape[1] + len(features))
+        rest, places = (
+            np.diag(places[list(features)].sum(axis=0)),
+            np.delete(places, list(features), 0),
+        )
+        return Start(
+            Components(weights, means @ places, places.T @ covariances @ places + rest),
+            None if start.bends is None else start.bends @ places,
+            None if start.loadings is None else places.T @ start.loadings,
+            self.categories.estimate(self.weighted(members)),
         )
 
     @cached_property
@@ -60,7 +93,9 @@ class Points:
         fitted, positions = self.summary.fitted, np.ascontiguousarray(self.positions.T)
         found = [self.summary.maps(bend * fitted).apply(positions) for bend in BENDS]
         latent, log_jacobians = map(np.stack, zip(*found, strict=True))
-        return latent + (1 - fitted[:, None]) * self.scores.T, log_jacobians.sum(axis=2)
+        return latent + (1 - fitted[:, None]) * self.scores.T, self.weighted(log_jacobians).sum(
+            axis=2
+        )
 
     @cached_property
     def squares(self) -> np.ndarray:
@@ -78,7 +113,7 @@ class Points:
         (count, p, n), (runs, K, _) = self.latent[0].shape, responsibilities.shape
         if count == 1:
             return np.zeros((runs, p), dtype=np.intp)
-        shares = responsibilities.reshape(-1, n)
+        shares = self.weighted(responsibilities).reshape(-1, n)
         sizes = shares.sum(axis=1, keepdims=True) + 1e-9
         sums, squares = (shares @ y.reshape(-1, n).T for y in (self.latent[0], self.squares))
         scatters = np.maximum(squares - sums**2 / sizes, 0).reshape(runs, K, count, p)

@@ -67,8 +67,7 @@ class Screen:
     check: Checkpoint = carry_on
 
     def __reduce__(self) -> tuple:
-        points = Points(self.points.u, self.points.positions, self.points.summary)
-        return Screen, (points, self.runs, self.steps)
+        return Screen, (replace(self.points), self.runs, self.steps)  # without what it has cached
 
     def __call__(self, batch: Batch) -> Generator[Step, None, Batch]:
         batch, began = batch.best(self.runs), time.perf_counter()
@@ -108,13 +107,13 @@ class Screen:
             )
             for i in range(len(weights))
         )
-        return replace(batch, fits=tuple(fits))
+        return replace(batch, fits=tuple(map(self.points.completed, fits, batch.responsibilities)))
 
     def _step(self, batch: Batch, y: np.ndarray, log_jacobians: np.ndarray) -> tuple[Batch, tuple]:
         """An M-step and an E-step, on latent rows (runs, p, n)."""
         family, (runs, K, n), p = FAMILIES[batch.family], batch.responsibilities.shape, y.shape[1]
-        eye, sizes = np.eye(p), batch.responsibilities.sum(axis=2)
-        pull = batch.responsibilities * batch.trust
+        members = self.points.weighted(batch.responsibilities)
+        eye, sizes, pull = np.eye(p), members.sum(axis=2), members * batch.trust
         mass = pull.sum(axis=2)[:, :, None] + 1e-9
         weights, means = (sizes + 1) / (n + K), pull @ y.mT / mass
 
@@ -152,6 +151,9 @@ class Screen:
             distances /= volumes[:, :, None]
             log_scales = log_scales + p * np.log(volumes) / 2
         heights = (np.log(weights) - log_scales - p * LOG_SQRT_2PI)[:, :, None]
+        if (categories := self.points.categories) is not None:
+            ratios = categories.log_ratios(categories.estimate(members))
+            heights = heights + categories.log_terms(ratios)
         if self.points.summary is None:
             terms = heights - distances / 2
             largest = terms.max(axis=1, keepdims=True)
@@ -163,7 +165,9 @@ class Screen:
             parts = core + tail
             trust = (core + tail / STRAY_VARIANCE) / parts
         totals = parts.sum(axis=1, keepdims=True)
-        scores = (largest + np.log(totals)).sum(axis=(1, 2)) + log_jacobians - charge
+        scores = (
+            self.points.weighted(largest + np.log(totals)).sum(axis=(1, 2)) + log_jacobians - charge
+        )
         state = parts / totals, trust, volumes, uniqueness, scores
         advanced = Batch(batch.family, batch.starts, *state, iteration=batch.iteration + 1)
         return advanced, (weights, means, shapes, loadings)

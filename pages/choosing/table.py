@@ -3,14 +3,14 @@
 import pandas as pd
 import streamlit as st
 
-from gmcm_core.columns import Column, Kind
+from gmcm_core.columns import MAX_GROUPS, Column, Kind
 from gmcm_core.columns.proposal import reasons_left_out
 from gmcm_core.saving.project import Project
 from pages.shared.widgets.text import named
 
 _ROWS, _ROW_PIXELS = 12, 33
 _SCALES = {"linear": "", "log": "Log", "squeezed": "Tails squeezed"}
-_UNUSABLE = "it has no order. Words can be put in order below."
+_UNUSABLE = f"it needs an order, or else from 2 to {MAX_GROUPS} words that repeat."
 
 
 def draw(project: Project) -> None:
@@ -20,11 +20,11 @@ def draw(project: Project) -> None:
     def tick() -> None:
         edits = st.session_state[key]["edited_rows"].items()
         ticks = {overview["Column"][row]: bool(edit.get("Use")) for row, edit in edits}
-        usable = set(project.rankable)
+        usable = set(project.usable)
         if refused := [name for name, ticked in ticks.items() if ticked and name not in usable]:
             st.session_state["unusable"] = refused[0]
         chosen = dict.fromkeys(project.features, True) | ticks
-        project.use([name for name in project.rankable if chosen.get(name)])
+        project.use([name for name in project.usable if chosen.get(name)])
         if not refused:
             st.session_state["ticked"] = key, id(project), project.features
 
@@ -72,7 +72,7 @@ def _editor_key(project: Project) -> str:
 def _overview(project: Project) -> pd.DataFrame:
     columns = project.dataset.columns
     reasons = reasons_left_out(columns, project.features, None)
-    roles = {project.row_id: "Row ID", project.groups: "Known groups"}
+    roles = {project.row_id: "Row ID", project.groups: "Known groups", project.weights: "Weight"}
 
     def part(column: Column) -> str:
         if column.name not in reasons:
@@ -85,7 +85,7 @@ def _overview(project: Project) -> pd.DataFrame:
             "Use": column.name not in reasons,
             "Column": column.name,
             "Part": part(column),
-            "Kind": (Kind.RATING if column.name in project.orders else column.kind).capitalize(),
+            "Kind": _kind(project, column),
             "Histogram": _bars(project, column),
             "Scale": _SCALES[column.histogram.scale],
             "Missing": 100 * column.missing_share,
@@ -95,6 +95,12 @@ def _overview(project: Project) -> pd.DataFrame:
         for column in columns
     )
     return overview.drop(columns=[name for name in ("Scale", "Order") if not overview[name].any()])
+
+
+def _kind(project: Project, column: Column) -> str:
+    if column.name in project.orders:
+        return Kind.RATING.capitalize()
+    return "Category" if column.category else column.kind.capitalize()
 
 
 def _bars(project: Project, column: Column) -> list[int]:

@@ -80,7 +80,8 @@ def _heading(scene: Scene, k: int, naming: bool) -> None:
 
 def _body(scene: Scene, k: int) -> None:
     view, stability, column = scene.view, scene.run.stability, scene.colour_column
-    facts = f"{counted(int(view.sizes[k]), 'row')} ({view.sizes[k] / view.sizes.sum():.0%})"
+    weighted = "" if view.weights is None else " by weight"
+    facts = f"{counted(int(view.sizes[k]), 'row')} ({view.shares[k]:.0%}{weighted})"
     if stability and stability.n_resamples >= FEW_RESAMPLES:
         facts += f" · {stability_word(stability.clusters[k])} ({stability.clusters[k]:.2f})"
     lines = [facts]

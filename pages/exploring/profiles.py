@@ -37,7 +37,7 @@ def draw(scene: Scene) -> None:
             "contrasts",
             "Each cluster against the rest",
         )
-        st.caption(captions.CONTRASTS)
+        st.caption(captions.contrasts(any(found.scales[j].nominal for j in features)))
     with right:
         st.subheader("Correlations within a cluster")
         figure = st.container()

@@ -64,6 +64,13 @@ def test_a_sampling_weight_is_told_from_a_body_weight(items, rng):
     )
 
 
+def test_categories_are_proposed_only_where_ordered_columns_are_lacking(items, rng):
+    frame = items.assign(pet=rng.choice(["cat", "dog"], N), home=rng.choice(["flat", "house"], N))
+    assert propose_columns(frame.iloc[:, 2:]).features == ["c", "d"]
+    few = propose_columns(frame.iloc[:, 3:])
+    assert (few.features, few.categories) == (["d", "pet", "home"], ["pet", "home"])
+
+
 def test_shuffled_counters_are_ids_but_ranks_are_not(items, rng):
     proposal = propose_columns(items.assign(chart=4_100_000 + rng.permutation(N + 20)[:N]))
     assert (proposal.row_id, proposal.features) == ("chart", ITEMS)

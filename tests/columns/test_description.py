@@ -45,7 +45,7 @@ def test_measurements_and_ratings_are_proposed_and_the_rest_say_why():
         "constant": "constant",
         "year": "a year",
         "sparse": "mostly missing",
-        "class": "text",
+        "class": "a category",
     }
     assert columns.propose_groups(described) == "class"
 

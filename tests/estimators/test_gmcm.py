@@ -34,7 +34,11 @@ def quick(**settings):
     [
         GMCM(2, covariance_type="tied", init="kmeans", max_iter=5, marginals=kind)
         for kind in ("ranks", "auto")
-    ]
+    ],
+    expected_failed_checks=lambda _: {
+        "check_sample_weight_equivalence_on_dense_data": "its 9 distinct rows of 30 columns cannot "
+        "be fitted even without weights; test_weights.py checks the same"
+    },
 )
 def test_follows_scikit_learns_conventions(estimator, check):
     check(estimator)

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from gmcm_core.exporting.script import _opening
+from gmcm_core.exporting.script import _opening, clustering_script
+from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
 
 
 def test_advice_is_followed_and_undone(session, tmp_path, monkeypatch):
@@ -43,3 +44,33 @@ def test_pairs_are_drawn_and_repeats_left_out(iris):
     iris.go("data").upload("twice.csv", frame.to_csv(index=False).encode()).go("features")
     assert "No pair stands out" in iris.text
     assert iris.press("Leave out 1 repeat").project.features == ["a", "b"]
+
+
+def test_weights_categories_and_a_selection_reach_the_script(session, tmp_path, monkeypatch):
+    rng = np.random.default_rng(1)
+    groups = rng.integers(0, 2, 200)
+    frame = pd.DataFrame(rng.normal(size=(200, 3)) + np.outer(groups, [4, 4, 0]), columns=[*"xyz"])
+    frame["region"] = np.array(["north", "south", "west"])[groups + rng.integers(0, 2, 200)]
+    frame["survey weight"] = (1 + 2 * groups) * rng.uniform(0.9, 1.1, 200)
+    session.upload("survey.csv", frame.to_csv(index=False).encode()).press("Use as the weight")
+    session.project.settings |= {"clusters": 2, "shape": "tied"}
+    session.go("features").tick([*"xyz", "region"]).press("Find clusters").finish().go("explore")
+    share = frame["survey weight"] @ groups / frame["survey weight"].sum()
+    assert f"({share:.0%} by weight)" in session.text and "– region: " in session.text
+    first = session.project.shown
+    assert session.go("features").press("Refit without").finish().project.features == [
+        *"xy",
+        "region",
+    ]
+    session.go("features").tick(first.features).press("Choose columns for me").finish()
+    assert session.project.features == [*"xy", "region"] and "chosen from 4" in session.text
+    assert "earlier result" not in session.text and not session.app.warning
+
+    opened = open_workspace(workspace_bytes(session.project))
+    monkeypatch.chdir(tmp_path)
+    frame.to_csv("survey.csv", index=False)
+    exec(clustering_script(opened.dataset, opened.shown), names := {})
+    model = opened.shown.model
+    assert names["model"].solution_.bic == model.solution_.bic
+    np.testing.assert_allclose(names["probabilities"], model.predict_proba(opened.frame))
+    assert "The weight has changed" in session.go("features").set("weights", None).go("fit").text

@@ -20,13 +20,13 @@ def from_labels(u: np.ndarray, labels: np.ndarray, K: int) -> Components:
 
 def start_from(points: Points, labels: np.ndarray, K: int) -> Start:
     """The same for labels of the first rows. Maps get the bends that suit the groups."""
-    if (summary := points.summary) is None:
-        return Start(_moments(points.first(len(labels)).scores, labels, K))
-    labels = labels[: POLICY.sample_rows]
+    labels = labels if points.summary is None else labels[: POLICY.sample_rows]
     points, members = points.first(len(labels)), labels == np.arange(K)[:, None]
+    if (summary := points.summary) is None:
+        return points.completed(Start(_moments(points.scores, labels, K)), members)
     bends = points.best_bends(1.0 * members[None], shared=True)
     components = _moments(points.at(bends)[0][0].T, labels, K)
-    return Start(components, BENDS[bends[0]] * summary.fitted)
+    return points.completed(Start(components, BENDS[bends[0]] * summary.fitted), members)
 
 
 def with_factors(start: Start, family: str, n_rows: int) -> Start:
@@ -39,7 +39,7 @@ def with_factors(start: Start, family: str, n_rows: int) -> Start:
         (loadings,), uniqueness, _ = factor_step(pooled[None], uniqueness, n_rows)
     shape = loadings @ loadings.T + np.diag(uniqueness[0] * pooled.diagonal())
     components = Components(weights, means, np.tile(shape, (len(weights), 1, 1)))
-    return Start(components, start.bends, loadings[:, loadings.any(axis=0)])
+    return start._replace(components=components, loadings=loadings[:, loadings.any(axis=0)])
 
 
 def _moments(scores: np.ndarray, labels: np.ndarray, K: int) -> Components:

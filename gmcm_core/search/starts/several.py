@@ -14,6 +14,7 @@ from gmcm_core.search.starts.ward import cut
 
 _RIDGE = 1e-3  # added to variances, which are about 1, before they are divided by
 _TRIES = 3
+_LEVEL_AXES = 2, 5  # of multiple correspondence analysis; the later ones are mostly noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class SeveralStarts:
     @cached_property
     def _spaces(self) -> dict[str, np.ndarray]:
         """Whitening shows groups that a strong common factor hides. Half is a middle way."""
-        plain = {"ranks": self.points.scores}
+        plain = {"ranks": self.points.scores} if self.points.u.shape[1] else {}
         if self.points.summary is not None:
             values = self.points.latent[0][0].T
             plain = {
@@ -53,11 +54,18 @@ class SeveralStarts:
             } | plain
         spaces = {}
         for name, rows in plain.items():
-            variances, axes = np.linalg.eigh(np.cov(rows.T))
+            variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(rows.T)))
             turned, variances = rows @ axes, np.maximum(variances, 0) + _RIDGE
             spaces[name] = rows
             spaces[f"half-whitened {name}"] = turned / variances**0.25
             spaces[f"whitened {name}"] = turned / variances**0.5
+        if self.points.categories is not None:
+            levels = self.points.categories.scores()
+            axes = np.linalg.eigh(levels.T @ levels)[1]
+            spaces["levels"] = levels
+            for count in _LEVEL_AXES:
+                leading = levels @ axes[:, -count:]
+                spaces[f"the levels' {count} main axes"] = np.hstack([self.points.scores, leading])
         return spaces
 
     @cached_property

@@ -16,6 +16,7 @@ from gmcm_core.analysis.recording import Recording
 from gmcm_core.analysis.verdicts import criterion_of
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step, Stopped
+from gmcm_core.measurement.weights import of_rows
 from gmcm_core.runtime import cluster_executor
 from gmcm_core.saving.project import NamedRun, Project
 from pages.shared.state import resampling
@@ -39,8 +40,13 @@ def start(
 ) -> None:
     """Fit the runs' models in turns, a step each, so that all their traces grow together."""
     table = project.ordered(columns)
+    weights = None
+    if isinstance(runs[0].model, GMCM):
+        weights = project.weights_in(project.weights)
+        orders = {name: levels for name, levels in project.orders.items() if name in columns}
+        runs = [replace(run, weights=project.weights, orders=orders) for run in runs]
     if runs[0].part is not None:
-        table = table.iloc[runs[0].part]
+        table, weights = table.iloc[runs[0].part], of_rows(weights, runs[0].part)
 
     def work(job: Job) -> None:
         def report(counts: pd.DataFrame) -> None:
@@ -50,7 +56,9 @@ def start(
         scheduler = os.environ.get("GMCM_SCHEDULER") if len(runs) == 1 else None
         with cluster_executor(scheduler) as executor:
             streams = {
-                run: run.model.fit_steps(table, stop=job, executor=executor, on_count=report)
+                run: run.model.fit_steps(
+                    table, sample_weight=weights, stop=job, executor=executor, on_count=report
+                )
                 if isinstance(run.model, GMCM)
                 else run.model.fit_steps(table, stop=job, **run.given)
                 for run in runs
@@ -60,7 +68,10 @@ def start(
         if finished:
             if len(runs) == 1 and isinstance(model := runs[0].model, GMCM):
                 job.recording.finish(model)
-                runs[0].notes.recording = job.recording
+                if model.select_features:  # its steps are those of several fits, so none is kept
+                    project.use(runs[0].features)
+                else:
+                    runs[0].notes.recording = job.recording
             _keep(project, [run for run in runs if run in finished])
 
     resampling.abandon(space)

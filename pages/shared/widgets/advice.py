@@ -13,8 +13,8 @@ def draw(project: Project) -> None:
     _way_back(project)
     found = current().remember(
         "advice",
-        tuple(project.features),
-        lambda: advise(project.frame, project.dataset.columns, project.features),
+        (*project.features, project.weights),
+        lambda: advise(project.frame, project.dataset.columns, project.features, project.weights),
     )
     for number, advice in enumerate(found):
         wide, narrow = st.columns([4, 1], vertical_alignment="center")
@@ -44,12 +44,15 @@ def _label(advice: Advice) -> str:
         Remedy.LEAVE_OUT: f"Leave out {'these columns' if several else named(advice.columns[0])}",
         Remedy.ZERO_IS_MISSING: "Read 0 as missing",
         Remedy.ONE_ROW_PER_ID: "Keep one row for each ID",
+        Remedy.USE_AS_WEIGHT: "Use as the weight",
     }[advice.remedy]
 
 
 def _follow(project: Project, advice: Advice) -> None:
     if advice.remedy == Remedy.LEAVE_OUT:
         project.leave_out(advice.columns)
+    elif advice.remedy == Remedy.USE_AS_WEIGHT:
+        project.assign("weights", advice.columns[0])
     elif advice.remedy == Remedy.ONE_ROW_PER_ID:
         opening.request_again(project, one_row_per=advice.columns[0])
     else:

@@ -23,9 +23,9 @@ def need_features() -> Project:
     project = need_table()
     if objection := features_objection(project):
         reading_warnings(project)
-        if len(project.rankable) < 2:
-            missing(objection, "data.py", "Check how the table was read")
-        missing(objection, "features.py", "Choose features")
+        if len(project.usable) < 2:
+            missing(safe(objection), "data.py", "Check how the table was read")
+        missing(safe(objection), "features.py", "Choose features")
     return project
 
 
@@ -36,12 +36,15 @@ def reading_warnings(project: Project) -> None:
 
 
 def features_objection(project: Project) -> str:
-    numeric = len(project.rankable)
+    usable = len(project.usable)
     reason = "A copula describes how features vary together, so it needs at least two."
-    if numeric < 2:
-        return (
-            f"This table has {'only one' if numeric else 'no'} numeric column or rating. {reason}"
-        )
+    if usable < 2:
+        count = "only one" if usable else "no"
+        return f"This table has {count} column of numbers, ratings or categories. {reason}"
     if len(project.features) < 2:
         return f"{'Only one' if project.features else 'No'} feature is chosen. {reason}"
+    try:
+        project.weights_in(project.weights)
+    except ValueError as error:
+        return str(error)
     return ""

@@ -32,6 +32,11 @@ def stale(run: NamedRun[Any], columns: list[str]) -> bool:
             "A column's order has changed since this result was made. Fit again to use it.",
             icon=":material/history:",
         )
+    elif project and isinstance(run.model, GMCM) and run.weights != project.weights:
+        st.warning(
+            "The weight has changed since this result was made. Fit again to use it.",
+            icon=":material/history:",
+        )
     else:
         return False
     return True
@@ -44,6 +49,7 @@ def outdated(runs: Sequence[NamedRun[Any]], planned: Sequence[NamedRun[Any]]) ->
         np.array_equal(made[name], asked[name])
         for made, asked in zip(*settings, strict=True)
         for name in made
+        if name != "select_features"  # which is no control, and leaves its choice in the ticks
     )
     if not same:
         st.info("Below is an earlier result, made with other settings.", icon=":material/history:")
@@ -55,7 +61,15 @@ def provenance(project: Project, run: NamedRun[Any], omit: tuple[str, ...] = ())
     settings = descriptions.settings(run.model).items()
     made = "  \n".join(f"{name}: {safe(value)}" for name, value in settings if name not in omit)
     rows = "" if run.part is None else f"{len(run.part):,} rows of "
-    st.caption(f"From {rows}{named(project.table.name)}, on {listed(run.features)}.", help=made)
+    offered = run.model.n_features_in_
+    how = (
+        f" (chosen from {offered:,} columns)"
+        if getattr(run.model, "select_features", False)
+        else ""
+    )
+    how += f", weighted by {named(run.weights)}" if run.weights else ""
+    source = f"{rows}{named(project.table.name)}"
+    st.caption(f"From {source}, on {listed(run.features)}{how}.", help=made)
 
 
 def way_back(project: Project, run: NamedRun[GMCM]) -> None:
@@ -83,7 +97,8 @@ def warnings(run: NamedRun[Any]) -> None:
 def view_of(project: Project, run: NamedRun[GMCM]) -> tuple[View, Profiles]:
     def compute() -> tuple[View, Profiles]:
         with st.spinner("Placing every row"):
-            view = View.of(run.model, project.frame, run.part, run.notes.names)
+            weights = project.weights_in(run.weights)
+            view = View.of(run.model, project.frame, run.part, run.notes.names, weights)
             return view, Profiles.of(view)
 
     return current().remember("view", (run, run.notes.names), compute)
