@@ -1,8 +1,10 @@
 """Tables of one group, with each kind of dependence, and the ways in which a table gets coarse."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from scipy import stats
 from scipy.stats import levy_stable, rankdata
 
 Draw = Callable[[np.random.Generator, int, int, float], np.ndarray]
@@ -58,3 +60,42 @@ COARSENINGS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "floored at 40%": floored,
     "30% gaps": with_gaps,
 }
+
+
+def _as(law: Any) -> Callable[[np.ndarray], np.ndarray]:
+    """Give each column a random sample of this law, in the order of its own values."""
+
+    def reshaped(values: np.ndarray) -> np.ndarray:
+        drawn = np.sort(law.rvs(size=values.shape, random_state=len(values)), axis=0)
+        return np.take_along_axis(drawn, values.argsort(axis=0).argsort(axis=0), axis=0)
+
+    return reshaped
+
+
+def as_shares(values: np.ndarray) -> np.ndarray:
+    """Percentages of a whole that has one more part."""
+    parts = np.column_stack([_as(stats.gamma(3))(values), np.full(len(values), 3)])
+    return np.round(100 * parts / parts.sum(axis=1, keepdims=True), 1)
+
+
+def with_total(values: np.ndarray) -> np.ndarray:
+    return np.column_stack([values, values.sum(axis=1)])
+
+
+def with_ratio(values: np.ndarray) -> np.ndarray:
+    positive = _as(stats.lognorm(0.3))(values)
+    return np.column_stack([positive, positive[:, 0] / positive[:, 1]])
+
+
+SHAPES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "normal": _as(stats.norm),
+    "skewed": _as(stats.lognorm(1)),
+    "heavy-tailed": _as(stats.t(3)),
+    "flat": _as(stats.uniform),
+    "bounded": _as(stats.expon),
+    "rounded": lambda values: np.round(2.5 * _as(stats.norm)(values)),
+    "counts": _as(stats.nbinom(2, 0.15)),
+    "shares": as_shares,
+    "with a total": lambda values: with_total(_as(stats.norm)(values)),
+    "with a ratio": with_ratio,
+} | {name: coarsen for name, coarsen in COARSENINGS.items() if name != "as it is"}

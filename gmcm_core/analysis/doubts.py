@@ -5,8 +5,6 @@ from scipy.stats import chi2
 
 from gmcm_core.analysis.views import View
 from gmcm_core.copula.density import latent_values
-from gmcm_core.copula.model import STRAY_SHARE, STRAY_VARIANCE
-from gmcm_core.copula.values import Values
 
 BORDERLINE = 0.8  # a rule of thumb: a row's cluster is not four times as likely as the rest
 ATYPICAL = 0.001  # the share of a cluster's own rows that lie further out
@@ -25,7 +23,7 @@ def borderline(view: View, stays: np.ndarray | None = None) -> np.ndarray:
 
 
 def outliers(view: View) -> np.ndarray:
-    """The rows that are atypical of every cluster, the furthest first."""
+    """The strays: rows that are atypical of every cluster, the furthest first."""
     tails = typicality(view)
     rows = np.flatnonzero(tails < ATYPICAL)
     return rows[tails[rows].argsort(kind="stable")]
@@ -48,14 +46,12 @@ def typicality(view: View) -> np.ndarray:
             for u in (cells.low, cells.high)
         ]
     nearest = np.full(len(latent), np.inf)
-    for mean, covariance in zip(view.mixture.means, view.mixture.covariances, strict=True):
+    groups = (np.delete(part, view.stray_bins, axis=0) for part in view.mixture.components[1:])
+    for mean, covariance in zip(*groups, strict=True):
         for z in [latent, np.clip(mean, ends[0], ends[1])] if ends else [latent]:
             nearest = np.minimum(nearest, _distances(z - mean, present, covariance))
     tails = np.full(len(placed), np.nan)
-    beyond = chi2(present.sum(axis=1)).sf
-    tails[placed] = beyond(nearest)
-    if isinstance(view.intervals, Values):  # its clusters have heavy tails
-        tails[placed] += STRAY_SHARE * (beyond(nearest / STRAY_VARIANCE) - beyond(nearest))
+    tails[placed] = chi2.sf(nearest, present.sum(axis=1))
     return tails
 
 

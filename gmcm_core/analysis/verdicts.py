@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
+from scipy.sparse.csgraph import connected_components
 
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.stability import Stability
@@ -52,10 +54,10 @@ def joined_pairs(model: GMCM) -> list[tuple[int, int]]:
 
 
 def _finding(model: GMCM, names: Sequence[str]) -> tuple[str, str, str]:
-    K, counts = model.n_components_, model.counts_
+    K, counts, other = model.n_components_, model.counts_, _other_number(model)
     if model.verdict_ == "distinct":
-        sentence = f"The {K} clusters are distinct: a thinly filled valley parts every pair."
-        return sentence, "", "Next, see what sets each apart, and how stable it is."
+        sentence = f"The {K} clusters are distinct: few rows lie between any two of them."
+        return sentence, "", other or "Next, see what sets each apart, and how stable it is."
     distinct = counts[counts["verdict"] == "distinct"].sort_values("bic")["n_components"]
     better = f"Switch to {distinct.iloc[0]} clusters, which are distinct." if len(distinct) else ""
     search = "Let the search choose the number of clusters." if len(counts) == 1 else ""
@@ -63,43 +65,82 @@ def _finding(model: GMCM, names: Sequence[str]) -> tuple[str, str, str]:
         sentence = "One cluster was asked for, which says nothing about groups."
         return sentence, "", better or search or "Look at the other numbers of clusters."
     if model.verdict_ == "none":
-        rival = "more clusters" if K == 1 else f"these {K} clusters"
-        sentence = f"There is no evidence of groups: {rival} fit no better than one group does."
+        these = "more clusters" if K == 1 else f"these {K} clusters"
+        sentence = f"There is no evidence of groups: {these} fit no better than one group does."
         step = better or search or "Try other features, or more rows."
         return sentence, "", f"That is no proof that there are none. {step}"
-    if not (pairs := joined_pairs(model)):
+    if not joined_pairs(model):
         if model.solution_.flaws:
             reason, step = "the solution is degenerate", "See the warning, and try fewer clusters."
         else:
-            reason = f"the smallest has only {min(model.solution_.sizes)} rows, as stragglers may"
+            reason = f"the smallest has only {min(model.solution_.sizes)} rows, which may be strays"
             step = "Look at those rows, or try fewer clusters."
         return f"The {K} clusters cannot be called distinct, since {reason}.", "", better or step
-    which = "The" if _one_cloud(pairs, K) else "Some of the"
-    sentence = (
-        f"{which} {K} clusters overlap: they are parts of one cloud, whose borders are a choice."
-    )
-    step = better or search or "Use them as segments rather than as kinds, or try other features."
-    return sentence, _pairs_sentence(pairs, names), step
+    clouds, strays, joined = _clouds(model), stray_clusters(model), joined_pairs(model)
+    apart = [pair for pair in combinations(range(K), 2) if pair not in joined]
+    step = "Merge those that overlap, or use them as segments rather than as kinds."
+    if len(clouds) > 1:
+        sentence = f"The {K} clusters make {len(clouds)} groups that lie apart."
+        pairs = _clouds_sentence(clouds, names)
+    elif apart:
+        sentence = f"Some of the {K} clusters lie apart, and others overlap them."
+        pairs = f"Apart: {_pairs(apart, names)}. Overlapping: {_pairs(joined, names)}."
+    else:
+        sentence = f"The {K} clusters overlap: they are parts of one cloud, without borders."
+        pairs, step = "", "Use them as segments rather than as kinds, or try other features."
+    if strays:
+        pairs += f" Cluster {_short(strays[0], names)} only gathers stray rows."
+    return sentence, pairs.strip(), better or search or other or step
 
 
-def _one_cloud(pairs: list[tuple[int, int]], K: int) -> bool:
-    reached = {0}
-    for _ in range(K):
-        reached.update(*(pair for pair in pairs if reached.intersection(pair)))
-    return len(reached) == K
+def _other_number(model: GMCM) -> str:
+    K, other = model.n_components_, model.runner_up_
+    if other is None or other == K:
+        return ""
+    verdict = model.counts_.set_index("n_components").at[other, "verdict"]
+    if verdict == "distinct":
+        return f"{other} clusters are distinct too, and as defensible."
+    return f"{other} clusters are defensible too: they fit better, but some of them overlap."
+
+
+def stray_clusters(model: GMCM) -> list[int]:
+    """Those that only gather stray rows, and have not been merged into another."""
+    clusters = model.cluster_of_component_
+    flagged = [clusters[flaw.cluster] for flaw in model.solution_.flaws if flaw.kind == "strays"]
+    return [int(k) for k in flagged if (clusters == k).sum() == 1]
+
+
+def _clouds(model: GMCM) -> list[list[int]]:
+    """The sets of clusters that run into each other. Strays join nothing."""
+    kept = np.setdiff1d(np.arange(model.n_components_), stray_clusters(model))
+    count, cloud = connected_components(model.separation_[np.ix_(kept, kept)] <= DEEP_VALLEY)
+    return [kept[cloud == number].tolist() for number in range(count)]
 
 
 def _short(k: int, names: Sequence[str]) -> str:
     return f"“{names[k]}”" if names and names[k] else str(k + 1)
 
 
-def _pairs_sentence(pairs: list[tuple[int, int]], names: Sequence[str]) -> str:
-    shown = [f"{_short(i, names)} and {_short(j, names)}" for i, j in pairs[:_LISTED]]
-    if len(pairs) == 1:
-        return f"Clusters {shown[0]} run together."
+def _listed(clusters: list[int], names: Sequence[str]) -> str:
+    *others, last = (_short(k, names) for k in clusters)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _clouds_sentence(clouds: list[list[int]], names: Sequence[str]) -> str:
+    alone = [cloud[0] for cloud in clouds if len(cloud) == 1]
+    parts = [f"Clusters {_listed(cloud, names)} overlap." for cloud in clouds if len(cloud) > 1]
+    if len(alone) > 1:
+        parts.insert(0, f"Clusters {_listed(alone, names)} each stand alone.")
+    elif alone:
+        parts.insert(0, f"Cluster {_listed(alone, names)} stands alone.")
+    return " ".join(parts)
+
+
+def _pairs(pairs: list[tuple[int, int]], names: Sequence[str]) -> str:
+    shown = [_listed(list(pair), names) for pair in pairs[:_LISTED]]
     if len(pairs) > _LISTED:
         shown.append(f"and {counted(len(pairs) - _LISTED, 'more pair')}")
-    return f"These run together: {'; '.join(shown)}."
+    return "; ".join(shown)
 
 
 def stability_word(overlap: float) -> str:
@@ -127,6 +168,8 @@ def count_rule(model: GMCM) -> str:
     """The rule by which a search chose its number of clusters."""
     if model.criterion == "auto" and model.verdict_ == "distinct":
         return "BIC among distinct solutions"
+    if model.criterion == "auto" and model.n_components_ > 1:
+        return "the rule of the fewest clusters with three quarters of the best gain in BIC"
     return criterion_of(model).upper()
 
 

@@ -67,6 +67,7 @@ class View:
     is_reduced: bool
     included: np.ndarray  # whether each row is in the part of the table that was clustered
     names: Sequence[str] = ()  # the user's, for the clusters; "" for one that has none
+    stray_bins: Sequence[int] = ()  # the components that only gather stray rows
 
     @classmethod
     def of(
@@ -114,6 +115,7 @@ class View:
             reduction is not None,
             included,
             names,
+            [flaw.cluster for flaw in model.solution_.flaws if flaw.kind == "strays"],
         )
 
     @property

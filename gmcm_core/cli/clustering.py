@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gmcm_core.analysis import descriptions, reporting, verdicts
+from gmcm_core.analysis import descriptions, doubts, reporting, verdicts
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import View, pick_columns
 from gmcm_core.cli.features import advice, column_summary, left_out_line
@@ -19,7 +19,7 @@ from gmcm_core.fitting.driver import drain
 from gmcm_core.runtime import cluster_executor
 from gmcm_core.saving.project import Project
 from gmcm_core.storage import write_together
-from gmcm_core.wording import counted, quoted
+from gmcm_core.wording import counted, quoted, row_numbers
 
 
 def fit(
@@ -70,7 +70,11 @@ def fit(
     summary |= {"covariance_type": model.covariance_type_}
     summary |= {"bic": model.solution_.bic, "icl": model.solution_.icl}
     summary |= {"marginals": model.marginals_, "ties": model.ties_, "levels": model.levels_}
-    summary |= {"verdict": model.verdict_, "separation": model.separation_.tolist()}
+    summary |= {
+        "runner_up": model.runner_up_,
+        "verdict": model.verdict_,
+        "separation": model.separation_.tolist(),
+    }
     summary |= {"stability": steady.clusters.tolist() if steady else None}
     summary |= reporting.json_summary(model, view, steady)
     lines = [str(verdicts.Verdict.of(model)), verdicts.stability_sentence(steady) if steady else ""]
@@ -130,4 +134,6 @@ def _cluster_lines(view: View) -> list[str]:
     for k, size, share, traits in Profiles.of(view).summary().itertuples(index=False):
         line = f"Cluster {k}: {counted(size, 'row')} ({share}{weighted})"
         lines.append(f"{line}; {traits}" if traits else line)
+    if len(strays := np.sort(doubts.outliers(view))):
+        lines.append(f"Strays, which fit no cluster well: {row_numbers(strays.tolist())}")
     return lines

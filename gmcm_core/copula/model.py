@@ -31,9 +31,9 @@ from gmcm_core.copula.quantile import (
     tabulate,
 )
 
-# ε and c. They are fixed, since a cluster's few outer rows cannot estimate them. These give about
-# the tails of Student's distribution with 8 degrees of freedom.
-STRAY_SHARE, STRAY_VARIANCE = 0.1, 3.0
+# ε and c. They are fixed, since a cluster's few outer rows cannot estimate them. They are Tukey's
+# own example: one row in twenty has three times the standard deviation.
+STRAY_SHARE, STRAY_VARIANCE = 0.05, 9.0
 
 _SMALL_BATCH = 30_000  # K p³, well below where jaxlib begins to use threads
 

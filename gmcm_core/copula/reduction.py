@@ -23,6 +23,7 @@ class Reduction:
         margins: tuple[Margin, ...],
         scores: np.ndarray,
         count: int,
+        for_ranks: bool,
         row_weights: np.ndarray | None = None,
     ) -> "Reduction":
         """From normal scores (n, p), with NaN for a gap. docs/method.md gives the reasons."""
@@ -35,6 +36,8 @@ class Reduction:
         lengths = np.maximum(np.linalg.norm(centred, axis=0), np.finfo(float).eps)
         weights = _closest_correlations(centred / lengths) * np.sqrt(len(scores)) / lengths
         axes = _principal_axes(centred * weights, count)
+        if not for_ranks:  # a fitted marginal sees a gap along one axis best as it is
+            return cls(margins, weights[:, None] * axes)
         # Ranking a component closes any gap that lies along it alone. Turned by the cosine
         # transform, every principal axis has a part in every component.
         return cls(margins, dct(weights[:, None] * axes, type=4, norm="ortho", axis=1))

@@ -42,6 +42,7 @@ from gmcm_core.estimators.selection import kept_columns, select_columns
 from gmcm_core.estimators.stability import Resampling, Stability
 from gmcm_core.fitting.driver import Step, StopSignal, amended, drain
 from gmcm_core.fitting.options import check_number
+from gmcm_core.judging.choice import runner_up
 from gmcm_core.judging.clustering import Clustering, Selection
 from gmcm_core.judging.solution import assignment_cost, information_criterion
 from gmcm_core.measurement.provenance import Provenance
@@ -176,7 +177,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         def fit(some: Features) -> Generator[Step, None, Clustering]:
             # A selection may leave no more columns than the components that were asked for.
             few = isinstance(self.reduce, int) and len(some.names) <= self.reduce < p
-            reduction = plan_reduction(None if few else self.reduce, some)
+            reduction = plan_reduction(None if few else self.reduce, some, not fits_marginals(self))
             found = yield from self._cluster(reduced(some, reduction), workers, on_count)
             names = some.names if named else None
             read = Provenance.of(X).only(names or ())
@@ -406,6 +407,8 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         solutions = [solution, *(other.solution for other in clustering.others)]
         self.provenance_ = clustering.provenance
         self.counts_ = table_of_counts(solutions)
+        other = runner_up(solutions, solution)
+        self.runner_up_ = other and other.n_components
         self.cluster_of_component_ = np.arange(solution.n_components)
         return self
 

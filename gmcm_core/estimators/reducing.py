@@ -15,7 +15,7 @@ from gmcm_core.measurement.width import is_wide, usual_components
 from gmcm_core.wording import quoted
 
 
-def plan_reduction(reduce: Any, columns: Features) -> Reduction | None:
+def plan_reduction(reduce: Any, columns: Features, for_ranks: bool = True) -> Reduction | None:
     """What the argument `reduce` asks for on this table. None leaves the columns as they are."""
     n, p = int(columns.measured.sum()), len(columns.names)
     if isinstance(reduce, str):
@@ -34,7 +34,7 @@ def plan_reduction(reduce: Any, columns: Features) -> Reduction | None:
         )
     margins = columns.margins()
     rows = columns.rows(columns.measured)
-    return Reduction.of(margins, _normal_scores(rows, margins), reduce, rows.weights)
+    return Reduction.of(margins, _normal_scores(rows, margins), reduce, for_ranks, rows.weights)
 
 
 def reduced(columns: Features, reduction: Reduction | None) -> Features:

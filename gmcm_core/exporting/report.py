@@ -155,7 +155,7 @@ def _doubtful_rows(
     cells = project.table.as_typed()[[view.columns.names[j] for j in features]]
     for title, meaning, rows in (
         ("Doubtful rows: borderline", border, doubts.borderline(view, stays)),
-        ("Doubtful rows: fitting no cluster", far, doubts.outliers(view)),
+        ("Doubtful rows: strays, which fit no cluster", far, doubts.outliers(view)),
     ):
         first, titles = rows[:_LISTED_ROWS], np.array(view.titles)
         likeliest = np.argsort(-view.probabilities[first], axis=1)

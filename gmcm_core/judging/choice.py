@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gmcm_core.judging.solution import Solution
+from gmcm_core.judging.solution import VERY_STRONG_EVIDENCE, Solution
 
 # Every family is somewhat wrong for a real table, so its likelihood is believed only as far as
 # that of this many rows (a coarsened posterior: Miller and Dunson, 2019).
 _BELIEVED_ROWS = 10
 _LEAST_CREDENCE = 0.02  # beside the leader's 1; with less, a solution has no say and gets no steps
 _SAME_AGREEMENT = 0.02  # what moving a few borderline rows can change in an adjusted Rand index
+_MOST_OF_THE_GAIN = 0.75  # from 2/3 to 3/4 did best on two sets of labelled tables
 _COMPARED_ROWS = 5000  # enough for two digits of it
 
 
@@ -38,18 +39,18 @@ def credences(solutions: Sequence[Solution], criterion: str) -> dict[Solution, f
 def best_for_one_count(solutions: Sequence[Solution], criterion: str) -> Solution:
     """The best by the criterion, among solutions with the same number of clusters.
 
-    The highest likelihood is often one family's accident. So "auto" takes the solution that
-    agrees most with the plausible ones, each weighted by its credence. If any of them beats one
-    group, it must too.
+    The highest likelihood is often one family's accident. So "auto" lets the plausible solutions
+    vote, each with its credence, and takes the one that agrees most with them. If any of them beat
+    one group, only those take part.
     """
-    voters = credences(solutions, criterion)
-    standing = [solution for solution in voters if solution.beats_one_group] or list(voters)
     if criterion != "auto" or solutions[0].n_components == 1:
         return min(solutions, key=lambda solution: rank(solution, criterion))
-    votes = np.array([[_agreement(s, voter) for voter in voters] for s in standing])
-    expected = np.average(votes, axis=1, weights=list(voters.values()))
+    weights = credences(solutions, criterion)
+    voters = [solution for solution in weights if solution.beats_one_group] or list(weights)
+    votes = np.array([[_agreement(first, second) for second in voters] for first in voters])
+    expected = np.average(votes, axis=1, weights=[weights[voter] for voter in voters])
     alike = np.flatnonzero(expected >= expected.max() - _SAME_AGREEMENT)
-    return min((standing[i] for i in alike), key=lambda solution: solution.bic)
+    return min((voters[i] for i in alike), key=lambda solution: solution.bic)
 
 
 def _agreement(first: Solution, second: Solution) -> float:
@@ -67,12 +68,44 @@ def adjusted_rand(first: np.ndarray, second: np.ndarray) -> float:
 
 
 def best_of_all(by_count: Sequence[Solution], criterion: str) -> Solution:
-    """Choose among the best solutions for each number of clusters."""
+    """Choose among the best solutions for each number of clusters.
+
+    BIC goes on adding components to describe the groups' shapes. So "auto" takes the best BIC only
+    among distinct solutions. If there is none, it takes the fewest clusters that bring most of the
+    best gain over one group.
+    """
     best = min(by_count, key=lambda solution: rank(solution, criterion))
     if criterion != "auto":
         return best
     if distinct := [s for s in by_count if s.verdict == "distinct"]:
-        return min(distinct, key=lambda solution: rank(solution, criterion))
-    if not best.beats_one_group:
-        return next((solution for solution in by_count if solution.n_components == 1), best)
-    return best
+        return min(distinct, key=lambda solution: solution.bic)
+    return _fewest_needed(by_count) or next((s for s in by_count if s.n_components == 1), best)
+
+
+def most_in_view(found: Sequence[Solution]) -> int:
+    """The most clusters that a search has a reason for. Its choice so far comes first.
+
+    Among many groups, a few clusters can be distinct long before the right number is reached.
+    """
+    reasons = [*found[:1], _fewest_needed(found)]
+    return max((solution.n_components for solution in reasons if solution), default=1)
+
+
+def _fewest_needed(by_count: Sequence[Solution]) -> Solution | None:
+    gains = {s: s.gain for s in by_count if s.n_components > 1 and s.gain > 0 and not s.flaws}
+    enough = (s for s in gains if gains[s] >= _MOST_OF_THE_GAIN * max(gains.values()))
+    return min(enough, key=lambda solution: solution.n_components, default=None)
+
+
+def runner_up(by_count: Sequence[Solution], chosen: Solution) -> Solution | None:
+    """Another number of clusters that is as defensible, if there is one.
+
+    That is the nearest distinct solution that brings most of the chosen one's gain; or else the
+    fewest overlapping clusters that are needed, if they gain clearly more.
+    """
+    others = [s for s in by_count if s is not chosen and s.gain >= _MOST_OF_THE_GAIN * chosen.gain]
+    if distinct := [s for s in others if s.verdict == "distinct"]:
+        return min(distinct, key=lambda s: (abs(s.n_components - chosen.n_components), s.bic))
+    needed = _fewest_needed(by_count)
+    gains_more = needed in others and needed.gain > chosen.gain + VERY_STRONG_EVIDENCE
+    return needed if gains_more else None

@@ -11,17 +11,19 @@ from gmcm_core.copula.intervals import Intervals, Ranks, categories_of, midpoint
 from gmcm_core.copula.mixture import Mixture, scales_of
 from gmcm_core.copula.values import Values
 from gmcm_core.fitting.families import FAMILIES
+from gmcm_core.judging.valleys import DEEP_VALLEY, valley_depths
 
 _FLAT = 3e-3  # a direction's variance in a cluster, relative to the same in the whole table
 _SINGULAR = 1e-5  # the same on its own: a hundred times the floor under every variance
 _ONE_VALUE = 0.97  # the share of a cluster that is "almost wholly" one value
 _NEARLY_ALL = 0.9
 _HANDFUL_SHARE, _HANDFUL_LIMITS = 1 / 50, (5, 10)  # of the rows, and in rows
+_MOST_STRAYS = 0.1  # of the rows: twice what the clusters' own tails allow for
 _CHECKED_ROWS = 20_000
 
 
 class Flaw(NamedTuple):
-    kind: str  # "handful", "flat", "tied", or "coarse", which is given to the last cluster
+    kind: str  # "handful", "flat", "tied", "strays", or "coarse", which goes to the last cluster
     cluster: int
     features: tuple[int, ...]
     rows: int
@@ -38,6 +40,11 @@ class Flaw(NamedTuple):
         if self.kind == "handful":
             size = {0: "no rows", 1: "only one row"}.get(self.rows, f"only {self.rows} rows")
             return f"{cluster} holds {size}, too few to trust. Try fewer clusters or another start."
+        if self.kind == "strays":
+            return (
+                f"{cluster} is no group: it gathers {self.rows} stray rows from around the others. "
+                "Check those rows for errors, or try fewer clusters."
+            )
         if self.kind == "tied":
             return (
                 f"{cluster} is only one tied value of {features}, and may be no more than that. "
@@ -70,6 +77,8 @@ def find_flaws(
             flaws.append(Flaw("tied", k, (feature,), size))
         elif features := _flat_features(correlation, overall):
             flaws.append(Flaw("flat", k, features, size))
+    if (k := _bin_of_strays(mixture)) is not None and not flaws:
+        flaws.append(Flaw("strays", k, (), int(sizes[k])))
     # A model with a parameter for every degree of freedom fits any table. Correlations count even
     # where the family has none, since they are what the clusters must be told from.
     ordered = int(ordered_columns(ranks).sum())
@@ -79,6 +88,16 @@ def find_flaws(
     if K > 1 and isinstance(ranks, Intervals) and n_parameters >= ranks.degrees_of_freedom:
         flaws.append(Flaw("coarse", K - 1, (), int(sizes[-1])))
     return tuple(flaws)
+
+
+def _bin_of_strays(mixture: Mixture) -> int | None:
+    """The widest component, if it is light and runs into two others that lie apart."""
+    k = int(np.linalg.slogdet(mixture.covariances)[1].argmax())
+    if mixture.n_components < 3 or mixture.weights[k] > _MOST_STRAYS:
+        return None
+    deep = valley_depths(mixture) > DEEP_VALLEY
+    touched = np.flatnonzero(~deep[k])
+    return k if deep[np.ix_(touched, touched)].any() else None
 
 
 def _overall_correlation(cells: Ranks, u: np.ndarray, mixture: Mixture) -> np.ndarray:

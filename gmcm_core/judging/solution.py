@@ -9,9 +9,11 @@ from gmcm_core.copula.intervals import Ranks, weights_of
 from gmcm_core.copula.likelihood import Assignments
 from gmcm_core.copula.mixture import Components
 from gmcm_core.copula.threads import one_blas_thread
+from gmcm_core.copula.values import Values
 from gmcm_core.fitting.driver import RunResult
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.judging.degeneracy import Flaw, find_flaws
+from gmcm_core.judging.dips import dips
 from gmcm_core.judging.valleys import DEEP_VALLEY, valley_depths
 
 VERY_STRONG_EVIDENCE = 10.0  # a difference of BIC, as Kass and Raftery (1995) read it
@@ -41,6 +43,7 @@ class Solution:
     n_factors: int = 0
     one_group_bic: float | None = None  # None in a model that was saved without it
     totals: tuple[float, ...] | None = None  # the clusters' sums of weights, if the rows have any
+    confirmed: np.ndarray | None = None  # `separation`, once the rows have been asked
 
     @classmethod
     @one_blas_thread()
@@ -113,12 +116,30 @@ class Solution:
 
     @cached_property
     def separation(self) -> np.ndarray:
+        if self.confirmed is not None:
+            return self.confirmed
         return valley_depths(self.result.mixture, self.result.shares)
+
+    @one_blas_thread()
+    def checked_against(self, cells: Ranks) -> "Solution":
+        """A deep valley counts for no more than twice the dip that the rows themselves show."""
+        depths, pairs = self.separation.copy(), np.argwhere(np.triu(self.separation > DEEP_VALLEY))
+        if len(pairs) and self.result.shares is None:  # no line runs through categories
+            if isinstance(cells, Values):
+                cells = replace(cells, maps=self.result.maps)
+            shown = dips(cells, self.result.mixture, self.labels, pairs)
+            (i, j), lowered = pairs.T, np.minimum(depths[*pairs.T], 2 * shown)
+            depths[i, j] = depths[j, i] = lowered
+        return replace(self, confirmed=depths)
+
+    @property
+    def gain(self) -> float:
+        """How much better its BIC is than that of one group."""
+        return -np.inf if self.one_group_bic is None else self.one_group_bic - self.bic
 
     @property
     def beats_one_group(self) -> bool:
-        gain = -np.inf if self.one_group_bic is None else self.one_group_bic - self.bic
-        return self.n_components > 1 and gain >= VERY_STRONG_EVIDENCE
+        return self.n_components > 1 and self.gain >= VERY_STRONG_EVIDENCE
 
     @property
     def verdict(self) -> str | None:

@@ -75,7 +75,11 @@ def _depth(pair: Components) -> float:
     second = (
         np.log(weights[1]) - ((line - offset) ** 2 / variances + np.log(variances)).sum(axis=1) / 2
     )
-    heights = np.logaddexp(first, second)
+    return deepest_dip(np.logaddexp(first, second))
+
+
+def deepest_dip(heights: np.ndarray) -> float:
+    """From a log-density along a line, its deepest fall between two peaks, over the lower one."""
     from_left = np.maximum.accumulate(heights)
     from_right = np.maximum.accumulate(heights[::-1])[::-1]
     return float(1 - np.exp((heights - np.minimum(from_left, from_right)).min()))

@@ -6,8 +6,7 @@ _MAX_COLUMNS = 100  # the most features of a fit
 # Towards one column for each row, even a covariance shared by all clusters becomes singular. At
 # 0.6, real tables were still clustered better by their own columns than by components.
 _COLUMNS_PER_ROW = 0.8
-# With fewer, chance leaves gaps among the rows in some direction that are wider than real ones.
-_ROWS_PER_COMPONENT = 8
+_ROWS_PER_COMPONENT = 3
 
 
 def is_wide(n_rows: int, n_columns: int) -> bool:

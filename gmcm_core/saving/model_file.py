@@ -102,6 +102,7 @@ def describe_clustering(settings: Document, clustering: Clustering) -> Document:
         "unmeasured": clustering.unmeasured,
         "reduction": clustering.reduction and _describe_reduction(clustering.reduction),
         "one_group_bic": solution.one_group_bic,
+        "separation": solution.confirmed,
         "n_factors": solution.n_factors,
         "maps": solution.result.maps and solution.result.maps._asdict(),
         "shares": solution.result.shares and solution.result.shares.table,
@@ -153,6 +154,7 @@ def clustering_from(
         int(document.get("n_factors", 0)),
         None if one_group is None else float(one_group),
         None if totals is None else tuple(checked_weights(totals, len(document["sizes"])).tolist()),
+        _separation(document.get("separation"), result.mixture.n_components),
     )
     candidates = pd.DataFrame(document["candidates"])
     unmeasured = tuple((int(k), int(j)) for k, j in document.get("unmeasured", ()))
@@ -197,6 +199,15 @@ def _selection(fields: Document | None, names: list[str] | None, size: int) -> S
     ):
         raise ValueError("the selection does not match the features")
     return Selection(kept, count, offered)
+
+
+def _separation(saved: list | None, K: int) -> np.ndarray | None:
+    if saved is None:
+        return None
+    depths = np.array(saved, dtype=np.float64)
+    if depths.shape != (K, K) or not ((depths >= 0) & (depths <= 1)).all():
+        raise ValueError("the separation does not match the mixture")
+    return depths
 
 
 def _maps(fields: Document | None, margins: tuple[Margin, ...]) -> Maps | None:

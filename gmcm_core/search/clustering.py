@@ -21,7 +21,7 @@ from gmcm_core.fitting.families import FAMILIES, families_for, run_title
 from gmcm_core.fitting.options import MAX_CLUSTERS, RunOptions
 from gmcm_core.fitting.parameters import FactorParameters, FamilyParameters, Start
 from gmcm_core.fitting.problem import Problem
-from gmcm_core.judging.choice import best_for_one_count, best_of_all, credences
+from gmcm_core.judging.choice import best_for_one_count, best_of_all, credences, most_in_view
 from gmcm_core.judging.solution import Solution
 from gmcm_core.search import stages
 from gmcm_core.search.points import Points
@@ -67,11 +67,7 @@ class Search:
         beaten: list[Solution] = []
         counts, found, done = self.possible_counts(), list[Solution](), 0.0
         for K in counts:
-            last = (
-                self.counts[-1]
-                if self.counts
-                else POLICY.look_ahead + (found[0].n_components if found else 1)
-            )
+            last = self.counts[-1] if self.counts else most_in_view(found) + POLICY.look_ahead
             if last < K or self.workers.stopped:
                 break
             goal = done + (1 - done) / (1 + sum(K <= count <= last for count in counts))
@@ -79,8 +75,8 @@ class Search:
                 leader, *others = yield from with_progress(self._race(K), done, goal)
             except Stopped:
                 break
-            leaders[self._solution(leader)], done = leader, goal
-            beaten += map(self._solution, others)
+            leaders[self._checked(leader)], done = leader, goal
+            beaten += map(self._checked, others)
             self._judged.clear()  # and with them the losers' optimisers
             chosen = best_of_all(list(leaders), self.criterion)
             report(found := sorted(leaders, key=lambda solution: solution is not chosen))
@@ -91,7 +87,7 @@ class Search:
         winner = yield from with_progress(finishing, done, 1)
         if self.repeats > 1:
             winner = yield from with_progress(self._as_repeated_rows(winner), 1, 1)
-        solution = self._solution(winner)
+        solution = self._checked(winner)
         if self.workers.stopped:  # even a run that converged may not be the whole search's choice
             solution = solution.with_status("stopped")
         return [solution, *found[1:], *beaten]
@@ -127,7 +123,9 @@ class Search:
 
         climbs = self._climbs(self.options, self.criterion)
         entrants = yield from with_progress(race(entrants, climbs, workers), 0.5, 1)
-        leader = self._leader(entrants, self.options, self.criterion)
+        places = self._places(entrants)  # after a stop, none may have been scored
+        best = places[best_for_one_count(list(places), self.criterion)] if places else 0
+        leader = stages.scored(entrants[best], self._table, self.options)
         return [leader, *(e for e in entrants if e.rows == leader.rows and e.name != leader.name)]
 
     def _screen(
@@ -181,27 +179,27 @@ class Search:
 
         name = "table" if self._sample is self._table else "sample"
         climb = Climb(name, self._sample, options, tolerance=POLICY.rough_tolerance)
+        slight = POLICY.trial_tolerance * min(len(self._sample.u), 1000)  # `tol` is per 1,000 rows
         return [
             Stage(everyone, replace(climb, until=0)),
-            Stage(plausible, replace(climb, until=POLICY.trial_steps)),
+            Stage(plausible, replace(climb, until=POLICY.trial_steps, tolerance=slight)),
             Stage(best, replace(climb, until=POLICY.rough_steps)),
             Stage(best, replace(climb, until=POLICY.rough_steps)),  # in case that one collapsed
         ]
 
-    def _leader(self, entrants: list[Candidate], options: RunOptions, criterion: str) -> Candidate:
-        """The best, scored on all rows. After a stop, none may have been scored at all."""
-        places = self._places(entrants)
-        best = places[best_for_one_count(list(places), criterion)] if places else 0
-        return stages.scored(entrants[best], self._table, options)
-
     def _fit_one_group(self, size: Size) -> float:
         """The best BIC without groups, by the code that clusters of this `size` will need too."""
         options = RunOptions(
-            max_iter=POLICY.one_group_steps, prior_strength=self.options.prior_strength
+            max_iter=POLICY.one_group_steps,
+            tol=POLICY.one_group_tolerance,
+            prior_strength=self.options.prior_strength,
         )
         entrants = drain(self._screen("auto", 1, size, options, Workers()))
         entrants = drain(race(entrants, self._climbs(options, "bic"), Workers(self.workers.stop)))
-        solution = self._solution(self._leader(entrants, options, "bic"))
+        # A degenerate one counts too: a relation that holds in all rows is no reason for clusters.
+        places = self._places(entrants)
+        best = entrants[places[min(places, key=lambda s: s.bic)] if places else 0]
+        solution = self._solution(stages.scored(best, self._table, options))
         # Fitted to a sample, each parameter falls short of its optimum by about this much.
         return solution.bic - solution.n_parameters * (len(self.cells) / len(self._sample.u) - 1)
 
@@ -225,6 +223,9 @@ class Search:
 
     def _places(self, entrants: list[Candidate]) -> dict[Solution, int]:
         return {self._solution(e): place for place, e in enumerate(entrants) if e.result}
+
+    def _checked(self, candidate: Candidate) -> Solution:
+        return self._solution(candidate).checked_against(self.cells)
 
     def _solution(self, candidate: Candidate) -> Solution:
         if candidate.result is None or candidate.assignments is None:

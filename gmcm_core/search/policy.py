@@ -16,11 +16,15 @@ class Policy:
     em_tolerance: float = 2e-4  # of the log-likelihood per row
     steps_per_bend: int = 5  # EM steps between choices of the maps, which cost about one step
     trial_steps: int = 8  # on the exact likelihood, for each family that is still plausible
+    trial_tolerance: float = 0.005  # per row; a smaller gain changes a credence by under 5%
     # A run that may yet lose is paused when its steps gain less than this, which is far below the
     # differences of BIC that decide anything, or after so many steps.
     rough_tolerance: float = 0.01
     rough_steps: int = 60
-    one_group_steps: int = 20  # it has one optimum, which the screening has nearly reached
+    # One group has one optimum, which the screening nearly reaches, and its BIC need only be known
+    # to within 1 of the 10 that count as evidence.
+    one_group_steps: int = 20
+    one_group_tolerance: float = 0.1
     look_ahead: int = (
         3  # with n_components="auto", K grows until this many in a row were not chosen
     )

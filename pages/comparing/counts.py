@@ -3,7 +3,6 @@
 import numpy as np
 import streamlit as st
 
-from gmcm_core.analysis.verdicts import count_rule
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.options import MAX_CLUSTERS
 from gmcm_core.saving.project import NamedRun, Project
@@ -57,7 +56,7 @@ def _recommendation(model: GMCM) -> None:
     if (model.candidates_["status"] == "stopped").any() or tried < asked:
         st.subheader(f"The search ended early, at K = {tried} of {asked}. Best so far: {found}")
     else:
-        st.subheader(f"{count_rule(model)} recommends {found}")
+        st.subheader(f"The search recommends {found}")
 
 
 def _onwards(space: Workspace, project: Project, run: NamedRun[GMCM]) -> None:

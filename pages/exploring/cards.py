@@ -82,6 +82,8 @@ def _body(scene: Scene, k: int) -> None:
     view, stability, column = scene.view, scene.run.stability, scene.colour_column
     weighted = "" if view.weights is None else " by weight"
     facts = f"{counted(int(view.sizes[k]), 'row')} ({view.shares[k]:.0%}{weighted})"
+    if strays := int((view.labels[scene.outliers()] == k).sum()):
+        facts += f" · {counted(strays, 'stray')}"
     if stability and stability.n_resamples >= FEW_RESAMPLES:
         facts += f" · {stability_word(stability.clusters[k])} ({stability.clusters[k]:.2f})"
     lines = [facts]

@@ -90,7 +90,7 @@ def doubtful(scene: Scene) -> None:
     )
     for name, title, rows, meaning in (
         ("borderline", "Borderline", scene.borderline(), border),
-        ("outlying", "Fitting no cluster", scene.outliers(), far),
+        ("outlying", "Strays", scene.outliers(), far),
     ):
         st.subheader(f"{title}: {counted(len(rows), 'row')}")
         st.caption(meaning)

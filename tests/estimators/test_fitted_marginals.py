@@ -45,7 +45,7 @@ def density_by_scipy(model, values, mixture):
     return (slopes * SKEWED.std(axis=0)).prod(axis=1) * sum(
         weight * share * multivariate_normal(mean, factor * shape).pdf(model.transform(values))
         for weight, mean, shape in zip(*mixture, strict=True)
-        for share, factor in [(0.9, 1), (0.1, 3)]
+        for share, factor in [(0.95, 1), (0.05, 9)]
     )
 
 
@@ -70,7 +70,7 @@ def test_the_result_is_an_optimum_that_scipy_cannot_improve():
             sum(
                 w * share * multivariate_normal(m, factor * c).pdf(latent)
                 for w, m, c in parts
-                for share, factor in [(0.9, 1), (0.1, 3)]
+                for share, factor in [(0.95, 1), (0.05, 9)]
             )
         ).sum()
 
@@ -83,7 +83,7 @@ def test_a_rating_beside_a_measurement_has_the_probability_of_its_interval():
     model = fit(values, 2)
     cells, latent = model.cells(values[:20]), model.transform(values[:20])[:, 0]
     weights, means, shapes = model.mixture_.components
-    tails = Mixture([*0.9 * weights, *0.1 * weights], [*means, *means], [*shapes, *3 * shapes])
+    tails = Mixture([*0.95 * weights, *0.05 * weights], [*means, *means], [*shapes, *9 * shapes])
     grid = np.linspace(-60, 60, 200_001)
     shares = tails.marginal_cdf(np.column_stack([grid, grid]))[:, 1]
     low, high = (np.interp(end[:, 1], shares, grid) for end in (cells.low, cells.high))

@@ -112,3 +112,12 @@ def test_seven_tissues_are_found_among_500_genes(reference_data):
     table = read_table(reference_data / "tissue-genes-by-samples.csv", transpose=True).frame
     labels = GMCM(7, reduce="auto").fit(table.select_dtypes("number")).labels_
     assert adjusted_rand_score(table.iloc[:, 0].str.split("_").str[0], labels) >= 0.75
+
+
+@pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
+def test_most_short_tables_keep_groups_that_lie_along_one_component():
+    tables = (wide_clusters(40, 600, 2, 0.2, 0.8, factors=3, seed=seed) for seed in range(5, 10))
+    model = GMCM(2, marginals="auto", reduce="auto")
+    assert (
+        np.median([adjusted_rand_score(truth, model.fit_predict(X)) for X, truth in tables]) > 0.9
+    )

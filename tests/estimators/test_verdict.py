@@ -10,10 +10,15 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.ndimage import label
 from scipy.stats import multivariate_normal, norm
+from sklearn.datasets import load_iris
 
 from benchmarks.labelled_tables import all_labelled_tables
-from benchmarks.one_group import COARSENINGS, DEPENDENCE, floored, gaussian, in_levels
+from benchmarks.one_group import COARSENINGS, DEPENDENCE, floored, gaussian, in_levels, with_total
+from benchmarks.several_groups import groups_apart
 from gmcm_core import GMCM, Mixture, load
+from gmcm_core.analysis import doubts
+from gmcm_core.analysis.verdicts import Verdict
+from gmcm_core.analysis.views import View
 from gmcm_core.estimators.repeats import unexplained_copies
 from gmcm_core.fitting.driver import drain
 from gmcm_core.judging.valleys import valley_depths
@@ -95,15 +100,73 @@ def test_well_known_groups_are_distinct(reference_data, name):
     assert GMCM(table.n_groups).fit(table.values).verdict_ == "distinct"
 
 
-def test_a_search_reports_each_count_and_switches_without_a_refit(searched):
+def test_a_search_reports_each_count_and_finishes_another_on_request(searched):
     assert (searched.n_components_, searched.verdict_, searched.warnings_) == (3, "distinct", [])
     assert searched.counts_.n_components.tolist() == [1, 2, 3, 4]
     other, fitted = searched.with_n_components(2, VALUES), GMCM(2).fit(VALUES)
-    assert other.mixture_ == fitted.mixture_
+    assert other.converged_ and other.mixture_ == fitted.mixture_
     assert_array_equal(other.labels_, fitted.labels_)
     assert_array_equal(other.with_n_components(3, VALUES).labels_, searched.labels_)
+    assert (searched.labels_by_count(VALUES)[2] == fitted.labels_).mean() > 0.98
     with pytest.raises(ValueError, match=r"solutions for \[1, 2, 3, 4\]"):
         searched.with_n_components(5, VALUES)
+
+
+def with_maps(K, values, **settings):
+    return GMCM(K, marginals="auto", **settings).fit(values)
+
+
+@pytest.mark.parametrize("flat", [True, False])
+def test_a_valley_counts_only_if_the_rows_thin_out_there(flat):
+    rng = np.random.default_rng(1)
+    values = rng.normal(size=(1000, 3))
+    values[:, 0] = rng.uniform(-5, 5, 1000) if flat else values[:, 0] + rng.choice([-3, 3], 1000)
+    model = with_maps(2, values, init=values[:, 0] > 0, covariance_type="tied", max_iter=0)
+    assert valley_depths(model.mixture_)[0, 1] > 0.5  # by the mixture alone, both have one
+    assert (model.separation_[0, 1] > 0.5) != flat
+
+
+def test_the_two_answers_to_one_question_are_not_distinct_clusters():
+    values = gaussian(np.random.default_rng(0), 400, 4, 0.3)
+    values[:, 0] = values[:, 0] > 0
+    assert GMCM(2, init=values[:, 0]).fit(values).verdict_ != "distinct"
+
+
+@pytest.mark.parametrize("marginals", ["ranks", "auto"])
+def test_columns_related_through_a_factor_do_not_count_against_groups(marginals):
+    rng, groups = np.random.default_rng(0), np.arange(120) % 3
+    values = gaussian(rng, 120, 24, 0.4) + rng.normal(size=(3, 24))[groups]
+    model = GMCM(3, marginals=marginals).fit(values)
+    assert (model.covariance_type_, model.verdict_) == ("factor", "distinct")
+
+
+def test_groups_are_distinct_beside_their_total():
+    assert with_maps(3, with_total(VALUES[:, :3])).verdict_ == "distinct"
+
+
+def test_many_groups_are_counted_though_a_few_clusters_are_distinct_too():
+    values = groups_apart(np.random.default_rng(0), np.full(8, 40), 4, 7)[0]
+    values[:160, 0] += 40
+    assert with_maps("auto", values).n_components_ == 8
+
+
+def test_the_other_defensible_number_is_named():
+    model = with_maps("auto", load_iris().data)
+    assert {model.n_components_, model.runner_up_} == {2, 3}
+    assert f"{model.runner_up_} clusters are distinct too" in str(Verdict.of(model))
+
+
+def test_a_cluster_that_only_gathers_strays_is_said_to_and_its_rows_are_marked():
+    rng = np.random.default_rng(0)
+    values, groups = groups_apart(rng, np.full(2, 200), 4, 8)
+    values[:24], groups[:24] = values.mean(axis=0) + 8 * rng.normal(size=(24, 4)), 2
+    model = GMCM(3, marginals="auto", init=groups, covariance_type="full").fit(values)
+    assert "Cluster 3 is no group" in model.warnings_[0]
+    assert Verdict.of(model).pairs == (
+        "Clusters 1 and 2 each stand alone. Cluster 3 only gathers stray rows."
+    )
+    strays = doubts.outliers(View.of(model, pd.DataFrame(values)))
+    assert (strays < 24).sum() >= 20 and (strays >= 24).sum() <= 4
 
 
 def test_a_search_says_when_it_ends_at_its_ceiling():

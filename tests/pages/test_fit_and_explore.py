@@ -74,7 +74,7 @@ def test_every_section_draws_in_every_colouring(iris, clusters):
         for colouring in ("Certainty", "Known group", "Column", "Cluster"):
             iris.set("colour", colouring)
             assert len(iris.app.get("plotly_chart")) + len(iris.pictures) == 1
-    assert "Fitting no cluster" in iris.set("explore", "Doubtful rows").text
+    assert "Strays: " in iris.set("explore", "Doubtful rows").text
     assert len(iris.set("explore", "Profiles").app.table[0].value) == clusters
     assert f"n_components={clusters}" in iris.set("explore", "Export").app.code[0].value
 

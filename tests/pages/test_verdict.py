@@ -32,11 +32,11 @@ def test_the_pairs_that_run_together_are_named(project):
         np.array([[0, 1, 1], [1, 0, 0.5], [1, 0.5, 0]]),
     )
     verdict = Verdict.of(model, ("", "", "Tall"))
-    assert verdict.sentence.startswith("Some of the 3") and not verdict.trusted
-    assert verdict.pairs == "Clusters 2 and “Tall” run together."
+    assert verdict.sentence.startswith("The 3 clusters make 2 groups") and not verdict.trusted
+    assert verdict.pairs == "Cluster 1 stands alone. Clusters 2 and “Tall” overlap."
     model.separation_[0, 1] = 0.1
-    assert Verdict.of(model).sentence.startswith("The 3 clusters overlap")
-    assert Verdict.of(model).pairs == "These run together: 1 and 2; 2 and 3."
+    assert Verdict.of(model).sentence.startswith("Some of the 3 clusters lie apart")
+    assert Verdict.of(model).pairs == "Apart: 1 and 3. Overlapping: 1 and 2; 2 and 3."
     model.verdict_, model.converged_ = "distinct", False
     assert not Verdict.of(model).trusted
     model.verdict_ = None
