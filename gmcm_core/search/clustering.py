@@ -76,7 +76,9 @@ class Search:
             except Stopped:
                 break
             leaders[self._checked(leader)], done = leader, goal
-            beaten += map(self._checked, others)
+            for other in others:  # only a verdict of "distinct" needs the rows' word
+                solution = self._solution(other)
+                beaten.append(self._checked(other) if solution.verdict == "distinct" else solution)
             self._judged.clear()  # and with them the losers' optimisers
             chosen = best_of_all(list(leaders), self.criterion)
             report(found := sorted(leaders, key=lambda solution: solution is not chosen))

@@ -13,7 +13,7 @@ class Policy:
     sample_growth: int = 24  # a longer table gets a second sample, of this fraction of its rows
     # Each round of the screening: how many starts of each family go in, and their most EM steps.
     em_rounds: tuple[tuple[int, int], ...] = ((12, 5), (3, 40))
-    em_tolerance: float = 2e-4  # of the log-likelihood per row
+    em_tolerance: float = 5e-4  # of the log-likelihood per row
     steps_per_bend: int = 5  # EM steps between choices of the maps, which cost about one step
     trial_steps: int = 8  # on the exact likelihood, for each family that is still plausible
     trial_tolerance: float = 0.005  # per row; a smaller gain changes a credence by under 5%
