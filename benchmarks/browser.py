@@ -159,7 +159,9 @@ class Visitor:
         return chart
 
     def fit(self) -> None:
+        """Three clusters, which is quicker than choosing their number."""
         self.go("Fit")
+        self.select("Number of clusters", "3")
         self.press("Fit")
         self.see("The fit converged")
 

@@ -15,7 +15,7 @@ def iterations_seen(visitor):
     counts, caption = set(), visitor.page.get_by_text("iterations so far")
     caption.wait_for()
     while len(counts - {0}) < 2 and (texts := caption.all_inner_texts()):
-        counts.add(int(texts[0].split()[0].replace(",", "")))
+        counts.add(int(re.search(r"([\d,]+) iterations", texts[0])[1].replace(",", "")))
     return counts - {0}
 
 
@@ -37,10 +37,11 @@ def test_penguins_from_upload_to_three_species(visitor, reference_data):
     visitor.see("2 rows with gaps")
     visitor.end_stability()
 
+    up = visitor.page.get_by_role("combobox", name="Up").input_value()
     selected = lasso(visitor, space(visitor, "Scaled ranks").locator(".plot"))
     visitor.settle()
     assert len(pd.read_csv(visitor.download("CSV"))) == selected > 20
-    expect(visitor.page.locator(".st-key-selection")).to_contain_text("high bill_length_mm")
+    expect(visitor.page.locator(".st-key-selection")).to_contain_text(f"high {up}")
     assert len(places(space(visitor, "Latent"), ".points:not(.faded)")) == selected
     visitor.switch("Map")
     assert len(highlighted(visitor, "map")) == selected
