@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from gmcm_core.matching import read_replicates
     from gmcm_core.reading import read_table
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 __all__ = [
     "GMCM",
     "FitWarning",

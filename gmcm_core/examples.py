@@ -57,6 +57,7 @@ class Example:
 def download(name: str) -> Path:
     """Fetch one of the paper's tables into the cache, unless a copy with its hash is there."""
     import pooch
+    import requests
 
     address, sha256 = REMOTES[name]
     folder = cache_folder() / "data"
@@ -65,10 +66,15 @@ def download(name: str) -> Path:
         return Path(
             pooch.retrieve(address, f"sha256:{sha256}", name, folder, downloader=downloader)
         )
-    except OSError as error:
+    except requests.RequestException as error:
         raise ValueError(
             f"Could not download {name}; this computer may be offline. Get it from {address} "
             "and upload it, or try an example that needs no download."
+        ) from error
+    except OSError as error:
+        raise ValueError(
+            f"Could not keep {name} in {folder} ({error.strerror or 'Permission denied'}). Set "
+            "GMCM_CACHE to a folder that you can write to."
         ) from error
     except ValueError as error:
         raise ValueError(

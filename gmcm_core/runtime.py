@@ -1,19 +1,31 @@
 """Settings for a process of our own: the dashboard or the command line, never a user's program."""
 
 import os
+import signal
 import stat
 import sys
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
+import warnings
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from gmcm_core.code_cache import remove_damaged
+from gmcm_core.storage import remove_scratch
+
+INTERRUPTED = 130  # the exit status that shells give a command ended by Ctrl-C
+
 
 def cache_folder() -> Path:
     return Path(os.environ.get("GMCM_CACHE") or user_cache_path("gmcm-explorer")).absolute()
+
+
+def private_folder(name: str = "") -> Path:
+    """A folder in the cache. Ask before each write, since the cache may be deleted at any time."""
+    cache_folder().mkdir(0o700, parents=True, exist_ok=True)
+    (folder := cache_folder() / name).mkdir(0o700, exist_ok=True)
+    return folder
 
 
 def prepare_process() -> None:
@@ -26,17 +38,20 @@ def prepare_process() -> None:
     }
     for name, value in defaults.items():
         os.environ.setdefault(name, value)
-    if "JAX_COMPILATION_CACHE_DIR" not in os.environ and (folder := _code_folder(cache_folder())):
+    given = os.environ.get("JAX_COMPILATION_CACHE_DIR")
+    if given not in (None, os.path.realpath(cache_folder() / "compiled")):
+        return  # the user has a folder of their own
+    if folder := _code_folder(cache_folder()):
         os.environ["JAX_COMPILATION_CACHE_DIR"] = str(folder)
+        with suppress(OSError):  # a server comes here for every page, so a deleted folder returns
+            private_folder("compiled")
 
 
 @cache
 def _code_folder(parent: Path) -> Path | None:
     """A folder for compiled code. That code gets run, so nobody else may be able to change it."""
     try:
-        parent.mkdir(0o700, parents=True, exist_ok=True)
-        (parent / "compiled").mkdir(0o700, exist_ok=True)
-        folder = (parent / "compiled").resolve()
+        folder = private_folder("compiled").resolve()
         for place in (folder, *folder.parents):
             if _others_can_change(place, holds_code=place == folder):
                 raise PermissionError(f"other users can change {place}")
@@ -48,6 +63,9 @@ def _code_folder(parent: Path) -> Path | None:
             file=sys.stderr,
         )
         return None
+    remove_damaged(folder)
+    # Another process may be writing an entry, or the disk is full. JAX then compiles, as it should.
+    warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache entry")
     return folder
 
 
@@ -63,19 +81,18 @@ def _others_can_change(place: Path, holds_code: bool) -> bool:
     return bool(about.st_mode & (stat.S_IWOTH if own_group else stat.S_IWOTH | stat.S_IWGRP))
 
 
-@contextmanager
-def cluster_executor(scheduler: str | None) -> Iterator[Executor | None]:
-    """An executor on the Dask scheduler at this address, or None without an address."""
-    if not scheduler:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError("A Dask cluster needs the extra: install gmcm-explorer[dask].") from None
-    try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
-    except OSError as error:
-        raise ValueError(f"No Dask scheduler answers at {scheduler}. Check the address.") from error
-    with client:
-        yield client.get_executor(pure=False)
+def exit_on_interrupt() -> None:
+    """Let Ctrl-C end the process on the spot, leaving no half-written file.
+
+    A KeyboardInterrupt would not do. Python discards one that arises in a destructor or a callback
+    of the garbage collector, of which JAX has one, and after any other it waits for busy threads.
+    """
+
+    def leave(*_: object) -> None:
+        try:
+            remove_scratch()
+        finally:
+            os._exit(INTERRUPTED)
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # background jobs ignore it
+        signal.signal(signal.SIGINT, leave)

@@ -3,10 +3,11 @@
 import json
 import os
 import secrets
+import shutil
 import stat
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +17,8 @@ from gmcm_core import __version__
 
 _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RuntimeError)
 _BAD_ARCHIVE = (BadZipFile, zlib.error, EOFError, OSError)
+
+_scratch: set[Path] = set()
 
 
 class FormatError(ValueError):
@@ -72,21 +75,42 @@ def write_together(files: dict[Path, bytes]) -> None:
     """
     drafts: dict[Path, Path] = {}
     streams = {path: data for path, data in files.items() if path.exists() and not path.is_file()}
+    with ExitStack() as cleanup:
+        try:
+            for path, data in files.items():
+                if path not in streams:
+                    target = path.resolve()
+                    drafts[target] = cleanup.enter_context(scratch(target.parent))
+                    _write_draft(drafts[target], data, target)
+            for path, data in streams.items():
+                path.write_bytes(data)
+            for path, draft in drafts.items():
+                draft.replace(path)
+        except OSError as error:
+            raise type(error)(error.errno, error.strerror, str(path)) from None
+
+
+@contextmanager
+def scratch(folder: Path) -> Iterator[Path]:
+    """A free name in the folder. The file or folder that gets it is removed after the block."""
+    _scratch.add(path := folder / f".{secrets.token_hex(8)}.part")
     try:
-        for path, data in files.items():
-            if path not in streams:
-                target = path.resolve()
-                drafts[target] = target.with_name(f".{secrets.token_hex(8)}.part")
-                _write_draft(drafts[target], data, target)
-        for path, data in streams.items():
-            path.write_bytes(data)
-        for path, draft in drafts.items():
-            draft.replace(path)
-    except OSError as error:
-        raise type(error)(error.errno, error.strerror, str(path)) from None
+        yield path
     finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+        _remove(path)
+        _scratch.discard(path)
+
+
+def remove_scratch() -> None:
+    """For a process that is about to end without leaving its blocks."""
+    for path in _scratch.copy():
+        _remove(path)
+
+
+def _remove(path: Path) -> None:
+    shutil.rmtree(path, ignore_errors=True)
+    with suppress(OSError):
+        path.unlink()
 
 
 def _write_draft(draft: Path, data: bytes, target: Path) -> None:

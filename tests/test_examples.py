@@ -62,3 +62,10 @@ def test_being_offline_is_said_plainly(serve, tmp_path):
     serve(tmp_path)()
     with pytest.raises(ValueError, match="offline"):
         examples.download("processed.cleveland.data")
+
+
+def test_a_cache_that_cannot_be_written_is_not_blamed_on_the_network(serve, tmp_path):
+    serve(tmp_path)
+    (tmp_path / "cache").touch()
+    with pytest.raises(ValueError, match=r"Could not keep .* Set GMCM_CACHE"):
+        examples.download("processed.cleveland.data")

@@ -12,7 +12,7 @@ import click
 from gmcm_core import __version__
 from gmcm_core.cli.commands import fit, predict
 from gmcm_core.cli.idr_command import idr
-from gmcm_core.runtime import cache_folder, prepare_process
+from gmcm_core.runtime import INTERRUPTED, cache_folder, exit_on_interrupt, prepare_process
 
 
 @click.group(
@@ -46,12 +46,14 @@ def gmcm(context: click.Context, port: int | None, host: str, no_browser: bool) 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command. Bad input is one line on standard error, and exit status 2."""
+    if arguments is None:  # the process is ours, and no program has called this
+        exit_on_interrupt()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe has no code for most letters
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return gmcm(arguments, prog_name="gmcm", standalone_mode=False) or 0
     except click.Abort:
-        return 130
+        return INTERRUPTED
     except click.ClickException as error:
         message = error.format_message()
     except ValueError as error:

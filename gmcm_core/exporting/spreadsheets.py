@@ -2,15 +2,19 @@
 
 import io
 import re
+import tempfile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gmcm_core.measurement.bounds import without_attrs
+from gmcm_core.storage import scratch
 
 EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_CHARACTERS = 1_048_575, 16_384, 32_767
 _EXCEL_DIGITS, _EXCEL_FIRST_YEAR = 15, 1900
+_CELLS_IN_MEMORY = 1_000_000  # XlsxWriter then holds a few hundred megabytes
 
 _FORMULA = r"\s*[=+\-@]|[\t\r]"
 # A number, perhaps with a flag, a percent or a currency sign, and a dash for a gap run nothing.
@@ -45,20 +49,37 @@ def excel_objection(frame: pd.DataFrame) -> str:
 
 
 def excel_bytes(frame: pd.DataFrame) -> bytes:
-    import xlsxwriter
+    """Built in the temporary folder, to spare memory, or in memory if that folder is full."""
+    from xlsxwriter.exceptions import FileCreateError
 
     if objection := excel_objection(frame):
         raise ValueError(objection)
+    try:
+        with scratch(Path(tempfile.gettempdir())) as folder:
+            folder.mkdir(0o700)
+            return _workbook(frame, constant_memory=True, tmpdir=str(folder))
+    except (OSError, FileCreateError) as error:
+        if frame.size > _CELLS_IN_MEMORY:
+            raise ValueError(
+                f"An Excel file of this size needs room in the temporary folder ({error}). Make "
+                "room, set TMPDIR to another folder, or use CSV."
+            ) from None
+    return _workbook(frame, in_memory=True)
+
+
+def _workbook(frame: pd.DataFrame, **options: Any) -> bytes:
+    import xlsxwriter
+
     buffer = io.BytesIO()
-    options = {"constant_memory": True, "default_date_format": "yyyy-mm-dd hh:mm:ss"}
-    with xlsxwriter.Workbook(buffer, options) as book:
-        sheet = book.add_worksheet("results")
-        sheet.add_write_handler(str, _write_text)
-        sheet.freeze_panes(1, 0)
-        sheet.set_column(0, frame.shape[1] - 1, 18)
-        sheet.write_row(0, 0, list(frame.columns), book.add_format({"bold": True}))
-        for row, cells in enumerate(frame.itertuples(index=False, name=None), start=1):
-            sheet.write_row(row, 0, map(_excel_cell, cells))
+    book = xlsxwriter.Workbook(buffer, options | {"default_date_format": "yyyy-mm-dd hh:mm:ss"})
+    sheet = book.add_worksheet("results")
+    sheet.add_write_handler(str, _write_text)
+    sheet.freeze_panes(1, 0)
+    sheet.set_column(0, frame.shape[1] - 1, 18)
+    sheet.write_row(0, 0, list(frame.columns), book.add_format({"bold": True}))
+    for row, cells in enumerate(frame.itertuples(index=False, name=None), start=1):
+        sheet.write_row(row, 0, map(_excel_cell, cells))
+    book.close()
     return buffer.getvalue()
 
 

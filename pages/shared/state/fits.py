@@ -17,8 +17,8 @@ from gmcm_core.analysis.verdicts import criterion_of
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step, Stopped
 from gmcm_core.measurement.weights import of_rows
-from gmcm_core.runtime import cluster_executor
 from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.scheduler import cluster_executor
 from pages.shared.state import resampling
 from pages.shared.state.jobs import Job
 from pages.shared.state.workspace import Workspace
