@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 import urllib.request
 from collections.abc import Iterator, Sequence
@@ -188,10 +189,11 @@ def dashboard(command: Sequence[str] = GMCM, folder: Path = ROOT, **settings: st
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     address = f"http://127.0.0.1:{port}"
+    kept = tempfile.TemporaryDirectory()
     process = subprocess.Popen(
         [*command, "--no-browser", "--port", str(port)],
         cwd=folder,
-        env=os.environ | settings,
+        env=os.environ | {"GMCM_KEEP_FOLDER": kept.name, "GMCM_KEEP_DAYS": "1"} | settings,
         stdout=subprocess.DEVNULL,
     )
     try:
@@ -205,6 +207,7 @@ def dashboard(command: Sequence[str] = GMCM, folder: Path = ROOT, **settings: st
     finally:
         process.kill()
         process.wait()
+        kept.cleanup()
 
 
 def server_process(address: str) -> psutil.Process:

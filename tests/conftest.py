@@ -11,6 +11,7 @@ from gmcm_core.runtime import prepare_process
 
 # Compiled code is shared by the tests and the servers they start, apart from the user's own cache.
 os.environ.setdefault("GMCM_CACHE", str(Path(tempfile.gettempdir()) / "gmcm-explorer-tests"))
+os.environ["GMCM_KEEP_DAYS"] = "0"  # nor does their work go among the user's
 prepare_process()
 
 

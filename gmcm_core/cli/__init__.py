@@ -15,7 +15,25 @@ from gmcm_core.cli.idr_command import idr
 from gmcm_core.runtime import INTERRUPTED, cache_folder, exit_on_interrupt, prepare_process
 
 
+class _FileOrCommand(click.Group):
+    """Takes a file's name where a command could stand."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        options = (p for p in self.params if isinstance(p, click.Option) and not p.is_flag)
+        valued = {flag for option in options for flag in option.opts}
+        words = (i for i, arg in enumerate(args) if arg[:1] != "-")
+        first = next((i for i in words if i == 0 or args[i - 1] not in valued), None)
+        if first is not None and (word := args[first]) not in self.commands:
+            path = Path(word)
+            if path.suffix or path.name != word or path.is_file():  # or else a mistyped command
+                ctx.meta["file"] = click.Path(exists=True, dir_okay=False).convert(word, None, ctx)
+                args = args[:first] + args[first + 1 :]
+        return super().parse_args(ctx, args)
+
+
 @click.group(
+    cls=_FileOrCommand,
+    subcommand_metavar="[FILE | COMMAND [ARGS]...]",
     commands=[fit, predict, idr],
     invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
@@ -26,7 +44,13 @@ from gmcm_core.runtime import INTERRUPTED, cache_folder, exit_on_interrupt, prep
 @click.version_option(__version__, prog_name="GMCM Explorer")
 @click.pass_context
 def gmcm(context: click.Context, port: int | None, host: str, no_browser: bool) -> None:
-    """Cluster tables with Gaussian mixture copulas. With no command, open the dashboard."""
+    """Cluster tables with Gaussian mixture copulas.
+
+    With no command, open the dashboard, on FILE if a table or a workspace is given.
+    """
+    file = context.meta.get("file")
+    if file and (command_name := context.invoked_subcommand):
+        raise click.UsageError(f"Put the command before the file: gmcm {command_name} FILE.")
     prepare_process()
     if context.invoked_subcommand:
         return
@@ -35,8 +59,13 @@ def gmcm(context: click.Context, port: int | None, host: str, no_browser: bool) 
     command = [sys.executable, "-m", "streamlit", "run", "app.py", f"--server.address={host}"]
     if port:
         command.append(f"--server.port={port}")
-    if no_browser:
+    if no_browser or file:
         command.append("--server.headless=true")
+    if file:
+        os.environ["GMCM_OPEN_FILE"] = str(Path(file).absolute())
+        os.environ["GMCM_OPEN_BROWSER"] = str(int(not no_browser))
+    if folder := os.environ.get("GMCM_KEEP_FOLDER"):
+        os.environ["GMCM_KEEP_FOLDER"] = str(Path(folder).absolute())
     os.environ["GMCM_CACHE"] = str(cache_folder())  # absolute, since the folder changes
     os.chdir(home)
     if os.name == "nt":  # Windows cannot replace a process

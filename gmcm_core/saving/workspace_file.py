@@ -3,7 +3,7 @@
 import io
 import zipfile
 from dataclasses import asdict
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,11 @@ _ORIGINALS = "originals.parquet"
 
 
 def workspace_bytes(project: Project) -> bytes:
+    write_workspace(project, buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def write_workspace(project: Project, file: BinaryIO) -> None:
     table = project.table
     analyses = {f"rates-{i}.parquet": run for i, run in enumerate(project.idr_runs, 1)}
     manifest = {
@@ -60,8 +65,7 @@ def workspace_bytes(project: Project) -> bytes:
             for member, run in analyses.items()
         ],
     }
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(MANIFEST, WORKSPACE.encode(manifest))
         archive.writestr("table.parquet", without_attrs(table.frame).to_parquet(index=False))
         archive.writestr("source", project.dataset.source)
@@ -71,13 +75,14 @@ def workspace_bytes(project: Project) -> bytes:
         for member, run in analyses.items():
             archive.writestr(member, idr_runs.rates_bytes(run.model))
         _check_size(archive)
-    return buffer.getvalue()
 
 
-def open_workspace(data: bytes) -> Project:
+def open_workspace(data: bytes, settings: dict[str, Any] | None = None) -> Project:
+    """The saved project. `settings` take the place of those in the file, if they are given."""
     with WORKSPACE.reading(), zipfile.ZipFile(io.BytesIO(data)) as archive:
         _check_size(archive)
         manifest = WORKSPACE.decode(archive.read(MANIFEST))
+        manifest["settings"] = settings or manifest["settings"]
         # The parsed table is kept, so that no later reader changes what the runs were fitted to.
         stored = pq.ParquetFile(io.BytesIO(archive.read("table.parquet")))
         check_shape(stored.metadata.num_rows, stored.metadata.num_columns)

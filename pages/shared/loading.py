@@ -29,6 +29,7 @@ _QUIET_SECONDS, _REDRAW_SECONDS = 0.5, 0.2  # most files are read before any pro
 
 
 def serve_request(space: Workspace) -> None:
+    opening.request_named_file(space)
     if not opening.is_requested():
         return
     place, bar, due = st.container(), None, monotonic() + _QUIET_SECONDS

@@ -33,11 +33,15 @@ def stay_inside() -> None:
         setattr(net_util, look_up, lambda: None)
 
 
-def welcome() -> str:
+def addresses(query: str = "") -> list[str]:
+    """Where browsers find the dashboard, with this computer's own way first."""
     address, port = config.get_option("server.address"), config.get_option("server.port")
     hosts = ["localhost", *_interfaces()] if address in _EVERY_INTERFACE else [address]
     scheme = "https" if config.get_option("server.sslCertFile") else "http"
-    urls = [f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}" for host in hosts]
+    return [f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}{query}" for host in hosts]
+
+
+def welcome(urls: list[str]) -> str:
     return f"GMCM Explorer is at {' and '.join(urls)}\nPress Ctrl+C to end it."
 
 

@@ -1,15 +1,15 @@
-"""What a visitor sees when the server is short of memory."""
+"""What a visitor sees when their work is on disk, after a restart or for want of memory."""
 
 import streamlit as st
 
 from pages.shared.state import memory, tabs
 from pages.shared.state.workspace import Workspace
+from pages.shared.widgets.text import safe
 
 
 def resume(space: Workspace, needed: bool) -> bool:
     """Bring the work back from disk if the page needs it. Say whether the page can be drawn."""
-    if news := space.news.pop(tabs.current(), None):
-        st.error(news, icon=":material/error:")
+    _show_news(space)
     just_shelved = space.let_go()
     if not (needed and space.is_shelved):
         return True
@@ -20,9 +20,15 @@ def resume(space: Workspace, needed: bool) -> bool:
         try:
             with st.spinner("Bringing your work back"):
                 space.wake()
+            _show_news(space)
             return True
         except memory.ServerFull:
             st.title("The server is full")
             st.write("Your work is safe on disk. There should be room for it in a few minutes.")
     st.button("Continue", type="primary", icon=":material/play_arrow:")
     return False
+
+
+def _show_news(space: Workspace) -> None:
+    if news := space.news.pop(tabs.current(), None):
+        st.error(safe(news), icon=":material/error:")

@@ -5,9 +5,11 @@ from pathlib import PurePath
 import streamlit as st
 
 from gmcm_core.saving.project import Project
-from pages.shared.state import engine
+from gmcm_core.wording import counted
+from pages.shared.state import autosave, engine, tabs
 from pages.shared.state.workspace import Workspace
-from pages.shared.widgets.text import named
+from pages.shared.widgets.navigation import go
+from pages.shared.widgets.text import named, safe
 
 _PAGE_POLLS = 4  # between two of the sidebar's, which shows no trace and so can be slower
 
@@ -25,6 +27,7 @@ def draw(space: Workspace) -> None:
                 on_click="ignore",
                 width="stretch",
             )
+            _deleting(space)
         st.segmented_control(
             "Save charts as",
             ["PNG", "SVG"],
@@ -45,6 +48,21 @@ def draw(space: Workspace) -> None:
                     st.caption(f":material/hourglass_top: {title}")
 
             jobs()
+
+
+def _deleting(space: Workspace) -> None:
+    if space.unsaved:
+        st.warning(f"A restart would lose your latest work: {safe(space.unsaved)}.")
+    with st.popover("Delete my work", icon=":material/delete:", type="tertiary"):
+        if autosave.DAYS:
+            days = counted(autosave.DAYS, "day")
+            st.write(f"This address brings your work back for {days}, even after a restart.")
+        st.write("Deleting removes your tables, settings and fits from the server for good.")
+        if st.button("Delete", "delete_work", type="primary"):
+            space.delete()
+            tabs.forget_widgets()
+            st.session_state.pop("refusal", None)  # which holds the refused file
+            go("data.py")
 
 
 def _workspace_bytes(project: Project) -> bytes:

@@ -2,22 +2,34 @@
 
 import sys
 import threading
+import webbrowser
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib import import_module
 
 from gmcm_core.runtime import prepare_process
 from pages.shared import network
-from pages.shared.state import jobs
+from pages.shared.state import jobs, named_file
+
+_WORKSPACES = "pages.shared.state.workspace"  # which saves them, and deletes the expired
 
 
 @asynccontextmanager
 async def lifespan(_app: object) -> AsyncIterator[None]:
-    """Import what the first page needs while the browser loads, and end all jobs on the way out."""
+    """Import what the first page needs while the browser loads, and save on the way out."""
     prepare_process()
     network.stay_inside()
-    print(network.welcome(), flush=True)
+    urls = network.addresses(f"/?workspace={named_file.TOKEN}" if named_file.PATH else "")
+    print(network.welcome(urls), flush=True)
     sys.setswitchinterval(0.001)  # pages need the interpreter often, and fits hold it long
-    threading.Thread(target=import_module, args=["gmcm_core.examples"], daemon=True).start()
+    threading.Thread(target=_prepare, args=[urls[0]], daemon=True).start()
     yield
     jobs.closing.set()
+    import_module(_WORKSPACES).save_all()
+
+
+def _prepare(url: str) -> None:
+    import_module("gmcm_core.examples")
+    import_module(_WORKSPACES)
+    if named_file.PATH and named_file.WANTS_BROWSER:  # Streamlit would open it without the token
+        webbrowser.open(url)

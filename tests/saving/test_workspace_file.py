@@ -116,7 +116,7 @@ def rewritten(data, **change):
         (lambda data: data[:200] + bytes(50) + data[250:], "damaged"),
         (lambda data: rewritten(data, runs=[{}]), "damaged"),
         (lambda data: rewritten(data, settings={}), "damaged"),
-        (lambda data: rewritten(data, version=3), "newer release"),
+        (lambda data: rewritten(data, version=4), "newer release"),
     ],
 )
 def test_a_damaged_or_newer_workspace_is_refused(project, damage, message):

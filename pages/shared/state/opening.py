@@ -40,6 +40,18 @@ def request_file(name: str, source: bytes, **overrides: Any) -> None:
         request(name, lambda: Project.begin(Dataset.read(source, name, **overrides)), retried)
 
 
+def request_named_file(space: Workspace) -> None:
+    """Ask for the file that the command line named, once."""
+    path, space.file = space.file, None
+    if path:
+        try:
+            with path.open("rb") as file:  # of a huge table, only enough to refuse it
+                source = file.read(-1 if path.suffix.lower() == ".gmcm" else MAX_FILE_BYTES + 1)
+            request_file(path.name, source)
+        except OSError as error:
+            st.session_state["refusal"] = Refusal(path.name, None, f"{error.strerror}.")
+
+
 def request_again(project: Project, **changes: Any) -> None:
     """Read the project's file once more, with some options changed."""
     overrides = project.dataset.overrides | changes

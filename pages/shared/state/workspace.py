@@ -10,12 +10,14 @@ import weakref
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from gmcm_core.saving.project import Project
-from pages.shared.state import memory, tabs
+from gmcm_core.storage import FormatError
+from pages.shared.state import autosave, memory, named_file, tabs
 from pages.shared.state.jobs import Job
 from pages.shared.state.shelf import Shelf
 
@@ -24,6 +26,10 @@ T = TypeVar("T")
 IDLE_SECONDS = 60 * float(os.environ.get("GMCM_IDLE_MINUTES", 120))
 PAUSE_SECONDS = 60 * float(os.environ.get("GMCM_PAUSE_MINUTES", 2))
 _RELEASE_SECONDS = 15  # between looks at the memory, and for idle workspaces
+_SAVE_SECONDS = 1.0  # between looks for changes
+_SAVE_REST = 4  # times as long as a round of saving took, so it gets a fifth of a core at most
+_RETRY_SECONDS = 60  # after a save that failed
+_SWEEP_SECONDS = 3600  # between looks for copies that have expired
 _WORTH_SHELVING = memory.MB  # a smaller table frees too little to interrupt anyone for
 _LETTING_GO_SECONDS = 3.0  # for a tab to draw its page again, which takes a tenth of that
 _USUAL_CLUSTERS = 5  # for the size of a job, whose settings are its own affair
@@ -37,12 +43,20 @@ class Workspace:
     jobs: dict[str, Job] = field(default_factory=dict)  # the latest of each kind
     seen: float = field(default_factory=time.monotonic)
     news: dict[str, str] = field(default_factory=dict)  # for a tab's next run
+    file: Path | None = None  # named on the command line, until a page has opened it
+    unsaved: str = ""  # why the copy on disk is behind, if it is
+    _copy: autosave.Copy = field(init=False)
+    _only_on_disk: bool = False  # since the server started, or since it was released
+    _next_save: float = 0.0
     _tabs: set[str] = field(default_factory=set)  # that may hold the project
     _told: set[str] = field(default_factory=set)  # tabs that were asked to let go of it
     _runs: int = 0  # of pages, just now
     _shelf: Shelf | None = None
     _memory: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
     _lock: threading.RLock = field(default_factory=threading.RLock)  # two tabs may share it
+
+    def __post_init__(self) -> None:
+        self._copy = autosave.Copy(self.token)
 
     def open(self, project: Project) -> None:
         """Replace the project. The last one with results is kept, so that a slip loses nothing."""
@@ -55,7 +69,7 @@ class Workspace:
             if self.project and (self.project.has_results or not worth_more):
                 self.previous = self.project
             self.project = project
-            self.jobs, self._memory = {}, {}
+            self.jobs, self._memory, self._next_save = {}, {}, 0.0
 
     def remember(self, slot: str, key: Hashable, compute: Callable[[], T]) -> T:
         """Keep one derived value in each slot, for as long as it is asked for with the same key."""
@@ -64,6 +78,34 @@ class Workspace:
         if kept is None or kept[0] != key:
             kept = slots[slot] = key, compute()
         return kept[1]
+
+    def save(self) -> None:
+        """Bring the copy on disk up to date, unless the host has turned that off."""
+        with self._copy.lock:
+            projects = [project for project in (self.project, self.previous) if project]
+            if not (autosave.DAYS and projects) or time.monotonic() < self._next_save:
+                return
+            try:
+                in_use = {space._copy.folder for space in _all()}
+                self._copy.update(projects, in_use, busy=any(map(self.busy, self.jobs)))
+                self.unsaved = ""
+            except Exception as error:  # such as a full disk: the work goes on in memory
+                if not self.unsaved:
+                    logging.getLogger(__name__).warning("A workspace is not kept: %r", error)
+                self.unsaved = getattr(error, "strerror", None) or str(error)
+                self._next_save = time.monotonic() + _RETRY_SECONDS
+
+    def delete(self) -> None:
+        """Forget all the work, in memory and on disk."""
+        with self._lock, self._copy.lock:
+            for job in self.jobs.values():
+                job.stop()
+            self.project = self.previous = self._shelf = None
+            self.jobs, self._memory, self._only_on_disk = {}, {}, False
+            self.unsaved, self._next_save = "", 0.0
+            self._copy.delete()
+            for tab in self._tabs - {tabs.current()}:
+                tabs.redraw(tab)
 
     def start(self, kind: str, title: str, work: Callable[[Job], None]) -> None:
         """Start a job, unless one of this kind is still going, as after a double click."""
@@ -101,7 +143,7 @@ class Workspace:
 
     @property
     def is_shelved(self) -> bool:
-        return self._shelf is not None
+        return self._shelf is not None or self._only_on_disk
 
     def shelve(self) -> bool:
         """Move the work to disk, if it is idle and large enough. Say whether that was done."""
@@ -109,6 +151,7 @@ class Workspace:
             if not (self.project and self._is_idle()) or self._table_bytes() < _WORTH_SHELVING:
                 return False
             seen = self.seen
+            self.save()
             try:
                 shelf = Shelf((self.project, self.previous, self._memory))
             except Exception:  # such as a full disk: the work is safe where it is
@@ -117,7 +160,8 @@ class Workspace:
             if self.seen != seen:  # the visitor came back meanwhile
                 return False
             held = weakref.ref(self.project)
-            self._shelf, self.project, self.previous, self._memory = shelf, None, None, {}
+            with self._copy.lock:  # so that no save sees one project without the other
+                self._shelf, self.project, self.previous, self._memory = shelf, None, None, {}
             self._told, self._tabs = self._tabs, set()
             for tab in list(self._told):
                 tabs.redraw(tab)
@@ -147,6 +191,19 @@ class Workspace:
                     if self._shelf is shelf:
                         self.project, self.previous, self._memory = shelf.take()
                         self._shelf = None
+        elif self._only_on_disk:
+            with memory.claim(shelve_one) as need:
+                need(memory.READING_FACTOR * self._copy.unpacked_bytes() // 2)  # tables are twice
+                with self._lock:
+                    if self._only_on_disk:
+                        self._restore()
+
+    def _restore(self) -> None:
+        try:
+            self.project, self.previous, *_ = *self._copy.read(), None, None
+        except FormatError as error:
+            self.news[tabs.current()] = f"The earlier work at this address is lost. {error}"
+        self._only_on_disk = False
 
     def _is_idle(self) -> bool:
         working = self._runs or any(map(self.busy, self.jobs))
@@ -160,22 +217,34 @@ class Workspace:
 # A workspace lives while it was used recently, or while a browser's session still holds it.
 _recent: dict[str, Workspace] = {}
 _alive: weakref.WeakValueDictionary[str, Workspace] = weakref.WeakValueDictionary()
+_finding = threading.Lock()  # two tabs that return together must get the same workspace
 
 
 def has_expired() -> bool:
     """Whether a new session arrives at the address of a workspace that is gone."""
     token = st.query_params.get("workspace", "")
-    return bool(token) and "workspace" not in st.session_state and token not in _alive
+    return bool(token) and "workspace" not in st.session_state and not _find(token)
+
+
+def _find(token: str) -> Workspace | None:
+    with _finding:
+        space = _alive.get(token)
+        if not space and autosave.DAYS and autosave.Copy(token).exists():
+            space = _alive[token] = Workspace(token, _only_on_disk=True)
+        elif not space and named_file.PATH and token == named_file.TOKEN:
+            space = _alive[token] = Workspace(token, file=named_file.PATH)
+        return space
 
 
 def attach() -> Workspace:
     """Find or make this visitor's workspace, and put its token in the address."""
     if "workspace" not in st.session_state:
-        found = _alive.get(st.query_params.get("workspace", ""))
+        found = _find(st.query_params.get("workspace", ""))
         st.session_state["workspace"] = found or Workspace()
     space = current()
     _alive[space.token] = space
     space.touch()
+    space._copy.touch()
     with space._lock:
         space._tabs.add(tabs.current())
     if st.query_params.get("workspace") != space.token:
@@ -218,6 +287,23 @@ def release_idle() -> None:
             _recent.pop(token, None)
 
 
+def save_all() -> None:
+    for space in _all():
+        space.save()
+
+
+def _keep_saving() -> None:
+    next_sweep = 0.0
+    while True:
+        began = time.thread_time()
+        save_all()
+        if time.monotonic() >= next_sweep:
+            next_sweep = time.monotonic() + _SWEEP_SECONDS
+            with suppress(OSError):
+                autosave.delete_expired()
+        time.sleep(max(_SAVE_SECONDS, _SAVE_REST * (time.thread_time() - began)))
+
+
 def _keep_releasing() -> None:
     while True:
         time.sleep(_RELEASE_SECONDS)
@@ -228,3 +314,5 @@ def _keep_releasing() -> None:
 
 
 threading.Thread(target=_keep_releasing, name="gmcm-release", daemon=True).start()
+if autosave.DAYS:
+    threading.Thread(target=_keep_saving, name="gmcm-save", daemon=True).start()

@@ -69,5 +69,5 @@ def test_serving_others_names_the_address_without_a_look_up(look_ups):
     options = {"server.address": "0.0.0.0", "server.headless": True, "server.port": 8600}
     with patch_config_options(options | {"logger.hideWelcomeMessage": hidden}):
         bootstrap._print_url(False)
-        assert "http://192.0.2.7:8600" in network.welcome()
+        assert "http://192.0.2.7:8600" in network.welcome(network.addresses())
     assert not look_ups.called
