@@ -10,6 +10,7 @@ from gmcm_core import __version__
 from gmcm_core.analysis import descriptions, verdicts
 from gmcm_core.analysis.splits import Partition
 from gmcm_core.analysis.views import View
+from gmcm_core.copula.model import STRAY_SHARE, STRAY_VARIANCE
 from gmcm_core.estimators import certainty
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.stability import Stability
@@ -205,7 +206,9 @@ def _marginals_sentence(model: GMCM) -> str:
         return f"The marginal distributions were estimated by ranks. {_TIES[model.ties_]}"
     fitted = (
         "through a smooth increasing transformation with one parameter for skewness, which was "
-        "fitted jointly with the mixture."
+        "fitted jointly with the mixture. To allow for stray observations, each cluster was a "
+        f"contaminated normal, with {STRAY_SHARE:.0%} of its weight at {STRAY_VARIANCE:g} times "
+        "the variance."
     )
     if not ranked:
         return f"Each variable's marginal distribution was modelled {fitted}"

@@ -166,9 +166,9 @@ def stability_sentence(stability: Stability, names: Sequence[str] = ()) -> str:
 
 def count_rule(model: GMCM) -> str:
     """The rule by which a search chose its number of clusters."""
-    if model.criterion == "auto" and model.verdict_ == "distinct":
+    if model.criterion == "auto" and model.solution_.verdict == "distinct":
         return "BIC among distinct solutions"
-    if model.criterion == "auto" and model.n_components_ > 1:
+    if model.criterion == "auto" and model.solution_.n_components > 1:
         return "the rule of the fewest clusters with three quarters of the best gain in BIC"
     return criterion_of(model).upper()
 

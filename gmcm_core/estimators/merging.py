@@ -78,9 +78,8 @@ def verdict(clustering: Clustering, clusters: np.ndarray) -> str | None:
     """The verdict on merged clusters: the fit's own rule, applied to their sizes and valleys."""
     fitted = clustering.solution
     sizes = np.bincount(clusters, weights=fitted.sizes).astype(int)
-    merged = replace(fitted, sizes=tuple(sizes.tolist()))
-    vars(merged)["separation"] = separation(fitted.separation, clusters)  # a cached property
-    return replace(clustering, solution=merged).verdict
+    depths = separation(fitted.separation, clusters)
+    return replace(fitted, sizes=tuple(sizes.tolist()), confirmed=depths).verdict
 
 
 def _membership(clusters: np.ndarray) -> np.ndarray:

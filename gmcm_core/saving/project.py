@@ -317,9 +317,7 @@ class Project:
         if search and search.model.mixture_.n_components == K:
             name = base
         elif not self.run_named(name):
-            # This may fit again, so words need the orders that the search had them in.
-            table = with_orders(self.fitted_table(run), given_orders(self.frame, run.model.levels_))
-            model = run.model.with_n_components(K, table)
+            model = run.model.with_n_components(K, self.fitted_table(run))
             searched, notes = run.settings["n_components"], Notes()
             fitted = run.history[0]
             new = replace(
