@@ -7,7 +7,7 @@ run: .venv/run.stamp
 	$(BIN)/gmcm $(ARGS)
 
 test: .venv/test.stamp
-	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 lint: .venv/test.stamp
 	$(BIN)/ruff check .

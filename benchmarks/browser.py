@@ -20,7 +20,8 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 ROOT = Path(__file__).parents[1]
-GMCM = (sys.executable, "-m", "gmcm_core")
+_INSTALLED = os.environ.get("GMCM_TEST_COMMAND")  # a `gmcm` to drive in place of the checkout's
+GMCM = (_INSTALLED,) if _INSTALLED else (sys.executable, "-m", "gmcm_core")
 PATIENCE = 90_000  # milliseconds; a cold fit compiles first
 _DRAWN = """async () => {
     for (const next of [setTimeout, requestAnimationFrame, requestAnimationFrame, setTimeout])

@@ -1,10 +1,13 @@
+import gc
 import os
+import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import HealthCheck, settings
 from scipy.special import ndtr
 
 from gmcm_core.runtime import prepare_process
@@ -13,6 +16,67 @@ from gmcm_core.runtime import prepare_process
 os.environ.setdefault("GMCM_CACHE", str(Path(tempfile.gettempdir()) / "gmcm-explorer-tests"))
 os.environ["GMCM_KEEP_DAYS"] = "0"  # nor does their work go among the user's
 prepare_process()
+
+# The same examples on every run, and no verdict that depends on how busy the machine is.
+settings.register_profile(
+    "steady",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("steady")
+
+NO_REFERENCE_DATA = "GMCM_REFERENCE_DATA does not name the folder of reference tables"
+QUICK_FOLDERS = ("columns", "matching", "measurement", "reading")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Give each file to one worker, which then makes its fixtures and traces its kernels once.
+
+    The browser tests are one group, to share a server. They are the longest and so begin first.
+    Quick files come last, so that the workers end together.
+    """
+    for item in items:
+        if in_browser := "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.browser)
+        group = f"{item.path.parent.name}.{item.path.stem}"
+        item.add_marker(pytest.mark.xdist_group("browser" if in_browser else group))
+    items.sort(key=lambda i: ("browser" not in i.fixturenames, i.path.parent.name in QUICK_FOLDERS))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries last for ever, so the collector need not walk them again
+
+
+def pytest_terminal_summary(terminalreporter):
+    skipped = terminalreporter.stats.get("skipped", [])
+    if count := sum(NO_REFERENCE_DATA in str(report.longrepr) for report in skipped):
+        terminalreporter.write_line(
+            f"Tests skipped for lack of the real tables, which are not in the repository: {count}. "
+            "See Checks in docs/architecture.md.",
+            yellow=True,
+        )
+
+
+@pytest.fixture
+def kernels(monkeypatch):
+    """An empty store of kernels, to which no earlier test's background work can still add.
+
+    Gives a function that returns the keys, once what is being compiled ahead is among them.
+    """
+    from gmcm_core.copula import compiling
+
+    def keys():
+        compiling._background.submit(int).result()
+        return set(compiling._compiled)
+
+    if engine := sys.modules.get("pages.shared.state.engine"):
+        engine._background.submit(int).result()
+    keys()
+    monkeypatch.setattr(compiling, "_compiled", type(compiling._compiled)())
+    return keys
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -28,7 +92,7 @@ def reference_data():
     """The folder of real tables and R's results, which are not part of the repository."""
     folder = os.environ.get("GMCM_REFERENCE_DATA")
     if not folder:
-        pytest.skip("GMCM_REFERENCE_DATA does not name the folder of reference tables")
+        pytest.skip(NO_REFERENCE_DATA)
     return Path(folder).resolve()
 
 
@@ -61,9 +125,6 @@ def project(flowers):
 @pytest.fixture
 def assays():
     """A laboratory's table as it was typed, with several limits and words for "not detected"."""
-    import numpy as np
-    import pandas as pd
-
     rng = np.random.default_rng(0)
     values = np.exp(rng.normal(size=(80, 3)) + 2 * (np.arange(80) % 2)[:, None])
     lead, zinc, iron = values.round(3).T

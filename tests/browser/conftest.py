@@ -8,15 +8,6 @@ from playwright.sync_api import Error, sync_playwright
 from benchmarks.browser import Visitor, dashboard, launch
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """One worker takes all the browser tests, so that they share one server."""
-    for item in items:
-        if "browser" in item.fixturenames:
-            item.add_marker(pytest.mark.browser)
-            item.add_marker(pytest.mark.xdist_group("browser"))
-
-
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
@@ -30,13 +21,8 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def server(browser, tmp_path_factory):
-    """The checkout's dashboard, or that of the installed command in GMCM_TEST_COMMAND."""
-    if command := os.environ.get("GMCM_TEST_COMMAND"):
-        running = dashboard([command], tmp_path_factory.mktemp("elsewhere"))
-    else:
-        running = dashboard()
-    with running as address:
+def server(browser):
+    with dashboard() as address:
         yield address
 
 

@@ -27,8 +27,7 @@ def test_threads_share_one_compilation_in_float64_and_jax_keeps_its_settings():
     assert jax.numpy.ones(1).dtype == np.float32
 
 
-def test_the_least_recently_used_code_is_released(monkeypatch):
-    monkeypatch.setattr(compiling, "_compiled", type(compiling._compiled)())
+def test_the_least_recently_used_code_is_released(kernels, monkeypatch):
     monkeypatch.setattr(compiling, "MAX_COMPILED", 2)
     double, traced = doubler()
     for size in 1, 2, 1, 3, 1, 2:

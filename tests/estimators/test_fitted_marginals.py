@@ -176,6 +176,7 @@ def test_the_zeros_of_counts_are_no_cluster(mean):
 
 def test_another_number_of_clusters_or_a_nearby_width_compiles_nothing(skewed):
     skewed.predict(SKEWED)
+    compiling._background.submit(int).result()  # what earlier fits asked for ahead of need
     before = set(compiling._compiled)
     for K, p in (2, 4), (7, 4), (5, 3):
         fit(SKEWED[:200, :p], K, max_iter=2).predict(SKEWED[:, :p])

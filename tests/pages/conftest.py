@@ -1,13 +1,22 @@
 import json
 import time
+import weakref
 from pathlib import Path
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from benchmarks.browser import whole_numbers
+from pages.shared.state.jobs import Job
 
 MAIN = Path(__file__).parents[2] / "pages" / "main.py"
+
+
+def wait_for(jobs):
+    deadline = time.monotonic() + 300
+    while not all(job.done for job in jobs):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 class Text(str):
@@ -78,11 +87,24 @@ class Session:
 
     def finish(self):
         """Wait for the background jobs, and draw their results."""
-        deadline = time.monotonic() + 300
-        while not all(job.done for job in self.space.jobs.values()):
-            assert time.monotonic() < deadline
-            time.sleep(0.02)
+        wait_for(self.space.jobs.values())
         return self.run()
+
+
+@pytest.fixture(autouse=True)
+def end_jobs(monkeypatch):
+    """A job that outlived its test would hold a place in the pool that the next tests count on."""
+    started, begin = weakref.WeakSet(), Job.__init__
+
+    def noted(job, *arguments, **options):
+        begin(job, *arguments, **options)
+        started.add(job)
+
+    monkeypatch.setattr(Job, "__init__", noted)
+    yield
+    for job in list(started):
+        job.stop()
+    wait_for(list(started))
 
 
 @pytest.fixture

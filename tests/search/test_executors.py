@@ -76,9 +76,10 @@ def test_the_result_is_the_same_when_a_dask_worker_dies_midway(client, local):
     killed = []
 
     def kill_a_busy_worker(_):
-        if not killed:
-            killed.append(next(worker for worker, tasks in client.processing().items() if tasks))
-            psutil.Process(processes[killed[0]]).kill()
+        """A step can come between two stages, when none is busy."""
+        if not killed and (busy := [at for at, tasks in client.processing().items() if tasks]):
+            killed.append(busy[0])
+            psutil.Process(processes[busy[0]]).kill()
 
     steps = GMCM([1, 2]).fit_steps(VALUES, executor=client.get_executor(pure=False))
     assert_same(drain(steps, kill_a_busy_worker), local)
