@@ -96,7 +96,7 @@ def classroom() -> None:
 
 def memory() -> None:
     from gmcm_core import GMCM
-    from gmcm_core.saving.project import Dataset, NamedRun, Project
+    from gmcm_core.project import Dataset, NamedRun, Project
     from pages.shared.state import fits
     from pages.shared.state.workspace import Workspace
 

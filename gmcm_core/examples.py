@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from gmcm_core.project import Dataset, Project
 from gmcm_core.reading import read_table
 from gmcm_core.runtime import cache_folder
-from gmcm_core.saving.project import Dataset, Project
 
 _SIMULATED = "Simulated by GMCM Explorer."
 _CLEVELAND_COLUMNS = (

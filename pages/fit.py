@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from gmcm_core.saving.project import NamedRun
+from gmcm_core.project import NamedRun
 from gmcm_core.wording import counted
 from pages.fitting import search
 from pages.shared.state import fits

@@ -114,7 +114,7 @@ def flowers():
 def project(flowers):
     """That table, with one quick clustering."""
     from gmcm_core import GMCM
-    from gmcm_core.saving.project import Dataset, NamedRun, Project
+    from gmcm_core.project import Dataset, NamedRun, Project
 
     project = Project.begin(Dataset.read(flowers.to_csv(index=False).encode(), "flowers.csv"))
     model = GMCM(3, init="kmeans", covariance_type="tied").fit(project.frame[project.features])
@@ -176,3 +176,15 @@ def opposite_studies(tmp_path):
         table = {"gene": [f"g{i}" for i in range(600)], "log2FoldChange": z / 3}
         pd.DataFrame(table | {"pvalue": 2 * ndtr(-np.abs(z))}).to_csv(path, index=False)
     return paths
+
+
+@pytest.fixture
+def worded(project):
+    """That project, with words in the fields of a workspace that are often empty."""
+    from dataclasses import replace
+
+    table = replace(project.table, warnings=("Mind.",), descriptions={"petal_width": "In cm"})
+    project.dataset = replace(project.dataset, table=table, overrides={"missing": ["?"]})
+    project.shown.notes.names = ("a", "b", "c")
+    project.shown.model.warnings_.append("Mind.")
+    return project

@@ -16,7 +16,7 @@ from gmcm_core.estimators.gmcm import GMCM, load, model_json
 from gmcm_core.estimators.stability import Stability
 from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.fitting.driver import drain
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from gmcm_core.scheduler import cluster_executor
 from gmcm_core.storage import write_together
 from gmcm_core.wording import counted, quoted, row_numbers

@@ -8,7 +8,7 @@ from typing import Any
 from gmcm_core.columns.advice import Remedy, advise
 from gmcm_core.columns.proposal import reasons_left_out
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 
 _FLAGS = {
     Remedy.LEAVE_OUT: "--exclude",

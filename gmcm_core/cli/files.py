@@ -14,9 +14,9 @@ import pandas as pd
 from gmcm_core.analysis.views import pick_columns
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.exporting.spreadsheets import csv_bytes, excel_bytes
+from gmcm_core.project import Dataset, Project
 from gmcm_core.reading import ReadOptions, ReadWarning, Table, read_quietly
 from gmcm_core.reading.for_model import read_for_model
-from gmcm_core.saving.project import Dataset, Project
 
 _NOT_WRITTEN = (".parquet", ".xls", ".ods", ".gz", ".zip", ".rds", ".rdata")
 

@@ -10,7 +10,7 @@ from gmcm_core.analysis import descriptions
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step
 from gmcm_core.idr.estimator import Reproducibility
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 
 _PROGRESS_SECONDS = 2  # long enough for quick work to stay quiet
 _LOG_GROWTH = 3  # four lines in the first two minutes, and seven in an hour

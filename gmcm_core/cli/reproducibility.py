@@ -26,8 +26,8 @@ from gmcm_core.matching import read_replicates
 from gmcm_core.matching.experiments import UnclearColumns, propose_replicates, propose_signs
 from gmcm_core.matching.peak_formats import format_named
 from gmcm_core.matching.regions import Regions
-from gmcm_core.saving.joined import project_of
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
+from gmcm_core.project.joined import project_of
 from gmcm_core.storage import write_together
 
 _PARAMETERS = "verdict null_weight mean sd correlation noise_correlation max_null_weight"

@@ -6,7 +6,7 @@ from gmcm_core.exporting.report import Section, drawn_rows, render
 from gmcm_core.idr import descriptions as idr_descriptions
 from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.plots import captions, reproducibility
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 
 
 def idr_report(project: Project, model: Reproducibility, threshold: float, rate: str) -> bytes:

@@ -27,7 +27,7 @@ from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.plots import captions, profiles, progress
 from gmcm_core.plots.scatter import Colouring, Drawn, large_map, pair_caption, pair_view
 from gmcm_core.plots.splits import CAPTION, DETAILS, flow_diagram
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from gmcm_core.wording import counted
 
 _DRAWN_FEATURES, _TABULATED_FEATURES = 12, 40

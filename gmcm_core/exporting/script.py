@@ -11,13 +11,13 @@ from gmcm_core.columns.orders import given_orders
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.idr.estimator import Reproducibility
+from gmcm_core.project import Dataset, NamedRun
 from gmcm_core.reading import Table
 from gmcm_core.reading.grid import as_mask
 from gmcm_core.reading.values.censoring import find_censoring
 from gmcm_core.reading.values.codes import EVERY_COLUMN, CodeFinder
 from gmcm_core.reading.values.flags import split_flags
 from gmcm_core.reading.values.numbers import tidy
-from gmcm_core.saving.project import Dataset, NamedRun
 
 _ONE_LINE = 50  # characters of arguments that leave room on their line for the rest of the call
 

@@ -1,1 +1,1 @@
-"""Work that is kept and opened again: a project, and the files that hold it."""
+"""The files that hold a project or a model."""

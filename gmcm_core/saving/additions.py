@@ -7,8 +7,8 @@ import pandas as pd
 
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.stability import Stability
+from gmcm_core.project import NamedRun, Notes
 from gmcm_core.saving.model_file import Document
-from gmcm_core.saving.project import NamedRun, Notes
 
 _SHARES, _MEDIANS = ["share", "low", "high"], ["median", "low", "high"]
 

@@ -12,13 +12,14 @@ import pyarrow.parquet as pq
 from gmcm_core.measurement.bounds import Bounds, bounds_of, record_bounds, without_attrs
 from gmcm_core.measurement.provenance import Provenance
 from gmcm_core.measurement.weights import checked_weights
+from gmcm_core.project import Dataset, NamedRun, Project
 from gmcm_core.reading import MAX_UNPACKED_BYTES, ReadOptions, Table
 from gmcm_core.reading.earlier import with_provenance
 from gmcm_core.reading.limits import check_shape
 from gmcm_core.reading.progress import expecting
 from gmcm_core.reading.table import Guess, Taken
 from gmcm_core.saving import additions, idr_runs
-from gmcm_core.saving.project import Dataset, NamedRun, Project
+from gmcm_core.saving.manifest import check_manifest, earlier_defaults
 from gmcm_core.saving.recognition import MANIFEST
 from gmcm_core.saving.runs import describe, restore
 from gmcm_core.storage import Format, FormatError
@@ -86,7 +87,9 @@ def open_workspace(data: bytes, settings: dict[str, Any] | None = None) -> Proje
         # The parsed table is kept, so that no later reader changes what the runs were fitted to.
         stored = pq.ParquetFile(io.BytesIO(archive.read("table.parquet")))
         check_shape(stored.metadata.num_rows, stored.metadata.num_columns)
-        frame, about = stored.read().to_pandas(), manifest["table"]
+        frame, about = stored.read().to_pandas().reset_index(drop=True), manifest["table"]
+        frame.attrs = {}  # the manifest has them, where they are checked
+        check_manifest(manifest, frame)
         if manifest["version"] == 1:  # its reader made gaps or text of bounds
             about |= {"censored": {}, "bounds": {}}
         _restore_bounds(frame, about["censored"], about["bounds"])
@@ -97,16 +100,16 @@ def open_workspace(data: bytes, settings: dict[str, Any] | None = None) -> Proje
             frame,
             tuple(about["notes"]),
             tuple(about["warnings"]),
-            str(about["name"]),
+            about["name"],
             tuple(about["sheets"]),
             ReadOptions(**options),
             {name: dict(cells) for name, cells in about["strays"].items()},
             about["censored"],
-            {name: str(text) for name, text in about.get("descriptions", {}).items()},
+            about.get("descriptions", {}),
             {name: list(map(float, codes)) for name, codes in about.get("codes", {}).items()},
             _read_originals(archive, frame),
             tuple(
-                Guess(Taken(kind), str(finding), tuple(map(str, names)), str(note))
+                Guess(Taken(kind), finding, tuple(names), note)
                 for kind, finding, names, note in about.get("guesses", ())
             ),
         )
@@ -116,16 +119,12 @@ def open_workspace(data: bytes, settings: dict[str, Any] | None = None) -> Proje
         elif (table := with_provenance(table, source)).options.compensate is False:
             overrides |= {"compensate": False}
         dataset = Dataset(table, source, overrides, manifest["credit"])
-        project = Project(
+        return Project(
             dataset,
-            manifest["settings"],
+            earlier_defaults(manifest["version"]) | manifest["settings"],
             tuple(_restore(run, frame) for run in manifest["runs"]),
             tuple(_restore_idr(run, frame, archive) for run in manifest["idr_runs"]),
         )
-        for name in [*project.features, project.groups, project.row_id, project.weights]:
-            if name is not None and name not in frame.columns:
-                raise KeyError(name)
-        return project
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:

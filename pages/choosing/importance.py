@@ -6,7 +6,7 @@ import streamlit as st
 
 from gmcm_core.estimators.importance import weak_columns
 from gmcm_core.plots import features as figures
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from gmcm_core.wording import counted
 from pages.shared.widgets.charts import caption, chart
 from pages.shared.widgets.navigation import go

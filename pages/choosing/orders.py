@@ -4,7 +4,7 @@ import streamlit as st
 
 from gmcm_core.columns import MAX_GROUPS, Column
 from gmcm_core.columns.orders import answers
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from gmcm_core.wording import counted
 
 

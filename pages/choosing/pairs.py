@@ -5,7 +5,7 @@ import streamlit as st
 
 from gmcm_core.columns.pairs import MAX_COLUMNS, near_repeats, promising_pairs, spread_ranks
 from gmcm_core.plots import features as figures
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from gmcm_core.wording import counted
 from pages.shared.state.workspace import current
 from pages.shared.widgets.charts import chart

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from gmcm_core.measurement.width import must_reduce, usual_components
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from pages.shared.widgets.controls import choose
 
 _COUNTS = 2, 3, 5, 10, 15, 20, 30

@@ -5,7 +5,7 @@ import streamlit as st
 
 from gmcm_core.columns import MAX_GROUPS, Column, Kind
 from gmcm_core.columns.proposal import reasons_left_out
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from pages.shared.widgets.text import named
 
 _ROWS, _ROW_PIXELS = 12, 33

@@ -17,7 +17,7 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import checkpoint_for
 from gmcm_core.plots import captions
 from gmcm_core.plots.scatter import Colouring
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 from pages.comparing import gallery
 from pages.shared.state.jobs import Job
 from pages.shared.state.workspace import Workspace

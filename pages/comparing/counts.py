@@ -5,7 +5,7 @@ import streamlit as st
 
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.options import MAX_CLUSTERS
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 from gmcm_core.wording import counted
 from pages.shared.state import fits
 from pages.shared.state.workspace import Workspace

@@ -8,7 +8,7 @@ import streamlit as st
 from gmcm_core.analysis.races import start_from_outlines
 from gmcm_core.analysis.views import cluster_titles, table_cells
 from gmcm_core.plots.scatter import Colouring, scatter
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets import results
 from pages.shared.widgets.charts import caption, chart, outlines

@@ -12,7 +12,7 @@ from gmcm_core.analysis.views import positions, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots.comparison import small_map
 from gmcm_core.plots.scatter import Colouring, Drawn
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 from pages.shared.state.workspace import current
 from pages.shared.widgets.charts import chart
 from pages.shared.widgets.controls import switch

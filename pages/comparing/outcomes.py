@@ -8,7 +8,7 @@ import streamlit as st
 
 from gmcm_core.analysis.comparison import Comparison
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 from gmcm_core.wording import counted
 from pages.comparing import details, solutions
 from pages.comparing.race import Race

@@ -15,7 +15,7 @@ from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots import captions
 from gmcm_core.plots.scatter import Colouring
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 from pages.comparing.gallery import MAP_ROWS, Backdrop
 from pages.shared.widgets import results
 from pages.shared.widgets.controls import axes, choose

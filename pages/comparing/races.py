@@ -6,7 +6,7 @@ import streamlit as st
 
 from gmcm_core.analysis import races
 from gmcm_core.fitting.options import MAX_CLUSTERS
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 from pages.comparing import drawing, outcomes
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets import fit_settings

@@ -15,7 +15,7 @@ from gmcm_core.analysis.views import DRAWN_ROWS, View
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots import captions
 from gmcm_core.plots.scatter import Colouring, Drawn
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets.charts import chart, lassoed
 from pages.shared.widgets.controls import choose, switch

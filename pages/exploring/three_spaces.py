@@ -74,7 +74,7 @@ def _picture(
         selected=drawn.selected,
         side_by_side=side_by_side,
         on_lasso=select,
-        on_side_by_side=lambda chosen: settings.update(side_by_side=chosen),
+        on_side_by_side=lambda chosen: settings.update({"side_by_side": bool(chosen)}),
     )
     blank = int(np.isnan(shown[0].xy[scene.visible]).any(axis=1).sum()) if pair else 0
     placed = int((view.labels[scene.visible] >= 0).sum())

@@ -6,7 +6,7 @@ import streamlit as st
 from gmcm_core.analysis.embedding import EMBEDDED_ROWS, PERPLEXITY, embed
 from gmcm_core.analysis.views import SPACES, sample_rows
 from gmcm_core.fitting.driver import checkpoint_for
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from pages.exploring.scene import Scene
 from pages.shared.state.jobs import Job
 from pages.shared.widgets import live

@@ -11,7 +11,7 @@ from gmcm_core.analysis.recording import Moment, Recording
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots import captions
 from gmcm_core.plots import live as live_plots
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 from pages.shared.state.jobs import POLL_SECONDS, Job
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets import counts, live, results

@@ -18,7 +18,7 @@ from gmcm_core.idr import descriptions as idr_descriptions
 from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.matching.regions import Regions
 from gmcm_core.plots import captions, progress, reproducibility
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 from gmcm_core.wording import counted
 from pages.reproducing.inputs import Choices
 from pages.shared.widgets import results

@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from gmcm_core.matching import read_replicates
+from gmcm_core.project.joined import project_of
 from gmcm_core.reading import MAX_FILE_BYTES
-from gmcm_core.saving.joined import project_of
 from pages.shared.state import opening
 from pages.shared.widgets.text import safe
 

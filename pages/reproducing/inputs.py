@@ -9,7 +9,7 @@ from gmcm_core.idr.direction import guess_direction
 from gmcm_core.idr.estimator import Given, Reproducibility
 from gmcm_core.matching.experiments import UnclearColumns, propose_replicates, propose_signs
 from gmcm_core.matching.regions import Regions
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 from pages.shared.state import opening
 from pages.shared.state.workspace import current
 from pages.shared.widgets.controls import choose, kept

@@ -4,7 +4,7 @@ import streamlit as st
 
 from gmcm_core.fitting.methods import TITLES
 from gmcm_core.idr.model import DEFAULT_STARTS
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from pages.comparing import outcomes
 from pages.reproducing.inputs import Choices
 from pages.shared.state.workspace import Workspace

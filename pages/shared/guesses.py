@@ -5,10 +5,10 @@ from functools import partial
 
 import streamlit as st
 
+from gmcm_core.project import Project
 from gmcm_core.reading import Table
 from gmcm_core.reading.layout.transposing import suggest_transposing
 from gmcm_core.reading.table import Guess, Taken
-from gmcm_core.saving.project import Project
 from pages.shared.state import opening
 from pages.shared.widgets.text import listed, safe
 

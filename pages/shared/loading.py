@@ -7,9 +7,9 @@ from typing import Any
 import streamlit as st
 
 from gmcm_core.examples import EXAMPLES
+from gmcm_core.project import Project
 from gmcm_core.reading import Table
 from gmcm_core.reading.limits import MAX_FILE_BYTES
-from gmcm_core.saving.project import Project
 from pages.shared.state import opening, tabs
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets.text import named, safe

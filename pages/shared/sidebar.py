@@ -4,7 +4,7 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from gmcm_core.wording import counted
 from pages.shared.state import autosave, engine, tabs
 from pages.shared.state.workspace import Workspace

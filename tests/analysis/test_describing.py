@@ -19,7 +19,7 @@ from gmcm_core.estimators.stability import Stability
 from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.plots import profiles, style
 from gmcm_core.plots.scatter import Colouring
-from gmcm_core.saving.project import Dataset
+from gmcm_core.project import Dataset
 
 
 @pytest.fixture

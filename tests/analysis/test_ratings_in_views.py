@@ -17,7 +17,7 @@ from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.exporting.report import drawn_rows
 from gmcm_core.plots.profiles import distributions
 from gmcm_core.plots.scatter import Colouring, pair_caption, pair_view
-from gmcm_core.saving.project import Dataset, NamedRun, Project
+from gmcm_core.project import Dataset, NamedRun, Project
 
 pytestmark = pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
 

@@ -11,9 +11,9 @@ import pytest
 from gmcm_core import GMCM, load, read_table
 from gmcm_core.cli import main
 from gmcm_core.exporting.script import clustering_script
+from gmcm_core.project import Dataset, NamedRun
 from gmcm_core.reading import ReadWarning
 from gmcm_core.reading.earlier import with_provenance
-from gmcm_core.saving.project import Dataset, NamedRun
 
 pytestmark = pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
 

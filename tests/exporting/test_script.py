@@ -9,7 +9,7 @@ from gmcm_core import GMCM, Reproducibility
 from gmcm_core.analysis.agreement import group_codes
 from gmcm_core.examples import EXAMPLES
 from gmcm_core.exporting.script import clustering_script, idr_script
-from gmcm_core.saving.project import Dataset, NamedRun
+from gmcm_core.project import Dataset, NamedRun
 from gmcm_core.saving.workspace_file import open_workspace
 
 

@@ -6,7 +6,7 @@ from scipy.special import ndtr
 
 from gmcm_core import read_replicates, read_table
 from gmcm_core.measurement.bounds import bounds_of
-from gmcm_core.saving.joined import project_of
+from gmcm_core.project.joined import project_of
 from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
 
 GENES = [f"g{i}" for i in range(60)]

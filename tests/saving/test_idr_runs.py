@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from gmcm_core import Reproducibility
 from gmcm_core.analysis.simulation import replicates
 from gmcm_core.fitting.driver import drain
-from gmcm_core.saving.project import Dataset, NamedRun, Project
+from gmcm_core.project import Dataset, NamedRun, Project
 from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
 
 SAMPLES = Path(__file__).parents[1] / "samples"

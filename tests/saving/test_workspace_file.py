@@ -11,8 +11,8 @@ import pytest
 
 from gmcm_core import GMCM, Reproducibility, read_table
 from gmcm_core.measurement.bounds import bounds_of
+from gmcm_core.project import Dataset, NamedRun, Project
 from gmcm_core.saving import workspace_file
-from gmcm_core.saving.project import Dataset, NamedRun, Project
 from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
 
 SAMPLES = Path(__file__).parents[1] / "samples"

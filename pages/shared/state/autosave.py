@@ -23,7 +23,7 @@ from typing import BinaryIO, NamedTuple
 
 from platformdirs import user_state_path
 
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from gmcm_core.storage import Format
 from pages.shared.state import engine
 from pages.shared.state.memory import MB

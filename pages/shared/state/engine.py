@@ -5,7 +5,7 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from importlib import import_module
 
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 
 DEFAULT_CLUSTERS: int | str = "auto"
 DEFAULT_MARGINALS = "auto"

@@ -17,7 +17,8 @@ from gmcm_core.analysis.verdicts import criterion_of
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step, Stopped
 from gmcm_core.measurement.weights import of_rows
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
+from gmcm_core.project.settings import by_key
 from gmcm_core.scheduler import cluster_executor
 from pages.shared.state import resampling
 from pages.shared.state.jobs import Job
@@ -75,7 +76,8 @@ def start(
             _keep(project, [run for run in runs if run in finished])
 
     resampling.abandon(space)
-    space.start(job_kind, "Fitting" if len(runs) == 1 else f"Racing {len(runs)} runs", work)
+    title = "Fitting" if len(runs) == 1 else f"Racing {len(runs)} runs"
+    space.start(job_kind, title, work, len(runs))
 
 
 def start_part(space: Workspace, project: Project, whole: NamedRun[GMCM], rows: np.ndarray) -> None:
@@ -116,7 +118,7 @@ def _keep(project: Project, new: list[NamedRun[Any]]) -> None:
     clustering, kind = isinstance(new[0].model, GMCM), new[0].kind
     field, setting = ("runs", "shown") if clustering else ("idr_runs", "idr_shown")
     with _keeping:
-        name, runs = project.settings.get(setting), list(getattr(project, field))
+        name, runs = by_key(project.settings).get(setting), list(getattr(project, field))
         dropped = [run for run in runs if run.kind == kind]
         if kind == "fit":
             old = list(dict.fromkeys(run.fit_name for run in dropped))[: 1 - KEPT_FITS]
@@ -127,4 +129,4 @@ def _keep(project: Project, new: list[NamedRun[Any]]) -> None:
             name = f"{next_name(project)} ({name})"
             runs.append(replace(chosen, kind="fit", name=name, origin=None))
         setattr(project, field, tuple(run for run in runs + new if run not in dropped))
-        project.settings[setting] = name
+        by_key(project.settings)[setting] = name

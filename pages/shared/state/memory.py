@@ -16,6 +16,7 @@ MB = 2**20
 # Peaks, from the tables in docs/reading-tables.md and under Growth in docs/performance.md.
 READING_FACTOR = 6  # times a file's unpacked size
 FIT_BYTES = 64  # for each row, times its features and clusters
+FURTHER_RUN_BYTES = 48  # likewise, for each further run of a race. Six runs held 37 each
 _LIBRARIES = 400 * MB  # what the server holds with no visitor
 
 _STEP = 16 * MB  # claims are rounded up, so that one which grows slowly is seldom checked

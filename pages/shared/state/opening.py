@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from gmcm_core.examples import EXAMPLES
+from gmcm_core.project import Dataset, Project
 from gmcm_core.reading import MAX_FILE_BYTES
 from gmcm_core.reading.progress import Progress, reporting, sizing
-from gmcm_core.saving.project import Dataset, Project
 from gmcm_core.saving.recognition import is_workspace
 from pages.shared.state import engine, memory, tabs
 from pages.shared.state.workspace import Workspace, shelve_one
@@ -47,7 +47,7 @@ def request_named_file(space: Workspace) -> None:
         try:
             with path.open("rb") as file:  # of a huge table, only enough to refuse it
                 source = file.read(-1 if path.suffix.lower() == ".gmcm" else MAX_FILE_BYTES + 1)
-            request_file(path.name, source)
+            request_file(path.name.encode(errors="replace").decode(), source)
         except OSError as error:
             st.session_state["refusal"] = Refusal(path.name, None, f"{error.strerror}.")
 

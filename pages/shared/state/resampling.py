@@ -4,7 +4,7 @@ import os
 
 from gmcm_core.analysis.verdicts import RESAMPLES
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 from gmcm_core.scheduler import cluster_executor
 from pages.shared.state.jobs import Job, others_wait
 from pages.shared.state.workspace import Workspace

@@ -9,13 +9,13 @@ import tempfile
 import weakref
 from typing import Any
 
-from gmcm_core.runtime import cache_folder
+from gmcm_core.runtime import private_folder
 
 
 class Shelf:
     def __init__(self, value: Any) -> None:
         # The usual folder for temporary files is itself in memory on many systems.
-        self._file = tempfile.TemporaryFile(dir=cache_folder())  # noqa: SIM115
+        self._file = tempfile.TemporaryFile(dir=private_folder())  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         pickle.dump(value, self._file, pickle.HIGHEST_PROTOCOL)
         self._file.flush()

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from gmcm_core.storage import FormatError
 from pages.shared.state import autosave, memory, named_file, tabs
 from pages.shared.state.jobs import Job
@@ -107,14 +107,14 @@ class Workspace:
             for tab in self._tabs - {tabs.current()}:
                 tabs.redraw(tab)
 
-    def start(self, kind: str, title: str, work: Callable[[Job], None]) -> None:
+    def start(self, kind: str, title: str, work: Callable[[Job], None], n_runs: int = 1) -> None:
         """Start a job, unless one of this kind is still going, as after a double click."""
         project = self.project
         cells = len(project.frame) * (len(project.features) + _USUAL_CLUSTERS) if project else 0
 
         def within_budget(job: Job) -> None:
             with memory.claim(shelve_one) as need:
-                need(memory.FIT_BYTES * cells)
+                need((memory.FIT_BYTES + (n_runs - 1) * memory.FURTHER_RUN_BYTES) * cells)
                 work(job)
 
         with self._lock:

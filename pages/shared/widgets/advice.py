@@ -3,7 +3,7 @@
 import streamlit as st
 
 from gmcm_core.columns.advice import Advice, Remedy, advise
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from pages.shared.state import opening
 from pages.shared.state.workspace import current
 from pages.shared.widgets.text import named, safe

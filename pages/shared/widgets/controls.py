@@ -5,16 +5,20 @@ from typing import Any
 
 import streamlit as st
 
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
+from gmcm_core.project.settings import by_key
 
 
 def kept(project: Project, key: str, default: Any, options: Sequence[Any] | None = None) -> Any:
     """The arguments that tie a widget to a setting. A value not on offer gives the default."""
-    value = project.settings.get(key)
+    value = by_key(project.settings).get(key)
     value = default if value is None else value
     if options is not None:
         chosen = value if isinstance(value, list) else [value]
-        value = value if all(item is None or item in options for item in chosen) else default
+        offered = all(item in options for item in chosen)
+        value = (
+            value if offered and isinstance(value, list) == isinstance(default, list) else default
+        )
     # On another page the same key is a new widget, which the browser would start at its default.
     pages = st.session_state.setdefault("pages_of_widgets", {})
     moved, pages[key] = pages.get(key) != st.context.url, st.context.url
@@ -22,7 +26,7 @@ def kept(project: Project, key: str, default: Any, options: Sequence[Any] | None
         st.session_state[key] = value
 
     def store() -> None:
-        project.settings[key] = st.session_state[key]
+        by_key(project.settings)[key] = st.session_state[key]
 
     return {"key": key, "on_change": store}
 
@@ -61,8 +65,9 @@ def chosen_axes(
     project: Project, key: str, features: list[str], default: tuple[int, int]
 ) -> tuple[int, int]:
     """The user's pair of features, or the default. They are never the same one."""
+    chosen = by_key(project.settings)
     across, up = (
-        features.index(name) if (name := project.settings.get(f"{key}_{axis}")) in features else j
+        features.index(name) if (name := chosen.get(f"{key}_{axis}")) in features else j
         for axis, j in zip("xy", default, strict=True)
     )
     return across, next(j for j in (up, *default) if j != across)

@@ -11,7 +11,7 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots import progress
 from gmcm_core.plots.scatter import Colouring
 from gmcm_core.plots.splits import CAPTION, DETAILS, flow_diagram
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 from gmcm_core.wording import counted
 from pages.shared.state import fits
 from pages.shared.state.jobs import Job

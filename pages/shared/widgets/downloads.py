@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from gmcm_core.exporting.spreadsheets import csv_bytes, excel_bytes, excel_objection
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from pages.shared.widgets.tables import numbered_rows
 
 LISTED_ROWS = 2000

@@ -8,7 +8,7 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.methods import METHODS, TITLES
 from gmcm_core.fitting.options import MAX_CLUSTERS
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from gmcm_core.search.starts import STARTS
 from pages.shared.state.engine import DEFAULT_CLUSTERS, DEFAULT_MARGINALS
 from pages.shared.widgets.controls import choose, kept
@@ -48,7 +48,7 @@ def marginals(project: Project) -> str:
 def common(project: Project) -> dict[str, Any]:
     """The Advanced settings that races take over, so that their runs compare with the fit."""
     names = "ties", "prior_strength", "random_state", "max_iter"
-    chosen = {name: project.settings[name] for name in names if name in project.settings}
+    chosen = {name: value for name, value in project.settings.items() if name in names}
     return chosen | _of_the_table(project)
 
 

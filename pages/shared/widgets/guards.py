@@ -4,7 +4,7 @@ from typing import NoReturn
 
 import streamlit as st
 
-from gmcm_core.saving.project import Project
+from gmcm_core.project import Project
 from pages.shared.state.workspace import current
 from pages.shared.widgets.text import safe
 

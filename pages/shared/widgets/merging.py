@@ -6,7 +6,7 @@ import streamlit as st
 
 from gmcm_core.analysis.views import cluster_titles
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 
 
 def controls(project: Project, run: NamedRun[GMCM]) -> None:

@@ -12,7 +12,7 @@ from gmcm_core.analysis.projection import Projection
 from gmcm_core.analysis.views import DRAWN_ROWS, View, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots.scatter import Colouring, Drawn
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 from pages.shared.state.workspace import current
 from pages.shared.widgets.text import listed, named, safe
 
@@ -43,14 +43,14 @@ def stale(run: NamedRun[Any], columns: list[str]) -> bool:
 
 
 def outdated(runs: Sequence[NamedRun[Any]], planned: Sequence[NamedRun[Any]]) -> bool:
-    """Say so if the controls no longer describe these runs."""
-    settings = [[run.settings for run in group] for group in (runs, planned)]
-    same = len(runs) == len(planned) and all(
-        np.array_equal(made[name], asked[name])
-        for made, asked in zip(*settings, strict=True)
-        for name in made
-        if name != "select_features"  # which is no control, and leaves its choice in the ticks
-    )
+    """Say so if the controls no longer describe these runs. They may ask for more besides."""
+    plans = [run.settings for run in planned]
+
+    def is_planned(made: dict[str, Any]) -> bool:
+        names = made.keys() - {"select_features"}  # no control: it leaves its choice in the ticks
+        return any(all(np.array_equal(made[name], plan[name]) for name in names) for plan in plans)
+
+    same = all(is_planned(run.settings) for run in runs)
     if not same:
         st.info("Below is an earlier result, made with other settings.", icon=":material/history:")
     return not same

@@ -10,9 +10,9 @@ from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import View
 from gmcm_core.estimators.gmcm import load
 from gmcm_core.exporting.labelled import clustered_table
+from gmcm_core.project import Dataset, Project
 from gmcm_core.reading import Table, read_quietly
 from gmcm_core.reading.for_model import read_for_model
-from gmcm_core.saving.project import Dataset, Project
 from pages.shared.state.workspace import current
 from pages.shared.widgets.downloads import table_downloads
 from pages.shared.widgets.text import listed, named, safe

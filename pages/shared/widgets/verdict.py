@@ -4,7 +4,7 @@ import streamlit as st
 
 from gmcm_core.analysis.verdicts import RESAMPLES, Verdict, stability_sentence
 from gmcm_core.estimators.gmcm import GMCM
-from gmcm_core.saving.project import NamedRun, Project
+from gmcm_core.project import NamedRun, Project
 from pages.shared.state import resampling
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets.text import safe

@@ -8,8 +8,8 @@ import weakref
 
 import pytest
 
+from gmcm_core.project import Dataset, Project
 from gmcm_core.saving import workspace_file
-from gmcm_core.saving.project import Dataset, Project
 from pages.shared.state import autosave, workspace
 
 

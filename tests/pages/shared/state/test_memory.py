@@ -108,3 +108,11 @@ def test_what_does_not_fit_is_refused_and_the_work_is_kept(iris, free_mb):
     assert "damaged" not in iris.text
     assert "too little free" in iris.go("fit").press("Fit").finish().text
     assert iris.project is project and not project.runs
+
+
+def test_a_race_claims_memory_for_all_its_runs(iris, free_mb, monkeypatch):
+    cells = 150 * (4 + 5)
+    monkeypatch.setattr(memory, "FIT_BYTES", 64 * MB // cells)
+    monkeypatch.setattr(memory, "FURTHER_RUN_BYTES", 48 * MB // cells)
+    free_mb(200)  # room for a fit, and not for eight
+    assert "about 400 MB" in iris.go("compare").press("Race 8 runs").finish().text

@@ -12,6 +12,7 @@ from gmcm_core import columns
 from gmcm_core.columns.orders import given_orders, with_orders
 from gmcm_core.measurement import width
 from gmcm_core.measurement.weights import checked_weights
+from gmcm_core.project.settings import Settings, by_key
 from gmcm_core.reading import Table, read_quietly
 
 if TYPE_CHECKING:  # the first page must not wait for JAX
@@ -159,19 +160,20 @@ class Project:
     """Background jobs replace the tuples of runs whole, so a page never sees half a change."""
 
     dataset: Dataset
-    settings: dict[str, Any]  # the value of each control, by its key; all plain JSON
+    settings: Settings
     runs: tuple["NamedRun[GMCM]", ...] = ()
     idr_runs: tuple["NamedRun[Reproducibility]", ...] = ()
 
     @classmethod
     def begin(cls, dataset: Dataset, **settings: Any) -> "Project":
         groups = columns.propose_groups(dataset.columns)
-        proposed = {
+        proposed: Settings = {
             "features": columns.propose_features(dataset.columns, groups),
             "groups": groups,
             "row_id": columns.propose_row_id(dataset.columns),
         }
-        return cls(dataset, proposed | settings)
+        by_key(proposed).update(settings)
+        return cls(dataset, proposed)
 
     def read_again(self, **overrides: Any) -> "Project":
         """The same file with other options. The user's choices stay if its columns do."""
@@ -216,7 +218,7 @@ class Project:
 
     def assign(self, part: Literal["groups", "weights"], name: str | None) -> None:
         """A column with such a part is no feature, and the one that had it is proposed again."""
-        before, self.settings[part] = self.settings.get(part), name
+        before, by_key(self.settings)[part] = by_key(self.settings).get(part), name
         chosen = {*self.features, *{before}.intersection(self.proposed)} - {name}
         self.use([column.name for column in self.dataset.columns if column.name in chosen])
 
