@@ -1,5 +1,6 @@
 """Work on a Dask cluster, which ends with a reason whenever the cluster cannot do it."""
 
+import asyncio
 import logging
 import pkgutil
 import threading
@@ -95,6 +96,7 @@ class _WatchedExecutor(Executor):
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._closed.set()
+        logging.getLogger("distributed.client").addFilter(_is_no_cancellation)
         with suppress(OSError):  # the scheduler does not answer
             self._client.close(timeout=_CLOSE_SECONDS)
 
@@ -140,6 +142,11 @@ class _WatchedExecutor(Executor):
             f"The Dask scheduler at {self._address} stopped answering. Start it again, or fit "
             "without the cluster."
         )
+
+
+def _is_no_cancellation(record: logging.LogRecord) -> bool:
+    """A client that is closed while it tries to reconnect would log that with a traceback."""
+    return not (record.exc_info and record.exc_info[0] is asyncio.CancelledError)
 
 
 def _run(version: str, task: Callable[[], Any]) -> Any:

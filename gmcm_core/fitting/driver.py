@@ -12,6 +12,7 @@ from gmcm_core.copula.categories import Shares
 from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.mixture import Components, Mixture
 from gmcm_core.copula.threads import one_blas_thread
+from gmcm_core.fitting.interrupts import noting_interrupts
 from gmcm_core.fitting.methods import METHODS
 from gmcm_core.fitting.methods.exact import WarmState
 from gmcm_core.fitting.options import RunOptions
@@ -75,13 +76,15 @@ def checkpoint_for(stop: StopSignal | None) -> Checkpoint:
 
 def drain(steps: Generator[S, None, T], on_step: Callable[[S], object] | None = None) -> T:
     """Take every step, and return the generator's result."""
-    while True:
-        try:
-            step = next(steps)
-        except StopIteration as end:
-            return end.value
-        if on_step:
-            on_step(step)
+    with noting_interrupts() as check_interrupt:
+        while True:
+            try:
+                step = next(steps)
+            except StopIteration as end:
+                return end.value
+            check_interrupt()
+            if on_step:
+                on_step(step)
 
 
 def amended(steps: Generator[S, None, T], change: Callable[[S], S]) -> Generator[S, None, T]:
