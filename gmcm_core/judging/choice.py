@@ -17,7 +17,7 @@ _COMPARED_ROWS = 5000  # enough for two digits of it
 
 def rank(solution: Solution, criterion: str) -> tuple[bool, float]:
     """A sort key, best first. A degenerate solution never comes before a sound one."""
-    return bool(solution.flaws), solution.icl if criterion == "icl" else solution.bic
+    return not solution.is_sound, solution.icl if criterion == "icl" else solution.bic
 
 
 def credences(solutions: Sequence[Solution], criterion: str) -> dict[Solution, float]:
@@ -26,7 +26,7 @@ def credences(solutions: Sequence[Solution], criterion: str) -> dict[Solution, f
     For "auto", parameters are charged for as by Hannan and Quinn (1979). That is the least that
     still finds a true family, and unlike BIC it lets a small table's clusters differ in spread.
     """
-    sound = [solution for solution in solutions if not solution.flaws] or solutions
+    sound = [solution for solution in solutions if solution.is_sound] or solutions
     n = max([3, *(solution.n_rows for solution in sound)])
     rebate = np.log(n) - 2 * np.log(np.log(n)) if criterion == "auto" else 0
     costs = np.array([rank(s, criterion)[1] - rebate * s.n_parameters for s in sound])
@@ -86,13 +86,15 @@ def most_in_view(found: Sequence[Solution]) -> int:
     """The most clusters that a search has a reason for. Its choice so far comes first.
 
     Among many groups, a few clusters can be distinct long before the right number is reached.
+    And while none beats one group, a BIC that still improves is a reason too.
     """
-    reasons = [*found[:1], _fewest_needed(found)]
+    best = min(found, key=lambda solution: rank(solution, "bic"), default=None)
+    reasons = [*found[:1], _fewest_needed(found) or best]
     return max((solution.n_components for solution in reasons if solution), default=1)
 
 
 def _fewest_needed(by_count: Sequence[Solution]) -> Solution | None:
-    gains = {s: s.gain for s in by_count if s.n_components > 1 and s.gain > 0 and not s.flaws}
+    gains = {s: s.gain for s in by_count if s.n_components > 1 and s.gain > 0 and s.is_sound}
     enough = (s for s in gains if gains[s] >= _MOST_OF_THE_GAIN * max(gains.values()))
     return min(enough, key=lambda solution: solution.n_components, default=None)
 

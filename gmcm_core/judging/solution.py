@@ -133,6 +133,12 @@ class Solution:
         return replace(self, confirmed=depths)
 
     @property
+    def is_sound(self) -> bool:
+        """Ranks have no heavy tails, so there a cluster of strays is the best that can be done."""
+        excused = "strays" if self.result.maps is None else None
+        return all(flaw.kind == excused for flaw in self.flaws)
+
+    @property
     def gain(self) -> float:
         """How much better its BIC is than that of one group."""
         return -np.inf if self.one_group_bic is None else self.one_group_bic - self.bic
