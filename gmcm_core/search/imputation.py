@@ -28,4 +28,8 @@ def imputed(intervals: Intervals, seed: int) -> np.ndarray:
             ends = low[rows, j], high[rows, j]
             shares = rng.uniform(*(ndtr((end - mean) / sd) for end in ends))
             scores[rows, j] = np.clip(mean + sd * ndtri(np.clip(shares, _EDGE, 1 - _EDGE)), *ends)
+    # Draws across a column's whole range would cut in two a group that skipped it, so a row's only
+    # gap goes to its expected value. With several, such rows would pass for a tight cluster.
+    only = intervals.gaps & (intervals.gaps.sum(axis=1, keepdims=True) == 1)
+    scores -= only * (scores @ precision / precision.diagonal())
     return np.where(wide, np.clip(ndtr(scores), _EDGE, 1 - _EDGE), intervals.low)

@@ -119,3 +119,10 @@ def test_features_too_coarse_for_the_clusters_are_said_to_be():
     assert "too coarse to identify 2 clusters" in " ".join(chosen.warnings_)
     assert given.verdict_ != "distinct"
     assert chosen.n_components_ == 1
+
+
+@pytest.mark.parametrize("marginals", ["ranks", "auto"])
+def test_a_group_between_two_others_is_not_cut_along_the_feature_that_it_skipped(marginals):
+    centres = np.array([[2, 2, 2, 2], [-2, -2, -2, -2], [2, -2, 2, np.nan]])
+    values = centres[GROUPS] + np.random.default_rng(0).normal(size=(300, 4))
+    assert adjusted_rand_score(GROUPS, GMCM(3, marginals=marginals).fit_predict(values)) > 0.9
