@@ -90,7 +90,6 @@ def _is_scalar(value: Any, kind: type) -> bool:
         return type(value) is int or (type(value) is float and math.isfinite(value))
     if kind not in (str, int, bool, NoneType):
         raise NotImplementedError(f"JSON holds no {kind}")
-    # JSON can spell half of a surrogate pair, which no page or file can show.
-    return type(value) is kind and (
-        kind is not str or value.encode(errors="ignore").decode() == value
-    )
+    if kind is str:  # JSON can spell half of a surrogate pair, which no page or file can show
+        return isinstance(value, str) and value.encode(errors="ignore").decode() == value
+    return type(value) is kind

@@ -6,6 +6,7 @@ one a new meaning, and change a default only with a line in `saving/manifest.py`
 
 from typing import Annotated, Any, TypedDict, cast
 
+from gmcm_core.fitting.options import MAX_CLUSTERS, MAX_FEATURES
 from gmcm_core.schema import Scalar, between, check
 
 
@@ -28,9 +29,9 @@ class Settings(Roles, total=False):
     # The table
     weights: str | None
     orders: dict[str, list[str]]  # the levels, lowest first, of each column that the user ordered
-    reduce: Annotated[int, between(1, 10_000)] | str
+    reduce: Annotated[int, between(1, MAX_FEATURES)] | str
     # The next fit
-    clusters: Annotated[int, between(1, 10_000)] | str
+    clusters: Annotated[int, between(1, MAX_CLUSTERS)] | str
     marginals: str
     method: str
     shape: str

@@ -8,6 +8,7 @@ from typing import Annotated, Any, TypedDict, get_type_hints
 
 import pandas as pd
 
+from gmcm_core.columns.orders import with_orders
 from gmcm_core.copula.ranks import TIE_RULES
 from gmcm_core.fitting.driver import STATUSES
 from gmcm_core.fitting.families import FAMILIES
@@ -145,11 +146,12 @@ def check_manifest(manifest: dict[str, Any], frame: pd.DataFrame) -> None:
     if not (frame.columns.is_unique and all(isinstance(name, str) for name in frame.columns)):
         raise Mismatch("the columns have no names of their own")
     named = [*settings["features"], settings["groups"], settings["row_id"], settings.get("weights")]
-    named += [*settings.get("orders", {}), *table["strays"], *table.get("codes", {})]
+    named += [*settings.get("orders", {}), *table["strays"]]
     for run in manifest["runs"] + manifest["idr_runs"]:
         named += [*run["features"], run["start_column"], run.get("weights"), *run.get("orders", {})]
     if absent := set(named) - {None, *frame.columns}:
         raise KeyError(absent.pop())
+    with_orders(frame, settings.get("orders", {}))  # refuses one that lacks some of the words
     if not all(0 <= row < len(frame) for cells in table["strays"].values() for row, _ in cells):
         raise Mismatch("a stray word lies outside the table")
 

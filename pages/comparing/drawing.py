@@ -9,6 +9,7 @@ from gmcm_core.analysis.races import start_from_outlines
 from gmcm_core.analysis.views import cluster_titles, table_cells
 from gmcm_core.plots.scatter import Colouring, scatter
 from gmcm_core.project import Project
+from gmcm_core.project.settings import Outline
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets import results
 from pages.shared.widgets.charts import caption, chart, outlines
@@ -37,13 +38,16 @@ def start(space: Workspace, project: Project, K: int) -> np.ndarray:
             args=undone,
         )
     labels = start_from_outlines(
-        ranks, [([*map(features.index, shape["features"])], shape["corners"]) for shape in done]
+        ranks,
+        [([*map(features.index, shape["features"])], np.array(shape["corners"])) for shape in done],
     )
 
     def add(selection: dict[str, Any]) -> None:
         if selection["points"] and len(done) < K:
             names = [features[j] for j in pair]
-            new = [{"features": names, "corners": c.round(4).tolist()} for c in outlines(selection)]
+            new = [
+                Outline(features=names, corners=c.round(4).tolist()) for c in outlines(selection)
+            ]
             project.settings["drawn_start"] = done + new[-1:]
 
     task = f"Drag around some rows of cluster {len(done) + 1} of {K}."

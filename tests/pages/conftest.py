@@ -7,6 +7,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from benchmarks.browser import whole_numbers
+from gmcm_core.project.settings import checked_settings
 from pages.shared.state.jobs import Job
 
 MAIN = Path(__file__).parents[2] / "pages" / "main.py"
@@ -57,6 +58,8 @@ class Session:
     def run(self):
         self.app.run()
         assert not self.app.exception, self.app.exception
+        if self.project:  # whatever a control stores must open again
+            checked_settings(json.loads(json.dumps(dict(self.project.settings))))
         return self
 
     def go(self, page):

@@ -1,5 +1,6 @@
 """Workspaces from elsewhere: someone else's, and an earlier release's."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from markdown_it import MarkdownIt
@@ -20,7 +21,9 @@ def markdown_of(app):
 def test_a_workspaces_text_stays_text_on_every_page(session, worded, monkeypatch):
     monkeypatch.setattr("pages.shared.state.resampling.follow", lambda *_: None)
     session.upload("work.gmcm", with_hostile_texts(worded))
-    for page in ("data", "features", "fit", "explore"):
+    (run,) = session.project.runs
+    session.project.runs += tuple(replace(run, kind="starts", name=run.name + x) for x in "ab")
+    for page in ("data", "features", "fit", "explore", "compare"):
         shown = [text for text in markdown_of(session.go(page).app) if MARK in text]
         assert shown
         for text in shown:

@@ -70,6 +70,7 @@ def test_no_text_becomes_markup_in_the_report(worded):
         (("settings", "axis_x"), {}),
         (("settings", "drawn_start"), [{"features": ["id"], "corners": []}]),
         (("settings", "orders"), {"absent": ["a"]}),
+        (("settings", "orders"), {"species": ["setosa", "virginica"]}),
         (("runs", 0, "name"), 1),
         (("runs", 0, "start_column"), "absent"),
         (("runs", 0, "searched"), {"a": 1}),
