@@ -25,8 +25,8 @@ def shows(visitor, *texts):
 
 
 def test_users_text_shows_as_typed_everywhere(visitor, flowers, tmp_path):
-    frame = flowers.set_axis(["id", *COLUMNS, "<u>species</u>"], axis=1)
-    frame["<u>species</u>"] = [GROUPS[row // 50] for row in range(150)]
+    frame = flowers.set_axis(["id", *COLUMNS, "<u>true</u> species"], axis=1)
+    frame["<u>true</u> species"] = [GROUPS[row // 50] for row in range(150)]
     frame["id"] = [f"<b>{row}</b> %{{y}}" for row in range(150)]
     frame = frame.astype({COLUMNS[0]: object})
     frame.loc[20, COLUMNS[0]] = "[stray](http://x.invalid)"
@@ -48,10 +48,10 @@ def test_users_text_shows_as_typed_everywhere(visitor, flowers, tmp_path):
     picture = space(visitor, "Observed")
     expect(picture.locator(".legend text")).to_have_text(named)
     visitor.switch("Column")
-    visitor.select("Column", "<u>species</u>")
+    visitor.select("Column", "<u>true</u> species")
     for k, name in enumerate(GROUPS, 1):
         expect(visitor.page.locator(f".st-key-card_{k}")).to_contain_text(name)
-    shows(visitor, "<u>species</u>", *COLUMNS[2:])
+    shows(visitor, "<u>true</u> species", *COLUMNS[2:])
     visitor.switch("Known group")
     shows(visitor, *GROUPS)
     for name in COLUMNS:
