@@ -1,7 +1,5 @@
 """Clusters forming on the user's rows beside the trace: during a fit, after it, and in replay."""
 
-from time import monotonic
-
 import numpy as np
 import streamlit as st
 
@@ -18,7 +16,7 @@ from pages.shared.widgets import counts, live, results
 from pages.shared.widgets.charts import caption, changing_chart
 from pages.shared.widgets.text import safe
 
-_REPLAY_SECONDS = 8
+_REPLAY_FRAMES = 32  # one for each poll, so that a slow connection skips none
 _HEIGHT = 400
 _PASSED_OVER = "Higher is a closer fit, but not always a better clustering. The red run was chosen."
 _LINES = (
@@ -78,12 +76,13 @@ def _kept(
         lambda: Recording.of_model(fitted.model, project.fitted_table(fitted)),
     )
     if replaying:
-        share = (monotonic() - st.session_state["replay"][1]) / _REPLAY_SECONDS
+        frame = st.session_state["replay"][1] + 1
+        st.session_state["replay"], share = (run.name, frame), frame / _REPLAY_FRAMES
         if st.button("End the replay", icon=":material/stop:") or share >= 1:
             del st.session_state["replay"]
             st.rerun()
     elif st.button("Replay", icon=":material/replay:"):
-        st.session_state["replay"] = run.name, monotonic()
+        st.session_state["replay"] = run.name, 0
         st.rerun()
     if not (moment := kept.moment(share)):
         return None

@@ -28,6 +28,7 @@ def test_penguins_from_upload_to_three_species(visitor, reference_data):
     expect(canvases).to_have_count(2)
     first = canvases.element_handles()
     visitor.see("The fit converged")
+    visitor.end_stability()
     visitor.press("Replay")
     visitor.see("Replay. ")
     visitor.see("The fit converged")
