@@ -1,6 +1,6 @@
 """How often one group is called distinct, and how often groups that lie well apart are.
 
-    python -m benchmarks.verdict [--tables 200] [--seed 0] [--only one several] [--marginals ...]
+    python -m benchmarks.verdict [--tables 200] [--seed 0] [--only ...] [--marginals ...]
 
 One group: every shape of column meets every kind of dependence equally often. The rest is drawn at
 random: 100 to 20,000 rows, 2 to 10 features, Kendall's tau from 0.1 to 0.7, and K from 2 to 4 or
@@ -25,6 +25,8 @@ from gmcm_core.fitting.driver import drain
 ROWS = {100: 0.4, 300: 0.3, 1000: 0.25, 4000: 0.04, 20_000: 0.01}
 FEATURES = [2, 4, 10]
 CLUSTERS: list[int | str] = [2, 2, 3, 4, "auto"]
+PARTS = ["one", "selected", "several"]
+_SELECTED_ROWS = 1000  # at most, since a selection fits several times
 VERDICTS = ["none", "overlapping", "distinct"]
 
 
@@ -59,6 +61,20 @@ def one_group(count: int, seed: int, marginals: str) -> None:
         print_row(shape, *row)
 
 
+def one_group_selected(count: int, seed: int, marginals: str) -> None:
+    """With four unrelated columns more, so that a selection has something to leave out."""
+    rng, results = np.random.default_rng(seed), []
+    for _, about, values, K in tables_of_one_group(count, seed):
+        values = np.hstack([values, rng.normal(size=(len(values), 4))])[:_SELECTED_ROWS]
+        model = drain(GMCM(K, marginals=marginals, select_features=True).fit_steps(values))
+        results.append((len(model.selected_features_) < values.shape[1], model.verdict_))
+        if model.verdict_ == "distinct":
+            print(f"Distinct on columns {model.selected_features_}: {about}", flush=True)
+    print_header(f"One group, selected, {marginals}", *VERDICTS)
+    for name, fewer in ("All columns kept", False), ("Fewer kept", True):
+        print_row(name, *(results.count((fewer, verdict)) for verdict in VERDICTS))
+
+
 def several_groups(count: int, seed: int, marginals: str) -> None:
     results = []
     for nuisance, values, K in tables_of_groups(count, seed):
@@ -76,7 +92,7 @@ def main() -> None:
         "--tables", type=int, default=200, help="Of one group; of several, a third."
     )
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--only", nargs="+", choices=["one", "several"], default=["one", "several"])
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument(
         "--marginals", nargs="+", choices=["auto", "ranks"], default=["auto", "ranks"]
     )
@@ -84,6 +100,8 @@ def main() -> None:
     for marginals in options.marginals:
         if "one" in options.only:
             one_group(options.tables, options.seed, marginals)
+        if "selected" in options.only:
+            one_group_selected(options.tables, options.seed, marginals)
         if "several" in options.only:
             several_groups(options.tables // 3, options.seed, marginals)
 
