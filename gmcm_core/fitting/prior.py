@@ -8,6 +8,8 @@ from gmcm_core.copula.compiling import kernel
 from gmcm_core.copula.mixture import Components
 from gmcm_core.copula.model import Model
 
+_SLIGHT = 0.01  # d: about the divergence that chance leaves among clusters of a few hundred rows
+
 
 def log_prior(components: Components, model: Model) -> Array:
     """-Σₖ [KL(N(0, Σ̄) ‖ N(0, Σₖ)) - log(K πₖ)], with Σ̄ = Σₖ πₖ Σₖ, at strength 1.
@@ -28,9 +30,20 @@ def log_prior(components: Components, model: Model) -> Array:
     return total if model.maps is None else total + (1 - jnp.hypot(1, model.maps.bends)).sum()
 
 
-def log_prior_of_levels(components: Components, model: Model, overall: ArrayLike) -> Array:
-    """-Σₖ KL(m ‖ θₖ) for each category, as if every cluster had a row of the overall shares m."""
-    return (components.weights > 0) @ model.level_ratios @ overall
+def log_prior_of_levels(
+    components: Components, model: Model, overall: ArrayLike, siblings: ArrayLike
+) -> Array:
+    """-D - (f / 2) log(1 + D / d) for each category, with D = Σₖ KL(m ‖ θₖ) and f free shares.
+
+    The first term gives every cluster one more row, with the overall shares m. The second is what
+    effects of an unknown common variance leave: it draws an unrelated category's shares to m, and
+    barely moves those that clearly differ.
+    """
+    present = components.weights > 0
+    # By level: each has its category's divergence, and an equal part of its freedom.
+    divergences, sizes = -(present @ model.level_ratios * overall), jnp.sum(siblings, axis=0)
+    freedom = (present.sum() - 1) * (sizes - 1) / sizes
+    return -(divergences + freedom / 2 * jnp.log1p(divergences @ siblings / _SLIGHT)).sum()
 
 
 @kernel

@@ -125,7 +125,7 @@ def _unpack(parameters: Parametrisation, vector: Array) -> tuple[tuple[Model, Ar
         model, levels = Model.of(components := parameters.components(vector)), None
     prior = log_prior(components, model)
     if levels is not None:
-        prior += log_prior_of_levels(components, model, levels.overall)
+        prior += log_prior_of_levels(components, model, levels.overall, levels.siblings)
     return (model, prior), components
 
 
