@@ -23,7 +23,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 from platformdirs import user_state_path
 
-from gmcm_core.project import NamedRun, Project
+from gmcm_core.project import Project
 from gmcm_core.storage import Format
 from pages.shared.state import engine
 from pages.shared.state.memory import MB
@@ -146,7 +146,7 @@ class Copy:
 
 
 def _state(project: Project) -> _State:
-    runs: tuple[NamedRun[Any], ...] = (*project.runs, *project.idr_runs)
+    runs: tuple[Any, ...] = (*project.runs, *project.idr_runs)
     results = [(weakref.ref(run), run.notes.names, hash(tuple(run.notes.hidden))) for run in runs]
     refits = tuple(run.notes.n_resamples for run in runs)
     return _State((weakref.ref(project.dataset), *results), refits)
