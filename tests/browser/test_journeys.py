@@ -115,6 +115,11 @@ def test_methods_race_live_and_a_run_replays(visitor):
     visitor.open()
     visitor.press("Iris")
     visitor.see("150 rows")
+    visitor.go("Fit")  # a race takes its limit, and two of the methods would use all 1,000
+    visitor.unfold("Advanced")
+    visitor.page.get_by_role("spinbutton", name="Most iterations").fill("200")
+    visitor.page.keyboard.press("Enter")
+    visitor.settle()
     visitor.go("Compare")
     visitor.switch("Methods")
     visitor.button("Race 5 runs").click()
