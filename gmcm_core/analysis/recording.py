@@ -58,10 +58,10 @@ class Recording:
             model.cells(table.iloc[rows]),
         )
         recording, labels = cls(rows=rows, winner=name), None
-        for iteration, *figures in model.trace_.itertuples(index=False):
+        for iteration, seconds, height, objective in model.trace_.itertuples(index=False):
             if iteration in model.result_.path:
                 labels = entry.labels_at(iteration, cells)
-            step = Step(name, iteration, *figures, len(table))
+            step = Step(name, iteration, seconds, height, objective, len(table))
             recording.steps.append(step._replace(n_components=K, labels=labels))
         return recording
 
