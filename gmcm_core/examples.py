@@ -89,9 +89,10 @@ def _labelled(values: np.ndarray, labels: np.ndarray, names: str) -> pd.DataFram
 
 
 def _skewed() -> pd.DataFrame:
-    from gmcm_core.analysis.simulation import skewed_clusters
+    from gmcm_core.analysis.simulation import THREE_CLUSTERS
 
-    return _labelled(*skewed_clusters(), "income waiting_time claim_size")
+    latent, labels = THREE_CLUSTERS.sample(900, 0)
+    return _labelled([30, 5, 100] * np.exp([0.6, 0.7, 0.8] * latent), labels, "income waiting_time claim_size")
 
 
 def _paper_mixture() -> pd.DataFrame:

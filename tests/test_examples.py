@@ -69,3 +69,10 @@ def test_a_cache_that_cannot_be_written_is_not_blamed_on_the_network(serve, tmp_
     (tmp_path / "cache").touch()
     with pytest.raises(ValueError, match=r"Could not keep .* Set GMCM_CACHE"):
         examples.download("processed.cleveland.data")
+
+
+def test_the_first_example_has_three_distinct_clusters_by_the_dashboards_defaults():
+    frame = EXAMPLES["skewed"].make()
+    model = GMCM("auto", marginals="auto").fit(frame.drop(columns="group"))
+    assert (model.n_components_, model.verdict_) == (3, "distinct")
+    assert adjusted_rand_score(frame["group"], model.labels_) > 0.95

@@ -53,48 +53,99 @@ from gmcm_core.storage import write_atomically
 
 
 class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, BaseEstimator):
-    """Clusters the ranks of a table with a Gaussian mixture copula (Kasa and Rajan, 2022).
+    """Clustering with a Gaussian mixture copula.
 
-    Features may be measurements, ratings, yes/no answers, censored values or categories (unordered
-    categoricals), with gaps (NaN).
+    Each column reaches a latent scale through an increasing map, and the clusters are Gaussian
+    there. Features may be measurements, ratings, yes/no answers, censored values or categories
+    (unordered categoricals), with gaps (NaN).
 
     Parameters
     ----------
-    n_components : the number of clusters; "auto"; or several numbers to choose among
-    covariance_type : "full", "tied", "proportional", "diag", "tied_diag", or "auto" to choose
-    method : "exact"; or "ad-gmcm" and "pem" as published, with full covariances and no prior
-    init : "auto" for several starts; "kmeans", "gmm", "ward" or "random"; a Mixture; or labels
-    prior_strength : the weight of the prior against tiny and flat clusters; 0 turns it off
-    ties : "interval" fits ties, bounds and gaps as intervals of ranks, and "auto" does so where
-        they matter. With "average", "max" or "random" ranks, only complete rows are fitted
-    criterion : chooses among families and numbers of clusters: "bic", "icl", or "auto" for the
-        best BIC among distinct solutions
-    max_iter : the most iterations of any one run
-    tol : a run ends when its objective changes by less (per 1,000 rows, for the exact method)
-    learning_rate : Adam's, for "ad-gmcm"
-    inverse : "exact", or "grid" for the interpolated quantiles that the published methods used
-    random_state : the seed
-    reduce : fit this many principal components instead of the columns; "auto" for a wide table
-    select_features : keep only the columns that carry the clusters, at the cost of a few fits
+    n_components : int, "auto" or sequence of int, default=3
+        The number of clusters, up to 20, or the numbers to choose among.
+    covariance_type : str, default="auto"
+        "full", "tied", "proportional", "tied_corr", "factor", "diag" or "tied_diag"; or "auto" to
+        choose.
+    method : {"exact", "ad-gmcm", "pem", "nelder-mead"}, default="exact"
+        All but the first are as published, with full covariances and no prior.
+    init : str, Mixture or array-like of shape (n_samples,), default="auto"
+        Several starts; or "kmeans", "gmm", "ward", "random", a mixture, or a label for each row.
+    prior_strength : float, default=1.0
+        The weight of the prior against tiny and flat clusters. 0 turns it off.
+    ties : {"auto", "interval", "average", "max", "random"}, default="auto"
+        "interval" fits ties, bounds and gaps as intervals of ranks, and "auto" does so where they
+        matter. The other rules give each cell one rank, and fit only complete rows.
+    criterion : {"auto", "bic", "icl"}, default="auto"
+        Chooses among families and numbers of clusters. With "auto" the families vote, and the
+        number is that of the best distinct solution, or else the least that is needed.
+    max_iter : int, default=1000
+        The most iterations of any one run.
+    tol : float, default=1e-4
+        A run ends when its objective changes by less (per 1,000 rows, for the exact method).
+    learning_rate : float, default=1e-3
+        Adam's, for "ad-gmcm".
+    inverse : {"exact", "grid", "taylor"}, default="exact"
+        How the published methods find the latent values.
+    random_state : int, Generator or None, default=0
+        The seed.
+    reduce : int, "auto" or None, default=None
+        Fit this many principal components instead of the columns; "auto" does so for a wide table.
+    marginals : {"ranks", "auto"}, default="ranks"
+        "ranks" is the model of [1], which sees only the order of each column. "auto" fits a smooth
+        map to each measurement and gives clusters heavy tails, which finds more groups. A rule for
+        `ties`, a published `method` or a mixture as `init` means ranks.
+    select_features : bool, default=False
+        Keep only the columns that carry the clusters, at the cost of a few fits.
 
     Attributes
     ----------
-    labels_ : each row's cluster, counted from 0 in order of size; -1 for a row with no values
-    verdict_ : "distinct"; "overlapping", for parts of one cloud; or "none": no evidence of groups
-    separation_ : (K, K), the depth of the valley between two clusters, from 0 (none) to 1 (a gulf)
-    mixture_ : the latent mixture, with its first component at mean 0 and variances 1
-    n_components_, covariance_type_, ties_ : what was chosen
-    cluster_of_component_ : the cluster of each component of `mixture_`; see `with_merged`
-    log_likelihood_ : the copula log-likelihood of the fitted rows, without the prior
-    converged_, status_, n_iter_ : how the winning run ended
-    trace_ : DataFrame of that run: iteration, seconds, log_likelihood, objective
-    candidates_ : DataFrame of the best solution for each K and family, best first
-    counts_ : DataFrame of the best solution for each K, with its verdict
-    provenance_ : how `read_table` read the features, such as the codes that meant missing
-    feature_importances_ : (p,), each column's part in the clustering; they add up to 1
-    selected_features_ : the names of the columns that were fitted, or for an array their indices
-    categories_ : for each category, a DataFrame of each cluster's shares of its levels
-    warnings_ : reasons to doubt the result, in plain words; `fit` issues them as FitWarning
+    labels_ : ndarray of shape (n_samples,)
+        Each row's cluster, counted from 0 in order of size; -1 for a row with no values.
+    verdict_ : {"distinct", "overlapping", "none"}
+        Whether valleys part all clusters, some run together, or there is no evidence of groups.
+    separation_ : ndarray of shape (n_components_, n_components_)
+        The depth of the valley between two clusters, from 0 (none) to 1 (a gulf).
+    mixture_ : Mixture
+        The latent mixture, with its first component at mean 0 and variances 1.
+    n_components_, covariance_type_, ties_ : int, str, str
+        What was chosen.
+    runner_up_ : int or None
+        Another number of clusters that is as defensible.
+    marginals_ : dict of str to {"fitted", "ranks"}
+        What each fitted column got.
+    cluster_of_component_ : ndarray of int
+        The cluster of each component of `mixture_`; see `with_merged`.
+    log_likelihood_ : float
+        Of the fitted rows, without the prior: the copula's, times the density of the standardised
+        values of any column with a fitted marginal.
+    converged_, status_, n_iter_ : bool, str, int
+        How the winning run ended.
+    trace_ : DataFrame
+        That run: iteration, seconds, log_likelihood and objective.
+    candidates_, counts_ : DataFrame
+        The best solution for each K and family, the chosen one first; and for each K, in order.
+    provenance_ : Provenance
+        How `read_table` read the features, such as the codes that meant missing.
+    feature_importances_ : ndarray of shape (n_features,)
+        Each column's part in the clustering. They add up to 1.
+    selected_features_ : sequence
+        The names of the columns that were fitted, or for an array their indices.
+    categories_ : dict of str to DataFrame
+        For each category, each cluster's shares of its levels.
+    warnings_ : list of str
+        Reasons to doubt the result, in plain words. `fit` issues them as FitWarning.
+
+    References
+    ----------
+    .. [1] S. R. Kasa and V. Rajan, "Improved Inference of Gaussian Mixture Copula Model for
+       Clustering and Reproducibility Analysis using Automatic Differentiation", arXiv:2010.14359.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> model = GMCM(3, marginals="auto").fit(load_iris().data)
+    >>> model.verdict_
+    'distinct'
     """
 
     n_features_in_: int
@@ -309,11 +360,11 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         return latent_values(places(cells), self.mixture_, cells)
 
     def score_samples(self, X: ArrayLike) -> np.ndarray:
-        """Each row's copula log-density. It is 0 where the features are independent."""
+        """Each row's log-density. On ranks it is the copula's, and 0 under independence."""
         return self._posterior(self._features(X)).log_density
 
     def score(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> float:
-        """The mean copula log-density."""
+        """The mean log-density."""
         features = self._features(X).weighted(sample_weight)
         return float(np.average(self._posterior(features).log_density, weights=features.weights))
 
