@@ -92,7 +92,9 @@ def _skewed() -> pd.DataFrame:
     from gmcm_core.analysis.simulation import THREE_CLUSTERS
 
     latent, labels = THREE_CLUSTERS.sample(900, 0)
-    return _labelled([30, 5, 100] * np.exp([0.6, 0.7, 0.8] * latent), labels, "income waiting_time claim_size")
+    return _labelled(
+        np.exp(latent * [0.6, 0.7, 0.8]) * [30, 5, 100], labels, "income waiting_time claim_size"
+    )
 
 
 def _paper_mixture() -> pd.DataFrame:

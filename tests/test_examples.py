@@ -3,8 +3,9 @@ from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
+from sklearn.metrics import adjusted_rand_score
 
-from gmcm_core import examples
+from gmcm_core import GMCM, examples
 
 
 @pytest.fixture
@@ -72,7 +73,7 @@ def test_a_cache_that_cannot_be_written_is_not_blamed_on_the_network(serve, tmp_
 
 
 def test_the_first_example_has_three_distinct_clusters_by_the_dashboards_defaults():
-    frame = EXAMPLES["skewed"].make()
+    frame = examples.EXAMPLES["skewed"].make()
     model = GMCM("auto", marginals="auto").fit(frame.drop(columns="group"))
     assert (model.n_components_, model.verdict_) == (3, "distinct")
     assert adjusted_rand_score(frame["group"], model.labels_) > 0.95

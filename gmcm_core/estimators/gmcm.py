@@ -279,12 +279,6 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         labels = model._adopt(clustering).predict(X)
         return model._adopt(replace(clustering, labels=labels, others=tuple(tried.values())))
 
-    def labels_by_count(self, X: ArrayLike) -> dict[int, np.ndarray]:
-        """Each row's cluster for every row of `counts_`, without any further fitting."""
-        features = self._features(X)
-        tried = {c.solution.n_components: c for c in (self.clustering_, *self.clustering_.others)}
-        return {K: _labels(tried[K], features) for K in sorted(tried)}
-
     def with_merged(self, clusters: Sequence[int], X: ArrayLike) -> Self:
         """A copy in which these clusters are one, without a refit. `X` is the fitted table.
 

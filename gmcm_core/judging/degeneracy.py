@@ -77,8 +77,8 @@ def find_flaws(
             flaws.append(Flaw("tied", k, (feature,), size))
         elif features := _flat_features(correlation, overall):
             flaws.append(Flaw("flat", k, features, size))
-    if (k := _bin_of_strays(mixture)) is not None and not flaws:
-        flaws.append(Flaw("strays", k, (), int(sizes[k])))
+    if (widest := _bin_of_strays(mixture)) is not None and not flaws:
+        flaws.append(Flaw("strays", widest, (), int(sizes[widest])))
     # A model with a parameter for every degree of freedom fits any table. Correlations count even
     # where the family has none, since they are what the clusters must be told from.
     ordered = int(ordered_columns(ranks).sum())

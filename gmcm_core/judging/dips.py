@@ -27,10 +27,11 @@ def dips(cells: Ranks, mixture: Mixture, labels: np.ndarray, pairs: np.ndarray) 
     between two levels of a rating is free, so ratings are ranked anew within each pair.
     """
     cells, labels = cells[:_ROWS], labels[:_ROWS]
-    u, rated = cells, np.zeros(cells.shape[1], dtype=bool)
     if isinstance(cells, Intervals):
         levels = np.array([len(np.unique(ends)) for ends in cells.high.T])
         u, rated = cells.spread(), (levels <= MOST_LEVELS) & ~fitted_columns(cells)
+    else:
+        u, rated = cells, np.zeros(cells.shape[1], dtype=bool)
     values = u if rated.all() else latent_values(u, mixture, cells)
     found = np.ones(len(pairs))
     for index, (first, second) in enumerate(pairs):

@@ -52,9 +52,16 @@ class Batch:
         (_, K, n), sizes = self.responsibilities.shape, self.responsibilities.sum(axis=2)
         starved = sizes.min(axis=1) < min(POLICY.rows_per_cluster, n / (4 * K))
         kept = np.lexsort((-self.scores, starved))[:count]
-        fits = tuple(self.fits[i] for i in kept if self.fits)
-        arrays = {name: at[kept] for name, at in vars(self).items() if isinstance(at, np.ndarray)}
-        return Batch(**vars(self) | arrays | {"fits": fits})
+        return replace(
+            self,
+            starts=self.starts[kept],
+            responsibilities=self.responsibilities[kept],
+            trust=self.trust[kept],
+            volumes=self.volumes[kept],
+            uniqueness=self.uniqueness[kept],
+            scores=self.scores[kept],
+            fits=tuple(self.fits[i] for i in kept if self.fits),
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -107,7 +107,6 @@ def test_a_search_reports_each_count_and_finishes_another_on_request(searched):
     assert other.converged_ and other.mixture_ == fitted.mixture_
     assert_array_equal(other.labels_, fitted.labels_)
     assert_array_equal(other.with_n_components(3, VALUES).labels_, searched.labels_)
-    assert (searched.labels_by_count(VALUES)[2] == fitted.labels_).mean() > 0.98
     with pytest.raises(ValueError, match=r"solutions for \[1, 2, 3, 4\]"):
         searched.with_n_components(5, VALUES)
 

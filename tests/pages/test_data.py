@@ -23,8 +23,8 @@ def test_pasted_cells_become_the_table(session):
     ("data", "cause"),
     [
         (b"", "empty"),
-        (b"name,colour\nx,red\ny,blue\n", "no numeric column"),
-        (b"name,mass\nx,1.5\ny,2.5\n", "only one numeric column"),
+        (b"name,colour\nx,red\ny,blue\n", "no column of numbers"),
+        (b"name,mass\nx,1.5\ny,2.5\n", "only one column of numbers"),
     ],
 )
 def test_an_unusable_table_names_the_cause(session, data, cause):

@@ -65,3 +65,11 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(project, tmp_path, monk
     with pytest.raises(OSError, match=r"model\.json"):
         project.shown.model.save(path)
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [(path.name, "before")]
+
+
+def test_the_frozen_version_3_model_still_gives_its_answers():
+    model, table = load(SAMPLES / "model-3.json"), pd.read_csv(SAMPLES / "model-3-labelled.csv")
+    assert list(model.marginals_.values()) == ["fitted"] * 3 + ["ranks"] * 2
+    assert (model.verdict_, list(model.categories_)) == ("distinct", ["region"])
+    found = model.predict_proba(table[model.feature_names_in_])
+    np.testing.assert_allclose(found, table.filter(like="probability"), atol=1e-9)

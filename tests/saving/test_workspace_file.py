@@ -164,3 +164,13 @@ def test_another_number_of_clusters_keeps_the_users_order_of_words(flowers):
     project.runs = (NamedRun("Fit 1", "fit", model),)
     project.switch_count(project.shown, other.solution.n_components)
     assert project.shown.model.levels_ == {"petal_width": ["wee", "fair", "big"]}
+
+
+def test_the_frozen_version_3_workspace_keeps_its_maps_weights_and_merger():
+    project = open_workspace((SAMPLES / "workspace-3.gmcm").read_bytes())
+    table, (weighted, merged) = pd.read_csv(SAMPLES / "model-3-labelled.csv"), project.runs
+    found = weighted.model.predict_proba(project.fitted_table(weighted))
+    np.testing.assert_allclose(found, table.filter(like="probability"), atol=1e-9)
+    assert (weighted.weights, weighted.model.marginals_["income"]) == ("weight", "fitted")
+    assert [run.model.n_components_ for run in merged.history] == [3, 2]
+    assert merged.before.model.separation_[0, 1] > 0.5
