@@ -1,4 +1,4 @@
-"""Every tuned number of the search. docs/method.md gives the evidence for them."""
+"""Every tuned number of the search. A change needs `benchmarks.clustering` behind it."""
 
 from dataclasses import dataclass
 
@@ -25,9 +25,9 @@ class Policy:
     # to within 1 of the 10 that count as evidence.
     one_group_steps: int = 20
     one_group_tolerance: float = 0.1
-    look_ahead: int = (
-        3  # with n_components="auto", K grows until this many in a row were not chosen
-    )
+    # How far K grows beyond the most clusters that there is a reason for. Four groups at the
+    # corners of a square can show nothing at 2 or 3.
+    look_ahead: int = 3
     rows_per_cluster: int = 5  # the least on average, which is the least that is not degenerate
     threads_pay: int = 20_000  # rows times features times clusters, from which both cores are used
 
