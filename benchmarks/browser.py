@@ -16,6 +16,7 @@ from typing import cast
 
 import psutil
 from playwright.sync_api import Browser, Locator, Playwright, Request, WebSocket, expect
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
@@ -131,17 +132,25 @@ class Visitor:
         self.settle()
 
     def select(self, label: str, option: str) -> None:
-        self.page.get_by_role("combobox", name=label).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        """A list closes when the page scrolls under it, as while an expander is still opening."""
+        for patience in 3000, 3000, 10_000, PATIENCE:
+            try:
+                self.page.get_by_role("combobox", name=label).click()
+                self.page.get_by_role("option", name=option, exact=True).click(timeout=patience)
+                break
+            except BrowserTimeout:
+                if patience == PATIENCE:
+                    raise
+                self.page.keyboard.press("Escape")
         self.settle()
 
     def unfold(self, label: str) -> None:
         self.page.locator("summary", has_text=label).click()
         self.settle()
 
-    def upload(self, path: Path) -> None:
+    def upload(self, path: Path, uploader: int = 0) -> None:
         before = self._runs.finished
-        self.page.locator("input[type=file]").first.set_input_files(path)
+        self.page.locator("input[type=file]").nth(uploader).set_input_files(path)
         self._runs.wait(before + 1)
         self.settle()
 

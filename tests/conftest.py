@@ -188,3 +188,9 @@ def worded(project):
     project.shown.notes.names = ("a", "b", "c")
     project.shown.model.warnings_.append("Mind.")
     return project
+
+
+@pytest.fixture(autouse=True)
+def keep_main_module(monkeypatch):
+    """Streamlit puts a page in its place, which every process spawned later would then run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])

@@ -50,7 +50,8 @@ def as_frequencies(weights: np.ndarray) -> np.ndarray:
     """Counts as they are, and other weights scaled so that those above 0 have a mean of 1."""
     if are_counts(weights):
         return weights
-    shares = weights / weights.max()
+    # Rounded, so that any multiple of the weights gives the same digits, and so the same search.
+    shares = (weights / weights.max()).astype(np.float32).astype(np.float64)
     return shares / shares[shares > 0].mean()
 
 

@@ -139,7 +139,7 @@ class Search:
         batches = [Batch.of(name, partitions, K, p) for name in self._families(family, K)]
         rounds = [Stage(everyone, Screen(self._points, *at, check)) for at in POLICY.em_rounds]
         winners = [batch.best(1) for batch in (yield from race(batches, rounds, workers))]
-        if not winners[0].fits:
+        if not any(winner.fits for winner in winners):
             check()
         return [
             self._candidate(winner.family, str(winner.starts[0]), winner.fits[0], size, options)

@@ -17,7 +17,7 @@ def test_a_class_stays_within_the_budget_and_loses_nothing(browser, flowers, tmp
     table = pd.concat([flowers] * (ROWS // len(flowers)))
     notes = [f"row {i} " * (1 if i < PREVIEW_ROWS else 400) for i in range(len(table))]
     table.assign(notes=notes).to_csv(tmp_path / "large.csv", index=False)
-    with (tmp_path / "huge.csv").open("wb") as file:
+    with (tmp_path / "huge.gmcm").open("wb") as file:
         file.truncate(800 * 2**20)
     with dashboard(GMCM_MEMORY_MB=str(BUDGET_MB), GMCM_PAUSE_MINUTES="0") as address:
         first, *others = visitors = [Visitor(browser, address) for _ in range(VISITORS)]
@@ -29,7 +29,7 @@ def test_a_class_stays_within_the_budget_and_loses_nothing(browser, flowers, tmp
         first.press("Continue")
         first.see(f"has {ROWS:,} rows")
         first.unfold("Use another table")
-        first.upload(tmp_path / "huge.csv")
+        first.upload(tmp_path / "huge.gmcm", uploader=1)  # only saved work may be so large
         first.see("more than this server can give")
         first.see(f"has {ROWS:,} rows")
         others[0].page.reload()

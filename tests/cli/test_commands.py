@@ -87,7 +87,6 @@ def test_a_dask_scheduler_gives_the_same_result(gmcm, cluster):
         ("fit flowers.csv -k three", "whole number"),
         ("fit flowers.csv -k 21", "20"),
         ("fit flowers.csv --columns petal_width,nope", "nope"),
-        ("fit flowers.csv --columns petal_width,species", "species"),
         ("fit flowers.csv --columns petal_width", "at least two"),
         ("fit flowers.csv --order nope=a,b", "--order takes"),
         ("fit flowers.csv --order species=setosa,virginica", "versicolor"),

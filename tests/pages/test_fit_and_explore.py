@@ -68,7 +68,12 @@ def test_known_groups_get_a_cross_table_and_an_index(fitted):
 def test_every_section_draws_in_every_colouring(iris, clusters):
     iris.project.settings |= {"init": "kmeans", "shape": "full", "clusters": clusters}
     iris.go("fit").press("Fit").finish().go("explore")
-    for section, tsne in ("Three spaces", False), ("Three spaces", True), ("Map", 0), ("Matrix", 0):
+    for section, tsne in (
+        ("Three spaces", False),
+        ("Three spaces", True),
+        ("Map", False),
+        ("Matrix", False),
+    ):
         iris.project.settings |= {"explore": section, "tsne": tsne}
         iris.run().finish()
         for colouring in ("Certainty", "Known group", "Column", "Cluster"):

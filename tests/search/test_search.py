@@ -77,17 +77,19 @@ def test_a_long_table_is_searched_on_a_sample_and_finished_on_every_row():
 
 
 @pytest.mark.parametrize("values", [SHORT[0], LONG[0]], ids=["short", "long"])
-@pytest.mark.parametrize("after", [0, 5, 150])
+@pytest.mark.parametrize("after", [0, 5, "exact"])
 def test_a_stop_keeps_the_best_so_far_scored_on_every_row_and_says_so(values, after):
-    stop, steps = threading.Event(), []
+    stop, steps, late = threading.Event(), [], []
 
     def count(step):
         steps.append(step)
-        if len(steps) > after:
+        if stop.is_set():
+            late.append(step)
+        elif step.stage != "screening" if after == "exact" else len(steps) > after:
             stop.set()
 
     model = drain(GMCM(3).fit_steps(values, stop=stop), count)
-    assert len(steps) <= after + 2
+    assert len(late) <= 1
     assert not model.converged_
     assert "stopped" in model.warnings_[0]
     assert model.log_likelihood_ == pytest.approx(model.score_samples(values).sum(), rel=1e-10)
