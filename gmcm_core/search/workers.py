@@ -31,7 +31,7 @@ class Workers(NamedTuple):
         if len(works) > 1 and self.executor:
             for index, (result, steps) in self.as_completed(partial(_whole, advance), works):
                 results[index] = result
-                yield from (step for i, step in enumerate(steps) if not (i and self.stopped))
+                yield from (step for step in steps if not self.stopped)
         elif len(works) > 1 and self.threads:
             with ThreadPoolExecutor(os.cpu_count(), "gmcm-search") as pool:
                 return (yield from self._replace(executor=pool).each(advance, works))
