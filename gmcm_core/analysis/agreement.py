@@ -7,28 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
+from gmcm_core.judging.partitions import adjusted_rand, cross_counts
 from gmcm_core.measurement.bounds import bounds_of
 
 SAME_SOLUTION = 0.95  # adjusted Rand index
-
-
-def cross_counts(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Rows by cluster in each clustering. Rows that either leaves out (-1) are not counted."""
-    both = (first >= 0) & (second >= 0)
-    shape = max(int(first.max()), 0) + 1, max(int(second.max()), 0) + 1
-    cells = first[both].astype(np.intp) * shape[1] + second[both]
-    return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
-
-
-def adjusted_rand(first: np.ndarray, second: np.ndarray) -> float:
-    """1 for the same partition, and about 0 for unrelated ones. From counts, for speed."""
-    counts = cross_counts(first, second).astype(float)
-    both, left, right, total = (
-        float(np.sum(part * (part - 1)))
-        for part in (counts, counts.sum(axis=1), counts.sum(axis=0), counts.sum())
-    )
-    expected, maximum = left * right / max(total, 1), (left + right) / 2
-    return (both - expected) / (maximum - expected) if maximum != expected else 1.0
 
 
 def matching(labels: np.ndarray, reference: np.ndarray, n_clusters: int) -> np.ndarray:
@@ -68,16 +50,14 @@ def group_codes(groups: pd.Series) -> tuple[np.ndarray, list[str]]:
     return codes, [bounds.label(name) if isinstance(name, float) else str(name) for name in names]
 
 
-def known_groups(
-    groups: pd.Series, labels: np.ndarray, titles: Sequence[str] = ()
-) -> tuple[pd.DataFrame, float]:
-    """A cross-table of known groups and clusters, and their adjusted Rand index."""
+def known_groups(groups: pd.Series, labels: np.ndarray, titles: Sequence[str] = ()) -> pd.DataFrame:
+    """A cross-table of known groups and clusters."""
     codes, names = group_codes(groups)
     counts = cross_counts(codes, labels)
     titles = titles or [f"Cluster {k + 1}" for k in range(counts.shape[1])]
     table = pd.DataFrame(counts, columns=titles[: counts.shape[1]])
     table.insert(0, "Known group", names)
-    return table, adjusted_rand(codes, labels)
+    return table
 
 
 def can_agree(first: np.ndarray, second: np.ndarray) -> bool:

@@ -14,7 +14,8 @@ from gmcm_core.copula.mixture import Mixture
 from gmcm_core.copula.values import Values
 from gmcm_core.estimators.conclusion import unmeasured_warnings
 from gmcm_core.estimators.features import feature_labels
-from gmcm_core.estimators.gmcm import GMCM, labels_of
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.estimators.scoring import labels_of
 from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.judging.choice import best_for_one_count
 from gmcm_core.judging.solution import information_criterion

@@ -14,9 +14,10 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
-from gmcm_core.analysis.agreement import cross_counts
 from gmcm_core.estimators.certainty import relative_entropy
-from gmcm_core.estimators.gmcm import GMCM, labels_of
+from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.estimators.scoring import labels_of
+from gmcm_core.judging.partitions import cross_counts
 
 
 class Partition(NamedTuple):

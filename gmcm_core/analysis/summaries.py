@@ -8,10 +8,10 @@ import pandas as pd
 from gmcm_core.analysis.agreement import group_codes
 from gmcm_core.analysis.views import View
 from gmcm_core.columns import Column, Kind
-from gmcm_core.columns.scales import MAX_LEVELS
 from gmcm_core.measurement.bounds import without_attrs
 from gmcm_core.measurement.durations import as_duration
 from gmcm_core.measurement.provenance import Provenance
+from gmcm_core.measurement.ratings import MAX_RATING_LEVELS
 from gmcm_core.measurement.weights import means, medians, of_rows
 
 _BANDS = 5  # fifths, which five shades can still tell apart
@@ -67,7 +67,7 @@ def _typical(values: pd.Series, weights: np.ndarray | None, is_duration: bool) -
 def classes(values: pd.Series) -> tuple[np.ndarray, list[str], bool]:
     """Classes to colour by: each row's (-1 for none), their names, and whether they are ordered."""
     ordered = values.dtype.kind in "iufM" or bool(getattr(values.dtype, "ordered", False))
-    if ordered and values.nunique() > MAX_LEVELS:
+    if ordered and values.nunique() > MAX_RATING_LEVELS:
         return *_bands(values), True
     codes, names = group_codes(values)
     if ordered or len(names) <= _CLASSES:

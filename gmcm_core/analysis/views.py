@@ -11,12 +11,13 @@ from scipy.stats import truncnorm
 
 from gmcm_core.columns.scales import Scale
 from gmcm_core.copula.density import latent_values
-from gmcm_core.copula.intervals import Intervals, Ranks
+from gmcm_core.copula.intervals import Intervals, Ranks, places
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.estimators import merging
 from gmcm_core.estimators.features import Features
-from gmcm_core.estimators.gmcm import GMCM, labels_of
+from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.reducing import plan_reduction, reduced
+from gmcm_core.estimators.scoring import cells_of, cluster_posterior, labels_of
 from gmcm_core.measurement.provenance import Provenance
 from gmcm_core.wording import quoted
 
@@ -87,9 +88,9 @@ class View:
         named = hasattr(model, "feature_names_in_")
         table = features if named else features.to_numpy()
         read, reduction = model._columns(table).without(~included), model.reduction_
-        cells = model._cells(fitted := reduced(read, reduction))
-        rows = model._posterior(fitted)
-        ranks = np.where(included[:, None], model.scaled_ranks(table), np.nan)
+        cells = cells_of(model.clustering_, fitted := reduced(read, reduction))
+        rows = cluster_posterior(cells, model.mixture_, model.cluster_of_component_)
+        ranks = np.where(included[:, None], places(cells), np.nan)
         low, high = np.array([margin.values[[0, -1]] for margin in model.margins_]).T
         beyond = ((read.values < low) | (read.values > high)).mean(axis=0)
         beyond[[bool(levels) for levels in read.levels]] = 0  # words have no units to mistake

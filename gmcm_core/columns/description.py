@@ -11,9 +11,9 @@ from gmcm_core.columns import names
 from gmcm_core.columns.bookkeeping import bookkeeping
 from gmcm_core.columns.histograms import Histogram
 from gmcm_core.columns.repeated import occasions
-from gmcm_core.columns.scales import MAX_LEVELS, is_rating
+from gmcm_core.columns.scales import is_rating
 from gmcm_core.measurement.bounds import bounds_of, without_attrs
-from gmcm_core.measurement.ratings import rating_codes, rating_levels
+from gmcm_core.measurement.ratings import MAX_RATING_LEVELS, rating_codes, rating_levels
 
 MAX_GROUPS = 50
 A_CATEGORY = "a category"  # the one objection that gives way where ordered columns are lacking
@@ -217,7 +217,9 @@ def _as_code(name: str, seen: np.ndarray, n_values: int) -> str:
     """Why these increasing whole numbers measure nothing, if they do not."""
     if "year" in names.words(name) and seen[0] > _EARLIEST_YEAR:
         return "a year"
-    if len(seen) <= max(MAX_LEVELS, min(MAX_GROUPS, n_values / 2)) and names.names_categories(name):
+    if len(seen) <= max(
+        MAX_RATING_LEVELS, min(MAX_GROUPS, n_values / 2)
+    ) and names.names_categories(name):
         return "looks like numbered categories"
     digits = {len(f"{value:.0f}") for value in seen[[0, -1]]}
     one_width = len(seen) >= _COUNTER_ROWS and len(digits) == 1 and min(digits) >= _CODE_DIGITS

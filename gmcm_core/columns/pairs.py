@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from gmcm_core.columns.orders import sampled_numbers
+from gmcm_core.fitting.options import MAX_FEATURES
 
-MAX_COLUMNS = 100  # as many as a fit can have; the work grows with their square
+MAX_COLUMNS = MAX_FEATURES  # the work grows with their square
 NEAR_REPEAT = 0.95  # a rank correlation at which one column explains nine tenths of the other
 
 _ROWS = 2000

@@ -8,8 +8,7 @@ import pandas as pd
 from gmcm_core.columns import names
 from gmcm_core.columns.advice import Advice, advise
 from gmcm_core.columns.description import A_CATEGORY, Column, describe_columns
-
-_MAX_PROPOSED_GROUPS = 20  # as many as a fit can have clusters
+from gmcm_core.fitting.options import MAX_CLUSTERS
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,7 @@ def propose_groups(columns: Sequence[Column]) -> str | None:
     doubts = {
         column.name: doubt
         for column in columns
-        if 2 <= column.distinct <= _MAX_PROPOSED_GROUPS
+        if 2 <= column.distinct <= MAX_CLUSTERS
         and (doubt := names.doubt_as_groups(column.name)) is not None
     }
     return min(doubts, key=doubts.__getitem__, default=None)

@@ -8,8 +8,7 @@ import numpy as np
 from gmcm_core.measurement.bounds import Bounds
 from gmcm_core.measurement.durations import as_duration
 from gmcm_core.measurement.provenance import Provenance
-
-MAX_LEVELS = 11  # a scale from 0 to 10
+from gmcm_core.measurement.ratings import MAX_RATING_LEVELS
 
 _FILLED = 0.7  # of the step between two values, so that a lane stays clear between their rows
 _BAND = 0.05  # of a column's range: the strip beyond a limit in which its cells are drawn
@@ -21,7 +20,9 @@ def is_rating(distinct: np.ndarray, n_values: int) -> bool:
     """Whether these increasing values are a few neighbouring whole numbers that repeat."""
     if not 2 <= len(distinct) <= n_values / 2 or not np.isfinite(distinct).all():
         return False
-    return bool((distinct == distinct.round()).all() and distinct[-1] < distinct[0] + MAX_LEVELS)
+    return bool(
+        (distinct == distinct.round()).all() and distinct[-1] < distinct[0] + MAX_RATING_LEVELS
+    )
 
 
 @dataclass(frozen=True, eq=False)

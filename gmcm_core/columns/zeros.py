@@ -5,7 +5,8 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from gmcm_core.columns.scales import MAX_LEVELS, is_rating
+from gmcm_core.columns.scales import is_rating
+from gmcm_core.measurement.ratings import MAX_RATING_LEVELS
 
 _MIN_ZEROS = 3
 _MIN_TOP = 4  # in a shorter scale, 0 is nearly always "no" or "none"
@@ -26,7 +27,7 @@ def suspect_zeros(numbers: pd.DataFrame) -> list[str]:
         if is_rating(seen, len(present)):
             if seen[0] in (0, 1) and seen[-1] >= _MIN_TOP:
                 scales[seen[-1]].append(name)
-        elif len(seen) > MAX_LEVELS and seen[0] == 0 and (present == 0).sum() >= _MIN_ZEROS:
+        elif len(seen) > MAX_RATING_LEVELS and seen[0] == 0 and (present == 0).sum() >= _MIN_ZEROS:
             spread = (present[present > 0] / seen[-1]).std() * seen[-1]
             if seen[1] > max(spread, _MIN_STEPS * np.median(np.diff(seen))):
                 found.add(name)

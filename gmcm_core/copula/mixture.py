@@ -17,6 +17,12 @@ class Components(NamedTuple):
     means: Any  # (K, p)
     covariances: Any  # (K, p, p)
 
+    def total_covariance(self) -> np.ndarray:
+        """That of the whole mixture: within the components, plus between their means."""
+        offsets = self.means - self.weights @ self.means
+        within = np.tensordot(self.weights, self.covariances, 1)
+        return within + (self.weights * offsets.T) @ offsets
+
 
 @dataclass(frozen=True, eq=False, init=False)
 class Mixture:

@@ -10,8 +10,8 @@ import numpy as np
 from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.margin import Margin
+from gmcm_core.measurement.ratings import MAX_RATING_LEVELS
 
-MOST_LEVELS = 11  # a scale from 0 to 10 is the longest in common use for ratings
 COMMON_SHARE = 1 / 3  # a value as common as a whole cluster cannot be taken for a point
 # Narrower ties mislead no fit of points in `python -m benchmarks.intervals --only ties`.
 WIDE_TIE_SHARE, WIDE_TIE_ROWS = 0.05, 10
@@ -31,7 +31,7 @@ _BITS, _FARTHEST = 32, 1e60  # of a position: a change of units alters only the 
 def is_measurement(margin: Margin) -> bool:
     """Whether a smooth map suits the column: it is no rating, and has no bound, floor or pile."""
     counts, n = margin.counts, margin.counts.sum()
-    if margin.levels or any(margin.bounds) or len(counts) <= MOST_LEVELS:
+    if margin.levels or any(margin.bounds) or len(counts) <= MAX_RATING_LEVELS:
         return False
     # A map is steepest at an anchor, and could open a gap between a tie there and all other rows.
     at_anchors = counts[list(_outermost(margin))].max()

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gmcm_core.copula.margin import Margin
 from gmcm_core.measurement.bounds import parse_bounded
-from gmcm_core.measurement.ratings import rating_levels
+from gmcm_core.measurement.ratings import level_text, rating_levels
 from gmcm_core.wording import quoted
 
 MAX_LEVELS = 50
@@ -54,7 +54,7 @@ def with_coded_categories(
 def level_places(column: pd.Series, levels: Sequence[str]) -> tuple[np.ndarray, list[str]]:
     """Each cell's place among the levels, from 1, and the words that are none of them."""
     codes, cells = pd.factorize(column)
-    words, places = list(map(_word, cells)), {level: j for j, level in enumerate(levels, 1)}
+    words, places = list(map(level_text, cells)), {level: j for j, level in enumerate(levels, 1)}
     # Plain numbers, as `sample` gives, are already places among levels that are words.
     if (
         column.dtype.kind in "iuf"
@@ -86,9 +86,4 @@ def _levels(column: pd.Series) -> tuple[str, ...]:
             f"“{column.name}” has {len(cells):,} levels, and a category may have {MAX_LEVELS}. "
             "Merge the rare ones, or leave it out."
         )
-    return tuple(sorted(set(map(_word, cells))))
-
-
-def _word(cell: object) -> str:
-    """A gap makes floats of whole numbers, which must still find their level."""
-    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    return tuple(sorted(set(map(level_text, cells))))

@@ -37,16 +37,14 @@ from gmcm_core.estimators.planning import (
 )
 from gmcm_core.estimators.ranked_table import RankedTable
 from gmcm_core.estimators.reducing import plan_reduction, reduced
-from gmcm_core.estimators.repeats import unexplained_copies
+from gmcm_core.estimators.scoring import cells_of, cluster_posterior, criteria, labels_of
 from gmcm_core.estimators.selection import kept_columns, select_columns
 from gmcm_core.estimators.stability import Resampling, Stability
 from gmcm_core.fitting.driver import Step, StopSignal, amended, drain
 from gmcm_core.fitting.options import check_number
 from gmcm_core.judging.choice import runner_up
 from gmcm_core.judging.clustering import Clustering, Selection
-from gmcm_core.judging.solution import assignment_cost, information_criterion
 from gmcm_core.measurement.provenance import Provenance
-from gmcm_core.measurement.weights import effective_rows
 from gmcm_core.saving import model_file
 from gmcm_core.search.workers import Workers
 from gmcm_core.storage import write_atomically
@@ -346,7 +344,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     def cells(self, X: ArrayLike) -> Ranks:
         """The rows as the likelihood sees them: `Intervals`, or scaled ranks with NaN for a gap."""
-        return self._cells(self._features(X))
+        return cells_of(self.clustering_, self._features(X))
 
     def transform(self, X: ArrayLike) -> np.ndarray:
         """Latent values, (n, p): the rows on the scale where the clusters are Gaussian."""
@@ -501,13 +499,9 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         features.require_finite()
         return features if reset else as_in_training(self, features, Provenance.of(X))
 
-    def _cells(self, features: Features) -> Ranks:
-        result = self.result_
-        return features.cells(self.clustering_.margins, self.ties_, result.maps, result.shares)
-
     def _posterior(self, features: Features) -> Posterior:
-        rows = posterior(self._cells(features), self.mixture_)
-        return merging.by_cluster(rows, self.cluster_of_component_)
+        cells = cells_of(self.clustering_, features)
+        return cluster_posterior(cells, self.mixture_, self.cluster_of_component_)
 
     def _placed(self, X: ArrayLike) -> np.ndarray:
         """The probabilities of the rows that have a cluster."""
@@ -516,30 +510,14 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     def _criteria(self, X: ArrayLike, sample_weight: ArrayLike | None) -> dict[str, float]:
         features = self._features(X).weighted(sample_weight)
-        if self.clustering_.copies:  # the fit counted each once
-            features = features.without(unexplained_copies(features.values))
-        rows = features.measured if self.ties_ == "interval" else features.complete
-        if not rows.any():
-            raise ValueError("Every row has a gap, and the criteria need complete rows.")
-        _, log_density, responsibilities = self._posterior(features.rows(rows))
-        weights = np.ones(len(log_density)) if features.weights is None else features.weights[rows]
-        weights = weights * effective_rows(weights) / weights.sum()
-        total, n_parameters = float(log_density @ weights), self.solution_.n_parameters
-        bic = information_criterion(total, n_parameters, weights.sum())
-        icl = bic + assignment_cost(np.log(responsibilities.max(axis=1)), weights)
-        return {"bic": bic, "aic": 2 * (n_parameters - total), "icl": icl}
+        return criteria(self.clustering_, self.cluster_of_component_, features)
 
 
 def _refit(
     settings: dict[str, Any], drawn: Features, table: Features, stop: StopSignal | None
 ) -> np.ndarray:
-    return _labels(drain(GMCM(**settings)._cluster(drawn, Workers(stop))), table)
-
-
-def _labels(clustering: Clustering, features: Features) -> np.ndarray:
-    result = clustering.solution.result
-    cells = features.cells(clustering.margins, clustering.ties, result.maps, result.shares)
-    return labels_of(posterior(cells, result.mixture))
+    clustering = drain(GMCM(**settings)._cluster(drawn, Workers(stop)))
+    return labels_of(posterior(cells_of(clustering, table), clustering.solution.result.mixture))
 
 
 def model_json(model: GMCM) -> bytes:
@@ -558,7 +536,3 @@ def load(source: str | Path | IO[bytes]) -> GMCM:
         merged = settings.pop("merged", None)
         model = GMCM(**settings)._adopt(clustering)
         return model if merged is None else model._merge(merged)
-
-
-def labels_of(rows: Posterior) -> np.ndarray:
-    return np.where(np.isnan(rows.latent).all(axis=1), -1, rows.responsibilities.argmax(axis=1))

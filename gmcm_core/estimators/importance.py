@@ -38,10 +38,8 @@ def explained_shares(components: "Components") -> np.ndarray:
     parts the clusters only in combination. Within the clusters, variances are averaged
     geometrically, so a difference in spread or correlation counts too.
     """
-    weights, means, covariances = components
-    offsets = means - weights @ means
-    total = np.tensordot(weights, covariances, 1) + (weights * offsets.T) @ offsets
-    shapes = np.concatenate([total[None], covariances])
+    weights, _, covariances = components
+    shapes = np.concatenate([components.total_covariance()[None], covariances])
     alone, left = shapes.diagonal(0, 1, 2), 1 / np.linalg.inv(shapes).diagonal(0, 1, 2)
     shares = [1 - np.exp(weights @ np.log(v[1:] / v[0])) for v in (alone, left)]
     return np.mean(shares, axis=0).clip(0)

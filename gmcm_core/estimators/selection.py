@@ -67,7 +67,7 @@ def select_columns(
         return everything, replace(
             whole, solution=whole.solution.with_status("stopped"), warnings=notes
         )
-    best = max(finalists, key=lambda columns: _gain(fits[columns]), default=everything)
+    best = max(finalists, key=lambda columns: fits[columns].solution.gain, default=everything)
     return best, fits[best]
 
 
@@ -81,19 +81,13 @@ def kept_columns(X: Any, selection: Selection) -> Any:
     return (X.iloc if isinstance(X, pd.DataFrame) else np.asarray(X))[:, list(selection.kept)]
 
 
-def _gain(found: Clustering) -> float:
-    """How much lower its BIC is than that of one group on the same columns."""
-    assert found.solution.one_group_bic is not None
-    return found.solution.one_group_bic - found.solution.bic
-
-
 def _is_credible(found: Clustering, p: int, size: int) -> bool:
     """The best of many subsets gains by chance, so it pays for having been looked for.
 
     The charge is that of the extended BIC (Chen and Chen, 2008).
     """
     log_choices = gammaln(p + 1) - gammaln(size + 1) - gammaln(p - size + 1)
-    return not found.solution.flaws and _gain(found) - 2 * log_choices > VERY_STRONG_EVIDENCE
+    return not found.solution.flaws and found.solution.gain - 2 * log_choices > VERY_STRONG_EVIDENCE
 
 
 def relevant_columns(table: Features, labels: np.ndarray) -> Columns:

@@ -81,7 +81,7 @@ def clustering_report(
     ]
     if project.groups:
         groups = project.frame[project.groups]
-        counts, _ = known_groups(groups, view.labels, view.titles)
+        counts = known_groups(groups, view.labels, view.titles)
         sections.append(Section("Known groups", agreement_sentence(groups, view.labels), counts))
     if model.levels_:
         orders = [(name, " < ".join(levels)) for name, levels in model.levels_.items()]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from gmcm_core.copula.density import latent_values, posterior
-from gmcm_core.copula.intervals import Intervals, Ranks, midpoints
+from gmcm_core.copula.intervals import Intervals, Ranks, places
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.idr.likelihood import variances
 from gmcm_core.idr.model import Signal
@@ -32,7 +32,7 @@ class Rates(NamedTuple):
 
     @classmethod
     def of(cls, cells: Ranks, signal: Signal, set_aside: np.ndarray) -> "Rates":
-        u = _points(cells)
+        u = places(cells)
         local, adjusted = cls.without_calls(u)
         rows = np.flatnonzero(~np.isnan(local) & ~set_aside)
         found, level = _local_idr(cells[rows], signal)
@@ -60,14 +60,10 @@ def running_mean(local: np.ndarray) -> np.ndarray:
     return (np.cumsum(values * counts) / np.cumsum(counts))[position]
 
 
-def _points(cells: Ranks) -> np.ndarray:
-    return np.where(cells.gaps, np.nan, midpoints(cells)) if isinstance(cells, Intervals) else cells
-
-
 def _local_idr(cells: Ranks, signal: Signal) -> tuple[np.ndarray, np.ndarray]:
     """Each row's chance of being noise, and the mean of its latent values."""
     mixture = Mixture(*signal.components(cells.shape[1]))
-    latent = latent_values(_points(cells), mixture).T
+    latent = latent_values(places(cells), mixture).T
     m, level = (~np.isnan(latent)).sum(axis=0), np.nanmean(latent, axis=0)
     across = np.nansum((latent - level) ** 2, axis=0)
     wide_0, narrow_0 = variances(1, signal.noise_correlation, m)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gmcm_core.judging.partitions import adjusted_rand
 from gmcm_core.judging.solution import VERY_STRONG_EVIDENCE, Solution
 
 # Every family is somewhat wrong for a real table, so its likelihood is believed only as far as
@@ -54,17 +55,8 @@ def best_for_one_count(solutions: Sequence[Solution], criterion: str) -> Solutio
 
 
 def _agreement(first: Solution, second: Solution) -> float:
-    return adjusted_rand(first.labels[:_COMPARED_ROWS], second.labels[:_COMPARED_ROWS])
-
-
-def adjusted_rand(first: np.ndarray, second: np.ndarray) -> float:
-    """Hubert and Arabie's index, for labels from -1. scikit-learn's is far slower."""
-    first, second = first.astype(np.intp) + 1, second.astype(np.intp) + 1
-    counts = map(np.bincount, (first * (second.max() + 1) + second, first, second))
-    both, left, right = (float(sizes @ (sizes - 1)) for sizes in counts)
-    expected = left * right / (len(first) * (len(first) - 1))
-    room = (left + right) / 2 - expected
-    return (both - expected) / room if room else 1.0
+    """Rows labelled -1 count as a cluster of their own."""
+    return adjusted_rand(first.labels[:_COMPARED_ROWS] + 1, second.labels[:_COMPARED_ROWS] + 1)
 
 
 def best_of_all(by_count: Sequence[Solution], criterion: str) -> Solution:

@@ -104,9 +104,7 @@ def _overall_correlation(cells: Ranks, u: np.ndarray, mixture: Mixture) -> np.nd
     """Maps keep a linear relation among the columns, which normal scores would bend."""
     if not isinstance(cells, Values):
         return np.corrcoef(ndtri(u).T)
-    weights, means, covariances = mixture.components
-    offsets = means - weights @ means
-    total = np.tensordot(weights, covariances, 1) + (weights * offsets.T) @ offsets
+    total = mixture.components.total_covariance()
     return total / np.outer(scales_of(total), scales_of(total))
 
 

@@ -11,8 +11,9 @@ from scipy.special import ndtri
 from gmcm_core.copula.density import latent_values
 from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.mixture import Mixture
-from gmcm_core.copula.values import MOST_LEVELS, fitted_columns
+from gmcm_core.copula.values import fitted_columns
 from gmcm_core.judging.valleys import deepest_dip
+from gmcm_core.measurement.ratings import MAX_RATING_LEVELS
 
 _ROWS = 5000  # a group of 1% then has 50
 _FOLDS = 5
@@ -29,7 +30,7 @@ def dips(cells: Ranks, mixture: Mixture, labels: np.ndarray, pairs: np.ndarray) 
     cells, labels = cells[:_ROWS], labels[:_ROWS]
     if isinstance(cells, Intervals):
         levels = np.array([len(np.unique(ends)) for ends in cells.high.T])
-        u, rated = cells.spread(), (levels <= MOST_LEVELS) & ~fitted_columns(cells)
+        u, rated = cells.spread(), (levels <= MAX_RATING_LEVELS) & ~fitted_columns(cells)
     else:
         u, rated = cells, np.zeros(cells.shape[1], dtype=bool)
     values = u if rated.all() else latent_values(u, mixture, cells)

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+MAX_RATING_LEVELS = 11  # a scale from 0 to 10 is the longest in common use
+
 _MAX_SPELLINGS = 200  # distinct cells; a scale has a few levels, each typed in a few ways
 
 _NON_ANSWERS = (
@@ -135,7 +137,7 @@ def is_non_answer(text: str) -> bool:
     return _meaning(text) in _GAPS - {""}
 
 
-def _as_text(cell: object) -> str:
+def level_text(cell: object) -> str:
     """A gap makes floats of whole numbers, which must still find their level."""
     return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
@@ -147,7 +149,7 @@ def rating_levels(column: pd.Series) -> list[str] | None:
     can be placed. Non-answers such as "Don't know" are no levels.
     """
     if isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.ordered:
-        levels = map(_as_text, column.dtype.categories)
+        levels = map(level_text, column.dtype.categories)
         return [level for level in levels if _meaning(level) not in _GAPS] or None
     if column.dtype.kind not in "OU":
         return None
@@ -192,4 +194,4 @@ def rating_codes(column: pd.Series, levels: Sequence[str]) -> np.ndarray:
 
     places, cells = pd.factorize(column)
     # One more entry, which the place of a gap (-1) finds.
-    return np.array([*(code_of(_as_text(cell)) for cell in cells), np.nan], np.float64)[places]
+    return np.array([*(code_of(level_text(cell)) for cell in cells), np.nan], np.float64)[places]

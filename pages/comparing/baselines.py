@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from gmcm_core.analysis.agreement import adjusted_rand, can_agree, group_codes, matching
+from gmcm_core.analysis.agreement import can_agree, group_codes, matching
 from gmcm_core.analysis.baselines import (
     BASELINE_ROWS,
     BASELINES,
@@ -15,6 +15,7 @@ from gmcm_core.analysis.baselines import (
 from gmcm_core.analysis.views import View
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import checkpoint_for
+from gmcm_core.judging.partitions import adjusted_rand
 from gmcm_core.plots import captions
 from gmcm_core.plots.scatter import Colouring
 from gmcm_core.project import NamedRun, Project

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import streamlit as st
 
-from gmcm_core.analysis.agreement import adjusted_rand, can_agree, group_codes
+from gmcm_core.analysis.agreement import can_agree, group_codes
 from gmcm_core.analysis.projection import PROJECTIONS, Projection
 from gmcm_core.analysis.views import positions, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.judging.partitions import adjusted_rand
 from gmcm_core.plots.comparison import small_map
 from gmcm_core.plots.scatter import Colouring, Drawn
 from gmcm_core.project import NamedRun, Project

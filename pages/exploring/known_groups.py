@@ -13,5 +13,5 @@ def draw(scene: Scene) -> None:
     groups, view = scene.project.frame[column], scene.view
     st.subheader("Against the known groups")
     st.write(safe(agreement_sentence(groups, view.labels)))
-    table, _ = known_groups(groups, view.labels, view.titles)
+    table = known_groups(groups, view.labels, view.titles)
     st.dataframe(table, hide_index=True, width="content", alt="Rows by known group and cluster")

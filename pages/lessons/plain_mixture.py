@@ -7,8 +7,9 @@ import numpy as np
 import plotly.graph_objects as go
 from sklearn.mixture import GaussianMixture
 
-from gmcm_core.analysis.agreement import adjusted_rand, matching
+from gmcm_core.analysis.agreement import matching
 from gmcm_core.copula.mixture import Mixture
+from gmcm_core.judging.partitions import adjusted_rand
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
 from pages.lessons.parts.examples import ROWS, THREE_CLUSTERS, fit

@@ -8,7 +8,8 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from gmcm_core.analysis.agreement import cross_counts, matching
+from gmcm_core.analysis.agreement import matching
+from gmcm_core.judging.partitions import cross_counts
 from gmcm_core.search.starts.kmeans import nearest
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls

@@ -15,7 +15,7 @@ from gmcm_core.judging.solution import VERY_STRONG_EVIDENCE
 from gmcm_core.plots import style
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
-from pages.lessons.parts.examples import ROWS, covariance, evidence, fit
+from pages.lessons.parts.examples import ROWS, covariance, fit
 from pages.lessons.parts.frame import Illustration, Lesson
 
 LEVELS = (3, 4, 5, 7, 10, 30)
@@ -57,7 +57,7 @@ def figure(survey: Survey) -> go.Figure:
 
 
 def is_fooled(model: GMCM) -> bool:
-    return evidence(model) > VERY_STRONG_EVIDENCE
+    return model.solution_.gain > VERY_STRONG_EVIDENCE
 
 
 def _colours(model: GMCM) -> np.ndarray:
@@ -106,7 +106,7 @@ def illustrate(controls: Controls) -> Illustration:
     gaps = controls.steps("Gaps in feature 2, per cent", "gaps", GAPS, 5)
     survey = compute(levels, gaps)
     points, intervals = (
-        f"**{evidence(model):+.0f}** ({'fooled' if is_fooled(model) else 'not fooled'})"
+        f"**{model.solution_.gain:+.0f}** ({'fooled' if is_fooled(model) else 'not fooled'})"
         for model in (survey.points, survey.intervals)
     )
     lost = f" Points also lose the {ROWS * gaps // 100} rows with a gap." if gaps else ""

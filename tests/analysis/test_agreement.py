@@ -3,8 +3,9 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from gmcm_core import GMCM, read_table
-from gmcm_core.analysis.agreement import adjusted_rand, group_codes, matching
+from gmcm_core.analysis.agreement import group_codes, matching
 from gmcm_core.analysis.comparison import Comparison
+from gmcm_core.judging.partitions import adjusted_rand
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -6,7 +6,7 @@ from gmcm_core import Mixture, scaled_ranks
 from gmcm_core.copula.blocks import carry_on
 from gmcm_core.search.points import Points
 from gmcm_core.search.starts.kmeans import kmeans
-from gmcm_core.search.starts.mixtures import from_labels
+from gmcm_core.search.starts.mixtures import start_from
 from gmcm_core.search.starts.several import SeveralStarts
 
 
@@ -20,7 +20,7 @@ def test_kmeans_is_as_tight_as_scikit_learns():
 
 def test_empty_and_one_row_groups_still_give_a_valid_mixture():
     u = np.random.default_rng(0).random((20, 3))
-    mixture = Mixture(*from_labels(u, np.array([0] * 17 + [1, -1, -1]), 3))
+    mixture = Mixture(*start_from(Points(u), np.array([0] * 17 + [1]), 3).components)
     assert mixture.weights.tolist() == pytest.approx(np.array([18, 2, 1]) / 21)
 
 

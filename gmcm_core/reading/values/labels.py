@@ -16,13 +16,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gmcm_core.measurement.ratings import is_non_answer, rating_levels
+from gmcm_core.measurement.ratings import MAX_RATING_LEVELS, is_non_answer, rating_levels
 from gmcm_core.reading.grid import Cells, as_text, matches
 from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
 from gmcm_core.reading.table import Guess, ReadOptions, Taken
 from gmcm_core.reading.values.numbers import MISSING_IN_NUMBERS, is_among, tidy
-
-MAX_POINTS = 11  # a scale from 0 to 10
 
 # Two columns with the same labels are often a mother's and a father's region or occupation.
 _BATTERY = 3
@@ -92,7 +90,7 @@ class Labels:
     def skips_points(self) -> bool:
         """Whether points between the ends have no label, even if no row shows them."""
         codes = list(self.answers)
-        return bool(codes) and len(codes) <= codes[-1] - codes[0] < MAX_POINTS
+        return bool(codes) and len(codes) <= codes[-1] - codes[0] < MAX_RATING_LEVELS
 
     def _apart(self, codes: list[float]) -> set[float]:
         """Labelled codes such as 8, 99 and -1 that a gap parts from a scale with labelled ends."""
@@ -109,7 +107,7 @@ class Labels:
         if not scale or not {*low, scale[0], scale[-1], *high} <= self.words.keys():
             return set()
         is_whole = bool(self.bare) or all(b - a == 1 for a, b in pairwise(scale))
-        return {*low, *high} if is_whole and scale[-1] - scale[0] < MAX_POINTS else set()
+        return {*low, *high} if is_whole and scale[-1] - scale[0] < MAX_RATING_LEVELS else set()
 
 
 def find_ratings(labelled: Mapping[str, Labels], options: ReadOptions, notes: Notes) -> set[str]:
@@ -125,7 +123,7 @@ def find_ratings(labelled: Mapping[str, Labels], options: ReadOptions, notes: No
             continue
         elif labels.shows_its_order or (labels.in_cells and _are_usual(labels)):
             ratings.add(name)
-        elif 2 <= len(labels.answers) <= MAX_POINTS and not _are_usual(labels):
+        elif 2 <= len(labels.answers) <= MAX_RATING_LEVELS and not _are_usual(labels):
             unclear[name] = frozenset(labels.answers.items())
     # In a text file a column shows only the labels that were chosen, so a part counts as the whole.
     uses = Counter(unclear.values())
@@ -164,7 +162,7 @@ def _needs_no_order(factor: Labels) -> bool:
     """Whether a factor's levels stand as R sorts them, or get their order from their words."""
     words = [word.casefold() for word in factor.words.values()]
     is_sorted = words == sorted(words) or all(word.isdecimal() for word in words)
-    return is_sorted or len(words) < 3 or len(words) > 2 * MAX_POINTS or _are_usual(factor)
+    return is_sorted or len(words) < 3 or len(words) > 2 * MAX_RATING_LEVELS or _are_usual(factor)
 
 
 def _are_usual(labels: Labels) -> bool:
@@ -208,6 +206,6 @@ def split_labels(name: str, cells: Cells, options: ReadOptions) -> tuple[Cells, 
 def _is_scale(labels: Labels) -> bool:
     """Few codes. Beside plain numbers, it is an end that has a label."""
     codes = {*labels.answers, *(code for code in labels.bare if abs(code) not in _REFUSALS)}
-    if not codes or max(codes) - min(codes) >= MAX_POINTS:
+    if not codes or max(codes) - min(codes) >= MAX_RATING_LEVELS:
         return bool(labels.non_answers) and not labels.answers
     return not labels.bare or not labels.answers or bool({min(codes), max(codes)} & {*labels.words})

@@ -1,7 +1,6 @@
 """From a partition that the user gave or named to the model that a run starts from."""
 
 import numpy as np
-from scipy.special import ndtri
 
 from gmcm_core.copula.mixture import Components
 from gmcm_core.fitting.families import FAMILIES
@@ -13,13 +12,8 @@ from gmcm_core.search.screening import factor_step
 _ADDED_VARIANCE = 0.1  # as if one row had it; or all of them, where they are too few for a shape
 
 
-def from_labels(u: np.ndarray, labels: np.ndarray, K: int) -> Components:
-    """The groups' moments on the normal scores. Rows labelled -1 are left out."""
-    return _moments(ndtri(u[labels >= 0]), labels[labels >= 0], K)
-
-
 def start_from(points: Points, labels: np.ndarray, K: int) -> Start:
-    """The same for labels of the first rows. Maps get the bends that suit the groups."""
+    """The groups' moments, for labels of the first rows. Maps get the bends that suit them."""
     labels = labels if points.summary is None else labels[: POLICY.sample_rows]
     points, members = points.first(len(labels)), labels == np.arange(K)[:, None]
     if (summary := points.summary) is None:

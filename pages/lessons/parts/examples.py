@@ -43,8 +43,3 @@ def random_start(values: np.ndarray, K: int, seed: int) -> np.ndarray:
 def fit(values: np.ndarray, K: int | Sequence[int], **settings: Any) -> GMCM:
     """Fit full covariances. Lessons show poor fits on purpose, so no warnings are issued."""
     return drain(GMCM(K, covariance_type="full", **settings).fit_steps(values))
-
-
-def evidence(model: GMCM) -> float:
-    """How far the model's BIC is below that of one cluster."""
-    return float(np.float64(model.solution_.one_group_bic) - model.solution_.bic)

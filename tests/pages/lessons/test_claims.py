@@ -7,10 +7,10 @@ import pytest
 from scipy import ndimage, stats
 
 from gmcm_core import copula_log_density
-from gmcm_core.analysis.agreement import adjusted_rand
 from gmcm_core.analysis.views import inside_outline
 from gmcm_core.fitting.methods import MAIN_METHODS
 from gmcm_core.idr.model import Signal
+from gmcm_core.judging.partitions import adjusted_rand
 from gmcm_core.plots import captions
 from pages.lessons import (
     algorithms,
