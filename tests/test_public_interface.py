@@ -4,8 +4,12 @@ import inspect
 import subprocess
 import sys
 
+import pytest
+
 import gmcm_core
 from gmcm_core.cli import gmcm
+from gmcm_core.estimators.stability import Stability
+from gmcm_core.fitting.driver import Step
 
 READING = (
     "sheet encoding delimiter decimal header skip_rows missing text_columns keep_codes transpose"
@@ -45,6 +49,21 @@ def test_the_exports_and_their_arguments():
     assert set(gmcm_core.__all__) == {*SIGNATURES, "FitWarning"}
     for name, arguments in SIGNATURES.items():
         assert list(inspect.signature(getattr(gmcm_core, name)).parameters) == arguments.split()
+
+
+@pytest.mark.parametrize(
+    ("kind", "names"),
+    [
+        (Step, ["run", "iteration", "seconds", "log_likelihood", "objective", "rows"]),
+        (Stability, ["clusters", "rows", "n_resamples"]),
+    ],
+)
+def test_results_that_gained_fields_still_work_as_the_released_tuples(kind, names):
+    values = list(range(len(names)))
+    result = kind(*values)
+    assert (list(result), len(result), result[-1]) == (values, len(names), values[-1])
+    assert result._asdict() == dict(zip(names, values, strict=True))
+    assert result._replace(rows=99).rows == 99
 
 
 def test_the_commands_and_their_flags():

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from gmcm_core.estimators.features import Features
 from gmcm_core.estimators.ranked_table import duplicate_pair
 from gmcm_core.estimators.uncertainty import Estimates, Uncertainty
 from gmcm_core.fitting.driver import Stopped, StopSignal
+from gmcm_core.fitting.records import ReleasedTuple
 from gmcm_core.search.workers import Workers
 
 # A resample of a longer table keeps this many rows. It is then, if anything, less stable.
@@ -23,7 +24,7 @@ Refit = Callable[[Features, Features, StopSignal | None], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
-class Stability:
+class Stability(ReleasedTuple):
     """What the refits of resampled rows say of a clustering.
 
     It unpacks as the tuple `(clusters, rows, n_resamples)`.
@@ -47,18 +48,14 @@ class Stability:
         among `levels_`, from 1. Both tables are None in workspaces that were saved without them.
     """
 
+    _fields = ("clusters", "rows", "n_resamples")
+
     clusters: np.ndarray
     rows: np.ndarray
     n_resamples: int
     n_failed: int = 0
     shares: pd.DataFrame | None = None
     medians: pd.DataFrame | None = None
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.clusters, self.rows, self.n_resamples))
-
-    def __getitem__(self, index: int | slice) -> Any:
-        return tuple(self)[index]
 
 
 class _Outcome(NamedTuple):

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from gmcm_core.fitting.methods import METHODS
 from gmcm_core.fitting.methods.exact import WarmState
 from gmcm_core.fitting.options import RunOptions
 from gmcm_core.fitting.problem import Parametrisation, Point, Problem
+from gmcm_core.fitting.records import ReleasedTuple
 
 S = TypeVar("S")
 T = TypeVar("T")
@@ -36,8 +37,11 @@ NOT_FINITE = (
 _MAX_FRAMES, _MAX_FRAME_NUMBERS = 128, 500_000  # of a path; the latter is 4 MB
 
 
-class Step(NamedTuple):
+@dataclass(frozen=True)
+class Step(ReleasedTuple):
     """One iteration of one of the runs that a fit is made of."""
+
+    _fields = ("run", *TRACE_COLUMNS, "rows")
 
     run: str
     iteration: int
