@@ -224,9 +224,10 @@ def test_the_weakest_signal_gets_no_calls():
     assert not reproducibility.compute(Signal(0.7, 0.5, 1.0, 0.0)).model.reproducible(0.3).any()
 
 
+@pytest.mark.parametrize("gaps", [0, 5])
 @pytest.mark.parametrize(("levels", "fooled"), [(3, True), (4, True), (30, False)])
-def test_coarse_ratings_fool_points_and_never_intervals(levels, fooled):
-    survey = ties.compute(levels, 5)
+def test_coarse_ratings_fool_points_and_never_intervals(levels, fooled, gaps):
+    survey = ties.compute(levels, gaps)
     assert ties.is_fooled(survey.points) == fooled
     assert not ties.is_fooled(survey.intervals)
 
