@@ -13,7 +13,6 @@ from gmcm_core.copula.intervals import Intervals, Ranks
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.copula.values import Values
 from gmcm_core.estimators.conclusion import unmeasured_warnings
-from gmcm_core.estimators.features import feature_labels
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.scoring import labels_of
 from gmcm_core.idr.estimator import Reproducibility
@@ -141,7 +140,7 @@ class Comparison:
 
 def _of_clusters(model: GMCM, numbers: np.ndarray) -> list[str]:
     """The model's warnings about single clusters, if those had these numbers."""
-    names = model.reduction_.names if model.reduction_ else feature_labels(model)
+    names = list(model.marginals_)  # of the fitted features: the kept columns, or components
     flaws = (flaw for flaw in model.solution_.flaws if flaw.kind != "coarse")
     unmeasured = [(numbers[k], j) for k, j in model.clustering_.unmeasured]
     return [

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gmcm_core.analysis.verdicts import count_rule
+from gmcm_core.analysis.verdicts import count_rule, family_rule
 from gmcm_core.analysis.views import View
 from gmcm_core.estimators.categories import unseen_warnings
 from gmcm_core.estimators.gmcm import GMCM
@@ -50,7 +50,6 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
         method += f" with the {'Taylor' if model.inverse == 'taylor' else 'grid'} inverse"
     if isinstance(model, Reproducibility):
         return idr_descriptions.settings(model, method)
-    chosen = ", chosen by ICL" if model.criterion == "icl" else ", chosen by BIC"
     clusters = str(fitted := model.mixture_.n_components)
     if not isinstance(model.n_components, int):
         clusters += f", chosen by {count_rule(model)}"
@@ -58,7 +57,7 @@ def settings(model: GMCM | Reproducibility) -> dict[str, str]:
         clusters += f", and merged by hand into {model.n_components_}"
     shape = FAMILIES[model.covariance_type_].description
     if model.candidates_["covariance_type"].nunique() > 1:
-        shape += chosen
+        shape += f", chosen by {family_rule(model)}"
     start = model.solution_.start
     if isinstance(model.init, str) and model.init == "auto":
         start += ", the best of several"

@@ -173,6 +173,13 @@ def count_rule(model: GMCM) -> str:
     return criterion_of(model).upper()
 
 
+def family_rule(model: GMCM) -> str:
+    """The rule by which a search chose among covariance families."""
+    if model.criterion == "auto" and model.solution_.n_components > 1:
+        return "a vote among the shapes that fit well"
+    return criterion_of(model).upper()
+
+
 def criterion_of(model: GMCM) -> str:
     """The column of `counts_` that its search went by."""
     return "icl" if model.criterion == "icl" else "bic"

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import chi2
+from sklearn.datasets import load_iris
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.preprocessing import scale
 
-from gmcm_core.analysis import doubts, summaries, verdicts
+from gmcm_core import GMCM
+from gmcm_core.analysis import descriptions, doubts, summaries, verdicts
 from gmcm_core.analysis.lookup import rows_named
 from gmcm_core.analysis.projection import Projection
 from gmcm_core.analysis.views import View
@@ -137,3 +139,12 @@ def test_labels_lose_no_whole_word_and_show_no_negative_zero():
     assert style.wrapped("meanSepal.Width", 6) == "mean<br>Sepal.<br>Width"
     cells = profiles.heat_map(np.array([[-0.001]]), ["a"], ["b"], "x", "y").data[0].z
     assert f"{cells[0][0]:.2f}" == "0.00"
+
+
+@pytest.mark.parametrize(
+    ("criterion", "rule"),
+    [("auto", "a vote among the shapes that fit well"), ("bic", "BIC"), ("icl", "ICL")],
+)
+def test_the_settings_name_the_rule_that_chose_the_shape(criterion, rule):
+    model = GMCM(3, criterion=criterion).fit(load_iris().data)
+    assert descriptions.settings(model)["Shape"].endswith(f", chosen by {rule}")

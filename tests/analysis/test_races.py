@@ -1,3 +1,5 @@
+from copy import copy
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -46,3 +48,19 @@ def test_a_warning_names_a_cluster_by_its_number_in_the_comparison():
 )
 def test_any_column_gives_a_start(column, labels):
     assert races.start_from_column(pd.Series(column), 2).tolist() == labels
+
+
+def test_a_renumbered_warning_names_a_column_that_the_selection_kept():
+    rng, labels = np.random.default_rng(0), np.repeat([0, 1, 2], [90, 70, 40])
+    table = pd.DataFrame(rng.normal(size=(200, 4)), columns=["noise", "a", "b", "skipped"])
+    table[["a", "b", "skipped"]] += 8 * np.array([[0, 0, 0], [1, 0, 1], [0, 1, 0]])[labels]
+    table.loc[labels == 2, "skipped"] = np.nan
+    selected = GMCM(3, marginals="auto", select_features=True).fit(table)
+    assert selected.selected_features_ == ["a", "b", "skipped"]
+    other = GMCM(3, marginals="auto").fit(table[["a", "b"]])
+    reference = copy(other)
+    reference.labels_ = 2 - labels
+    compared = Comparison.of({"selected": selected, "other": other}, reference)
+    entry = next(entry for entry in compared.entries if entry.name == "selected")
+    [warning] = compared.own_warnings(entry)
+    assert warning.startswith("Cluster 1 has next to no values of “skipped”")
