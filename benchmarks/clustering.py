@@ -7,7 +7,7 @@ exp(2z) of the continuous tables. "cold" chooses it on five small tables in a ne
 
 Times are processor seconds, compared on the small tables. There mclust is run, and so is a release
 if --release names its source. Elsewhere they can take minutes, so their ARI is the one recorded
-in the folder's labelled-figures.csv. Rivals get each column's median in place of a gap, and a
+in the folder's labelled-figures.csv. Peers get each column's median in place of a gap, and a
 failure counts as an ARI of 0.
 """
 
@@ -35,7 +35,7 @@ from gmcm_core.copula import compiling
 from gmcm_core.fitting.driver import drain
 
 SMALL = 1000, 13  # rows and columns
-PATIENCE = 40  # seconds that a rival gets on a small table; its time then counts as no more
+PATIENCE = 40  # seconds that a peer gets on a small table; its time then counts as no more
 COLD_TABLES = "iris", "diabetes", "banknote", "seeds", "wine"  # of five different widths
 MCLUST = """
 seconds <- system.time(fit <- Mclust(x, G = {counts}, verbose = FALSE))

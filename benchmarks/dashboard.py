@@ -16,7 +16,7 @@ from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.browser import Visitor, dashboard, launch
 from benchmarks.markdown import print_header, print_row
-from gmcm_core.analysis.paper_simulation import gmcm_dataset
+from gmcm_core.simulation.paper import gmcm_dataset
 
 FIRST_POINT = (
     "() => /[1-9][\\d,]* iterations so far|The fit converged/.test(document.body.innerText)"

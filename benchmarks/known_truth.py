@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmcm_core.analysis.simulation import replicates
 from gmcm_core.copula.ranks import scaled_ranks
 from gmcm_core.fitting.driver import drain
 from gmcm_core.idr.estimator import Reproducibility
@@ -13,6 +12,7 @@ from gmcm_core.idr.judgement import SharedBias
 from gmcm_core.idr.misfit import Misfit
 from gmcm_core.idr.model import Signal
 from gmcm_core.idr.rates import USUAL_THRESHOLD, Rates
+from gmcm_core.simulation.tables import replicates
 
 Form = Callable[[np.ndarray, np.ndarray, np.random.Generator], np.ndarray]
 

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.markdown import print_header, print_row
-from gmcm_core.analysis.simulation import replicates
+from gmcm_core.simulation.tables import replicates
 
 SIGNAL = (0.65, 2.2, 1.1, 0.8)
 SHARED = 0.8  # of each file's peaks, those that the other has too

@@ -11,9 +11,9 @@ from sklearn.metrics import adjusted_rand_score
 
 from benchmarks.markdown import print_header, print_row
 from gmcm_core import GMCM, FitWarning, scaled_ranks
-from gmcm_core.analysis.simulation import wide_clusters
 from gmcm_core.measurement.width import COMPONENTS
 from gmcm_core.runtime import prepare_process
+from gmcm_core.simulation.tables import wide_clusters
 
 SIGNALS = {
     "Strong in 5% of columns": (0.05, 1.5, 0),
@@ -34,7 +34,7 @@ def tables() -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
     yield "48 tumours, 30 measures", cells[::12], diagnoses[::12]
 
 
-def rivals(values: np.ndarray) -> list[np.ndarray]:
+def other_reductions(values: np.ndarray) -> list[np.ndarray]:
     scores = ndtri(scaled_ranks(values))
     left, sizes, _ = np.linalg.svd(scores - scores.mean(axis=0), full_matrices=False)
     plain = (left * sizes)[:, :COMPONENTS]
@@ -53,7 +53,7 @@ def main() -> None:
     for name, values, truth in tables():
         K = len(set(truth))
         models = [GMCM(K, reduce=COMPONENTS).fit(values)]
-        models += [GMCM(K, ties="average").fit(rival) for rival in rivals(values)]
+        models += [GMCM(K, ties="average").fit(other) for other in other_reductions(values)]
         results.append([adjusted_rand_score(truth, model.labels_) for model in models])
         print_row(name, *(f"{index:z.2f}" for index in results[-1]))
     print_row("Mean", *(f"{index:z.2f}" for index in np.mean(results, axis=0)))

@@ -89,7 +89,7 @@ def _labelled(values: np.ndarray, labels: np.ndarray, names: str) -> pd.DataFram
 
 
 def _skewed() -> pd.DataFrame:
-    from gmcm_core.analysis.simulation import THREE_CLUSTERS
+    from gmcm_core.simulation.tables import THREE_CLUSTERS
 
     latent, labels = THREE_CLUSTERS.sample(900, 0)
     return _labelled(
@@ -98,19 +98,19 @@ def _skewed() -> pd.DataFrame:
 
 
 def _paper_mixture() -> pd.DataFrame:
-    from gmcm_core.analysis.paper_simulation import gmcm_dataset
+    from gmcm_core.simulation.paper import gmcm_dataset
 
     return _labelled(*gmcm_dataset(1000, 3, 3, 0), "x y z")
 
 
 def _paper_non_gaussian() -> pd.DataFrame:
-    from gmcm_core.analysis.paper_simulation import non_gaussian_dataset
+    from gmcm_core.simulation.paper import non_gaussian_dataset
 
     return _labelled(*non_gaussian_dataset(1000), "x y")
 
 
 def _questionnaire() -> pd.DataFrame:
-    from gmcm_core.analysis.simulation import questionnaire
+    from gmcm_core.simulation.tables import questionnaire
 
     return questionnaire()
 
@@ -118,7 +118,7 @@ def _questionnaire() -> pd.DataFrame:
 def _replicates() -> pd.DataFrame:
     from scipy.special import ndtr
 
-    from gmcm_core.analysis.simulation import replicates
+    from gmcm_core.simulation.tables import replicates
 
     scores, truth = replicates(4000, 2, (0.7, 2.5, 1.0, 0.8))
     frame = pd.DataFrame(ndtr(-scores), columns=["p_first", "p_second"])

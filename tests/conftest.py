@@ -185,7 +185,7 @@ def worded(project):
 
     table = replace(project.table, warnings=("Mind.",), descriptions={"petal_width": "In cm"})
     project.dataset = replace(project.dataset, table=table, overrides={"missing": ["?"]})
-    project.shown.notes.names = ("a", "b", "c")
+    project.shown.additions.names = ("a", "b", "c")
     project.shown.model.warnings_.append("Mind.")
     return project
 

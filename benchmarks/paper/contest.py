@@ -101,9 +101,9 @@ def _contest(
     judge: Callable[[Model], Record],
     as_start: Callable[[Model], object],
 ) -> list[Record]:
-    """A rival that ends above the exact method is followed up in two ways.
+    """A published method that ends above the exact method is followed up in two ways.
 
-    The exact method goes on from the rival's end ("continued"), which shows whether that is on
+    The exact method goes on from that method's end ("continued"), which shows whether that is on
     another hill; and it runs from its own several starts ("searched").
     """
     models = {method: fit(method, start) for method in MAIN_METHODS}

@@ -9,7 +9,7 @@ from benchmarks.paper import published
 from benchmarks.paper.results import KEY
 from gmcm_core.fitting.methods import MAIN_METHODS
 
-RIVALS = ["ad-gmcm", "pem"]
+PUBLISHED_METHODS = ["ad-gmcm", "pem"]
 STUDIES = {
     "recovery": "Parameter recovery",
     "gmcm": "GMCM data",
@@ -34,9 +34,9 @@ def report(records: pd.DataFrame) -> str:
 
 
 def leads(records: pd.DataFrame) -> pd.Series:
-    """For each data set, the exact method's log-likelihood less that of the better rival."""
+    """For each data set, the exact method's log-likelihood less the better of the others'."""
     log_likelihoods = records.pivot(index=KEY, columns="method", values="log_likelihood")
-    return log_likelihoods["exact"] - log_likelihoods[RIVALS].max(axis=1)
+    return log_likelihoods["exact"] - log_likelihoods[PUBLISHED_METHODS].max(axis=1)
 
 
 def _studies(records: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -52,7 +52,10 @@ def _standings(records: pd.DataFrame) -> Iterator[Row]:
             rows.pivot(index=KEY, columns="method", values="log_likelihood"),
             leads(rows),
         )
-        margins = [lead, *(log_likelihoods["exact"] - log_likelihoods[rival] for rival in RIVALS)]
+        margins = [
+            lead,
+            *(log_likelihoods["exact"] - log_likelihoods[method] for method in PUBLISHED_METHODS),
+        ]
         shares = [f"{(m >= -TIE).sum()} ({(m >= -TIE).mean():.1%})" for m in margins]
         yield title, len(lead), *shares, f"{lead.median():.2f}"
 
@@ -106,7 +109,7 @@ def _averages(records: pd.DataFrame) -> Iterator[Row]:
         theirs, cells = published.AVERAGES[setting], []
         for measure, digits in (("log_likelihood", 1), ("ari", 2)):
             means = rows.groupby("method")[measure].mean()
-            printed = dict(zip(RIVALS, getattr(theirs, measure), strict=True))
+            printed = dict(zip(PUBLISHED_METHODS, getattr(theirs, measure), strict=True))
             cells += [
                 _beside(means[method], digits, printed.get(method)) for method in MAIN_METHODS
             ]
@@ -131,7 +134,9 @@ def _cleveland(records: pd.DataFrame) -> Iterator[Row]:
 def _genes(records: pd.DataFrame) -> Iterator[Row]:
     yield "Start", "Method", "Log-likelihood", "Iterations", "Estimate", "IDR < 0.05", "idr < 0.5"
     for row in records.itertuples():
-        printed = dict(zip(RIVALS, published.GENE_LOG_LIKELIHOODS[row.setting], strict=True))
+        printed = dict(
+            zip(PUBLISHED_METHODS, published.GENE_LOG_LIKELIHOODS[row.setting], strict=True)
+        )
         yield (
             row.setting,
             MAIN_METHODS[row.method],

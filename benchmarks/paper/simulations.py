@@ -10,9 +10,9 @@ from sklearn.metrics import adjusted_rand_score
 
 from benchmarks.paper.contest import Budget, Record, cluster_contest, signal_contest
 from gmcm_core import GMCM, Reproducibility
-from gmcm_core.analysis import paper_simulation
-from gmcm_core.analysis.simulation import replicates
 from gmcm_core.copula.density import posterior
+from gmcm_core.simulation import paper
+from gmcm_core.simulation.tables import replicates
 
 # The paper gives no sample sizes. These put the log-likelihoods on the scale of its tables.
 ROWS, NON_GAUSSIAN_ROWS = 100, 300
@@ -37,7 +37,7 @@ def simulated_trials(budget: Budget) -> Iterator[Trial]:
             yield Trial("recovery", name, i, partial(_recovery, distance, i, budget))
         for K, p in product(budget.sizes, repeat=2):
             yield Trial("gmcm", f"K = {K}, p = {p}", i, partial(_gmcm, K, p, i, budget))
-        for setting in paper_simulation.NON_GAUSSIAN_SETTINGS:
+        for setting in paper.NON_GAUSSIAN_SETTINGS:
             run = partial(_non_gaussian, setting, i, budget)
             yield Trial("non-gaussian", f"Set {setting}", i, run)
         for name, start in SIGNAL_STARTS.items():
@@ -49,7 +49,7 @@ def agreement_with(truth: np.ndarray) -> Callable[[GMCM], Record]:
 
 
 def _recovery(distance: float, replicate: int, budget: Budget) -> list[Record]:
-    truth = paper_simulation.two_components(distance, CORRELATIONS)
+    truth = paper.two_components(distance, CORRELATIONS)
     values, _ = truth.sample(ROWS, np.random.default_rng([0, int(distance), replicate]))
 
     def errors(model: GMCM) -> Record:
@@ -63,13 +63,13 @@ def _recovery(distance: float, replicate: int, budget: Budget) -> list[Record]:
 
 def _gmcm(K: int, p: int, replicate: int, budget: Budget) -> list[Record]:
     seed = np.random.default_rng([1, K, p, replicate])
-    values, truth = paper_simulation.gmcm_dataset(ROWS, p, K, seed)
+    values, truth = paper.gmcm_dataset(ROWS, p, K, seed)
     return cluster_contest(values, K, budget, agreement_with(truth))
 
 
 def _non_gaussian(setting: int, replicate: int, budget: Budget) -> list[Record]:
     seed = np.random.default_rng([2, setting, replicate])
-    values, truth = paper_simulation.non_gaussian_dataset(NON_GAUSSIAN_ROWS, setting, seed)
+    values, truth = paper.non_gaussian_dataset(NON_GAUSSIAN_ROWS, setting, seed)
     return cluster_contest(values, 3, budget, agreement_with(truth))
 
 

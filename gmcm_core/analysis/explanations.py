@@ -7,7 +7,7 @@ import pandas as pd
 
 from gmcm_core.analysis.rules import Rule, find_rule
 from gmcm_core.analysis.views import Columns, sample_rows
-from gmcm_core.measurement.weights import medians, of_rows, quantiles
+from gmcm_core.measurement.weights import cliffs_deltas, medians, of_rows, quantiles
 
 MEASURED_SHARE = 0.05  # of a group; fewer values say nothing of it, and may be strays
 
@@ -77,9 +77,8 @@ def _sample(rows: np.ndarray, limit: int, weights: np.ndarray | None) -> np.ndar
 def _scores(own: np.ndarray, rest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each column, Cliff's delta, and how well the group's usual range picks it out."""
     n, m = (np.isfinite(values).sum(axis=0) for values in (own, rest))
-    rank_sum = pd.DataFrame(np.vstack([own, rest])).rank().iloc[: len(own)].sum().to_numpy()
-    pairs = np.maximum(n * m, 1)
-    contrasts = (2 * rank_sum - n * (n + 1)) / pairs - 1
+    is_own = np.arange(len(own) + len(rest)) < len(own)
+    contrasts = cliffs_deltas(np.vstack([own, rest]), is_own[None])[0]
     low, high = _usual_range(own)
     below, above = (beyond.sum(axis=0) / np.maximum(m, 1) for beyond in (rest < low, rest > high))
     left_out = ((own < low) | (own > high)).sum(axis=0) / np.maximum(n, 1)

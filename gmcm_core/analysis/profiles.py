@@ -12,7 +12,7 @@ from gmcm_core.analysis.explanations import MEASURED_SHARE, Explanation, explain
 from gmcm_core.analysis.rules import Rule
 from gmcm_core.analysis.views import Columns, View, cluster_titles, sample_rows
 from gmcm_core.columns.scales import Scale
-from gmcm_core.measurement.weights import midranks, of_rows, quantiles
+from gmcm_core.measurement.weights import cliffs_deltas, of_rows, quantiles
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
@@ -28,9 +28,7 @@ class Profiles:
     contrasts: np.ndarray  # (K, p): Cliff's delta against all other rows, from -1 to 1
     correlations: np.ndarray  # (K, p, p), on the latent scale
     scales: list[Scale]
-    answers: dict[
-        int, np.ndarray
-    ]  # for each rated feature, the weight by cluster and level, (K, L)
+    answers: dict[int, np.ndarray]  # by rated feature: the weight by cluster and level, (K, L)
     names: Sequence[str] = ()  # of the clusters, as in the view
     components: "Profiles | None" = None  # of a reduced fit; `correlations` are then theirs
     explanations: Sequence[Explanation] = ()  # one for each cluster
@@ -62,12 +60,8 @@ class Profiles:
         spreads = [
             quantiles(columns.values[own], QUANTILES, of_rows(weights, own)) for own in members
         ]
-        # The Mann-Whitney statistic, from each cluster's mean rank.
-        present = ~np.isnan(columns.values) * (1.0 if weights is None else weights[:, None])
-        counts, total = members @ present, present.sum(axis=0)
-        rank_sums = members @ (np.nan_to_num(midranks(order, weights)) * present)
-        pairs = counts * (total - counts)
-        contrasts = (2 * rank_sums - counts * total) / np.where(pairs > 0, pairs, np.inf)
+        gaps = np.isnan(columns.values)
+        contrasts = cliffs_deltas(np.where(gaps, np.nan, order), members, weights)
         answers = {
             j: _answers(columns.values[:, j], list(scale.levels), view.labels, K, weights)
             for j, scale in enumerate(columns.scales)
@@ -76,6 +70,7 @@ class Profiles:
         for j in answers:
             if columns.scales[j].nominal:
                 contrasts[:, j] = _differences(answers[j])
+        counts = members @ (~gaps * (1.0 if weights is None else weights[:, None]))
         contrasts[counts < MEASURED_SHARE * view.totals[:, None]] = 0
         return cls(
             columns.names,

@@ -11,7 +11,7 @@ from gmcm_core.analysis.comparison import Comparison
 from gmcm_core.analysis.views import inside_outline
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step, Stopped
-from gmcm_core.fitting.methods import RIVALS
+from gmcm_core.fitting.methods import DISCUSSED_METHODS
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -65,7 +65,9 @@ def of_methods(n_components: int, init: Any = "kmeans", **settings: Any) -> dict
     settings["marginals"] = "ranks"
     if settings.get("ties", "auto") in ("auto", "interval"):
         settings["ties"] = "average"
-    return {name: GMCM(n_components, **settings | rival) for name, rival in RIVALS.items()}
+    return {
+        name: GMCM(n_components, **settings | method) for name, method in DISCUSSED_METHODS.items()
+    }
 
 
 def run(models: Mapping[str, GMCM], X: Any) -> Comparison:

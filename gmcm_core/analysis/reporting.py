@@ -232,7 +232,7 @@ def _choice_sentences(model: GMCM) -> list[str]:
         chosen = f"Solutions with {span} clusters were compared, and that with {K} was chosen {by}."
     shape = f"The covariance structure was “{FAMILIES[model.covariance_type_].description}”"
     if (families := model.candidates_["covariance_type"].nunique()) > 1:
-        shape += f", the best of {families} that were tried"
+        shape += f", chosen from {families} by {verdicts.family_rule(model)}"
     sentences = [chosen, f"{shape}." if K > 1 else ""]
     if model.n_components_ < K:
         sentences.append(

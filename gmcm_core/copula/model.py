@@ -23,8 +23,8 @@ from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.mixture import Components, check_shapes
 from gmcm_core.copula.quantile import (
     LOG_SQRT_2PI,
+    CdfTable,
     Marginals,
-    Table,
     log_sum_exp,
     marginal_log_density,
     quantile,
@@ -122,7 +122,7 @@ def latent_log_terms(latent: Array, model: Model) -> Array:
     return joint_log_terms(latent, model) - marginal
 
 
-def log_terms(u: Array, model: Model, table: Table) -> Array:
+def log_terms(u: Array, model: Model, table: CdfTable) -> Array:
     """The same at scaled ranks (p, n). Their shares are the responsibilities."""
     return latent_log_terms(quantile(u, model.marginals, table), model)
 

@@ -48,7 +48,7 @@ class PanelLikelihood:
     def __init__(self, u: np.ndarray, check: Checkpoint) -> None:
         (n, p), self._check = u.shape, check
         self._n_rows = n
-        size = round(np.sqrt(n))  # longer panels need fewer nodes, but make the rough ones dearer
+        size = round(np.sqrt(n))  # longer panels need fewer nodes, but cost more where they fail
         self._order, self._places = np.empty((2, p, n), dtype=np.intp)
         ordered = np.empty((p, n + -n % size))
         for j in range(p):
@@ -67,9 +67,9 @@ class PanelLikelihood:
     def at(self, model: Model) -> Evaluation:
         n, p, check = self._n_rows, len(self._u), self._check
         at_nodes = self._solve(self._nodes, model.marginals)
-        rough = np.arange(p)[:, None], _roughest(at_nodes, model.marginals)
+        by_cell = np.arange(p)[:, None], _unconverged(at_nodes, model.marginals)
         ordered = self._interpolate(at_nodes)
-        ordered[rough] = in_rough = self._solve(self._u[rough], model.marginals)
+        ordered[by_cell] = at_cells = self._solve(self._u[by_cell], model.marginals)
         latent = np.empty((p, n))
         self._permute(ordered.reshape(p, -1), self._places, latent)
 
@@ -81,14 +81,14 @@ class PanelLikelihood:
         slopes[:, n:] = 0
         self._permute(rows[2:], self._order, slopes[:, :n])
         node_counts, node_slopes = self._counts.copy(), self._onto_nodes(ordered)
-        node_counts[rough] = node_slopes[rough] = 0
+        node_counts[by_cell] = node_slopes[by_cell] = 0
         points = (
             np.hstack([of_nodes.reshape(p, -1), of_cells.reshape(p, -1)])
             for of_nodes, of_cells in (
-                (self._nodes, self._u[rough]),
-                (at_nodes, in_rough),
-                (node_counts, self._filled[rough[1]]),
-                (node_slopes, ordered[rough]),
+                (self._nodes, self._u[by_cell]),
+                (at_nodes, at_cells),
+                (node_counts, self._filled[by_cell[1]]),
+                (node_slopes, ordered[by_cell]),
             )
         )
         (marginal, rest), _ = over_chunks(rank_term, model.marginals, chunks_of(*points), check)
@@ -137,13 +137,13 @@ class PanelLikelihood:
             values.take(index, out=out, mode="clip")  # the default mode would copy `out`
 
 
-def _roughest(at_nodes: np.ndarray, marginals: Marginals) -> np.ndarray:
+def _unconverged(at_nodes: np.ndarray, marginals: Marginals) -> np.ndarray:
     """The panels to solve cell by cell: in each column, as many as the worst column needs."""
     rises, scales = at_nodes - at_nodes[..., :1], np.asarray(marginals.scales).min(axis=0)
     # A panel that spans a gap is judged by the clusters' scale, and a flat one by rounding.
     allowed = _TOLERANCE * np.clip(rises[..., -1], 1e-6 * scales, 0.1 * scales)
-    roughness = np.abs(rises @ _TO_LAST_TERMS.T).sum(axis=2) / allowed
-    return np.argsort(-roughness, axis=1)[:, : (roughness > 1).sum(axis=1).max(initial=1)]
+    error = np.abs(rises @ _TO_LAST_TERMS.T).sum(axis=2) / allowed
+    return np.argsort(-error, axis=1)[:, : (error > 1).sum(axis=1).max(initial=1)]
 
 
 @kernel

@@ -34,7 +34,7 @@ class Marginals(NamedTuple):
         return cls(weights[:, None, None], means[:, :, None], scales[:, :, None])
 
 
-class Table(NamedTuple):
+class CdfTable(NamedTuple):
     """Values of Ψ, from which the root finder starts."""
 
     knots: Array  # (p, knots), increasing
@@ -58,7 +58,7 @@ def marginal_log_density(latent: Array, marginals: Marginals) -> Array:
     return log_sum_exp(jnp.log(marginals.weights / marginals.scales) - t * t / 2) - LOG_SQRT_2PI
 
 
-def quantile(u: Array, marginals: Marginals, table: Table) -> Array:
+def quantile(u: Array, marginals: Marginals, table: CdfTable) -> Array:
     """y = Ψⱼ⁻¹(u) for every cell, differentiable any number of times in u and the mixture."""
     return as_quantile(_solve(*lax.stop_gradient((u, marginals, table))), u, marginals)
 
@@ -95,7 +95,7 @@ def _excess(latent: Array, u: Array, marginals: Marginals) -> Array:
     return rest + jnp.where(passed, -tails, tails).sum(axis=0)
 
 
-def tabulate(marginals: Marginals, coarse: bool = False) -> Table:
+def tabulate(marginals: Marginals, coarse: bool = False) -> CdfTable:
     """Knots around every component, so that none is stepped over, and the logit of Ψ there."""
     weights, means, scales = lax.stop_gradient(marginals)
     knots = (means + scales * (_FEW_KNOTS if coarse else _KNOTS).astype(means.dtype)).swapaxes(0, 1)
@@ -104,10 +104,10 @@ def tabulate(marginals: Marginals, coarse: bool = False) -> Table:
     tail = normal_cdf(-jnp.abs(t))
     below = (weights * jnp.where(t < 0, tail, 1 - tail)).sum(axis=0)
     above = (weights * jnp.where(t < 0, 1 - tail, tail)).sum(axis=0)
-    return Table(knots, jnp.log(below + tiny) - jnp.log(above + tiny))
+    return CdfTable(knots, jnp.log(below + tiny) - jnp.log(above + tiny))
 
 
-def _bracket(u: Array, table: Table) -> tuple[Array, Array, Array]:
+def _bracket(u: Array, table: CdfTable) -> tuple[Array, Array, Array]:
     """A first guess by linear interpolation in the table, and the knots on either side."""
     (knots, logits), target = table, jnp.log(u / (1 - u))
     right = jnp.clip(jax.vmap(jnp.searchsorted)(logits, target), 1, knots.shape[1] - 1)
@@ -120,7 +120,7 @@ def _bracket(u: Array, table: Table) -> tuple[Array, Array, Array]:
     return low + jnp.clip(share, 0, 1) * (high - low), low, high
 
 
-def _solve(u: Array, marginals: Marginals, table: Table) -> Array:
+def _solve(u: Array, marginals: Marginals, table: CdfTable) -> Array:
     """Halley's method (Newton's, with curvature), which falls back on bisection."""
     precision = jnp.finfo(u.dtype)
     # A step leaves an error of about its cube, so one this short is the last that is needed.

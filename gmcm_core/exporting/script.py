@@ -49,14 +49,16 @@ def clustering_script(dataset: Dataset, run: NamedRun[GMCM]) -> str:
     part, notes = "", ""
     if run.part is not None:
         part = f"part = {_rows(run.part)}\ntable = table.iloc[part]\n\n"
-    if run.notes.names:
-        names = {k: name for k, name in enumerate(run.notes.names, 1) if name}
+    if run.additions.names:
+        names = {k: name for k, name in enumerate(run.additions.names, 1) if name}
         notes += f'names = {names!r}\nnamed = [names.get(k, "") for k in clusters]\n'
-    if run.notes.hidden:
-        notes += f"hidden = {_rows(np.array(run.notes.hidden))}\nshown = table.drop(index=hidden)\n"
-    if run.notes.stability:
-        notes += f"stability = model.stability(table[columns], {run.notes.n_resamples})\n"
-    numpy = "import numpy as np\n\n" if part or run.notes.hidden else ""
+    if run.additions.hidden:
+        notes += (
+            f"hidden = {_rows(np.array(run.additions.hidden))}\nshown = table.drop(index=hidden)\n"
+        )
+    if run.additions.stability:
+        notes += f"stability = model.stability(table[columns], {run.additions.n_resamples})\n"
+    numpy = "import numpy as np\n\n" if part or run.additions.hidden else ""
     return (
         f"{numpy}{_opening(imports, dataset, offered)}{ordering}{part}"
         f"model = {_call('GMCM', arguments)}.fit(table[columns]{weights})\n{switch}"

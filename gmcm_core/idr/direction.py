@@ -9,20 +9,20 @@ _MAX_MEDIAN_P = 0.6  # pure noise has a median p-value of 0.5, and signal only l
 _STATISTIC = re.compile(r"(?<![a-z])[tz]([\W_]?(stat|score|value)|(?![a-z]))", re.IGNORECASE)
 
 
-class Guess(NamedTuple):
+class Direction(NamedTuple):
     evidence: str  # for `Reproducibility`
     reason: str  # empty if nothing speaks for it
 
 
-def guess_direction(scores: pd.DataFrame, peaks: bool = False) -> Guess:
+def guess_direction(scores: pd.DataFrame, peaks: bool = False) -> Direction:
     """`peaks` says that the columns hold a measure of peaks, which is strong when it is high."""
     if peaks:
-        return Guess("high", "These are the scores of peaks")
+        return Direction("high", "These are the scores of peaks")
     if all(looks_like_p_values(column) for _, column in scores.items()):
-        return Guess("low", "These columns look like p-values")
+        return Direction("low", "These columns look like p-values")
     if all(_STATISTIC.search(str(name)) and column.min() < 0 for name, column in scores.items()):
-        return Guess("absolute", "These columns look like t or z statistics")
-    return Guess("high", "")
+        return Direction("absolute", "These columns look like t or z statistics")
+    return Direction("high", "")
 
 
 def looks_like_p_values(series: pd.Series) -> bool:

@@ -64,7 +64,7 @@ def _race(
         climb = Climb("sample", replace(table, u=u[:size]), options)
     stages = [Stage(everyone, replace(climb, until=POLICY.trial_steps))] if len(starts) > 1 else []
     if options.method == "exact":
-        stages.append(Stage(_highest, replace(climb, tolerance=POLICY.rough_tolerance)))
+        stages.append(Stage(_highest, replace(climb, tolerance=POLICY.pause_tolerance)))
     entrants = yield from race(entrants, stages, workers)
     if not any(entrant.result for entrant in entrants):
         check()

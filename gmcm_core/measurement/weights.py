@@ -102,5 +102,20 @@ def midranks(values: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
     return ranks
 
 
+def cliffs_deltas(
+    values: np.ndarray, members: np.ndarray, weights: np.ndarray | None = None
+) -> np.ndarray:
+    """Cliff's delta of each group against all other rows, (K, p), or 0 if a side has no value.
+
+    It is P(member higher) - P(member lower) over pairs of rows, found from the Mann-Whitney
+    statistic. `values` (n, p) may have gaps, and `members` (K, n) marks each group's rows.
+    """
+    present = ~np.isnan(values) * (1.0 if weights is None else weights[:, None])
+    counts, total = members @ present, present.sum(axis=0)
+    rank_sums = members @ (np.nan_to_num(midranks(values, weights)) * present)
+    pairs = counts * (total - counts)
+    return (2 * rank_sums - counts * total) / np.where(pairs > 0, pairs, np.inf)
+
+
 def of_rows(weights: np.ndarray | None, rows: np.ndarray) -> np.ndarray | None:
     return None if weights is None else weights[rows]

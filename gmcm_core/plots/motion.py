@@ -132,9 +132,9 @@ def latent_space(
 
 
 def _round_numbers(low: float, high: float, least_step: float) -> np.ndarray:
-    rough = (high - low) / _TICKS
-    steps = 10.0 ** np.floor(np.log10(rough)) * np.array([1, 2, 5, 10])
-    step = max(steps[np.abs(np.log(steps / rough)).argmin()], least_step)
+    ideal = (high - low) / _TICKS
+    steps = 10.0 ** np.floor(np.log10(ideal)) * np.array([1, 2, 5, 10])
+    step = max(steps[np.abs(np.log(steps / ideal)).argmin()], least_step)
     return step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
 
 

@@ -28,10 +28,10 @@ def ticks(scale: Scale, low: float, high: float) -> dict[float, str]:
         return _decades(scale.cofactor, low, high)
     if not scale.is_duration or not high - low > 2:
         return {}
-    rough = (high - low) / _TICKS
+    ideal = (high - low) / _TICKS
     hours = np.outer(10.0 ** np.arange(8), [2, 5, 10]).ravel()
     steps = np.concatenate([_ROUND_SECONDS, 3600 * _ROUND_HOURS, 3600 * hours[hours > 24]])
-    step = steps[min(int(steps.searchsorted(rough)), len(steps) - 1)]
+    step = steps[min(int(steps.searchsorted(ideal)), len(steps) - 1)]
     marks = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
     return {mark: as_duration(mark) for mark in marks.tolist()}
 

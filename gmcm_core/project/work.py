@@ -41,7 +41,7 @@ class Dataset:
 
 
 @dataclass(eq=False)
-class Notes:
+class Additions:
     """What is added to a clustering after its fit."""
 
     stability: "Stability | None" = None
@@ -63,7 +63,7 @@ class NamedRun(Generic[Model]):
     start_column: str | None = None  # the known groups, if the run started from them
     searched: str | list[int] | None = None  # the search's `n_components`, if K was then switched
     origin: str | None = None  # the name of the run that this one was made from
-    notes: Notes = field(default_factory=Notes)
+    additions: Additions = field(default_factory=Additions)
     part: np.ndarray | None = None  # the rows that were fitted, in order, if not the whole table
     table_rows: int = 0  # how many the whole table has; needed only for a part
     weights: str | None = None  # the column that weighted the rows
@@ -85,16 +85,18 @@ class NamedRun(Generic[Model]):
         heirs = np.empty(self.model.n_components_, dtype=int)
         heirs[self.model.cluster_of_component_] = model.cluster_of_component_
         names = tuple(
-            " + ".join(name for k, name in enumerate(self.notes.names) if name and heirs[k] == new)
-            for new in range(model.n_components_ if self.notes.names else 0)
+            " + ".join(
+                name for k, name in enumerate(self.additions.names) if name and heirs[k] == new
+            )
+            for new in range(model.n_components_ if self.additions.names else 0)
         )
-        notes = Notes(names=names, hidden=self.notes.hidden)
-        return replace(self, model=model, notes=notes, before=self, merged=tuple(clusters))
+        additions = Additions(names=names, hidden=self.additions.hidden)
+        return replace(self, model=model, additions=additions, before=self, merged=tuple(clusters))
 
     @property
     def stability(self) -> "Stability | None":
         """With a share for each row of the whole table."""
-        if (found := self.notes.stability) is None or self.part is None:
+        if (found := self.additions.stability) is None or self.part is None:
             return found
         rows = np.full(self.table_rows, np.nan)
         rows[self.part] = found.rows
@@ -320,10 +322,10 @@ class Project:
             name = base
         elif not self.run_named(name):
             model = run.model.with_n_components(K, self.fitted_table(run))
-            searched, notes = run.settings["n_components"], Notes()
+            searched, additions = run.settings["n_components"], Additions()
             fitted = run.history[0]
             new = replace(
-                fitted, name=name, model=model, searched=searched, origin=base, notes=notes
+                fitted, name=name, model=model, searched=searched, origin=base, additions=additions
             )
             self.runs = (*self.runs, new)
         self.settings["shown"] = name
@@ -333,7 +335,7 @@ class Project:
 
     def undo_merger(self, run: "NamedRun[GMCM]") -> None:
         if run.before:
-            run.before.notes.hidden = run.notes.hidden
+            run.before.additions.hidden = run.additions.hidden
             self._exchange(
                 run, replace(run.before, name=run.name, kind=run.kind, origin=run.origin)
             )

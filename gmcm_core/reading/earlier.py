@@ -11,7 +11,7 @@ from gmcm_core.reading.formats.cytometry import FCS
 from gmcm_core.reading.notes import Notes
 from gmcm_core.reading.sources import unpack
 from gmcm_core.reading.table import Table, TableError
-from gmcm_core.reading.values.numbers import rough_values
+from gmcm_core.reading.values.numbers import to_floats_or_nan
 
 
 def with_provenance(table: Table, source: bytes) -> Table:
@@ -20,7 +20,7 @@ def with_provenance(table: Table, source: bytes) -> Table:
     with suppress(TableError):
         is_fcs = bool(FCS.match(unpack(source, Notes())[0]))
     options = table.options
-    marked = rough_values(pa.array(options.missing, pa.large_string()), options.decimal or ".")
+    marked = to_floats_or_nan(pa.array(options.missing, pa.large_string()), options.decimal or ".")
     Provenance(
         {name: tuple(codes) for name, codes in table.codes.items()},
         options.missing,

@@ -187,7 +187,7 @@ class Grid:
 
 
 @dataclass(frozen=True, eq=False)
-class Columns(Mapping[str, Cells]):
+class GridColumns(Mapping[str, Cells]):
     """Some rows of a grid by column name. A column is cut out only when it is asked for."""
 
     grid: Grid
@@ -197,7 +197,7 @@ class Columns(Mapping[str, Cells]):
     def __getitem__(self, name: str) -> Cells:
         return self.grid.column(self.rows, self.positions[name])
 
-    def sample(self) -> "Columns":
+    def sample(self) -> "GridColumns":
         """The same columns in rows at even steps."""
         return replace(self, rows=self.rows[:: len(self.rows) // _SAMPLED_CELLS + 1])
 

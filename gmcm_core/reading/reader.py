@@ -14,7 +14,7 @@ from gmcm_core.reading.formats.cytometry import FCS, read_fcs
 from gmcm_core.reading.formats.parquet import read_parquet
 from gmcm_core.reading.formats.statistical import package_of, read_package
 from gmcm_core.reading.formats.unread import refuse_unread
-from gmcm_core.reading.grid import Columns, Grid
+from gmcm_core.reading.grid import Grid, GridColumns
 from gmcm_core.reading.layout.cutting import find_layout
 from gmcm_core.reading.layout.merges import with_merges_filled
 from gmcm_core.reading.layout.transposing import suggest_transposing
@@ -24,7 +24,7 @@ from gmcm_core.reading.sources import Source, load_source, unpack
 from gmcm_core.reading.table import ReadOptions, Table, TableError
 from gmcm_core.reading.text.decoding import to_utf8
 from gmcm_core.reading.text.delimiters import read_grid
-from gmcm_core.reading.text.metadata import Section, find_section
+from gmcm_core.reading.text.metadata import TableSection, find_section
 from gmcm_core.reading.text.splitting import WHITESPACE
 from gmcm_core.reading.typed import typed_table
 from gmcm_core.reading.untyped import untyped_table
@@ -184,7 +184,7 @@ def _split_content(content: bytes, options: ReadOptions, notes: Notes) -> Conver
 
         grid, sheet, sheets = read_sheet(content, archive, options.sheet, notes)
         options = replace(options, sheet=sheet, encoding=None, delimiter=None)
-        return partial(_interpret, grid, options, notes, Section(None, names=sheets))
+        return partial(_interpret, grid, options, notes, TableSection(None, names=sheets))
     refuse_unread(content)
     stored = _without_layout(options)
     if _R.match(content):
@@ -223,12 +223,12 @@ def _split_text(content: bytes, options: ReadOptions, notes: Notes) -> Conversio
     return partial(_interpret, grid, replace(options, delimiter=delimiter), notes, section)
 
 
-def _interpret(grid: Grid, options: ReadOptions, notes: Notes, section: Section) -> Table:
+def _interpret(grid: Grid, options: ReadOptions, notes: Notes, section: TableSection) -> Table:
     """Find the table in a grid and give its columns their types."""
     layout = find_layout(grid, options, notes)
     options = replace(options, header=layout.header, skip_rows=layout.skip_rows)
     grid = with_merges_filled(grid, layout.rows, layout.positions, notes)
-    columns = Columns(grid, layout.rows, layout.positions)
+    columns = GridColumns(grid, layout.rows, layout.positions)
     table = untyped_table(columns, options, notes, section.annotations)
     described = section.descriptions | layout.descriptions
     for name, text in table.descriptions.items():

@@ -25,8 +25,8 @@ from gmcm_core.reading.values.numbers import (
     MISSING_IN_NUMBERS,
     is_among,
     is_number,
-    rough_values,
     tidy,
+    to_floats_or_nan,
 )
 
 _EXAMINED_ROWS = 1_000
@@ -124,7 +124,7 @@ def _record_declared(name: str, column: TypedColumn, reader: ColumnReader) -> No
     # Version 1.0 did not know those of R, whose columns are the ones that keep their codes.
     remark = "The values that the file declares missing were read so"
     reader.notes.remark(remark, name, recodes=column.keeps_codes)
-    codes = rough_values(pc.unique(typed))
+    codes = to_floats_or_nan(pc.unique(typed))
     if np.isfinite(codes).any():
         reader.found.declared_codes[name] = codes[np.isfinite(codes)].tolist()
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from gmcm_core.reading import progress
-from gmcm_core.reading.grid import Cells, Columns
+from gmcm_core.reading.grid import Cells, GridColumns
 from gmcm_core.reading.layout.transposing import transposed
 from gmcm_core.reading.names import check_columns
 from gmcm_core.reading.notes import Notes
@@ -30,7 +30,7 @@ def untyped_table(
 ) -> Table:
     """The table, turned if the options ask for that. Only then are `annotations` part of it."""
     descriptions: dict[str, str] = {}
-    voters = columns.sample() if isinstance(columns, Columns) else columns
+    voters = columns.sample() if isinstance(columns, GridColumns) else columns
     if options.transpose:
         columns, descriptions = transposed(columns, annotations, options.header is not False, notes)
     check_columns(options, list(columns))
@@ -64,7 +64,7 @@ def _tried_as_floats(columns: Mapping[str, Cells]) -> Iterator[tuple[str, Cells,
         cells = columns[name]
         return name, cells, None if cells.texts.null_count else plain_floats(cells.texts)
 
-    if not isinstance(columns, Columns) or len(columns.rows) < _LONG_COLUMN:
+    if not isinstance(columns, GridColumns) or len(columns.rows) < _LONG_COLUMN:
         yield from map(tried, columns)
         return
     with ThreadPoolExecutor(_THREADS) as pool:

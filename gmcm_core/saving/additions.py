@@ -7,18 +7,18 @@ import pandas as pd
 
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.estimators.stability import Stability
-from gmcm_core.project import NamedRun, Notes
+from gmcm_core.project import Additions, NamedRun
 from gmcm_core.saving.model_file import Document
 
 _SHARES, _MEDIANS = ["share", "low", "high"], ["median", "low", "high"]
 
 
 def describe(run: NamedRun[GMCM]) -> Document:
-    """Where the run came from, its notes as fitted, and each merger with the notes after it."""
+    """Where the run came from, and what was added to it before and after each merger."""
     fitted, *merged = run.history
-    mergers = [{"clusters": step.merged} | _describe_notes(step.notes) for step in merged]
+    mergers = [{"clusters": step.merged} | _describe_additions(step.additions) for step in merged]
     origin = {"searched": run.searched, "origin": run.origin, "part": run.part}
-    return origin | _describe_notes(fitted.notes) | {"mergers": mergers}
+    return origin | _describe_additions(fitted.additions) | {"mergers": mergers}
 
 
 def restore(run: NamedRun[GMCM], fields: Document, table: pd.DataFrame) -> NamedRun[GMCM]:
@@ -37,9 +37,11 @@ def rows_from(saved: list[int], n_rows: int) -> np.ndarray:
     return rows
 
 
-def _describe_notes(notes: Notes) -> Document:
-    fields: Document = {"names": notes.names, "hidden": notes.hidden}
-    return fields | ({"stability": _describe_stability(notes.stability)} if notes.stability else {})
+def _describe_additions(additions: Additions) -> Document:
+    fields: Document = {"names": additions.names, "hidden": additions.hidden}
+    return fields | (
+        {"stability": _describe_stability(additions.stability)} if additions.stability else {}
+    )
 
 
 def _restore_notes(run: NamedRun[GMCM], fields: Document) -> NamedRun[GMCM]:
@@ -47,7 +49,9 @@ def _restore_notes(run: NamedRun[GMCM], fields: Document) -> NamedRun[GMCM]:
     if len(names) not in (0, run.model.n_components_):
         raise ValueError("the names do not match the clusters")
     hidden = rows_from(fields.get("hidden", []), run.table_rows).tolist()
-    return replace(run, notes=Notes(_stability_from(saved, run) if saved else None, names, hidden))
+    return replace(
+        run, additions=Additions(_stability_from(saved, run) if saved else None, names, hidden)
+    )
 
 
 def _describe_stability(found: Stability) -> Document:

@@ -180,13 +180,13 @@ class Search:
             return [places[best_for_one_count(list(places), criterion)]] if places else []
 
         name = "table" if self._sample is self._table else "sample"
-        climb = Climb(name, self._sample, options, tolerance=POLICY.rough_tolerance)
+        climb = Climb(name, self._sample, options, tolerance=POLICY.pause_tolerance)
         slight = POLICY.trial_tolerance * min(len(self._sample.u), 1000)  # `tol` is per 1,000 rows
         return [
             Stage(everyone, replace(climb, until=0)),
             Stage(plausible, replace(climb, until=POLICY.trial_steps, tolerance=slight)),
-            Stage(best, replace(climb, until=POLICY.rough_steps)),
-            Stage(best, replace(climb, until=POLICY.rough_steps)),  # in case that one collapsed
+            Stage(best, replace(climb, until=POLICY.pause_steps)),
+            Stage(best, replace(climb, until=POLICY.pause_steps)),  # in case that one collapsed
         ]
 
     def _fit_one_group(self, size: Size) -> float:

@@ -19,8 +19,8 @@ class Policy:
     trial_tolerance: float = 0.005  # per row; a smaller gain changes a credence by under 5%
     # A run that may yet lose is paused when its steps gain less than this, which is far below the
     # differences of BIC that decide anything, or after so many steps.
-    rough_tolerance: float = 0.01
-    rough_steps: int = 60
+    pause_tolerance: float = 0.01
+    pause_steps: int = 60
     # One group has one optimum, which the screening nearly reaches, and its BIC need only be known
     # to within 1 of the 10 that count as evidence.
     one_group_steps: int = 20

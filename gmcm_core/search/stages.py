@@ -126,7 +126,7 @@ def finish(
     rows, stages = len(table.u) // POLICY.sample_growth, [Climb("table", table, options)]
     if rows > POLICY.sample_rows and options.method == "exact":
         larger = replace(table, u=table.u[:rows])
-        stages.insert(0, Climb("sample", larger, options, tolerance=POLICY.rough_tolerance / 10))
+        stages.insert(0, Climb("sample", larger, options, tolerance=POLICY.pause_tolerance / 10))
     (climber,) = yield from race([climber], [Stage(everyone, climb) for climb in stages], workers)
     return scored(climber, table, options)
 

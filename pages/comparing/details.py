@@ -68,9 +68,9 @@ def agreement(race: Race) -> None:
 
 def changed_rows(race: Race) -> None:
     compared, project = race.compared, race.project
-    rival = race.names[compared.solutions[1][0] if len(compared.solutions) > 1 else -1]
+    other = race.names[compared.solutions[1][0] if len(compared.solutions) > 1 else -1]
     with st.container(horizontal=True):
-        names = race.choose_run("From", "from"), race.choose_run("To", "to", rival)
+        names = race.choose_run("From", "from"), race.choose_run("To", "to", other)
         pair = race.axes()
     first, second = (compared.entries[race.names.index(name)] for name in names)
     changed = first.labels != second.labels

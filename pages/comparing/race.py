@@ -45,7 +45,7 @@ class Race:
         if not self.is_clustering:
             return Colouring(best.labels, ["Noise", "Signal"], [-1, 0])
         K = 1 + max(int(entry.numbers.max()) for entry in self.compared.entries)
-        names = self.reference.notes.names if self.reference else ()
+        names = self.reference.additions.names if self.reference else ()
         # A name would mislead on a cluster that is two of the named ones, or half of one.
         names = names if len(names) == len(best.numbers) - 1 else ()
         titles = cluster_titles(K, names, "Cluster ")

@@ -41,7 +41,7 @@ def draw(scene: Scene) -> None:
 def of_selection(scene: Scene) -> None:
     """Shown while rows are selected or hidden."""
     rows, view, place = scene.selected, scene.view, st.container()
-    if rows is None and not scene.run.notes.hidden:
+    if rows is None and not scene.run.additions.hidden:
         return
     with place.container(border=True, gap="xsmall", key="selection"):
         if rows is not None:
@@ -117,5 +117,5 @@ def _name_key(scene: Scene, k: int) -> str:
 def _keep(scene: Scene) -> None:
     typed = (st.session_state[_name_key(scene, k)] for k in range(len(scene.view.sizes)))
     names = tuple(" ".join(name.split()) for name in typed)
-    scene.run.notes.names = names if any(names) else ()
+    scene.run.additions.names = names if any(names) else ()
     del st.session_state["naming"]

@@ -34,7 +34,7 @@ class Scene:
     def visible(self) -> np.ndarray:
         """The rows of this run that the user has not hidden."""
         shown = self.view.included.copy()
-        shown[self.run.notes.hidden] = False
+        shown[self.run.additions.hidden] = False
         return np.flatnonzero(shown)
 
     @property

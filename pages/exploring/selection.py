@@ -38,22 +38,22 @@ def finder(scene: Scene) -> None:
 
 def actions(scene: Scene) -> None:
     """What can be done with the selected rows, and the hidden ones."""
-    rows, notes = scene.selected, scene.run.notes
+    rows, additions = scene.selected, scene.run.additions
 
     def hide(hidden: list[int]) -> None:
-        notes.hidden = hidden
+        additions.hidden = hidden
         scene.select()
 
     with st.container(horizontal=True, gap="xsmall"):
         if rows is not None:
             st.button("Clear", on_click=scene.select, icon=":material/deselect:")
-            hidden = np.union1d(rows, np.array(notes.hidden, dtype=int)).tolist()
+            hidden = np.union1d(rows, np.array(additions.hidden, dtype=int)).tolist()
             everything = len(rows) == len(scene.visible)
             icon = ":material/visibility_off:"
             st.button("Hide", on_click=hide, args=(hidden,), icon=icon, disabled=everything)
             _again(scene, "Cluster these again", rows)
-        if notes.hidden:
-            label = f"Show {counted(len(notes.hidden), 'hidden row')}"
+        if additions.hidden:
+            label = f"Show {counted(len(additions.hidden), 'hidden row')}"
             st.button(label, on_click=hide, args=([],), icon=":material/visibility:")
             if rows is None:
                 _again(scene, "Cluster the rest again", scene.visible)

@@ -70,7 +70,7 @@ def _kept(
     space: Workspace, project: Project, run: NamedRun[GMCM], replaying: bool
 ) -> tuple[Moment, Projection, np.ndarray] | None:
     fitted, share = run.history[0], 1.0
-    kept = fitted.notes.recording or space.remember(
+    kept = fitted.additions.recording or space.remember(
         "recording",
         fitted,
         lambda: Recording.of_model(fitted.model, project.fitted_table(fitted)),

@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 import plotly.graph_objects as go
 
-from gmcm_core.analysis.paper_simulation import non_gaussian_dataset
 from gmcm_core.fitting.methods import MAIN_METHODS
 from gmcm_core.plots import progress
+from gmcm_core.simulation.paper import non_gaussian_dataset
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
 from pages.lessons.parts.examples import ROWS, fit, random_start

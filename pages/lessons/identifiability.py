@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from gmcm_core.analysis.paper_simulation import two_components
 from gmcm_core.copula.density import copula_log_density
 from gmcm_core.copula.mixture import Mixture
 from gmcm_core.copula.ranks import scaled_ranks
 from gmcm_core.plots import style
+from gmcm_core.simulation.paper import two_components
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
 from pages.lessons.parts.examples import ROWS

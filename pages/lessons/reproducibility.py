@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from gmcm_core.analysis.simulation import replicates
 from gmcm_core.fitting.driver import drain
 from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.idr.judgement import VERDICTS
 from gmcm_core.idr.model import Signal
+from gmcm_core.simulation.tables import replicates
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
 from pages.lessons.parts.frame import Illustration, Lesson

@@ -1,6 +1,5 @@
 """What the reader warns of and what it guessed, each guess beside the button that reverses it."""
 
-from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -10,6 +9,7 @@ from gmcm_core.reading import Table
 from gmcm_core.reading.layout.transposing import suggest_transposing
 from gmcm_core.reading.table import Guess, Taken
 from pages.shared.state import opening
+from pages.shared.widgets.offers import offer
 from pages.shared.widgets.text import listed, safe
 
 # The button, and the reading option that it sets, or adds the guess's columns to.
@@ -29,7 +29,7 @@ def draw(project: Project) -> None:
     table = project.table
     if suggestion := suggest_transposing(table):
         turn = partial(_transpose, project, True)
-        _offer(safe(suggestion), "Transpose", turn, icon="pivot_table_chart")
+        offer(safe(suggestion), "Transpose", turn, icon="pivot_table_chart")
     offered = {suggestion, *(guess.note for guess in table.guesses)}
     for warning in table.warnings:
         if warning not in offered:
@@ -45,7 +45,7 @@ def draw(project: Project) -> None:
         numbers, names = ", ".join(f"{code:.10g}" for code in codes), list(table.codes)
         kept = [*table.options.keep_codes, *names]
         keep = partial(opening.request_again, project, keep_codes=kept)
-        _offer(f"Read as missing: {numbers}, in {listed(names)}.", "Keep as numbers", keep)
+        offer(f"Read as missing: {numbers}, in {listed(names)}.", "Keep as numbers", keep)
 
 
 def other_notes(table: Table) -> list[str]:
@@ -61,15 +61,7 @@ def _offer_reversal(project: Project, guess: Guess) -> None:
         value = [*getattr(project.table.options, option), *guess.columns]
     reverse = partial(opening.request_again, project, **{option: value})
     key = f"guess_{project.table.guesses.index(guess)}"
-    _offer(safe(guess.finding), label, reverse, "swap_horiz", key)
-
-
-def _offer(
-    message: str, label: str, act: Callable[[], None], icon: str = "undo", key: str | None = None
-) -> None:
-    wide, narrow = st.columns([4, 1], vertical_alignment="center")
-    wide.info(message, icon=":material/info:")
-    narrow.button(label, key, icon=f":material/{icon}:", on_click=act, width="stretch")
+    offer(safe(guess.finding), label, reverse, "swap_horiz", key)
 
 
 def transpose_switch(project: Project) -> None:

@@ -6,9 +6,9 @@ import numpy as np
 import streamlit as st
 from scipy.special import ndtri
 
-from gmcm_core.analysis.simulation import THREE_CLUSTERS
 from gmcm_core.plots import captions, style
 from gmcm_core.plots.motion import Axis, Space, latent_space, ranks_space
+from gmcm_core.simulation.tables import THREE_CLUSTERS
 from pages.shared import loading
 from pages.shared.widgets import gliding
 

@@ -11,13 +11,13 @@ from gmcm_core.analysis.comparison import Comparison
 from gmcm_core.analysis.descriptions import clustering_gaps
 from gmcm_core.analysis.embedding import embed
 from gmcm_core.analysis.profiles import Profiles
-from gmcm_core.analysis.simulation import questionnaire
 from gmcm_core.analysis.views import View
 from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.exporting.report import drawn_rows
 from gmcm_core.plots.profiles import distributions
 from gmcm_core.plots.scatter import Colouring, pair_caption, pair_view
 from gmcm_core.project import Dataset, NamedRun, Project
+from gmcm_core.simulation.tables import questionnaire
 
 pytestmark = pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
 

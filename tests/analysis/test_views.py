@@ -10,8 +10,8 @@ from gmcm_core import GMCM
 from gmcm_core.analysis.baselines import BASELINES, baseline_labels
 from gmcm_core.analysis.embedding import embed
 from gmcm_core.analysis.profiles import Profiles
-from gmcm_core.analysis.simulation import skewed_clusters
 from gmcm_core.analysis.views import View, inside_outline
+from gmcm_core.simulation.tables import skewed_clusters
 
 
 def test_profiles_are_in_the_users_units_and_match_mann_whitney(project):

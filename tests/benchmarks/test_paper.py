@@ -10,7 +10,7 @@ from benchmarks.paper.report import leads, report
 from benchmarks.paper.results import collect
 from benchmarks.paper.simulations import Trial, simulated_trials
 from gmcm_core import copula_log_density, scaled_ranks
-from gmcm_core.analysis.paper_simulation import two_components
+from gmcm_core.simulation.paper import two_components
 
 
 @pytest.fixture(scope="module")

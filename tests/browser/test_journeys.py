@@ -6,7 +6,7 @@ import pandas as pd
 from playwright.sync_api import expect
 from sklearn.metrics import adjusted_rand_score
 
-from gmcm_core.analysis.simulation import skewed_clusters
+from gmcm_core.simulation.tables import skewed_clusters
 from tests.browser.charts import highlighted, lasso, places, space
 
 

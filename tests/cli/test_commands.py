@@ -9,10 +9,10 @@ import pytest
 from scipy.stats import entropy
 
 from gmcm_core import GMCM, load
-from gmcm_core.analysis.simulation import questionnaire
 from gmcm_core.analysis.views import View, model_columns
 from gmcm_core.cli import main
 from gmcm_core.examples import EXAMPLES
+from gmcm_core.simulation.tables import questionnaire
 
 QUICK = "-k 3 --init kmeans --covariance-type tied"
 

@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 from scipy.special import ndtr
 
 from benchmarks.peak_files import write_peaks
-from gmcm_core.analysis.simulation import replicates
 from gmcm_core.cli import main
+from gmcm_core.simulation.tables import replicates
 
 
 @pytest.fixture

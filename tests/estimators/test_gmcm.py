@@ -11,9 +11,9 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from gmcm_core import GMCM, FitWarning, Mixture, copula_log_density, scaled_ranks
-from gmcm_core.analysis.simulation import skewed_clusters
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.methods import METHODS
+from gmcm_core.simulation.tables import skewed_clusters
 
 pytestmark = pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
 

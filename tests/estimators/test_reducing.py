@@ -12,11 +12,11 @@ from sklearn.metrics import adjusted_rand_score
 
 from gmcm_core import GMCM, load, read_table
 from gmcm_core.analysis.profiles import Profiles
-from gmcm_core.analysis.simulation import wide_clusters
 from gmcm_core.analysis.views import View
 from gmcm_core.cli import main
 from gmcm_core.estimators.gmcm import model_json
 from gmcm_core.measurement.width import is_wide
+from gmcm_core.simulation.tables import wide_clusters
 
 QUICK = {"init": "kmeans", "covariance_type": "tied", "reduce": "auto"}
 

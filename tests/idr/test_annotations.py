@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from gmcm_core import Reproducibility
-from gmcm_core.analysis.simulation import replicates
 from gmcm_core.fitting.driver import drain
+from gmcm_core.simulation.tables import replicates
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -8,11 +8,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import ndtr
 
 from gmcm_core import FitWarning, Mixture, Reproducibility, copula_log_density
-from gmcm_core.analysis.simulation import replicates
 from gmcm_core.copula.density import posterior
 from gmcm_core.fitting.methods import METHODS
 from gmcm_core.idr import estimator
 from gmcm_core.idr.model import Signal
+from gmcm_core.simulation.tables import replicates
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::gmcm_core.FitWarning")
 

@@ -11,9 +11,9 @@ from scipy.stats import false_discovery_control
 
 from benchmarks.known_truth import BREAKS, FORMS, OF_THREE, trials
 from gmcm_core import Mixture, Reproducibility, copula_log_density, read_table
-from gmcm_core.analysis.simulation import replicates
 from gmcm_core.fitting.driver import drain
 from gmcm_core.idr.model import Signal
+from gmcm_core.simulation.tables import replicates
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

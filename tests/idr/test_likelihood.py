@@ -3,11 +3,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 from gmcm_core import scaled_ranks
-from gmcm_core.analysis.simulation import replicates
 from gmcm_core.copula.blocks import carry_on
 from gmcm_core.fitting.problem import Problem
 from gmcm_core.idr.likelihood import log_likelihood_of
 from gmcm_core.idr.model import Signal, SignalParameters
+from gmcm_core.simulation.tables import replicates
 
 SIGNALS = [
     Signal(0.7, 2.5, 1.0, 0.8),

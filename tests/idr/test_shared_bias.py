@@ -4,10 +4,10 @@ from scipy.optimize import minimize
 
 from benchmarks.known_truth import BREAKS, trials
 from gmcm_core import Mixture, Reproducibility, copula_log_density
-from gmcm_core.analysis.simulation import replicates
 from gmcm_core.copula.density import posterior
 from gmcm_core.fitting.driver import drain
 from gmcm_core.idr.model import Signal
+from gmcm_core.simulation.tables import replicates
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -5,9 +5,9 @@ from scipy.special import ndtr
 from scipy.stats import false_discovery_control
 
 from gmcm_core import FitWarning, Reproducibility, read_table
-from gmcm_core.analysis.simulation import replicates
 from gmcm_core.columns import describe_columns
 from gmcm_core.matching.experiments import UnclearColumns, propose_replicates
+from gmcm_core.simulation.tables import replicates
 
 
 def test_a_column_that_is_no_replicate_is_not_proposed_and_draws_a_warning():

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from gmcm_core.analysis.simulation import questionnaire
 from gmcm_core.exporting.script import clustering_script
 from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
+from gmcm_core.simulation.tables import questionnaire
 
 SIZES = ["S", "M", "L"]
 

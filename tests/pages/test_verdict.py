@@ -45,8 +45,8 @@ def test_the_pairs_that_run_together_are_named(project):
 
 def test_stability_follows_a_fit_and_is_saved(fitted):
     assert "2 refitted resamples" in fitted.finish().text
-    found = fitted.project.shown.notes.stability
-    saved = open_workspace(workspace_bytes(fitted.project)).shown.notes.stability
+    found = fitted.project.shown.additions.stability
+    saved = open_workspace(workspace_bytes(fitted.project)).shown.additions.stability
     np.testing.assert_equal(tuple(saved), tuple(found))
 
 
@@ -77,7 +77,7 @@ def test_a_merger_follows_into_exports_and_the_workspace_and_is_undone(
     fitted, monkeypatch, tmp_path
 ):
     whole = fitted.finish().project.shown
-    whole.notes.names = "a", "b", "c"
+    whole.additions.names = "a", "b", "c"
     fitted.go("explore").press("Merge these two").finish()
     a, b = fitted.project.shown.merged
     assert whole.model.separation_[a, b] == whole.model.separation_[np.triu_indices(3, 1)].min()
@@ -87,7 +87,7 @@ def test_a_merger_follows_into_exports_and_the_workspace_and_is_undone(
 
     opened = open_workspace(workspace_bytes(fitted.project))
     run, labels = opened.shown, np.isin(whole.model.labels_, [a, b], invert=True)
-    assert run.notes.names[0] == f"{'abc'[a]} + {'abc'[b]}"
+    assert run.additions.names[0] == f"{'abc'[a]} + {'abc'[b]}"
     assert run.model.labels_.tolist() == labels.tolist()
     pd.testing.assert_frame_equal(run.stability.medians, fitted.project.shown.stability.medians)
     view = View.of(run.model, opened.frame)
@@ -101,4 +101,4 @@ def test_a_merger_follows_into_exports_and_the_workspace_and_is_undone(
     opened.undo_merger(run)
     for project in opened, fitted.press("Undo merge").project:
         assert project.shown.model.labels_.tolist() == whole.model.labels_.tolist()
-        assert project.shown.notes.names == ("a", "b", "c") and project.shown.stability
+        assert project.shown.additions.names == ("a", "b", "c") and project.shown.stability

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gmcm_core.analysis.simulation import wide_clusters
 from gmcm_core.exporting.script import clustering_script
 from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
+from gmcm_core.simulation.tables import wide_clusters
 
 
 def test_a_wide_table_is_fitted_explored_raced_and_saved(session):

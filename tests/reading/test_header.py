@@ -10,10 +10,10 @@ RULES = re.findall(r"(?m)^    \d  .{42}(\S.*?) +([A-Z_]+)$", header.__doc__)
 
 
 @pytest.mark.parametrize("number", range(9))
-def test_each_rule_gives_the_verdict_that_stands_beside_its_example(number):
-    example, verdict = RULES[number]
+def test_each_rule_gives_the_answer_that_stands_beside_its_example(number):
+    example, answer = RULES[number]
     grid = split_sample(example.replace(" / ", "\n").encode(), ",")
-    assert header.judge_first_row(grid, sample_rows(grid, grid.lines - 1)).name == verdict
+    assert header.judge_first_row(grid, sample_rows(grid, grid.lines - 1)).name == answer
 
 
 BODY = "s1,1.5,2.5,3.5,4.5\ns2,2.5,1.5,0.5,7.5\ns3,6.5,3.5,2.5,1.5\n"

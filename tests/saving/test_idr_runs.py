@@ -8,10 +8,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from gmcm_core import Reproducibility
-from gmcm_core.analysis.simulation import replicates
 from gmcm_core.fitting.driver import drain
 from gmcm_core.project import Dataset, NamedRun, Project
 from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
+from gmcm_core.simulation.tables import replicates
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 

@@ -29,7 +29,7 @@ def code_of(project):
 def tags_of(project):
     tags, parser, run = [], HTMLParser(), project.runs[0]
     parser.handle_starttag = lambda tag, attributes: tags.append((tag, *dict(attributes)))
-    view = View.of(run.model, project.frame, None, run.notes.names)
+    view = View.of(run.model, project.frame, None, run.additions.names)
     page = clustering_report(project, run.model, view, (0, 1)).decode()
     parser.feed(page)
     return tags, page

@@ -76,7 +76,7 @@ def test_the_frozen_version_2_workspace_keeps_what_was_done_after_the_fit():
     assert [run.model.labels_.tolist() for run in project.runs] == [
         run["model"]["labels"] for run in saved
     ]
-    assert (whole.notes.names, whole.notes.hidden) == (("", "Small", "Large"), [0, 1, 49])
+    assert (whole.additions.names, whole.additions.hidden) == (("", "Small", "Large"), [0, 1, 49])
     assert whole.stability.clusters.tolist() == pytest.approx([33 / 34, 1, 28 / 29])
     assert (whole.model.verdict_, switched.searched) == ("distinct", [2, 3])
     assert part.part.tolist() == list(range(50, 150))

@@ -13,7 +13,7 @@ from gmcm_core.search.screening import Batch, Screen, factor_step
 
 SHAPE = 0.2 * np.array([[1, 0.98], [0.98, 1]])
 ROWS, TRUTH = Mixture([0.5, 0.5], [[-0.3, 0.3], [0.3, -0.3]], [SHAPE] * 2).sample(2000, 0)
-ROUGH = np.where(np.arange(2000) % 4, TRUTH, 1 - TRUTH)
+NEARLY_TRUE = np.where(np.arange(2000) % 4, TRUTH, 1 - TRUTH)
 
 
 def screened(family, partitions):
@@ -22,7 +22,7 @@ def screened(family, partitions):
 
 @pytest.mark.parametrize("family", ["full", "tied", "diag"])
 def test_em_reaches_the_likelihood_of_scikit_learns(family):
-    batch = screened(family, {"rough": ROUGH})
+    batch = screened(family, {"nearly": NEARLY_TRUE})
     weights, means, _ = batch.fits[0].components
     peer = GaussianMixture(2, covariance_type=family, weights_init=weights, means_init=means)
     expected = peer.set_params(tol=1e-6, random_state=0).fit(ROWS).score(ROWS)
@@ -30,8 +30,8 @@ def test_em_reaches_the_likelihood_of_scikit_learns(family):
 
 
 def test_the_start_that_parts_parallel_cigars_beats_one_that_cuts_across_them():
-    best = screened("tied", {"across": 1 * (ROWS.sum(axis=1) > 0), "rough": ROUGH}).best(1)
-    assert best.starts.tolist() == ["rough"]
+    best = screened("tied", {"across": 1 * (ROWS.sum(axis=1) > 0), "nearly": NEARLY_TRUE}).best(1)
+    assert best.starts.tolist() == ["nearly"]
     assert adjusted_rand_score(TRUTH, best.responsibilities[0].argmax(axis=0)) == 1
 
 

@@ -7,8 +7,8 @@ from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score
 
 from gmcm_core import GMCM, Reproducibility, copula_log_density, scaled_ranks
-from gmcm_core.analysis.simulation import replicates, skewed_clusters
 from gmcm_core.fitting.driver import Stopped, drain
+from gmcm_core.simulation.tables import replicates, skewed_clusters
 
 pytestmark = pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
 

@@ -30,5 +30,7 @@ TITLES = {name: method.title for name, method in METHODS.items()}
 # The two that the paper compares, and the exact gradient.
 MAIN_METHODS = {name: TITLES[name] for name in ("exact", "ad-gmcm", "pem")}
 # Everything that the paper discusses: a title, and the estimator's arguments.
-RIVALS: dict[str, dict[str, Any]] = {title: {"method": name} for name, title in TITLES.items()}
-RIVALS["Pseudo-EM, Taylor inverse"] = {"method": "pem", "inverse": "taylor"}
+DISCUSSED_METHODS: dict[str, dict[str, Any]] = {
+    title: {"method": name} for name, title in TITLES.items()
+}
+DISCUSSED_METHODS["Pseudo-EM, Taylor inverse"] = {"method": "pem", "inverse": "taylor"}

@@ -3,7 +3,7 @@
 `judge_first_row` is a list of rules, of which the first that applies decides. Each has an example
 here, with "/" between rows, and tests/reading/test_header.py checks these very examples.
 
-    Rule                                         Example                      Verdict
+    Rule                                         Example                      First row
     1  The only row: names unless it has numbers a,b                          PROBABLY_NAMES
     2  Numbered columns beside numbered rows     ,0,1 / 0,5,6 / 1,7,8         NAMES
     3  Words, and no number, above numbers       a,b / 1,2 / 3,4              NAMES
@@ -14,7 +14,7 @@ here, with "/" between rows, and tests/reading/test_header.py checks these very 
     8  Fewer words, or a new one among text      a,7,5 / 1,2,8 / 3,4,6        PROBABLY_DATA
     9  Anything else                             1,2 / 3,4 / 5,6              DATA
 
-The thresholds are rules of thumb. A probable verdict gets a warning, and `header=` overrides any.
+The thresholds are rules of thumb. A probable answer gets a warning, and `header=` overrides any.
 """
 
 from enum import Enum, auto
@@ -24,7 +24,7 @@ import pyarrow as pa
 
 from gmcm_core.reading.grid import Grid
 from gmcm_core.reading.layout.sample import Sample
-from gmcm_core.reading.values.numbers import rough_values
+from gmcm_core.reading.values.numbers import to_floats_or_nan
 
 UNLIKELY = 0.001  # a chance below this counts as proof
 
@@ -33,7 +33,9 @@ _CHANCE_COUNT = 3  # a row of small whole numbers may well read 1, 2, 3, but sel
 _FAR_SHARE = 0.7  # of numbers that name columns, those that lie far from the values below them
 
 
-class Verdict(Enum):
+class FirstRow(Enum):
+    """Whether a table begins with its column names or with data."""
+
     NAMES = auto()
     PROBABLY_NAMES = auto()
     PROBABLY_DATA = auto()
@@ -41,20 +43,20 @@ class Verdict(Enum):
 
     @property
     def is_header(self) -> bool:
-        return self in (Verdict.NAMES, Verdict.PROBABLY_NAMES)
+        return self in (FirstRow.NAMES, FirstRow.PROBABLY_NAMES)
 
     @property
     def doubtful(self) -> bool:
-        return self in (Verdict.PROBABLY_NAMES, Verdict.PROBABLY_DATA)
+        return self in (FirstRow.PROBABLY_NAMES, FirstRow.PROBABLY_DATA)
 
 
-def judge_first_row(grid: Grid, sample: Sample) -> Verdict:
+def judge_first_row(grid: Grid, sample: Sample) -> FirstRow:
     """Compare the first row of a sample with the rows below it, by the rules above."""
     first, has_word = sample.texts[0], sample.words[0].any()
     if len(sample.rows) == 1:  # 1
         if sample.numbers.any():
-            return Verdict.PROBABLY_DATA if has_word else Verdict.DATA
-        return Verdict.PROBABLY_NAMES if has_word else Verdict.NAMES
+            return FirstRow.PROBABLY_DATA if has_word else FirstRow.DATA
+        return FirstRow.PROBABLY_NAMES if has_word else FirstRow.NAMES
 
     body = sample.since(1)
     numeric = body.numbers.sum(axis=0) > body.words.sum(axis=0)
@@ -64,23 +66,23 @@ def judge_first_row(grid: Grid, sample: Sample) -> Verdict:
     is_short = grid.widths[sample.rows[0]] < grid.usual_width(body.rows)  # as R writes names
 
     if is_pandas_header(first, body.texts[:, 0]):  # 2
-        return Verdict.NAMES
+        return FirstRow.NAMES
     if not numbers.any():
         if words.any() or (is_short and numeric.any()):  # 3
-            return Verdict.NAMES
+            return FirstRow.NAMES
         if recurs or not has_word:  # 4
-            return Verdict.PROBABLY_DATA
+            return FirstRow.PROBABLY_DATA
         is_sure = chance_of_a_new_row(body.texts) <= UNLIKELY  # 5
-        return Verdict.NAMES if is_sure else Verdict.PROBABLY_NAMES
+        return FirstRow.NAMES if is_sure else FirstRow.PROBABLY_NAMES
     if _counts_beside_corner(first, body.texts[:, 0]) or (
         not recurs and _are_labels(first[numbers], body.texts[:, numbers])
     ):  # 6
-        return Verdict.PROBABLY_NAMES
+        return FirstRow.PROBABLY_NAMES
     if words.sum() >= numbers.sum() and not recurs:  # 7
-        return Verdict.PROBABLY_NAMES
+        return FirstRow.PROBABLY_NAMES
     if words.any() or (has_word and not recurs) or (len(first) > 2 and _counts_up(first)):  # 8
-        return Verdict.PROBABLY_DATA
-    return Verdict.DATA  # 9
+        return FirstRow.PROBABLY_DATA
+    return FirstRow.DATA  # 9
 
 
 def chance_of_a_new_row(texts: np.ndarray) -> float:
@@ -129,5 +131,5 @@ def _are_labels(first: np.ndarray, below: np.ndarray) -> bool:
 
 def _values(texts: np.ndarray) -> np.ndarray:
     cells = pa.array(texts.ravel(), pa.large_string())
-    with_point, with_comma = rough_values(cells, "."), rough_values(cells, ",")
+    with_point, with_comma = to_floats_or_nan(cells, "."), to_floats_or_nan(cells, ",")
     return np.where(np.isnan(with_point), with_comma, with_point).reshape(texts.shape)

@@ -8,7 +8,7 @@ from gmcm_core.reading.grid import Grid, Indices
 from gmcm_core.reading.layout.sample import cite_rows, sample_rows
 from gmcm_core.reading.notes import Notes
 from gmcm_core.reading.values.durations import find_times
-from gmcm_core.reading.values.numbers import is_among, rough_values, tidy
+from gmcm_core.reading.values.numbers import is_among, tidy, to_floats_or_nan
 
 # Words that hardly name an observation, and those that may: Max is a name, and SD a state.
 _PLAIN = (
@@ -78,7 +78,7 @@ def _numbers(grid: Grid, rows: Indices, position: int) -> np.ndarray:
     texts = grid.column(rows, position).texts
     if times := find_times(tidy(texts)):
         return np.array([times.seconds] * 2)
-    return np.array([rough_values(texts, decimal) for decimal in ".,"])
+    return np.array([to_floats_or_nan(texts, decimal) for decimal in ".,"])
 
 
 def _agreement(columns: list[np.ndarray], labels: list[str], texts: np.ndarray) -> np.ndarray:

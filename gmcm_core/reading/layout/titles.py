@@ -9,7 +9,7 @@ import numpy as np
 
 from gmcm_core.reading.grid import Grid, Indices, Mask, matches
 from gmcm_core.reading.layout.groups import has_groups_above
-from gmcm_core.reading.layout.header import Verdict, is_pandas_header, judge_first_row
+from gmcm_core.reading.layout.header import FirstRow, is_pandas_header, judge_first_row
 from gmcm_core.reading.layout.sample import Sample, cite_rows, sample_rows
 from gmcm_core.reading.notes import Notes
 from gmcm_core.reading.table import ReadOptions
@@ -23,52 +23,52 @@ _FULL_ROW_QUANTILE = 0.75  # above the median, since titles and sparse rows may 
 def find_start(grid: Grid, rows: Indices, options: ReadOptions, notes: Notes) -> tuple[int, bool]:
     """The first row of the table among `rows`, which are not blank, and whether it is a header."""
     if options.skip_rows is None:
-        start, verdict = _below_titles(grid, rows)
-        wants_names = verdict.is_header if options.header is None else options.header
+        start, first_row = _below_titles(grid, rows)
+        wants_names = first_row.is_header if options.header is None else options.header
         if wants_names and not options.transpose and has_groups_above(grid, rows, start):
-            start, verdict = start - 1, Verdict.NAMES
+            start, first_row = start - 1, FirstRow.NAMES
         if len(skipped := rows[rows < start]):
             notes.add(
                 f"Skipped above the table: {cite_rows(grid, skipped)}. "
                 "To start elsewhere, set the number of rows to skip.",
-                doubtful=_may_be_data(grid, int(skipped[-1]), start, verdict),
+                doubtful=_may_be_data(grid, int(skipped[-1]), start, first_row),
             )
     else:
-        start, verdict = int(rows[0]), judge_first_row(grid, sample_rows(grid, rows))
+        start, first_row = int(rows[0]), judge_first_row(grid, sample_rows(grid, rows))
     if options.header is not None:
         return start, options.header
     meaning = (
         "was taken as the column names"
-        if verdict.is_header
+        if first_row.is_header
         else "was taken as data, so the columns are called column_1, column_2 and so on"
     )
-    if verdict.doubtful:
+    if first_row.doubtful:
         notes.warn(
             f"It is unclear whether the table has a header: {cite_rows(grid, np.array([start]))} "
             f"{meaning}. If that is wrong, change the header setting."
         )
     else:
         notes.add(f"The first row {meaning}.")
-    return start, verdict.is_header
+    return start, first_row.is_header
 
 
-def _may_be_data(grid: Grid, skipped: int, start: int, verdict: Verdict) -> bool:
+def _may_be_data(grid: Grid, skipped: int, start: int, first_row: FirstRow) -> bool:
     """Whether the last skipped row could have belonged to the table."""
     if grid.row(skipped)[0].lstrip().startswith("#"):
         return False
-    is_telling = grid.filled[skipped] > 1 or verdict is not Verdict.NAMES
+    is_telling = grid.filled[skipped] > 1 or first_row is not FirstRow.NAMES
     return bool(grid.filled[skipped] >= grid.filled[start] or (skipped == start - 1 and is_telling))
 
 
-def _below_titles(grid: Grid, rows: Indices) -> tuple[int, Verdict]:
+def _below_titles(grid: Grid, rows: Indices) -> tuple[int, FirstRow]:
     uncommented, width = _without_leading_comments(grid, rows[:_MAX_COMMENT_ROWS])
     sample = sample_rows(grid, uncommented)
     position = max(_first_full_row(grid, sample), _after_metadata(grid, sample))
     sample = sample.since(_fullest_row_of_names(grid, sample, position))
-    verdict = judge_first_row(grid, sample)
-    if verdict.is_header:
-        return int(sample.rows[0]), verdict
-    return _taken_back(grid, rows, sample, width, verdict)
+    first_row = judge_first_row(grid, sample)
+    if first_row.is_header:
+        return int(sample.rows[0]), first_row
+    return _taken_back(grid, rows, sample, width, first_row)
 
 
 def _without_leading_comments(grid: Grid, rows: Indices) -> tuple[Indices, int]:
@@ -128,8 +128,8 @@ def _is_title(text: str) -> bool:
 
 
 def _taken_back(
-    grid: Grid, rows: Indices, sample: Sample, width: int, verdict: Verdict
-) -> tuple[int, Verdict]:
+    grid: Grid, rows: Indices, sample: Sample, width: int, first_row: FirstRow
+) -> tuple[int, FirstRow]:
     """Without a header so far, the rows just above may be sparse data, or an unusual header."""
     start = int(sample.rows[0])
     while start > rows[0] and grid.filled[start - 1]:
@@ -142,15 +142,15 @@ def _taken_back(
             if (is_comment and not fits) or not _can_name_columns(grid.row(start - 1), width):
                 break
             if is_comment:
-                return start - 1, Verdict.PROBABLY_NAMES
+                return start - 1, FirstRow.PROBABLY_NAMES
             with_above = judge_first_row(grid, sample_rows(grid, rows[rows >= start - 1]))
-            return start - 1, with_above if with_above.doubtful else Verdict.NAMES
+            return start - 1, with_above if with_above.doubtful else FirstRow.NAMES
         if not fits or (is_comment and sample.numeric_columns[0]):
             break
         start -= 1
         if is_pandas_header(cells, sample.texts[:, 0]):
-            return start, Verdict.NAMES
-    return start, verdict
+            return start, FirstRow.NAMES
+    return start, first_row
 
 
 def _can_name_columns(cells: list[str], width: int) -> bool:

@@ -27,7 +27,7 @@ _MIN_SAMPLE_LINES = 5  # however long they are
 _SEARCHED_LINES = 100 * _SAMPLE_LINES  # comments included
 # A score is the sum of three shares. Spaces must win clearly, since they also occur inside cells.
 _WHITESPACE_HANDICAP = 0.1
-_CLOSE_SCORE = 0.05  # less than the handicap, so that equally good spaces are no rival
+_CLOSE_SCORE = 0.05  # less than the handicap, so that equally good spaces raise no doubt
 _NUMERIC_LINES_SHARE = 0.8  # as in any numeric column, a fifth may be stray words
 
 
@@ -121,10 +121,10 @@ def _detect(text: bytes, options: ReadOptions, notes: Notes) -> str:
         best = max(plausible, key=lambda trial: round(trial.score, 6))
         if not _is_one_number_a_line(sample, best, options, notes):
             notes.add(f"Cells are separated by {_name(best.delimiter)}.")
-            for rival in plausible:
-                if rival is not best and rival.score > best.score - _CLOSE_SCORE:
+            for other in plausible:
+                if other is not best and other.score > best.score - _CLOSE_SCORE:
                     notes.warn(
-                        f"The delimiter is ambiguous: {_name(rival.delimiter)} would split the "
+                        f"The delimiter is ambiguous: {_name(other.delimiter)} would split the "
                         "rows just as well. If the columns look wrong, choose the delimiter."
                     )
             return best.delimiter

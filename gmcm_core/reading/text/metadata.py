@@ -23,7 +23,7 @@ _HEADER_BYTES = 2**18  # searched for a fence, unless the file opens as GEO's do
 
 
 @dataclass(frozen=True)
-class Section:
+class TableSection:
     """The part of a text that holds the table, and what the metadata say about its columns."""
 
     skip_rows: int | None
@@ -34,7 +34,7 @@ class Section:
     annotations: list[list[str]] = field(default_factory=list)
 
 
-def find_section(text: bytes, options: ReadOptions, notes: Notes) -> Section:
+def find_section(text: bytes, options: ReadOptions, notes: Notes) -> TableSection:
     """The fenced table that the options choose. Without a fence, that is the whole text."""
     searched = len(text) if text.startswith((b"!", b"^", b'"!')) else _HEADER_BYTES
     tables: dict[str, tuple[int, int, int]] = {}  # where its metadata begin, it begins and it ends
@@ -48,7 +48,7 @@ def find_section(text: bytes, options: ReadOptions, notes: Notes) -> Section:
         tables[label] = after, begin.end(), end.start() + 1 if end else len(text)
         after = tables[label][2]
     if not tables:
-        return Section(options.skip_rows)
+        return TableSection(options.skip_rows)
     names = tuple(tables) if len(tables) > 1 else ()
     # A platform's table lists the probes, and holds no measurements.
     chosen = min(tables, key=lambda name: name.startswith("PLATFORM"))
@@ -68,7 +68,7 @@ def find_section(text: bytes, options: ReadOptions, notes: Notes) -> Section:
     }
     descriptions = dict(_DESCRIPTION.findall(metadata))
     descriptions |= zip(samples.get("geo_accession", ()), samples.get("title", ()), strict=False)
-    return Section(
+    return TableSection(
         above if options.skip_rows is None else options.skip_rows,
         stop,
         chosen if names else None,

@@ -32,13 +32,15 @@ _FEW_VALUES = 10  # in a rating or a category, -1 is a level like any other
 _SAMPLED = 10_000
 
 
-class Verdict(Enum):
+class Meaning(Enum):
+    """What a number such as -999 stands for in one column."""
+
     MISSING = auto()
     DOUBTFUL = auto()
     MEASURED = auto()
 
 
-def judge_codes(values: np.ndarray) -> dict[float, Verdict]:
+def judge_codes(values: np.ndarray) -> dict[float, Meaning]:
     """What to make of each usual code among some floats, in which NaN is a gap."""
     ends = [np.fmin.reduce(values), np.fmax.reduce(values)]
     glance = np.append(values[:: len(values) // _SAMPLED + 1], ends)
@@ -58,29 +60,29 @@ def _are_codes(values: np.ndarray) -> Mask:
     return np.asarray(_CODES.take(_CODES.searchsorted(values), mode="clip") == values)
 
 
-def _judge(code: float, count: int, others: np.ndarray, counts: np.ndarray) -> Verdict:
+def _judge(code: float, count: int, others: np.ndarray, counts: np.ndarray) -> Meaning:
     size, repeated = abs(code), count >= _MIN_REPEATS
     if code <= -_LONG_CODE and (others >= 0).all():
-        return Verdict.MISSING
+        return Meaning.MISSING
     if counts.sum() < _MIN_OTHERS:
         outlying = size >= _LONG_CODE and (size > _FAR_FOR_ONE_CELL * np.abs(others)).all()
-        return Verdict.DOUBTFUL if outlying else Verdict.MEASURED
+        return Meaning.DOUBTFUL if outlying else Meaning.MEASURED
     low, high = float(others[0]), float(others[-1])
     gap, spread, varied = max(low - code, code - high), high - low, len(others) > _FEW_VALUES
     if code == -1:
-        return Verdict.DOUBTFUL if low > 0 and repeated and varied else Verdict.MEASURED
+        return Meaning.DOUBTFUL if low > 0 and repeated and varied else Meaning.MEASURED
     if code < 0 <= low:
         clear = repeated or (size >= _SHORT_CODE and gap > _FAR * spread)
-        return Verdict.MISSING if clear else Verdict.DOUBTFUL
+        return Meaning.MISSING if clear else Meaning.DOUBTFUL
     if code > 0 and all(f"{other:g}".endswith("9") for other in (low, high, *others[:_FEW_VALUES])):
-        return Verdict.MEASURED  # prices
+        return Meaning.MEASURED  # prices
     far = gap > (_FAR if count > 1 else _FAR_FOR_ONE_CELL) * spread
     if far and size >= _SHORT_CODE and gap > max(abs(low), abs(high)):
-        return Verdict.MISSING
+        return Meaning.MISSING
     # The top of a scale is often reached by many rows, but then others come close to it.
     apart = gap > max(_APART * spread, 2) and (repeated or (size >= _LONG_CODE and gap > spread))
     spike = size >= _LONG_CODE and varied and count >= _SPIKE * counts[others != 0].max()
-    return Verdict.DOUBTFUL if apart or spike else Verdict.MEASURED
+    return Meaning.DOUBTFUL if apart or spike else Meaning.MEASURED
 
 
 @dataclass
@@ -89,16 +91,16 @@ class CodeFinder:
 
     kept: tuple[str, ...]  # the columns in which the user takes every number for a measurement
     found: dict[str, list[float]] = field(default_factory=dict)
-    _cells: dict[tuple[Verdict, float], dict[str, int]] = field(
+    _cells: dict[tuple[Meaning, float], dict[str, int]] = field(
         default_factory=lambda: defaultdict(dict)
     )
 
     def find(self, name: str, values: np.ndarray) -> Mask:
         """Which of a column's floats are codes for a missing value."""
         if name not in self.kept and EVERY_COLUMN not in self.kept:
-            for code, verdict in judge_codes(values).items():
-                self._cells[verdict, code][name] = int((values == code).sum())
-                if verdict is Verdict.MISSING:
+            for code, meaning in judge_codes(values).items():
+                self._cells[meaning, code][name] = int((values == code).sum())
+                if meaning is Meaning.MISSING:
                     self.found.setdefault(name, []).append(code)
         return (
             np.isin(values, self.found[name]) if name in self.found else np.zeros(len(values), bool)
@@ -111,7 +113,7 @@ class CodeFinder:
 
     def report(self, notes: Notes) -> None:
         for code in sorted({code for _, code in self._cells}):
-            missing, doubtful, measured = (self._cells[verdict, code] for verdict in Verdict)
+            missing, doubtful, measured = (self._cells[meaning, code] for meaning in Meaning)
             written = in_quotes(f"{code:.10g}")
             if missing:
                 notes.add(

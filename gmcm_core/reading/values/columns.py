@@ -64,7 +64,7 @@ class ColumnReader:
         texts = numbers.tidy(typed.texts.fill_null(""))
         respelled = as_mask(pc.not_equal(texts, coded.texts))
         refused = self.found.non_answers(
-            name, labels.non_answers, numbers.rough_values(coded.texts)
+            name, labels.non_answers, numbers.to_floats_or_nan(coded.texts)
         )
         said = [text for text in pc.unique(texts).to_pylist() if is_non_answer(text)]
         unanswered = numbers.is_among(texts, tuple(said))
@@ -126,7 +126,7 @@ class ColumnReader:
         coded = np.zeros(len(floats), bool)
         if self.options.missing:  # by value, so that "-999" also covers -999.0
             markers = pa.array(self.options.missing, pa.large_string())
-            coded = np.isin(floats, numbers.rough_values(markers, self.decimal.mark))
+            coded = np.isin(floats, numbers.to_floats_or_nan(markers, self.decimal.mark))
             for code in np.unique(floats[coded]):
                 self.notes.remark(f'"{code:.15g}" was read as missing', name)
             floats = np.where(coded, np.nan, floats)

@@ -110,7 +110,9 @@ class Findings:
     def _provenance(self, names: list[str]) -> Provenance:
         options, found, declared = self.options, self.codes.found, self.declared_codes
         markers = pa.array(options.missing, pa.large_string())
-        marked = numbers.rough_values(markers, self.decimal.mark) if len(markers) else np.empty(0)
+        marked = (
+            numbers.to_floats_or_nan(markers, self.decimal.mark) if len(markers) else np.empty(0)
+        )
         return Provenance(
             {name: (*found.get(name, ()), *declared.get(name, ())) for name in found | declared},
             options.missing,

@@ -97,7 +97,7 @@ def to_plain(texts: pa.Array, decimal: str) -> pa.Array:
     return texts
 
 
-def rough_values(texts: pa.Array, decimal: str = ".") -> np.ndarray:
+def to_floats_or_nan(texts: pa.Array, decimal: str = ".") -> np.ndarray:
     """The texts as floats, and NaN for those that are not numbers with this decimal mark."""
     texts = tidy(texts)
     numbers = pc.if_else(matches(texts, NUMBER[decimal]), texts, None)

@@ -147,8 +147,10 @@ class Copy:
 
 def _state(project: Project) -> _State:
     runs: tuple[Any, ...] = (*project.runs, *project.idr_runs)
-    results = [(weakref.ref(run), run.notes.names, hash(tuple(run.notes.hidden))) for run in runs]
-    refits = tuple(run.notes.n_resamples for run in runs)
+    results = [
+        (weakref.ref(run), run.additions.names, hash(tuple(run.additions.hidden))) for run in runs
+    ]
+    refits = tuple(run.additions.n_resamples for run in runs)
     return _State((weakref.ref(project.dataset), *results), refits)
 
 

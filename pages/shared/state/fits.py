@@ -72,7 +72,7 @@ def start(
                 if model.select_features:  # its steps are those of several fits, so none is kept
                     project.use(runs[0].features)
                 else:
-                    runs[0].notes.recording = job.recording
+                    runs[0].additions.recording = job.recording
             _keep(project, [run for run in runs if run in finished])
 
     resampling.abandon(space)

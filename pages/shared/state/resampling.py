@@ -22,7 +22,7 @@ def follow(space: Workspace, project: Project, run: NamedRun[GMCM]) -> None:
     # The published methods, and fits that did not converge, can take minutes for each refit.
     quick = run.model.converged_ and run.model.method == "exact"
     quick &= not others_wait(_TITLE)  # nor is it quick for a class that waits for its fits
-    if quick and run.model.n_components_ > 1 and run.notes.stability is None:
+    if quick and run.model.n_components_ > 1 and run.additions.stability is None:
         start(space, project, run, asked=False)
 
 
@@ -35,8 +35,8 @@ def start(space: Workspace, project: Project, run: NamedRun[GMCM], asked: bool =
         with cluster_executor(os.environ.get("GMCM_SCHEDULER")) as executor:
             for found in run.model.stability_steps(table, RESAMPLES, stop=job, executor=executor):
                 tried = found.n_resamples + found.n_failed
-                if tried >= run.notes.n_resamples:
-                    run.notes.stability = found
+                if tried >= run.additions.n_resamples:
+                    run.additions.stability = found
                 job.share = tried / RESAMPLES
                 job.activity = f"Checking stability: {tried} of {RESAMPLES} refits"
                 if not asked and others_wait(_TITLE):

@@ -1,11 +1,12 @@
 """Doubts about the chosen features, each beside the button that settles it."""
 
-import streamlit as st
+from functools import partial
 
 from gmcm_core.columns.advice import Advice, Remedy, advise
 from gmcm_core.project import Project
 from pages.shared.state import opening
 from pages.shared.state.workspace import current
+from pages.shared.widgets.offers import offer
 from pages.shared.widgets.text import named, safe
 
 
@@ -17,25 +18,15 @@ def draw(project: Project) -> None:
         lambda: advise(project.frame, project.dataset.columns, project.features, project.weights),
     )
     for number, advice in enumerate(found):
-        wide, narrow = st.columns([4, 1], vertical_alignment="center")
-        wide.warning(safe(advice.message), icon=":material/warning:")
-        narrow.button(
-            _label(advice), f"advice_{number}", on_click=_follow, args=(project, advice),
-            width="stretch",
-        )  # fmt: skip
+        follow = partial(_follow, project, advice)
+        offer(safe(advice.message), _label(advice), follow, None, f"advice_{number}", warns=True)
 
 
 def _way_back(project: Project) -> None:
     """Say so if rows were left out on advice, and offer them back."""
     if name := project.table.options.one_row_per:
-        wide, narrow = st.columns([4, 1], vertical_alignment="center")
-        wide.info(safe(f"Only the first row of each “{name}” is used."), icon=":material/info:")
-        narrow.button(
-            "Use every row",
-            icon=":material/undo:",
-            on_click=lambda: opening.request_again(project, one_row_per=None),
-            width="stretch",
-        )
+        undo = partial(opening.request_again, project, one_row_per=None)
+        offer(safe(f"Only the first row of each “{name}” is used."), "Use every row", undo)
 
 
 def _label(advice: Advice) -> str:

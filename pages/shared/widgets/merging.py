@@ -25,7 +25,7 @@ def controls(project: Project, run: NamedRun[GMCM]) -> None:
 def _form(project: Project, run: NamedRun[GMCM]) -> None:
     """It opens on the pair with the shallowest valley."""
     depths, K = run.model.separation_, run.model.n_components_
-    titles = cluster_titles(K, run.notes.names, "Cluster ")
+    titles = cluster_titles(K, run.additions.names, "Cluster ")
     pairs = {
         (a, b): f"{titles[a]} and {titles[b]} (valley {depths[a, b]:.0%} deep)"
         for a, b in sorted(combinations(range(K), 2), key=depths.__getitem__)

@@ -98,10 +98,10 @@ def view_of(project: Project, run: NamedRun[GMCM]) -> tuple[View, Profiles]:
     def compute() -> tuple[View, Profiles]:
         with st.spinner("Placing every row"):
             weights = project.weights_in(run.weights)
-            view = View.of(run.model, project.frame, run.part, run.notes.names, weights)
+            view = View.of(run.model, project.frame, run.part, run.additions.names, weights)
             return view, Profiles.of(view)
 
-    return current().remember("view", (run, run.notes.names), compute)
+    return current().remember("view", (run, run.additions.names), compute)
 
 
 def map_of(run: NamedRun[GMCM], view: View, kind: str) -> Projection:

@@ -14,7 +14,7 @@ _POLL_SECONDS = 1.0  # a bar needs no more, and the user is busy with the charts
 
 def banner(run: NamedRun[GMCM], current: bool = True) -> None:
     """Green is for distinct clusters alone, and not for a result that is out of date."""
-    verdict = Verdict.of(run.model, run.notes.names)
+    verdict = Verdict.of(run.model, run.additions.names)
     text = f"**{verdict.sentence}** {safe(verdict.pairs)} {verdict.next_step}"
     if verdict.trusted and current:
         st.success(text, icon=":material/check_circle:")
@@ -43,9 +43,9 @@ def stability(space: Workspace, project: Project, run: NamedRun[GMCM]) -> None:
         poll()
     elif run.model.n_components_ > 1:
         with st.container(horizontal=True, vertical_alignment="center"):
-            if found := run.notes.stability:
-                st.markdown(safe(stability_sentence(found, run.notes.names)), width="content")
+            if found := run.additions.stability:
+                st.markdown(safe(stability_sentence(found, run.additions.names)), width="content")
             elif job and job.error and not job.stopped:
                 st.text(f"Stability could not be measured. {job.error}")
-            if run.notes.n_resamples < RESAMPLES:
+            if run.additions.n_resamples < RESAMPLES:
                 st.button("Check stability", on_click=resampling.start, args=(space, project, run))

@@ -49,13 +49,13 @@ def test_the_address_brings_back_both_tables_until_they_are_deleted(project, ses
     project.settings["clusters"] = 4
     space.save()
     assert files(space) == first  # a setting does not write the table again
-    project.shown.notes.names = ("a", "b", "c")
+    project.shown.additions.names = ("a", "b", "c")
     space.open(saved().project)
     space.save()
     assert len(files(space)) == 2 and first[0] not in files(space)
     back = come_back(session, space.token, monkeypatch).space
     assert (back.project.table.name, back.previous.settings) == ("small.csv", project.settings)
-    assert back.previous.shown.notes.names == ("a", "b", "c")
+    assert back.previous.shown.additions.names == ("a", "b", "c")
     written = files(space)
     back.save()
     assert files(space) == written

@@ -73,13 +73,13 @@ def test_one_waiting_fit_ends_a_check_that_nobody_asked_for_and_prevents_the_nex
     fitted, monkeypatch
 ):
     space, project = fitted.finish().space, fitted.project
-    run = replace(project.shown, notes=type(project.shown.notes)())
+    run = replace(project.shown, additions=type(project.shown.additions)())
     monkeypatch.setattr(jobs, "_waiting", [SimpleNamespace(title="Fitting")])
     resampling.follow(space, project, run)
     assert resampling.JOB not in space.jobs
     resampling.start(space, project, run, asked=False)
     wait(space.jobs[resampling.JOB])
-    assert run.notes.n_resamples == 1
+    assert run.additions.n_resamples == 1
 
 
 def together(*acts):

@@ -1,6 +1,6 @@
 """Nelder-Mead and the Taylor inverse, which the paper only discusses, beside the other methods.
 
-python -m benchmarks.paper.rivals [--replicates N] [--data FOLDER]
+python -m benchmarks.paper.other_methods [--replicates N] [--data FOLDER]
 """
 
 import argparse
@@ -18,18 +18,18 @@ from benchmarks.paper.contest import FULL, kmeans_start
 from benchmarks.paper.real_tables import CLEVELAND, cleveland
 from benchmarks.paper.simulations import ROWS
 from gmcm_core import GMCM
-from gmcm_core.analysis.paper_simulation import gmcm_dataset
 from gmcm_core.fitting.driver import drain
-from gmcm_core.fitting.methods import RIVALS
+from gmcm_core.fitting.methods import DISCUSSED_METHODS
+from gmcm_core.simulation.paper import gmcm_dataset
 
 
 def compare(title: str, K: int, tables: Sequence[tuple[np.ndarray, np.ndarray]]) -> None:
     """Print a row of means for each method. Each table is its values and its true labels."""
     shared: dict[str, Any] = {"covariance_type": "full", "prior_strength": 0, "ties": "max"}
-    for name, rival in RIVALS.items():
+    for name, method in DISCUSSED_METHODS.items():
         results = []
         for values, truth in tables:
-            model = GMCM(K, init=kmeans_start(values, K, "max"), **shared, **rival)
+            model = GMCM(K, init=kmeans_start(values, K, "max"), **shared, **method)
             drain(model.set_params(max_iter=1).fit_steps(values))  # compiles
             began = time.process_time()
             drain(model.set_params(max_iter=FULL.max_iter).fit_steps(values))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gmcm_core.analysis.paper_simulation import (
+from gmcm_core.simulation.paper import (
     NON_GAUSSIAN_SETTINGS,
     gmcm_dataset,
     non_gaussian_dataset,

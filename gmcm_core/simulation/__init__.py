@@ -1,0 +1,1 @@
+"""Simulated tables with a known truth, for the examples, lessons, tests and benchmarks."""
