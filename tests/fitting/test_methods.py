@@ -85,3 +85,15 @@ def test_pseudo_em_steps_to_the_moments_of_the_taylor_inverse():
     model = GMCM(1, method="pem", inverse="taylor", init=start, max_iter=1).fit(u)
     # The latent values are then uniform, with the range √(2π).
     assert_allclose(model.result_.path[1].covariances[0].diagonal(), 2 * np.pi / 12, rtol=0.02)
+
+
+@pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
+@pytest.mark.parametrize("strength", [0, 1])
+def test_the_objective_never_falls_with_factors(strength):
+    """That family needs four features, which the table for the others lacks."""
+    rng = np.random.default_rng(0)
+    centres = 3 * rng.normal(size=(3, 4))[rng.integers(3, size=200)]
+    values = centres + rng.normal(size=(200, 1)) + rng.normal(size=(200, 4))
+    fitted = GMCM(3, covariance_type="factor", init="random", prior_strength=strength).fit(values)
+    assert fitted.n_iter_ > 5
+    assert fitted.trace_["objective"].is_monotonic_increasing

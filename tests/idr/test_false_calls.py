@@ -130,6 +130,19 @@ def test_throughout_has_a_rate_behind_it(spread, limit):
     assert 0 < rates.max() <= model.max_null_weight_ / 0.95
 
 
+def test_replicates_that_agree_throughout_may_still_allow_over_five_per_cent_of_noise():
+    rng = np.random.default_rng(0)
+    model = analysed(rng.normal(size=(500, 1)) + 0.3 * rng.normal(size=(500, 2)))
+
+    def loss(rest):
+        mixture = Mixture(*Signal(model.max_null_weight_, *rest).components(2))
+        return -copula_log_density(model.ranks_, mixture).sum()
+
+    best = minimize(loss, (2, 3, 0.9), bounds=[(0, 15), (0.3, 8), (0, 0.99)], tol=1e-6)
+    assert model.max_null_weight_ > 0.05
+    assert 2 * (model.log_likelihood_ + best.fun) == pytest.approx(1.645**2, abs=0.4)
+
+
 @pytest.mark.parametrize("steps", [0, 2])
 def test_a_fit_that_ran_out_of_steps_says_so_and_stays_calibrated(steps):
     scores, truth = replicates(1000, 2, CLEAR)

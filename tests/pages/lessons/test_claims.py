@@ -98,11 +98,12 @@ def test_latent_rows_move_during_a_fit_but_keep_their_order(method):
         assert height == pytest.approx(film.log_likelihoods[frame.iteration], abs=1e-6)
 
 
-def test_only_some_starts_find_the_three_groups():
-    ends = [watching.compute("exact", start).frames[-1].labels for start in STARTS]
+@pytest.mark.parametrize(("prior", "good_start", "worst"), [(False, 3, 0.7), (True, 2, 0.75)])
+def test_only_some_starts_find_the_three_groups(prior, good_start, worst):
+    ends = [watching.compute("exact", start, prior).frames[-1].labels for start in STARTS]
     agreement = [adjusted_rand(labels, three_clusters()[1]) for labels in ends]
-    assert agreement[1] > 0.85  # the opening start
-    assert min(agreement) < 0.75
+    assert agreement[good_start - 1] > 0.85
+    assert min(agreement) < worst
 
 
 def test_only_without_the_prior_does_a_cluster_flatten_into_a_line():
