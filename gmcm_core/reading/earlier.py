@@ -1,4 +1,4 @@
-"""Complete a table that version 1.0 read and a workspace has kept, so that it keeps its meaning."""
+"""Add the provenance record that is missing from a table in a workspace of release 1.0."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -15,7 +15,10 @@ from gmcm_core.reading.values.numbers import to_floats_or_nan
 
 
 def with_provenance(table: Table, source: bytes) -> Table:
-    """The table with a record of its codes, and of the compensation that it never had."""
+    """The table with its `Provenance` rebuilt from its codes and options.
+
+    Release 1.0 never compensated FCS files, so for those the options get `compensate=False`.
+    """
     is_fcs = False
     with suppress(TableError):
         is_fcs = bool(FCS.match(unpack(source, Notes())[0]))

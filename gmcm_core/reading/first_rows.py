@@ -12,7 +12,7 @@ from gmcm_core.wording import counted
 
 
 def first_rows(table: Table, name: str, notes: Notes) -> Table:
-    """The first row with each value of a column. Rows without a value all stay."""
+    """Keep the first row for each ID in column `name`, and every row whose ID is missing."""
     if name not in table.frame:
         raise TableError(
             f"There is no column {in_quotes(name)} of IDs. "

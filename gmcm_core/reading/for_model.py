@@ -44,7 +44,9 @@ def read_for_model(
         notes.append(f"As when the model was fitted, codes are numbers in {list_in_quotes(kept)}.")
     for j, name in names.items():
         codes = set(missing_codes(model, j, name, first))
-        if name in kept and name not in model.provenance_.kept:  # its other codes stay codes
+        # `keep_codes` kept all of the column's codes. Only those that were measurements in the fit
+        # should stay, so mask the others again.
+        if name in kept and name not in model.provenance_.kept:
             codes |= set(first.codes[name]) - set(measured_codes(model, j, name, first))
         if codes and table.frame[name].dtype.kind in "iuf":
             values = table.frame[name].to_numpy(np.float64, na_value=np.nan)
@@ -61,7 +63,7 @@ def read_for_model(
 
 
 def _feature_names(model: GMCM, frame: pd.DataFrame) -> dict[int, str]:
-    """The table's columns by their place among the model's features."""
+    """Map the index of each of the model's features to its column name, if the frame has it."""
     names = model.selected_features_
     if not hasattr(model, "feature_names_in_"):  # such a model takes the numeric columns in order
         numeric = frame.select_dtypes("number").columns
@@ -89,7 +91,8 @@ def _changes(
             and (name in trained.ordered or not model.margins_[j].levels)
             and name not in table.options.text_columns
         ],
-        # The model knows these by their words, as in "Agree (4)".
+        # The model's levels are the full texts, such as "Agree (4)", so do not reduce them to
+        # codes.
         "text_columns": [
             name
             for name in names.values()
@@ -110,7 +113,7 @@ def _changes(
 
 
 def _with_gaps(table: Table, name: str, coded: np.ndarray) -> Table:
-    """The table with some cells missing, which its exports still show as typed."""
+    """A copy with the `coded` cells of a column missing. `originals` keeps them for exports."""
     frame, column = table.frame.copy(deep=False), table.frame[name]
     frame[name] = column.astype("Int64" if column.dtype.kind in "iu" else np.float64).mask(coded)
     cells = pd.concat([table.originals.get(name), column[coded].astype("str")])

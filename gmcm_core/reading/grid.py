@@ -14,7 +14,7 @@ Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Merge = tuple[int, int, int, int]  # the top, left, bottom and right cell of a merged range
 
-FIRST_LOOK = 64  # cells that are tested before a whole column, since they usually settle it
+FIRST_LOOK = 64  # cells to test before a whole column, since most tests fail within them
 _SAMPLED_CELLS = 2_000
 
 
@@ -25,7 +25,7 @@ class Stored(IntEnum):
     NUMBER = 1
     DATE = 2
     DURATION = 3
-    QUOTED = 4  # text that is no marker of a missing value, whatever it says
+    QUOTED = 4  # quoted text that is a value even if it looks like a missing marker
 
 
 def as_mask(flags: pa.Array) -> Mask:
@@ -42,12 +42,12 @@ def as_text(cell: object) -> str:
 
 
 def joined(texts: pa.ChunkedArray) -> pa.Array:
-    """The texts as one array, of the type that pandas keeps them in."""
+    """The chunks as one `large_string` array, the type that pandas uses for text."""
     return texts.combine_chunks().cast(pa.large_string())
 
 
 def is_bare(texts: pa.Array) -> bool:
-    """A quick proof that some texts hold only ASCII, and neither spaces nor control codes."""
+    """Whether all texts are printable ASCII without spaces: a fast check on Arrow's raw buffer."""
     _, offsets, content = texts.buffers()
     if not content:
         return False
@@ -90,16 +90,19 @@ class Cells:
         return Cells(self.texts.take(rows), self.stored[rows])
 
     def sample(self) -> "Cells":
-        """Cells at even steps, or all of them if they are few."""
+        """An evenly spaced sample of the cells, or all of them if they are few."""
         step = len(self.stored) // _SAMPLED_CELLS + 1
         return self.take(np.arange(0, len(self.stored), step)) if step > 1 else self
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of any length. Row i begins on `lines[i]`, and is `texts[starts[i]:starts[i + 1]]`.
+    """The cells of a file, in rows that may differ in length.
 
-    Where that is empty, the row is the next in `columns`, as most rows of a large text are.
+    Row i starts on line `lines[i]` of the file, and its cells are `texts[starts[i]:starts[i + 1]]`.
+    If that slice is empty, the row is the next unused one in `columns` instead, which holds the
+    regular rows of a large text file as Arrow parsed them. For a workbook, `stored` gives the
+    `Stored` type of each cell in `texts`.
     """
 
     texts: pa.Array
@@ -159,7 +162,7 @@ class Grid:
         )
 
     def block(self, rows: Indices, width: int) -> pa.Array:
-        """The cells of a few rows one after the other, each row padded to a width."""
+        """The cells of some rows as one flat row-major array, each row padded to `width`."""
         index = self.starts[rows, None] + np.arange(width)
         absent = index >= self.starts[rows + 1, None]
         texts = self.texts.take(pa.array(index.ravel(), mask=absent.ravel()))
@@ -198,7 +201,7 @@ class GridColumns(Mapping[str, Cells]):
         return self.grid.column(self.rows, self.positions[name])
 
     def sample(self) -> "GridColumns":
-        """The same columns in rows at even steps."""
+        """The same columns, restricted to an evenly spaced sample of the rows."""
         return replace(self, rows=self.rows[:: len(self.rows) // _SAMPLED_CELLS + 1])
 
     def __iter__(self) -> Iterator[str]:

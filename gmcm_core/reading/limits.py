@@ -8,7 +8,7 @@ MAX_UNPACKED_BYTES = 2**30
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 10_000
 
-# Room for a header, titles and footers in checks made before those have been told from the data.
+# Extra rows allowed in checks that run before titles, header and footer are told from the data.
 SPARE_ROWS = 1_000
 
 

@@ -12,7 +12,7 @@ _QUOTED_LENGTH = 60
 
 @dataclass
 class Notes:
-    """Sentences in the order they arose. Every warning is also a note."""
+    """Collects the messages about one reading, in order. Every warning is also in `sentences`."""
 
     sentences: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -21,9 +21,10 @@ class Notes:
     _columns_by_remark: dict[tuple[str, bool], list[str]] = field(default_factory=dict)
 
     def add(self, sentence: str, *, doubtful: bool = False, recodes: bool = False) -> None:
-        """Record an assumption; a doubtful one is a warning too.
+        """Record an assumption. A `doubtful` one is also a warning.
 
-        One that `recodes` gives other values, rows or names than version 1.0 gave for the file.
+        Set `recodes` if it gives other values, rows or names than release 1.0 gave for the same
+        file. `read_table` then also issues it as a `ReadWarning`.
         """
         self.sentences.append(sentence)
         if doubtful:
@@ -38,12 +39,12 @@ class Notes:
     def add_guess(
         self, kind: Taken, finding: str, remedy: str, columns: Iterable[str] = (), **how: bool
     ) -> None:
-        """Record a decision that one setting reverses, as `add` does."""
+        """Record a reversible decision as a note and a `Guess`. `how` is passed to `add`."""
         self.add(note := f"{finding} {remedy}", **how)
         self.guesses.append(Guess(kind, finding, tuple(columns), note))
 
     def remark(self, remark: str, column: str, *, recodes: bool = False) -> None:
-        """Record an assumption that other columns may share, for `add_remarks`."""
+        """Queue a note about one column. `add_remarks` merges equal notes into one."""
         self._columns_by_remark.setdefault((remark, recodes), []).append(column)
 
     def add_remarks(self) -> None:

@@ -1,4 +1,4 @@
-"""Tell whoever asked how large a reading is and how far it has come, so that they can stop it."""
+"""Report a reading's progress and size to callbacks, which can stop it by raising."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -9,20 +9,20 @@ Progress = Callable[[float], None]
 
 _listener: ContextVar[Progress | None] = ContextVar("reading_progress", default=None)
 _sizer: ContextVar[Callable[[int], None] | None] = ContextVar("reading_size", default=None)
-_SPLITTING_SHARE = 0.4  # of the time for a large CSV file
+_SPLITTING_SHARE = 0.4  # the share of the time that splitting into cells takes for a large CSV file
 
 
 class Interruption(BaseException):
-    """Carries the listener's exception past the handlers that report a damaged file."""
+    """Wraps a callback's exception, so that `except Exception` does not report a damaged file."""
 
 
 def reporting(listener: Progress | None) -> AbstractContextManager[None]:
-    """Within this block and thread, the listener hears of every reading."""
+    """Within this block and thread, call `listener` with the share of each reading that is done."""
     return _listening(_listener, listener)
 
 
 def sizing(listener: Callable[[int], None]) -> AbstractContextManager[None]:
-    """Likewise, it hears how many bytes a file will unpack to, before they are spent."""
+    """Within this block and thread, call `listener` with sizes in bytes before they are loaded."""
     return _listening(_sizer, listener)
 
 
@@ -38,17 +38,17 @@ def _listening(place: ContextVar[Any], listener: Callable[[Any], None] | None) -
 
 
 def expecting(size: int) -> None:
-    """The file unpacks to at least this many bytes."""
+    """Report that the file unpacks to at least this many bytes."""
     _tell(_sizer.get(), size)
 
 
 def splitting(share: float) -> None:
-    """This share of the file has been split into cells."""
+    """Report the share of the file that has been split into cells."""
     _report(_SPLITTING_SHARE * share)
 
 
 def converting(share: float) -> None:
-    """This share of the columns have their types."""
+    """Report the share of the columns that have been converted to their types."""
     _report(_SPLITTING_SHARE + (1 - _SPLITTING_SHARE) * share)
 
 
@@ -60,5 +60,5 @@ def _tell(listener: Callable[[Any], None] | None, news: float) -> None:
     if listener:
         try:
             listener(news)
-        except BaseException as error:  # Streamlit stops a page with one that is no Exception
+        except BaseException as error:  # Streamlit stops a page with a BaseException
             raise Interruption(error) from None

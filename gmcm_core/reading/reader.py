@@ -59,42 +59,117 @@ def read_table(
     compensate: bool | None = None,
     progress: Progress | None = None,
 ) -> Table:
-    """Read text, a workbook or a statistics program's data from a path, bytes or an open file.
+    """Read a table from a file, detecting its format and whatever settings are not given.
 
-    Whatever is not given is detected, and `notes` on the result says what was assumed.
+    The format is recognised from the content, not the file name: delimited text, Excel, ODS,
+    Parquet, R (.rds, .RData), SPSS, Stata, SAS, FCS, JSON, JSON Lines, ARFF, or a GEO series matrix
+    or SOFT file. Any may be compressed with gzip, bzip2 or xz, or be the only file in a zip
+    archive. The result's `notes` list every assumption. The dashboard and the command line use the
+    same reader.
 
     Parameters
     ----------
-    source : a path, the bytes of a file, or a file opened in binary or text mode
-    name : what to call the table; by default, the name of the file
-    sheet : the sheet of a workbook, the object in an R file, or the data set in an FCS file
-    encoding : the encoding of the file's text, such as "cp1252"
-    delimiter : one character, or "whitespace" for runs of spaces and tabs
-    decimal : "." or ","
-    header : whether the first row holds the column names
-    skip_rows : the number of lines above the table, blank ones included
-    missing : cell values that mean "missing", besides the usual ones
-    text_columns : columns to keep as typed
-    keep_codes : columns in which numbers such as -999 are measurements, or "*" for all
-    transpose : whether the file has an observation in each column
-    zero_missing : columns in which 0 means "missing"
-    one_row_per : a column of IDs, of each of which only the first row is kept
-    ordered_columns : columns whose labels are ratings in their stored order, or whose times are
-        durations, where the file leaves that open
-    compensate : whether to apply an FCS file's spillover matrix; by default it is, with a warning
-    progress : called now and then with the share that is done; what it raises ends the reading
+    source : str, Path, bytes or open file
+        A path, the content of a file, or a file open in binary or text mode. Never a URL.
+    name : str, optional
+        What to call the table. By default, the file's name, or "table" if it has none.
+    sheet : str, optional
+        The sheet of a workbook, the object in an R file, the table in a SOFT file, or a data set
+        of an FCS file, such as "data set 2". The result's `sheets` lists the choices.
+    encoding : str, optional
+        A Python codec, such as "cp1252". It also overrides the encoding that an SPSS, Stata or SAS
+        file declares, and applies to the strings in an R file that are not marked with one.
+    delimiter : str, optional
+        One character, or "whitespace" for runs of spaces and tabs. For delimited text only.
+    decimal : {".", ","}, optional
+        The decimal mark. A column that only makes sense with the other mark is read with that one,
+        with a warning. In formats that store types, it applies only to text columns that hold
+        bounds such as "<0,25".
+    header : bool, optional
+        Whether the table's first row holds the column names. Without a header they are "column_1",
+        "column_2" and so on. For delimited text and workbooks only.
+    skip_rows : int, optional
+        The number of lines above the table, blank ones included. For delimited text and workbooks
+        only.
+    missing : sequence of str, default=()
+        Values that mean missing in any column, besides the usual ones such as "NA". In a numeric
+        column they match by value, so "-999" also covers -999.0.
+    text_columns : sequence of str, default=()
+        Columns to keep as text, as typed. Here and below, columns go by their names in the frame.
+    keep_codes : sequence of str, default=()
+        Columns in which numbers such as -999 are real values, or "*" for all. Elsewhere, such a
+        number is read as missing if it lies far from the column's other values.
+    transpose : bool, default=False
+        Whether the file has a sample in each column, and so must be transposed. The file's column
+        names then become the column "row".
+    zero_missing : sequence of str, default=()
+        Columns in which 0 means missing, unless they are also named in `keep_codes`.
+    one_row_per : str, optional
+        A column of IDs. Only the first row of each ID is kept, so exported results lack the others
+        too. Rows without an ID are all kept.
+    ordered_columns : sequence of str, default=()
+        Columns whose value labels are ratings in their stored order, or whose times are durations
+        rather than times of day, where the file leaves that open.
+    compensate : bool, optional
+        Whether to apply an FCS file's spillover matrix. By default it is applied, with a
+        `ReadWarning`.
+    progress : callable, optional
+        Called from time to time with the share that is done, from 0 to 1. An exception that it
+        raises ends the reading and reaches the caller.
 
     Returns
     -------
-    Table : the `frame`, with `notes` on all that was assumed
+    Table
+        The data, and a record of how they were read. `Table` describes each attribute in full.
+
+        - `frame`: a DataFrame with a RangeIndex and unique column names.
+        - `notes`, `warnings`: every assumption as a sentence, and those that need checking.
+        - `strays`, `censored`, `codes`: the words, bounds and missing-value codes that were found
+          in numeric columns. `as_typed()` gives the frame with them back in their cells.
+        - `descriptions`: the columns' question texts, units and labels.
+        - `sheets`: the tables that the file offers.
+        - `guesses`: decisions that one setting reverses.
+        - `options`: the settings that were used, detected ones included.
 
     Raises
     ------
-    TableError : the table cannot be read, or exceeds a limit
+    TableError
+        A `ValueError` whose message names the cause and the remedy: the file cannot be opened or
+        parsed, a setting is invalid or names an absent sheet or column, or a limit is exceeded
+        (200 MB, 1 GB unpacked, 2,000,000 rows or 10,000 columns).
 
     Warns
     -----
-    ReadWarning : the frame differs from the one that version 1.0 gave, as after compensation
+    ReadWarning
+        If the values, rows or names differ from those that release 1.0 gave for this file, as
+        after compensation. Other warnings are only listed in the result's `warnings`.
+
+    Examples
+    --------
+    >>> from gmcm_core import read_table
+    >>> content = b'''plot;mass;lead;ozone
+    ... 01;1,5;<0,25;31
+    ... 02;2,5;0,40;-999
+    ... 03;lost;0,75;28
+    ... 04;3,0;1,10;35
+    ... '''
+    >>> table = read_table(content)
+    >>> table.frame
+      plot  mass  lead  ozone
+    0   01   1.5  0.25     31
+    1   02   2.5  0.40   <NA>
+    2   03   NaN  0.75     28
+    3   04   3.0  1.10     35
+    >>> table.notes[0]
+    'Cells are separated by semicolons.'
+    >>> table.strays, table.censored, table.codes
+    ({'mass': {2: 'lost'}}, {'lead': {'<0,25': [0]}}, {'ozone': [-999.0]})
+
+    Settings override what would be detected:
+
+    >>> table = read_table(content, decimal=",", missing=["lost"], keep_codes=["ozone"])
+    >>> table.strays, table.frame["ozone"].tolist()
+    ({}, [31, -999, 28, 35])
     """
     table = read_quietly(
         source,
@@ -115,7 +190,8 @@ def read_table(
         ordered_columns=ordered_columns,
         compensate=compensate,
     )
-    for note in table.recodings:  # a script prints no notes, and may be older than these rules
+    # Scripts do not print notes, and may have been written for release 1.0.
+    for note in table.recodings:
         warnings.warn(note, ReadWarning, stacklevel=2)
     return table
 
@@ -123,7 +199,7 @@ def read_table(
 def read_quietly(
     source: Source, *, name: str | None = None, progress: Progress | None = None, **settings: Any
 ) -> Table:
-    """`read_table` for callers that show the notes themselves."""
+    """`read_table` without `ReadWarning`s, for callers that show the notes themselves."""
     for option in "missing", "text_columns", "keep_codes", "zero_missing", "ordered_columns":
         settings[option] = _tuple(settings.get(option, ()))
     options = ReadOptions(**settings)
@@ -204,7 +280,7 @@ def _split_content(content: bytes, options: ReadOptions, notes: Notes) -> Conver
 
 
 def _without_layout(options: ReadOptions) -> ReadOptions:
-    """The options that apply to a format which says where its names and cells are."""
+    """Clear the layout options, for formats that define their own names and cells."""
     return replace(options, sheet=None, delimiter=None, header=None, skip_rows=None)
 
 

@@ -62,7 +62,7 @@ def _load_path(path: str) -> bytes:
             f"The file {in_quotes(Path(path).name)} cannot be opened ({reason}). Check its path."
         ) from error
     with stream:
-        # One piece is quicker than many, but a pipe does not say how long it is.
+        # One read is quicker than chunks, but a pipe's size can only be checked while reading.
         return stream.read() if file.is_file() else _load_stream(stream)[0]
 
 
@@ -71,7 +71,7 @@ def _load_stream(stream: IO[Any]) -> tuple[bytes, bool]:
     try:
         chunk = stream.read(CHUNK_BYTES)
         if not chunk and hasattr(stream, "seekable") and stream.seekable():
-            # An upload that was read before, or a buffer that was just written, stands at its end.
+            # Rewind: a stream that was already read, or just written, is positioned at its end.
             stream.seek(0)
             chunk = stream.read(CHUNK_BYTES)
         while chunk:

@@ -11,7 +11,7 @@ from gmcm_core.measurement.bounds import without_attrs
 from gmcm_core.measurement.durations import as_duration
 from gmcm_core.measurement.provenance import Provenance
 
-EXACT_INTEGERS = 2**53  # beyond this, every float is whole
+EXACT_INTEGERS = 2**53  # float64 holds every integer exactly up to here
 EVERY_COLUMN = "*"
 
 
@@ -31,17 +31,32 @@ class Taken(StrEnum):
 
 
 class Guess(NamedTuple):
-    """A decision of the reader's that one setting reverses."""
+    """A decision of the reader's that one setting reverses.
+
+    Attributes
+    ----------
+    kind : Taken
+        What the data were taken for, such as "rating", "duration" or "compensated".
+    finding : str
+        The decision, as a sentence.
+    columns : tuple of str
+        The columns concerned. Empty for compensation.
+    note : str
+        The entry of `Table.notes` that reports the decision together with its remedy.
+    """
 
     kind: Taken
     finding: str
     columns: tuple[str, ...]
-    note: str  # the one among the table's notes that tells of it, with the remedy
+    note: str
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How to read a table. `None` or an empty tuple means "detect"."""
+    """The settings of a reading. `read_table` describes each, as its argument of the same name.
+
+    None means that the setting is to be detected or, in `Table.options`, that it did not apply.
+    """
 
     sheet: str | None = None
     encoding: str | None = None
@@ -64,7 +79,58 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Table:
-    """A table, with everything that was assumed in reading it."""
+    """A table, with everything that was assumed in reading it, as `read_table` returns it.
+
+    Rows are identified by their index in `frame`, from 0.
+
+    Attributes
+    ----------
+    frame : DataFrame of shape (n_rows, n_columns)
+        The data, with a RangeIndex and unique column names. Its `attrs` record the bounds and the
+        `provenance`, which a fit uses.
+    notes : tuple of str
+        Every assumption, one plain sentence each.
+    warnings : tuple of str
+        The notes that need checking.
+    name : str
+        What the table is called; by default, the name of its file.
+    sheets : tuple of str
+        The choices for the `sheet` setting: the sheets of a workbook, or the tables in an R, SOFT
+        or FCS file.
+    options : ReadOptions
+        The settings that were used, detected ones included. Passed back to `read_table`, as
+        `**dataclasses.asdict(table.options)`, they give the same frame.
+    strays : dict of str to dict of int to str
+        Words in numeric columns, which were read as missing, by column and row:
+        {"mass": {2: "lost"}}.
+    censored : dict of str to dict of str to list of int
+        Bounds as they were typed, with their rows, by column: {"lead": {"<0.25": [0, 7]}}. In
+        `frame`, each is the float next to its limit.
+    descriptions : dict of str to str
+        Question texts, units and labels, by column: {"Q1": "How calm do you feel?"}.
+    codes : dict of str to list of float
+        The numbers that were found to mean missing, by column: {"ozone": [-999.0]}.
+    originals : dict of str to Series of str
+        By column and row, the text of other cells whose value in `frame` does not show what was
+        typed, such as "NA", "-999", "28.6 p" and "5%".
+    guesses : tuple of Guess
+        Decisions that one setting reverses. The dashboard's Data page has a button for each.
+    recodings : tuple of str
+        The notes that `read_table` also issues as a `ReadWarning`.
+
+    Examples
+    --------
+    >>> from gmcm_core import read_table
+    >>> table = read_table(b'''sample,lead
+    ... a,<0.25
+    ... b,0.4
+    ... c,0.75
+    ... ''')
+    >>> table.frame["lead"].tolist()
+    [0.24999999999999997, 0.4, 0.75]
+    >>> table.as_typed()["lead"].tolist()
+    ['<0.25', 0.4, 0.75]
+    """
 
     frame: pd.DataFrame
     notes: tuple[str, ...] = ()
@@ -73,15 +139,12 @@ class Table:
     sheets: tuple[str, ...] = ()
     options: ReadOptions = field(default_factory=ReadOptions)
     strays: dict[str, dict[int, str]] = field(default_factory=dict)
-    # For each column with bounds, the rows that hold each of them, as it was typed.
     censored: dict[str, dict[str, list[int]]] = field(default_factory=dict)
     descriptions: dict[str, str] = field(default_factory=dict)
-    # For each column, the numbers such as -999 that were found to mean "missing".
     codes: dict[str, list[float]] = field(default_factory=dict)
-    # By row, the other cells that say more than their value: "NA", "-999", "28.6 p", "5%".
     originals: dict[str, pd.Series] = field(default_factory=dict)
     guesses: tuple[Guess, ...] = ()
-    recodings: tuple[str, ...] = ()  # the notes that a `ReadWarning` repeats
+    recodings: tuple[str, ...] = ()
 
     @property
     def provenance(self) -> Provenance:
@@ -89,9 +152,19 @@ class Table:
         return Provenance.of(self.frame)
 
     def as_typed(self, n_rows: int | None = None, *, strays: bool = True) -> pd.DataFrame:
-        """The frame or its first rows, with every cell as it was in the file.
+        """The frame with its stray words, bounds, codes and flags back in their cells.
 
-        Without `strays`, only bounds and durations are put back, and the rest is as it was read.
+        Parameters
+        ----------
+        n_rows : int, optional
+            Return only this many rows from the top.
+        strays : bool, default=True
+            If False, restore only the bounds, and show durations as h:mm:ss.
+
+        Returns
+        -------
+        DataFrame
+            For display or export, not for fitting: a column may mix numbers and text.
         """
         frame = without_attrs(self.frame).iloc[:n_rows]
         for name, rows_by_text in self.censored.items():
@@ -128,7 +201,7 @@ def _with_bounds(values: np.ndarray, rows_by_text: dict[str, list[int]]) -> np.n
     for text, all_rows in rows_by_text.items():
         rows = [row for row in all_rows if row < len(column)]
         column[rows], measured[rows] = text, False
-    # Only its bounds made floats of a column of whole numbers.
+    # If the column is float only because of its bounds, show the other values as integers.
     numbers = values[measured]
     if ((numbers % 1 == 0) & (np.abs(numbers) < EXACT_INTEGERS)).all():
         column[measured] = numbers.astype(np.int64).astype(object)

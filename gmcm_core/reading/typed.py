@@ -1,4 +1,4 @@
-"""Bring columns that already have a type to the few types that a table may hold."""
+"""Build a `Table` from formats that store column types, such as Parquet, R and SPSS."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -37,9 +37,9 @@ class TypedColumn(NamedTuple):
     values: pa.Array | None  # None if the cells are not single values
     levels: Sequence[str] = ()  # of an ordered factor, whose values are text
     description: str = ""
-    declared: pa.Array | None = None  # what stood in the cells that the file declares missing
-    labels: Labels | None = None  # of the values, which are then codes
-    keeps_codes: bool = False  # whether a rating with labels stays numbers
+    declared: pa.Array | None = None  # the original text of cells declared missing; null elsewhere
+    labels: Labels | None = None  # value labels, in which case `values` holds their codes
+    keeps_codes: bool = False  # whether a labelled rating stays numeric, as for R's haven columns
 
 
 def typed_table(columns: Sequence[TypedColumn], options: ReadOptions, notes: Notes) -> Table:
@@ -74,7 +74,7 @@ def typed_table(columns: Sequence[TypedColumn], options: ReadOptions, notes: Not
         and stored[name].name
         and name not in options.text_columns
     }
-    # A file has no other type than text for numbers among which there are bounds or labels.
+    # A typed file can store numbers mixed with bounds or labels only as text, so parse those.
     censored = {n: c for n, c in texts.items() if find_censoring(tidy(c.texts)).cells.any()}
     numbered = {
         name: found
@@ -121,7 +121,7 @@ def _record_declared(name: str, column: TypedColumn, reader: ColumnReader) -> No
     if column.declared is None or not len(typed := column.declared.drop_null()):
         return
     reader.found.record_originals(name, as_mask(column.declared.is_valid()), typed)
-    # Version 1.0 did not know those of R, whose columns are the ones that keep their codes.
+    # `keeps_codes` marks R's haven columns, whose declared missing values release 1.0 ignored.
     remark = "The values that the file declares missing were read so"
     reader.notes.remark(remark, name, recodes=column.keeps_codes)
     codes = to_floats_or_nan(pc.unique(typed))
@@ -132,10 +132,14 @@ def _record_declared(name: str, column: TypedColumn, reader: ColumnReader) -> No
 def _labelled_series(
     name: str, column: TypedColumn, labels: Labels, is_rating: bool, reader: ColumnReader
 ) -> pd.Series:
-    """Numbers if some codes have no label, and otherwise the labels, in order for a rating."""
+    """Convert a column of labelled codes to its labels, as an ordered categorical for a rating.
+
+    It stays numeric if only some codes have labels, or if it is a rating or binary column with
+    `keeps_codes`.
+    """
     values: pa.Array = column.values
     codes = np.asarray(values.to_numpy(zero_copy_only=False), np.float64)
-    is_binary = len(labels.answers) <= 2  # two codes are in order either way
+    is_binary = len(labels.answers) <= 2  # with two codes, the order does not matter
     as_numbers = column.keeps_codes and name not in reader.options.text_columns
     is_anchored = name in reader.options.ordered_columns and labels.skips_points
     if labels.bare or is_anchored or (as_numbers and (is_rating or is_binary)):
@@ -152,7 +156,8 @@ def _labelled_series(
         reader.notes.remark(remark, name, recodes=column.keeps_codes)
     words, levels = _as_words(values, labels), []
     if is_rating:
-        # "Don't know" can stay a level, since it counts as a gap wherever ratings are used.
+        # Known phrases such as "Don't know" can stay levels, since `rating_codes` treats them as
+        # missing anyway. Other non-answers must be removed here.
         unknown = {c: word for c, word in labels.non_answers.items() if not is_non_answer(word)}
         refused = reader.found.non_answers(name, unknown, codes)
         reader.found.record_originals(name, refused, words.filter(refused))

@@ -28,7 +28,7 @@ def untyped_table(
     notes: Notes,
     annotations: Sequence[list[str]] = (),
 ) -> Table:
-    """The table, turned if the options ask for that. Only then are `annotations` part of it."""
+    """Convert columns of text to a `Table`. `annotations` are added only when transposing."""
     descriptions: dict[str, str] = {}
     voters = columns.sample() if isinstance(columns, GridColumns) else columns
     if options.transpose:
@@ -58,7 +58,10 @@ def untyped_table(
 
 
 def _tried_as_floats(columns: Mapping[str, Cells]) -> Iterator[tuple[str, Cells, pa.Array | None]]:
-    """Each column, with its floats if it is all plain numbers. Long ones are converted ahead."""
+    """Yield each column's name, cells and floats; the floats are None unless all cells parse.
+
+    Long columns are parsed on threads, a few columns ahead of the consumer.
+    """
 
     def tried(name: str) -> tuple[str, Cells, pa.Array | None]:
         cells = columns[name]

@@ -18,7 +18,7 @@ _ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\S.*)")
 _VALUE = re.compile(rf"{_QUOTED}|%.*|[^,\s{{}}]+")
 _WEIGHT = re.compile(r",\s*\{[\d.]+\}$")
 _ROW_START = re.compile(rb"[\r\n][ \t]*+[^\s%]")
-_QUOTED_MARK = "\0?"  # no other value is like it, as the text has lost its NUL characters
+_QUOTED_MARK = "\0?"  # stands for a quoted "?"; unique, since decoding removed every NUL
 _NUMERIC = ("numeric", "real", "integer")
 
 
@@ -33,7 +33,7 @@ def read_arff(text: bytes, options: ReadOptions, notes: Notes) -> Table:
     written: list[str] = []
     kinds: list[str] = []
     rows: list[list[str]] = []
-    unlisted = None  # what a sparse row means by leaving a value out; known from @data on
+    unlisted = None  # each column's default in a sparse row; None until @data is reached
     for number, line in enumerate(map(str.strip, lines), 1):
         progress.splitting(number / len(lines))
         if not line or line.startswith("%"):
@@ -77,7 +77,7 @@ def _check_rows(text: bytes) -> None:
 
 
 def _cells(values: Sequence[str], keeps_quoted: bool) -> Cells:
-    """A quoted question mark is a value, and a bare one a gap."""
+    """One column's cells. With `keeps_quoted`, a quoted "?" is marked as a value, not missing."""
     cells = Cells.of(["?" if value == _QUOTED_MARK else value for value in values])
     cells.stored[[keeps_quoted and value == _QUOTED_MARK for value in values]] = Stored.QUOTED
     return cells

@@ -14,9 +14,9 @@ _FIRST, _LAST = np.datetime64("0001-01-01", "s"), np.datetime64("9999-12-31T23:5
 
 
 class _Calendar(NamedTuple):
-    formats: str  # a pattern for their beginnings
+    formats: str  # a regular expression for the start of the format's name
     epoch: str
-    seconds: float = 0  # in one step, unless it is some months or a week
+    seconds: float = 0  # the unit in seconds, or 0 if it is months or weeks
     months: int = 0
     is_day: bool = True  # whether the format shows no time
 
@@ -49,7 +49,7 @@ _TIMES = {
     "Stata": r"%-?t[cC](HH|Hh|hh|MM)[HhMmSsAaPp:._]*$",
     "SAS": r"(TIME|TIMEAMPM|TOD|HHMM|MMSS|(IS|[BE])8601TM)[\d.]*$",
 }
-_WEEKS_A_YEAR = 52  # in Stata, the last takes the days that are left over
+_WEEKS_A_YEAR = 52  # Stata's 52nd week takes the year's leftover days
 
 
 def is_time_format(package: str, form: str) -> bool:
@@ -57,9 +57,10 @@ def is_time_format(package: str, form: str) -> bool:
 
 
 def stored_times(package: str, form: str, numbers: np.ndarray) -> pa.Array:
-    """As text, which is then judged like any file's: a duration, or a time of day."""
+    """Format stored times as h:mm:ss, for `find_times` to class as durations or times of day."""
     seconds = numbers / 1000 if package == "Stata" else numbers
-    if package == "Stata" or form.startswith("TOD"):  # these show the time of a date
+    # These formats show only the time of a datetime.
+    if package == "Stata" or form.startswith("TOD"):
         seconds = seconds % _DAY
     distinct, which = np.unique(seconds, return_inverse=True)
     texts = [
@@ -78,7 +79,8 @@ def stored_dates(
         return None
     absent, epoch = ~np.isfinite(numbers), np.datetime64(calendar.epoch, "s")
     counts = np.where(absent, 0, numbers)
-    seconds = counts * (calendar.seconds or _DAY * (31 * calendar.months or 7))  # at most
+    # An upper bound, for the range check.
+    seconds = counts * (calendar.seconds or _DAY * (31 * calendar.months or 7))
     lowest, highest = ((end - epoch).astype(np.float64) for end in (_FIRST, _LAST))
     if ((seconds < lowest) | (seconds > highest)).any():
         notes.remark("Dates outside the years 1 to 9999 left the stored numbers as they are", name)

@@ -29,7 +29,7 @@ _EXPORT_AGAIN = "Export it as FCS 3.1 with floating-point values."
 
 
 def read_fcs(content: bytes, options: ReadOptions, notes: Notes) -> Table:
-    """One data set, with the channels under their short names, each described by its stain."""
+    """Read one data set. Columns get the channels' short names, with the stains as descriptions."""
     silence("flowio", __name__)
     try:
         data_sets = _data_sets(content, notes)
@@ -64,8 +64,8 @@ def read_fcs(content: bytes, options: ReadOptions, notes: Notes) -> Table:
 
 
 def _data_sets(content: bytes, notes: Notes) -> dict[str, tuple[int, Any]]:
-    """The offset and the keywords of each. One says how far on the next begins."""
-    # FlowIO builds a record for each channel that the file claims to have.
+    """Each data set's byte offset and keywords, found by following $NEXTDATA."""
+    # Check the channel count first, since FlowIO allocates a record for each one claimed.
     claimed = re.search(rb"(?i)\$PAR\W *(\d+)", content)
     limits.check_shape(0, int(claimed[1]) if claimed else 0)
     found = [(0, _keywords(content, 0))]
@@ -114,7 +114,7 @@ def _choose(data_sets: dict[str, tuple[int, Any]], wanted: str | None, notes: No
 
 
 def _events(content: bytes, offset: int, about: Any, notes: Notes) -> np.ndarray:
-    """A record for each event, whose fields are the channels as stored."""
+    """The events as a structured array, with a field of raw values for each channel."""
     text = about.text
     if text.get("mode", "L").strip().upper() != "L":
         raise TableError("The FCS file holds histograms, and no events. Export it in list mode.")
@@ -129,7 +129,7 @@ def _events(content: bytes, offset: int, about: Any, notes: Notes) -> np.ndarray
 
 
 def _stored_type(text: dict[str, str], n: int) -> str:
-    """Since FCS 3.2, a channel may have a type of its own."""
+    """The NumPy type code of channel n. Since FCS 3.2, $PnDATATYPE may override $DATATYPE."""
     kind = text.get(f"p{n}datatype", text["datatype"]).strip().upper()
     if kind in _FLOATS:
         return _FLOATS[kind]
@@ -146,11 +146,16 @@ def _stored_type(text: dict[str, str], n: int) -> str:
 
 
 def _data_start(about: Any, event_bytes: int, available: int, notes: Notes) -> int:
-    """The header and the keywords both say where the events are. One of them must fit them."""
+    """The offset of the events within their data set.
+
+    The header and the keywords each give a byte range, and may disagree. The range whose length
+    best matches the number of events is used.
+    """
     places = {"header": (about.header["data_start"], about.header["data_stop"])}
     if about.version != "2.0" and {"begindata", "enddata"} <= about.text.keys():
         places = {"keywords": (int(about.text["begindata"]), int(about.text["enddata"]))} | places
-    places = {source: ends for source, ends in places.items() if ends[0]}  # 0 in a large file
+    # The header has 0 for an offset that is too large for its field.
+    places = {source: ends for source, ends in places.items() if ends[0]}
     size = about.event_count * event_bytes
     # Many instruments give the end one byte too late, or pad the data.
     spare = {source: stop + 1 - start - size for source, (start, stop) in places.items()}

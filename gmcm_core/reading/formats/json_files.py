@@ -50,7 +50,7 @@ def read_json(text: bytes, notes: Notes) -> dict[str, Cells]:
 
 
 def _records(text: str, notes: Notes) -> Iterator[Any]:
-    """One for each line or, if the text is a single document, those that it holds."""
+    """Yield the records: each document of JSON Lines, or those inside a single JSON document."""
     decoder, position, first = json.JSONDecoder(), _after_space(text, 0), True
     while position < len(text):
         document, position = decoder.raw_decode(text, position)
@@ -141,11 +141,11 @@ def _cells(values: list[Any]) -> Cells:
 
 
 def _text(value: Any) -> str | None:
-    if type(value) is float:  # Python writes NaN for a gap, though JSON has no such word
+    if type(value) is float:  # Python's json module writes NaN for a missing value
         return None if math.isnan(value) else repr(value)
     return None if value is None else _encodable(as_text(value))
 
 
 def _encodable(text: str) -> str:
-    """JSON can spell half of a surrogate pair, which UTF-8 cannot."""
+    """Replace lone surrogates, which JSON allows but UTF-8 cannot encode."""
     return text if text.isascii() else text.encode(errors="replace").decode()

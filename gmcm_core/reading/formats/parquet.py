@@ -36,8 +36,9 @@ def _read_columns(content: bytes) -> list[TypedColumn]:
     leaves = [metadata.schema.column(i) for i in range(metadata.num_columns)]
     limits.check_unpacked_size(metadata.num_rows * sum(max(leaf.length, 0) for leaf in leaves))
 
-    # A long text that repeats is stored once. It stays so until its full size is known to fit.
-    # Delta-coded text cannot stay so, and is unpacked in small batches instead.
+    # Dictionary-encoded text can expand enormously, so it stays encoded until its full size has
+    # been checked. Delta-encoded text cannot be read as a dictionary, and is decoded in small
+    # batches.
     texts = {i: leaf.path for i, leaf in enumerate(leaves) if leaf.physical_type == "BYTE_ARRAY"}
     delta_coded = {
         name

@@ -5,7 +5,7 @@ import warnings
 
 
 def silence(*modules: str) -> None:
-    """Ignore what these modules and those below them warn of, from now on.
+    """Permanently ignore warnings from these modules and their submodules.
 
     Threads share the filters. With `catch_warnings`, one reading would hide every other thread's
     warnings, and two that overlap could leave them hidden for good.

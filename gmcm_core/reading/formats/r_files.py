@@ -110,7 +110,7 @@ def _columns(node: RObject) -> list[TypedColumn]:
 
 
 def _are_automatic(row_names: RObject) -> bool:
-    """Whether row names are absent or merely 1, 2, 3, which R stores as NA and a count."""
+    """Whether row names are absent or just 1, 2, 3, ..., which R may store as NA and a count."""
     if row_names.info.type is not RObjectType.INT:
         return row_names.info.type is not RObjectType.STR
     numbers = row_names.value
@@ -133,7 +133,7 @@ def _frame_columns(frame: RObject) -> list[TypedColumn]:
 
 
 def _column(name: str, vector: RObject) -> TypedColumn:
-    """With the order of a factor's levels, and whatever haven kept of an SPSS or Stata file."""
+    """Convert an R vector, keeping factor levels and haven's labels and declared missing values."""
     classes, values = _strings(_attribute(vector, "class")), _values(vector)
     levels = _strings(_attribute(vector, "levels"))
     column = TypedColumn(name, values, (), " ".join(_strings(_attribute(vector, "label"))))

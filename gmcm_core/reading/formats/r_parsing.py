@@ -1,4 +1,4 @@
-"""Parse R's serialisation with the rdata package, on a budget. Nothing in the file is run."""
+"""Parse R's serialisation with rdata, within the memory limit. No code in the file is run."""
 
 import struct
 from functools import partial
@@ -17,12 +17,12 @@ from gmcm_core.reading.text.decoding import check_encoding
 _STRING_BYTES = 60
 _OBJECT_BYTES = 400
 _TWO_INTEGERS = struct.Struct(">ii")
-_TYPE_BITS = 0xFF  # of the flags that begin each object
+_TYPE_BITS = 0xFF  # the mask for the object's type, in the flags that begin each object
 _LATIN1, _UTF8 = int(CharFlags.LATIN1) << 12, int(CharFlags.UTF8) << 12
 
 
 class _BudgetParser(ParserXDR):
-    """Charges for each vector before building it, and reads character vectors as Python strings.
+    """Counts each vector against the size limit before building it, and decodes text to `str`.
 
     A few bytes of a file can stand for a huge object, such as 1:1e9, and rdata sets no limit.
     """

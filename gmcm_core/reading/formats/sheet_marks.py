@@ -1,4 +1,4 @@
-"""What a sheet holds that the workbook library does not report."""
+"""A sheet's "marks", which python-calamine omits: errors, hidden rows and columns, and merges."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,7 +12,7 @@ from gmcm_core.wording import counted
 
 @dataclass
 class SheetMarks:
-    """Rows and columns count from the sheet's corner, from 0."""
+    """Counts of error cells and uncalculated formulas, and hidden or merged ranges (A1 is 0, 0)."""
 
     errors: int = 0
     uncalculated: int = 0
@@ -44,7 +44,7 @@ class SheetMarks:
 
 
 def _among(hidden: list[range], first: int, filled: Mask) -> np.ndarray:
-    """The hidden places that have content, given that `filled` begins at the place `first`."""
+    """The sheet indices of hidden rows or columns with content. `filled[0]` is at index `first`."""
     is_hidden = np.zeros(len(filled), bool)
     for span in hidden:
         is_hidden[max(span.start - first, 0) : max(span.stop - first, 0)] = True
@@ -52,5 +52,5 @@ def _among(hidden: list[range], first: int, filled: Mask) -> np.ndarray:
 
 
 def _letters(column: int) -> str:
-    """0 is A, and 26 is AA."""
+    """A column's spreadsheet letters: 0 is A, and 26 is AA."""
     return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -12,7 +12,8 @@ import numpy as np
 from gmcm_core.reading.formats.sheet_marks import SheetMarks
 from gmcm_core.reading.table import TableError
 
-_END_OF_SECTORS = 0xFFFFFFFA  # higher numbers end a chain, or mark a sector as free
+# Sector numbers from here up are markers, such as end of chain or free.
+_END_OF_SECTORS = 0xFFFFFFFA
 _ENTRY_BYTES, _MINI_SECTOR_BYTES, _MINI_STREAM_BYTES = 128, 64, 4096
 _FORMULA, _EOF, _COLUMNS, _SHEET, _BOOL_OR_ERROR, _ROW = 0x06, 0x0A, 0x7D, 0x85, 0x205, 0x208
 
@@ -52,7 +53,7 @@ def workbook_stream(content: bytes) -> bytes:
 
 
 def _chain(sectors: memoryview, size: int, table: bytes, number: int) -> bytes:
-    """A stream, whose sectors each have the number of the next in the table."""
+    """Read the stream that starts at sector `number`, following the allocation `table`."""
     following = np.frombuffer(table, "<u4")
     parts: list[memoryview] = []
     while number < _END_OF_SECTORS:
@@ -70,7 +71,8 @@ def inspect_xls_sheet(stream: bytes, position: int) -> SheetMarks:
     for kind, body in _records(stream, int.from_bytes(starts[position], "little")):
         if kind == _BOOL_OR_ERROR:
             marks.errors += body[7] == 1
-        elif kind == _FORMULA:  # a result that is no number ends in FF FF, and begins with its type
+        # A non-numeric result ends in FF FF, and its first byte is its type (2: error).
+        elif kind == _FORMULA:
             marks.errors += body[12:14] == b"\xff\xff" and body[6] == 2
         elif kind == _ROW and body[12] & 0x20:
             row = int.from_bytes(body[:2], "little")

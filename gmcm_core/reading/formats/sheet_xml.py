@@ -1,4 +1,4 @@
-"""Measure sheets and find their marks in their XML, before the workbook library builds them.
+"""Scan a sheet's XML for its size and its `SheetMarks`, before python-calamine loads it.
 
 The library allocates the whole rectangle around a sheet's cells, so a small file with one cell
 in a far corner would otherwise exhaust the memory.
@@ -66,7 +66,7 @@ def _sheet_path(archive: zipfile.ZipFile, sheet: str) -> str:
 
 
 def _chunks(archive: zipfile.ZipFile, path: str) -> Iterator[bytes]:
-    """A member in pieces that never cut a tag in two."""
+    """Yield an archive member in chunks that end at a ">", so that no tag is split."""
     with archive.open(path) as stream:
         rest = b""
         while chunk := stream.read(CHUNK_BYTES):
@@ -75,7 +75,7 @@ def _chunks(archive: zipfile.ZipFile, path: str) -> Iterator[bytes]:
 
 
 def _column_number(letters: bytes) -> int:
-    """A is 1, Z is 26 and AA is 27."""
+    """A column's number from its letters: A is 1, Z is 26 and AA is 27."""
     number = 0
     for letter in letters.upper()[-_MAX_LETTERS:]:
         number = 26 * number + letter - ord("A") + 1
@@ -83,7 +83,10 @@ def _column_number(letters: bytes) -> int:
 
 
 class _OdsWalk:
-    """Follows the rows and cells of an ODS file, where one element can repeat any number."""
+    """An expat handler that tracks the size and marks of each ODS sheet.
+
+    One row or cell element can stand for any number of repeats, so positions must be added up.
+    """
 
     def __init__(self) -> None:
         self.row = self.column = self.height = self.width = self.earlier_cells = 0

@@ -9,7 +9,7 @@ from gmcm_core.reading.table import Taken
 from gmcm_core.wording import counted
 
 _KEYWORDS = ("spillover", "spill")  # the standard's since FCS 3.1, and BD's before it
-_MAX_CONDITION = 1e7  # beyond this, the seven digits of a stored value leave nothing
+_MAX_CONDITION = 1e7  # at this condition number, inversion loses all seven digits of a float32
 
 
 class _Unusable(ValueError):
@@ -66,7 +66,10 @@ def compensate(
 
 
 def _parse(text: str, names: list[str]) -> tuple[list[int], np.ndarray]:
-    """The matrix is written as its size, its channels, and then its rows."""
+    """Parse the keyword into the indices of its channels and the matrix, or raise `_Unusable`.
+
+    The text is a comma-separated list: the size n, n channel names, and then the values by row.
+    """
     first, *cells = (cell.strip() for cell in text.strip().rstrip(",").split(","))
     try:
         size = int(first)

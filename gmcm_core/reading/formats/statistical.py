@@ -26,7 +26,7 @@ from gmcm_core.reading.values.labels import Labels
 class Package(NamedTuple):
     name: str
     signature: bytes
-    function: str  # of pyreadstat
+    function: str  # the name of pyreadstat's reader
     declares_missing: bool = True
     declares_encoding: bool = True
 
@@ -40,7 +40,7 @@ _PACKAGES = (
     Package("SAS", rb"HEADER RECORD\*{7}LIB", "read_xport", False, False),
 )
 _TRANSPORT_RECORD = 80  # bytes; a SAS transport file is padded to a whole number of them
-_BYTEWISE = "iso-8859-1"  # gives each byte a character, so that the text can be decoded later
+_BYTEWISE = "iso-8859-1"  # maps bytes to characters one to one, so text can be decoded later
 _ORDINAL = {"ordinal": True, "nominal": False}
 
 Decode = Callable[[Any], Any]
@@ -96,10 +96,11 @@ def _load(package: Package, content: bytes, **more: Any) -> tuple[pd.DataFrame, 
     limits.check_shape(stated, about.number_columns)
     limits.check_unpacked_size(stated * row_bytes)
     progress.splitting(0.0)
-    # Not every file states its length, so no more is read than shows that it exceeds a limit.
+    # Not every file states its row count, so read at most one row more than the limits allow.
     most = min(limits.MAX_ROWS, limits.MAX_UNPACKED_BYTES // row_bytes) + 1
     more |= {"user_missing": True} if package.declares_missing else {}
-    # pyreadstat knows only some date formats, wraps times at 24 hours and fails on a coded date.
+    # Dates are converted in calendars.py: pyreadstat knows only some formats, wraps times at 24
+    # hours, and fails on a missing-value code in a date column.
     more |= {"disable_datetime_conversion": True}
     frame, about = read(io.BytesIO(content), row_limit=stated or most, **more)
     limits.check_shape(*frame.shape)
@@ -110,7 +111,7 @@ def _load(package: Package, content: bytes, **more: Any) -> tuple[pd.DataFrame, 
 
 
 def _lacks_its_end(content: bytes) -> bool:
-    """pyreadstat takes a transport file without its last rows, and Stata's without its labels."""
+    """Whether a SAS transport or Stata file is truncated, which pyreadstat may not notice."""
     if content.startswith(b"HEADER RECORD"):
         return len(content) % _TRANSPORT_RECORD != 0
     return content.startswith(b"<stata_dta>") and not content.rstrip().endswith(b"</stata_dta>")
@@ -134,7 +135,7 @@ def _decoder(encoding: str | None) -> Decode:
         try:
             decoder = codecs.getincrementaldecoder(encoding)()
             whole = decoder.decode(text.encode(_BYTEWISE))
-            # A column's width may cut its last character in two.
+            # A fixed-width field may end in the middle of a multi-byte character.
             return whole + "\ufffd" * bool(decoder.getstate()[0])
         except UnicodeError as error:
             shown = text.encode(_BYTEWISE).decode(encoding, "replace")

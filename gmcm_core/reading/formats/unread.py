@@ -1,4 +1,4 @@
-"""Formats that are not read. Each is refused by its name, and never called damaged."""
+"""Recognise unsupported formats, so that the error names the format rather than claim damage."""
 
 import re
 

@@ -95,7 +95,7 @@ def _read_sheet(
 
 
 def _inspector(content: bytes, archive: zipfile.ZipFile | None) -> Callable[[str, int], SheetMarks]:
-    """What finds the marks of a sheet, given its name and position, and refuses one too large."""
+    """A function from a sheet's name and position to its marks. Oversized sheets raise an error."""
     if archive is None:
         stream = workbook_stream(content)
         return lambda _, position: inspect_xls_sheet(stream, position)

@@ -15,7 +15,7 @@ _WIDTH_SAMPLE_ROWS = 1_000
 
 
 def data_rows(grid: Grid, start: int, has_header: bool, notes: Notes) -> Indices:
-    """The rows from the first below the names to the last observation."""
+    """The indices of the data rows, without the header, comments, footer and summary rows."""
     rows = np.flatnonzero(grid.filled)
     rows = rows[rows > start] if has_header else rows[rows >= start]
     if len(rows):
@@ -39,7 +39,7 @@ def data_rows(grid: Grid, start: int, has_header: bool, notes: Notes) -> Indices
 
 
 def _without_comments(grid: Grid, rows: Indices, notes: Notes) -> Indices:
-    """A row that begins with # is data if it has the shape of the other rows."""
+    """Drop comment rows. A row such as "#1,5,7" is data if it is as wide as the other rows."""
     first_cells = grid.column(rows, 0).texts
     comment = matches(first_cells, r"^\s*#")
     if not comment.any() or comment.all():
@@ -62,7 +62,8 @@ def _without_footer(grid: Grid, rows: Indices, notes: Notes) -> Indices:
     alone = grid.filled[tail.rows] == 1
     if numeric.any():
         no_data = ~(tail.numbers & numeric).any(axis=1) & tail.words.any(axis=1)
-        # Split at its spaces or commas, a remark may put a year in a numeric column.
+        # A footnote that was split at its spaces or commas may put a number, such as a year, in a
+        # numeric column. So also exclude rows of the wrong width that have mostly words there.
         no_data |= (
             (grid.widths[tail.rows] != width)
             & (tail.words & numeric).any(axis=1)
@@ -84,7 +85,8 @@ def _without_footer(grid: Grid, rows: Indices, notes: Notes) -> Indices:
             stop, doubtful = position, True
     footer = tail.rows[stop:]
     if len(footer):
-        # Right below the data and as wide, it could be an observation that has only a label.
+        # Warn if the footer directly follows the data and has the same width: it could be an
+        # observation with a label and no values.
         doubtful |= bool(grid.filled[footer[0] - 1] and grid.widths[footer[0]] == width)
         notes.add(f"Skipped below the table: {cite_rows(grid, footer)}.", doubtful=doubtful)
     return rows[: len(rows) - len(footer)]

@@ -19,7 +19,7 @@ from gmcm_core.reading.values.numbers import is_number
 from gmcm_core.wording import counted
 
 _EXAMINED_LABELS = 100
-_FIRST_ROWS = 8  # which show for most columns that they are not empty
+_FIRST_ROWS = 8  # checked first, which shows for most columns that they are not empty
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,8 @@ def find_layout(grid: Grid, options: ReadOptions, notes: Notes) -> Layout:
             else "The file or sheet is empty. Choose one that holds a table."
         )
     start, has_header = find_start(grid, rows, options, notes)
-    is_described = has_header and not options.transpose  # turned, such rows are columns too
+    # When transposing, rows below the header become columns, so none is skipped.
+    is_described = has_header and not options.transpose
     grouped = grouped_names(grid, rows, start) if is_described else None
     rows = data_rows(grid, start + bool(grouped), has_header, notes)
     described: list[list[str]] = []
@@ -89,7 +90,7 @@ def find_layout(grid: Grid, options: ReadOptions, notes: Notes) -> Layout:
 
 
 def _header_cells(grid: Grid, start: int, rows: Indices, used: set[int], notes: Notes) -> list[str]:
-    """The header, mended where NumPy has commented it out or R has left out the first name."""
+    """The header's cells, without NumPy's leading "#", and with "" added above R's row names."""
     cells, width = grid.row(start), grid.usual_width(rows)
     if cells[0] == "#" and len(cells) == width + 1:
         cells = cells[1:]

@@ -17,10 +17,10 @@ from gmcm_core.reading.layout.header import UNLIKELY, chance_of_a_new_row
 from gmcm_core.reading.layout.sample import Sample, sample_rows
 from gmcm_core.reading.layout.subheaders import qualtrics_rows
 
-# What SurveyMonkey writes below a question that has no items, and above its first column.
+# SurveyMonkey's placeholders below a question without items, and its names for the first column.
 _NO_ITEM = ("Response", "Open-Ended Response")
 _RESPONDENT = ("respondent id", "respondentid", "respondent_id")
-_MAX_GROUP_WORDS = 3  # more make a question, which is too long to be part of a name
+_MAX_GROUP_WORDS = 3  # rule of thumb: a longer group label is a question, and becomes a description
 
 
 class GroupedNames(NamedTuple):
@@ -29,14 +29,15 @@ class GroupedNames(NamedTuple):
 
 
 def has_groups_above(grid: Grid, rows: Indices, start: int) -> bool:
-    """Whether the row above a header completes it. A title above complete names does not."""
+    """Whether the row above `start` is the upper half of a two-row header, rather than a title."""
     if start - 1 not in rows or (head := _two_rows_of_names(grid, rows, start - 1)) is None:
         return False
     upper, lower = head.texts[:2]
     spans = _spans(upper, lower)
     items = [lower[i] for span in spans for i in span]
     tells_apart = len(set(items)) < len(items)
-    # The corner is often empty, and a title stands above it.
+    # Whether the upper row names a column that the lower leaves empty. With a single span the first
+    # column is ignored: its name is often empty, and a title would stand right above it.
     fills_in = ((upper != "") & (lower == ""))[0 if len(spans) > 1 else 1 :].any()
     is_merged = any(top < start <= bottom for top, _, bottom, _ in grid.merges)
     return bool(tells_apart or fills_in or is_merged or _is_survey_monkey(head))
@@ -67,7 +68,7 @@ def _joined(group: str, item: str) -> str:
 
 
 def _two_rows_of_names(grid: Grid, rows: Indices, start: int) -> Sample | None:
-    """The rows from `start` on, if the first two hold groups and their items."""
+    """A sample of the rows from `start` on if its first two form a two-row header; else None."""
     rows = rows[rows >= start]
     if len(rows) < 3 or rows[1] != start + 1:
         return None
@@ -102,17 +103,19 @@ def _is_survey_monkey(head: Sample) -> bool:
 
 
 def _holds_items(head: Sample) -> bool:
-    """Whether the second row, where the first spans it, cannot be an observation."""
+    """Whether the second row holds item names below the first row's groups, rather than data."""
     (upper, lower), body = head.texts[:2], head.since(2)
     spans = _spans(upper, lower)
     spanned = np.array([i for span in spans for i in span], dtype=np.intp)
-    # A box that was ticked holds its item, and one that was not is empty.
+    # A name should not recur in its column, except for a checkbox, whose cells are the item's name
+    # if ticked and empty if not.
     below = body.texts[:, spanned]
     recurs = (below == lower[spanned]).any(axis=0)
     is_box = ((below == lower[spanned]) | (below == "")).all(axis=0) & (below == "").any(axis=0)
     if not len(spanned) or (recurs & ~is_box).any() or head.numbers[0].any():
         return False
-    if head.numbers[1].any():  # such as the same years below each group
+    # Numbers can be items if every group has the same ones, such as years.
+    if head.numbers[1].any():
         is_repeated = len(spans) > 1 and len({tuple(lower[span]) for span in spans}) == 1
         return is_repeated and not np.delete(head.numbers[1], spanned).any()
     above_numbers = (head.words[1] & body.numeric_columns)[spanned].any()

@@ -26,11 +26,11 @@ from gmcm_core.reading.grid import Grid
 from gmcm_core.reading.layout.sample import Sample
 from gmcm_core.reading.values.numbers import to_floats_or_nan
 
-UNLIKELY = 0.001  # a chance below this counts as proof
+UNLIKELY = 0.001  # a probability at or below this is treated as ruling out chance
 
 _FIRST_YEAR, _LAST_YEAR = 1800, 2200
-_CHANCE_COUNT = 3  # a row of small whole numbers may well read 1, 2, 3, but seldom goes on
-_FAR_SHARE = 0.7  # of numbers that name columns, those that lie far from the values below them
+_CHANCE_COUNT = 3  # up to this many consecutive integers in a row may be data by chance
+_FAR_SHARE = 0.7  # numbers are names if over this share lie far from the values below them
 
 
 class FirstRow(Enum):
@@ -60,10 +60,12 @@ def judge_first_row(grid: Grid, sample: Sample) -> FirstRow:
 
     body = sample.since(1)
     numeric = body.numbers.sum(axis=0) > body.words.sum(axis=0)
-    # Of the first row: the cells above numeric columns, and whether a word recurs in a text column.
+    # The first row's words and numbers above numeric columns, and whether any of its other words
+    # recurs in its own column.
     words, numbers = sample.words[0] & numeric, sample.numbers[0] & numeric
     recurs = (sample.words[0] & ~numeric & (body.texts == first).any(axis=0)).any()
-    is_short = grid.widths[sample.rows[0]] < grid.usual_width(body.rows)  # as R writes names
+    # R omits the name above its row names.
+    is_short = grid.widths[sample.rows[0]] < grid.usual_width(body.rows)
 
     if is_pandas_header(first, body.texts[:, 0]):  # 2
         return FirstRow.NAMES
@@ -86,7 +88,7 @@ def judge_first_row(grid: Grid, sample: Sample) -> FirstRow:
 
 
 def chance_of_a_new_row(texts: np.ndarray) -> float:
-    """That one more row would have a new value in every column, by Good and Turing's estimate."""
+    """The Good-Turing estimate of the chance that one more row is new in every column."""
     once = [(np.unique(column, return_counts=True)[1] == 1).sum() for column in texts.T]
     return float(np.prod((np.array(once) + 1) / (len(texts) + 1)))
 
@@ -97,7 +99,7 @@ def is_pandas_header(first_row: np.ndarray, first_column: np.ndarray) -> bool:
 
 
 def _counts_beside_corner(first_row: np.ndarray, first_column: np.ndarray) -> bool:
-    """An empty corner above row labels makes 0, 1, 2 names, whatever the values below them."""
+    """Whether the row is an empty cell and then 0, 1, ... or 1, 2, ..., above row labels."""
     has_corner = first_row[0] == "" and (first_column != "").all()
     return bool(has_corner and len(first_row) > 2 and _counts_up(first_row[1:]))
 

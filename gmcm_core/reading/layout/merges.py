@@ -18,7 +18,7 @@ def with_merges_filled(grid: Grid, rows: Indices, positions: dict[str, int], not
     for top, left, bottom, right in grid.merges:
         if not is_data[top] or not grid.texts[origin := grid.starts[top] + left].as_py():
             continue
-        # Words across several columns are a remark or a heading, and no value of each.
+        # Text merged across columns is a remark or a heading, so it is only filled downwards.
         across = np.arange(left, (left if grid.stored[origin] == Stored.TEXT else right) + 1)
         down = top + np.flatnonzero(is_data[top : bottom + 1])
         if (cells := grid.starts[down, None] + across).size > 1:

@@ -44,11 +44,12 @@ def sample_rows(grid: Grid, rows: Indices, *, from_end: bool = False) -> Sample:
     count = max(_MAX_CELLS // width, _MIN_ROWS)
     rows = rows[-count:] if from_end else rows[:count]
     texts = tidy(grid.block(rows, width))
-    # A time counts as a number in a column of times. Above numbers, it is their name.
+    # An h:mm:ss cell counts as a number only in a column of times. Elsewhere it may be a name.
     times = matches(texts, HOURS_MINUTES_SECONDS).reshape(len(rows), width)
     times = times & (2 * times[len(rows) // 2 :].sum(axis=0) > len(rows) - len(rows) // 2)
     numbers = is_number(texts) | (times.ravel() if len(rows) > 1 else False)
-    # Like a gap, a bound or a flag is evidence of neither: "<18" may be a value or a name.
+    # Missing markers, bounds and flagged numbers count as neither words nor numbers: "<18" could be
+    # a value or a column name.
     words = ~numbers & ~is_among(texts, ("", *MISSING_IN_NUMBERS)) & ~find_censoring(texts).cells
     words &= as_mask(split_flags(texts)[1].is_null())
     cells = texts.to_numpy(zero_copy_only=False)

@@ -1,4 +1,4 @@
-"""Rows between the names and the data: units, rules, and the question texts of a survey."""
+"""Skip rows between the header and the data: units, lines of dashes, and survey questions."""
 
 import re
 
@@ -11,9 +11,11 @@ from gmcm_core.reading.notes import Notes
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 _DASHES = re.compile(r":?[-=]+:?")
 _IMPORT_ID = re.compile(r"""\{["']ImportId["']""")  # the third row of a Qualtrics export
-_RULE_LENGTH = 3  # dashes; one or two are a marker of a missing value
+# The thresholds are rules of thumb.
+_RULE_LENGTH = 3  # dashes in a separator; one or two mark a missing value
 _MAX_SUBHEADERS = 3
-_MIN_SINGLE_WORDS = 4  # fewer could be an observation's reasons for having no values
+# With fewer columns, single words could be a data row's reasons for missing values.
+_MIN_SINGLE_WORDS = 4
 
 
 def without_subheaders(grid: Grid, rows: Indices, notes: Notes) -> tuple[Indices, list[list[str]]]:
@@ -43,9 +45,9 @@ def qualtrics_rows(head: Sample) -> int:
 
 
 def _kind(head: Sample) -> str | None:
-    """What the first row holds, unless it could be data."""
+    """Classify the first row as "dashes", "units" or "descriptions"; None if it may be data."""
     numeric, cells, words = head.numeric_columns, head.texts[0], head.words[0]
-    # A rule below the names, or "-" for "no unit" with the columns of text left empty.
+    # Either a separator line, or a row of units with "-" for none and the text columns empty.
     dashed = any(cells) and all(_DASHES.fullmatch(cell) for cell in cells if cell)
     if dashed and (min(map(len, cells)) >= _RULE_LENGTH or "" in cells[~numeric]):
         return "dashes"

@@ -10,7 +10,7 @@ from gmcm_core.reading.notes import Notes
 from gmcm_core.reading.values.durations import find_times
 from gmcm_core.reading.values.numbers import is_among, tidy, to_floats_or_nan
 
-# Words that hardly name an observation, and those that may: Max is a name, and SD a state.
+# _PLAIN labels almost always mark a summary. _SHORT ones may be data: Max is a name, SD a state.
 _PLAIN = (
     r"(grand |sub)?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|moyenne|médiane|"
     r"promedio|mediana|gemiddelde|(std?\.?|standard) ?(dev\.?|deviation|error)|"
@@ -27,11 +27,11 @@ _TOTAL = re.compile(r"(?i)(grand |sub)?total|sum|gesamt")
 _EXTREME = re.compile(r"(?i)min|max")
 _MAX_SUMMARIES = 15
 _CHECKED_COLUMNS = 10
-_TOLERANCE = 0.01  # a summary is often worked out before its terms are rounded
+_TOLERANCE = 0.01  # rule of thumb, relative: summaries are often computed from unrounded values
 
 
 def without_summaries(grid: Grid, rows: Indices, notes: Notes) -> Indices:
-    """The rows without those at the end that say they are summaries, if the numbers agree."""
+    """Drop final rows labelled Mean, Total and so on, if their numbers match the rows above."""
     tail = sample_rows(grid, rows[2:][-_MAX_SUMMARIES:], from_end=True)
     labels = [next(filter(_LABEL.fullmatch, cells), "") for cells in tail.texts]
     if not labels[-1]:
@@ -42,7 +42,7 @@ def without_summaries(grid: Grid, rows: Indices, notes: Notes) -> Indices:
     positions = np.flatnonzero(tail.numbers[first:].any(axis=0))[:_CHECKED_COLUMNS]
     columns = [_numbers(grid, rows, position) for position in positions]
     is_suspect = any(map(_PLAIN_LABEL.fullmatch, labels[first:]))
-    # The last observation may itself be called Max, so each row in turn is tried as the first.
+    # The last observation may itself be called Max, so try each labelled row as the first summary.
     for start in range(first, len(labels)):
         count, label = len(labels) - start, labels[start]
         if _is_category(grid, rows, label, list(tail.texts[start]).index(label)):
@@ -50,7 +50,7 @@ def without_summaries(grid: Grid, rows: Indices, notes: Notes) -> Indices:
         agrees = _agreement(columns, labels[start:], tail.texts[start:, positions])
         if _PLAIN_LABEL.fullmatch(label):
             is_summary = 2 * agrees.sum() >= count
-        else:  # alone, such a row may agree by chance
+        else:  # an ambiguous label needs further summary rows, since one may match by chance
             is_summary = count > 1 and agrees[0] and 2 * agrees.sum() > count
         if is_summary:
             is_total = count == 1 and bool(_TOTAL.match(label))
@@ -74,7 +74,7 @@ def _is_category(grid: Grid, rows: Indices, label: str, position: int) -> bool:
 
 
 def _numbers(grid: Grid, rows: Indices, position: int) -> np.ndarray:
-    """A column's floats with either decimal mark, (2, n)."""
+    """A column parsed with a decimal point and with a decimal comma, shape (2, n)."""
     texts = grid.column(rows, position).texts
     if times := find_times(tidy(texts)):
         return np.array([times.seconds] * 2)
@@ -82,7 +82,7 @@ def _numbers(grid: Grid, rows: Indices, position: int) -> np.ndarray:
 
 
 def _agreement(columns: list[np.ndarray], labels: list[str], texts: np.ndarray) -> np.ndarray:
-    """For each of the last rows, whether half its numbers are one statistic of the rows above."""
+    """For each candidate row, whether one statistic of the data explains half or more of it."""
     count = len(labels)
     agrees = np.zeros(count, bool)
     if not columns:
@@ -100,13 +100,16 @@ def _agreement(columns: list[np.ndarray], labels: list[str], texts: np.ndarray) 
 
 
 def _rounding(text: str) -> float:
-    """Half the last decimal. A whole number gets none, or any rating would pass for a mean."""
+    """The rounding tolerance of a cell: half a unit in its last decimal place.
+
+    Integers get 0, since with 0.5 an ordinary rating would often pass for its column's mean.
+    """
     decimals = re.search(r"[.,](\d+)$", text)
     return 0.5 * 10.0 ** -len(decimals[1]) if decimals else 0.0
 
 
 def _statistics(column: np.ndarray) -> list[float]:
-    """The two extremes, and then whatever else people put below a column."""
+    """The statistics that a summary row may hold. The minimum and maximum come first."""
     values = column[np.isfinite(column)]
     if len(values) < 2:
         values = np.append(values, [0.0, 0.0]) if len(values) else np.full(2, np.nan)

@@ -1,8 +1,8 @@
 """Find where a table starts, below any comments, titles and metadata.
 
-`_below_titles` goes down in four steps, and then takes back the rows that it should not have
-passed. The thresholds are rules of thumb: a note quotes what was skipped, and `skip_rows=`
-overrides it.
+`_below_titles` skips leading comments, sparse rows and "key, value" metadata, and picks the fullest
+row of names. If that is no header, `_taken_back` restores rows that were wrongly skipped. The
+thresholds are rules of thumb: a note quotes what was skipped, and `skip_rows=` overrides it.
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ from gmcm_core.reading.table import ReadOptions
 
 _MAX_TITLE_ROWS = 50
 _MAX_COMMENT_ROWS = 20_000
-_MAX_NAME_WORDS = 3  # more make a title
+_MAX_NAME_WORDS = 3  # a cell with more words is a title, not a column name
 _FULL_ROW_QUANTILE = 0.75  # above the median, since titles and sparse rows may be half the sample
 
 
@@ -89,7 +89,7 @@ def _first_full_row(grid: Grid, sample: Sample) -> int:
 
 
 def _after_metadata(grid: Grid, sample: Sample) -> int:
-    """The position after titles or "key, value" lines that a blank line ends; else 0."""
+    """The sample position after titles or "key, value" lines that end in a blank line; else 0."""
     rows, filled, names = sample.rows, grid.filled[sample.rows], _rows_of_names(sample)
     after_blank = np.diff(rows, prepend=rows[0]) > 1
     found = 0
@@ -103,7 +103,10 @@ def _after_metadata(grid: Grid, sample: Sample) -> int:
 
 
 def _fullest_row_of_names(grid: Grid, sample: Sample, first: int) -> int:
-    """Of several rows of words above the numbers, the position of the first of the fullest."""
+    """Among the rows without numbers from `first` on, the position of the likeliest header.
+
+    That is the row of names with most filled cells, and the first of them in a tie.
+    """
     rows, numeric, names = sample.rows, sample.numeric_columns, _rows_of_names(sample)
     stop = first
     while stop < min(len(rows) - 1, _MAX_TITLE_ROWS) and not sample.numbers[stop].any():
@@ -130,13 +133,16 @@ def _is_title(text: str) -> bool:
 def _taken_back(
     grid: Grid, rows: Indices, sample: Sample, width: int, first_row: FirstRow
 ) -> tuple[int, FirstRow]:
-    """Without a header so far, the rows just above may be sparse data, or an unusual header."""
+    """Move the start back up over skipped rows that are sparse data or an unusual header.
+
+    Called when no header was found. Returns the new start and the verdict on its row.
+    """
     start = int(sample.rows[0])
     while start > rows[0] and grid.filled[start - 1]:
         above = sample_rows(grid, np.array([start - 1]))
         cells = above.texts[0]
         is_comment = cells[0].startswith("#")
-        # A comment mark in a cell of its own does not count.
+        # A "#" in a cell of its own does not count towards the width.
         fits = grid.widths[start - 1] - (cells[0] == "#") == width
         if above.words.any() and not above.numbers.any():
             if (is_comment and not fits) or not _can_name_columns(grid.row(start - 1), width):

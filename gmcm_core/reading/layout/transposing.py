@@ -1,4 +1,4 @@
-"""Turn a table that has an observation in each column, and tell when one seems to."""
+"""Transpose a table that has an observation in each column, and detect when that is needed."""
 
 import re
 from collections import Counter
@@ -25,18 +25,20 @@ _VARIABLES = r"gene|probe|transcript|protein|peptide|metabolite|feature|variable
 _NAMES_VARIABLES = re.compile(rf"(?i)(?:{_VARIABLES})s?(?:[ ._]?(?:id|name|symbol|set))*")
 _NAMES_LABELS = re.compile(rf"(?i){ROW_NAMES}|id|name|.*(?:entrez|[ ._]id)|{_VARIABLES}")
 _NAMES_SAMPLE = re.compile(r"(?i)(?:GSM|[SED]RR|TCGA-|sample[ ._-]?|patient[ ._-]?)\d.*")
-_MIN_SAMPLES = 8  # fewer columns beside genes are replicates or statistics, to be read as they are
-_ANNOTATED_SHARE = 0.8  # of the numeric columns, those in which an annotation row has a word
+# The thresholds are rules of thumb.
+_MIN_SAMPLES = 8  # fewer numeric columns are likelier replicates or statistics than samples
+_ANNOTATED_SHARE = 0.8  # an annotation row has words in at least this share of the numeric columns
 _EXAMINED_ROWS = 500
 
 
 def transposed(
     columns: Mapping[str, Cells], annotations: Sequence[list[str]], named: bool, notes: Notes
 ) -> tuple[dict[str, Cells], dict[str, str]]:
-    """The rows as columns, and their descriptions.
+    """Transpose the cells. Returns the new columns and their descriptions, both by name.
 
-    The first column names the new ones, and other columns of words describe them. An annotation is
-    a name and then a cell for each observation.
+    The first column of words or IDs names the new columns, and other such columns describe them.
+    Each of `annotations` is a name followed by a cell for each observation, and becomes a column.
+    If `named`, the old column names become a column too.
     """
     cells = dict(columns)
     first = next(iter(cells))
@@ -78,7 +80,10 @@ def transposed(
 
 
 def _holds_words(column: Cells) -> bool:
-    """Judged by the last rows, far from any annotations. Bounds and flags are no words."""
+    """Whether a column is mostly words, not counting bounds and flagged numbers.
+
+    Only the last rows are examined, since annotation rows at the top hold words in every column.
+    """
     texts = tidy(column.texts[-_EXAMINED_ROWS:].drop_null())
     texts = texts.filter(~is_among(texts, ("", *MISSING_IN_NUMBERS)))
     texts = texts[len(texts) // 2 :]
@@ -122,5 +127,5 @@ def suggest_transposing(table: Table) -> str:
 
 
 def _are_numbered(names: list[str]) -> bool:
-    """Whether names repeat but for their digits, as samples do and statistics do not."""
+    """Whether names differ mostly in their digits, as "s1" and "s2" do, unlike "mean" and "sd"."""
     return 2 * len({re.sub(r"\d+", "", name) for name in names}) <= len(names)

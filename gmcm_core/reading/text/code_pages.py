@@ -1,7 +1,8 @@
-"""Rank legacy code pages by how ordinary a few words look in each.
+"""Guess a legacy code page by how plausible a few words look when decoded with each.
 
-A table has too few words for the statistics of running text. So each reading is given a cost in
-bits, about -log2 of each character's frequency in its language, and the cheapest one wins.
+A table has too few words for detectors that need running text. So each decoding gets a cost in
+bits, roughly -log2 of each character's frequency in its language, and the cheapest wins. The costs
+are rules of thumb, not measured frequencies.
 """
 
 import math
@@ -12,34 +13,35 @@ from functools import partial
 from itertools import pairwise
 
 _LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman")
-# Small letters, the commonest first.
+# Each code page's lower-case letters, the commonest first.
 _ALPHABETS = {
     "cp1251": "оаеинтрсвлкмдпуяыгзбьчйіхжшцюфщэъїєёјљњћђўџґ",
     "cp1253": "αοιετνρσκηπςμλυίόάέγδωήύχθφβώξζψϊϋΐ",
     "cp1255": "יוהלמרתאבשנעדםקחפסכגטצןזךףץ",
     "cp1256": "اليمنورتبةدعسهفكقحجأشطصخىزإضثغذءئظؤآپچژگک",
 }
-# The two-byte codes that each standard sets aside for its everyday characters, and their cost.
+# For each CJK code page, the byte ranges of its common characters, and their cost in bits.
 _EVERYDAY = {
     "gb18030": {rb"[\xb0-\xd7\xa1\xa3][\xa1-\xfe]": 12.0},
     "cp932": {rb"[\x82\x83].|\x81[\x40-\x7e]": 8.0, rb"[\x88-\x98].": 11.5, rb"[\xa6-\xdf]": 8.0},
     "cp949": {rb"[\xb0-\xc8][\xa1-\xfe]": 10.5},
     "cp950": {rb"[\xa1\xa4-\xc6].": 12.5},
 }
-# Korean shares its codes with Chinese, which read as Korean has many tense consonants, diphthongs
-# and double finals. A usual syllable has a plain initial, vowel and, if any, final.
+# Korean and Chinese use the same byte ranges, but Chinese decoded as Korean has many tense
+# consonants, diphthongs and double finals. This matches a decomposed syllable without those.
 _USUAL_SYLLABLE = re.compile(
     "[\u1100\u1102\u1103\u1105-\u1107\u1109\u110b\u110c\u110e-\u1112]"
     "[\u1161-\u1163\u1165-\u116a\u116d-\u116f\u1172-\u1175]"
     "[\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
 )
+# A prior: bits subtracted from the cost of the most widely used code pages.
 _HEAD_START = {
     "cp1252": 4.0,
     "gb18030": 3.0,
     "cp1251": 3.0,
     "cp932": 3.0,
     "cp949": 2.0,
-}  # the most used
+}
 _ASCII, _ACCENTED, _SIGN, _CAPITAL, _OUT_OF_PLACE, _RARE = 4.5, 5.0, 7.0, 1.0, 6.0, 13.0
 _SIGNS = "°µ€£§²³±×·–—‘’“”«»…№\u00a0"
 _ODD_IN_WESTERN_WORD = re.compile(
@@ -48,7 +50,7 @@ _ODD_IN_WESTERN_WORD = re.compile(
 
 
 def likely_code_pages(sample: bytes) -> list[str]:
-    """The code pages that can decode some words, the likeliest first."""
+    """Candidate code pages for these bytes, likeliest first. Some may fail to decode them."""
     costs: dict[str, Callable[[str, str], float]] = {
         **dict.fromkeys(_LATIN_PAGES, _latin_cost),
         **{page: partial(_alphabet_cost, letters) for page, letters in _ALPHABETS.items()},

@@ -24,16 +24,18 @@ _OTHER_FORMATS = {
     "a web page or XML": rb"(?i)\s*<(\?xml|!doctype|html|table)[\s>]",
 }
 _SEARCHED_BYTES, _EXAMINED_BYTES = 2**20, 2**13
-_WORD_START_BYTES = 20  # what `_FOREIGN_WORD` takes before the first letter outside ASCII
-# Shares of all bytes. In UTF-16, ASCII gives a half on one side and none on the other.
+_WORD_START_BYTES = 20  # how far `_FOREIGN_WORD` can reach back before a non-ASCII byte
+# Zero bytes as shares of all bytes, to detect UTF-16 without a byte-order mark: for ASCII text they
+# are 1/2 at odd offsets and 0 at even ones, or the reverse. These limits and those below are rules
+# of thumb.
 _MANY_ZEROS, _FEW_ZEROS = 1 / 4, 1 / 20
-# Text has next to no control bytes, and random bytes have one in 12.
+# Text has almost no control bytes, while one random byte in 12 is one.
 _STRAY_CONTROLS, _BYTES_PER_CONTROL = 2, 30
 _LETTER_BYTES_PER_STRAY = 4
 
 
 def to_utf8(content: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str | None]:
-    """The text as valid UTF-8 without a byte-order mark, and its encoding if it had just one."""
+    """Convert to UTF-8 without a byte-order mark. Also returns the encoding, or None if mixed."""
     is_ascii = content.isascii()
     if encoding is None:
         encoding = _marked_encoding(content)
@@ -99,7 +101,7 @@ def _is_utf8(content: bytes) -> bool:
 
 
 def _is_mostly_utf8(content: bytes) -> bool:
-    """Whether far more of the bytes outside ASCII form UTF-8 letters than chance would give."""
+    """Whether most non-ASCII bytes form valid UTF-8, which a legacy code page seldom does."""
     valid = content.decode(errors="ignore").encode()
     in_letters = len(valid.translate(None, bytes(range(128))))
     return in_letters >= _LETTER_BYTES_PER_STRAY * (len(content) - len(valid))
@@ -132,7 +134,7 @@ def _recode(content: bytes, encoding: str) -> bytes:
 
 
 def _guess_code_page(content: bytes, notes: Notes) -> str:
-    # Digits say nothing about a code page, so only the words with other letters are examined.
+    # ASCII says nothing about a code page, so only words with non-ASCII bytes are examined.
     first = re.search(rb"[\x80-\xff]", content)
     start = max(first.start() - _WORD_START_BYTES, 0) if first else 0
     words = list(dict.fromkeys(_FOREIGN_WORD.findall(content[start : start + _SEARCHED_BYTES])))

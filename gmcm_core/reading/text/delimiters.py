@@ -23,11 +23,14 @@ _UNUSED = "\x1f"
 _DECLARATION = re.compile(rb'(?i)"?sep=([^\r\n"a-z0-9\x80-\xff])"?[,;\t ]*(?=[\r\n])')
 _SAMPLE_LINES = 200
 _SAMPLE_BYTES = 2**18
-_MIN_SAMPLE_LINES = 5  # however long they are
+_MIN_SAMPLE_LINES = 5  # sample this many lines even if they exceed _SAMPLE_BYTES
 _SEARCHED_LINES = 100 * _SAMPLE_LINES  # comments included
-# A score is the sum of three shares. Spaces must win clearly, since they also occur inside cells.
+# Rules of thumb for `_Trial.score`, which adds three shares: of rows that are split, of rows with
+# the usual width, and of characters that lie in numbers. Spaces have a handicap, since they also
+# occur inside cells.
 _WHITESPACE_HANDICAP = 0.1
-_CLOSE_SCORE = 0.05  # less than the handicap, so that equally good spaces raise no doubt
+# A runner-up this close gets a warning. It is below the handicap, so ties with spaces get none.
+_CLOSE_SCORE = 0.05
 _NUMERIC_LINES_SHARE = 0.8  # as in any numeric column, a fifth may be stray words
 
 
@@ -116,7 +119,8 @@ def _detect(text: bytes, options: ReadOptions, notes: Notes) -> str:
     plausible = [trial for trial in trials.values() if _is_plausible(trial, sample)]
     by_tabs, by_spaces = trials.get("\t"), trials.get(WHITESPACE)
     if by_tabs and by_spaces and np.ptp(by_tabs.widths) == 0 < np.ptp(by_spaces.widths):
-        plausible = [trial for trial in plausible if trial is not by_spaces]  # as in "28.6 p"
+        # Tabs give a regular table, so the spaces are inside cells, as in "28.6 p".
+        plausible = [trial for trial in plausible if trial is not by_spaces]
     if plausible:
         best = max(plausible, key=lambda trial: round(trial.score, 6))
         if not _is_one_number_a_line(sample, best, options, notes):
@@ -165,7 +169,7 @@ def _is_one_number_a_line(sample: bytes, best: _Trial, options: ReadOptions, not
     """Whether the would-be delimiter is the decimal mark or thousands separator of one column."""
     lines = tidy(split_sample(sample, _UNUSED).texts)
     numeric = _is_value(lines)
-    # ",0" is how pandas heads an unnamed series.
+    # pandas writes the header ",0" for an unnamed Series, which is not a number.
     if len(lines) != len(best.widths) or not numeric.any() or sample.startswith(b",0\n"):
         return False
     first = int(numeric.argmax())
@@ -190,7 +194,7 @@ def _is_one_number_a_line(sample: bytes, best: _Trial, options: ReadOptions, not
 
 
 def _report_joined_rows(grid: Grid, delimiter: str, notes: Notes) -> None:
-    """Warn where two stray quotation marks, such as ditto marks, may have made one row of many."""
+    """Warn if two stray quotation marks, such as ditto marks, may have merged several rows."""
     if delimiter == WHITESPACE:
         return
     spanning = np.flatnonzero(np.diff(grid.lines, append=np.inf) > 1)

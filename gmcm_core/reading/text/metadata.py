@@ -1,4 +1,4 @@
-"""Find a table that the file fences off from its metadata, as GEO's matrix and SOFT files do."""
+"""Find a table between marker lines ("fences"), as in GEO's series matrix and SOFT files."""
 
 import re
 from dataclasses import dataclass, field
@@ -8,7 +8,8 @@ from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
 from gmcm_core.reading.table import ReadOptions
 from gmcm_core.reading.text.splitting import count_lines
 
-# GEO; Illumina's reports; NASA's and other loggers' headers. Each fence has a line to itself.
+# The fences of GEO, of Illumina's reports, and of NASA's and data loggers' headers. Each fills a
+# line.
 _BEGIN = re.compile(
     rb"(?i)\n(?:!\w+_table_begin|\[data\]|\W{0,9}(?:begin[ _]data|end[ _](?:of[ _])?header)[-*]*)"
     rb"[ \t,;]*\r?\n"
@@ -19,7 +20,7 @@ _END = re.compile(
 _ENTITY = re.compile(rb"(?m)^\^(\w+) = (\S+)")
 _DESCRIPTION = re.compile(r"(?m)^#(.+?) = (.*\S)")
 _SAMPLE_LINE = re.compile(r"(?m)^!Sample_(\w+)\t(.*)")
-_HEADER_BYTES = 2**18  # searched for a fence, unless the file opens as GEO's do
+_HEADER_BYTES = 2**18  # how far to search for a fence; a GEO file is searched in full
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class TableSection:
 def find_section(text: bytes, options: ReadOptions, notes: Notes) -> TableSection:
     """The fenced table that the options choose. Without a fence, that is the whole text."""
     searched = len(text) if text.startswith((b"!", b"^", b'"!')) else _HEADER_BYTES
-    tables: dict[str, tuple[int, int, int]] = {}  # where its metadata begin, it begins and it ends
+    # Offsets: start of the metadata, start of the table, end of the table.
+    tables: dict[str, tuple[int, int, int]] = {}
     after = 0
     for begin in _BEGIN.finditer(text, 0, searched):
         if begin.start() < after:

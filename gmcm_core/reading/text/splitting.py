@@ -21,13 +21,13 @@ from gmcm_core.reading.notes import Notes
 WHITESPACE = "whitespace"
 LINE_END = re.compile(rb"\r\n?|\n")
 
-BLOCK_BYTES = 2**20  # a shorter text is not worth Arrow's while
+BLOCK_BYTES = 2**20  # shorter texts are split in Python, without Arrow
 _BLANKS = re.compile(rb"[ \t]*")
 _WIDTH_SAMPLE_LINES = 20
 _COLUMNS_PER_BLOCK = 250  # wider tables get larger blocks, or each would hold only a few rows
 _BATCH_CELLS = 100_000
 
-Row = tuple[int, list[bytes]]  # where it ends in the text, and its cells
+Row = tuple[int, list[bytes]]  # the offset at which the row ends in the text, and its cells
 
 
 def split_text(text: bytes, delimiter: str, notes: Notes, first_line: int = 1) -> Grid:
@@ -77,7 +77,7 @@ def count_lines(text: bytes) -> int:
 
 
 def _check_size(rows: int, blank: int, cells: int) -> None:
-    """Every other row may be blank, as where line ends were doubled."""
+    """Apply the size limits. Up to half the rows may be blank, as with doubled line ends."""
     limits.check_shape(max(rows - blank, rows // 2), 1, spare_rows=limits.SPARE_ROWS)
     limits.check_unpacked_size(8 * cells)
 
@@ -97,7 +97,7 @@ def _split_in_bulk(text: bytes, delimiter: str, first_line: int) -> Grid:
     middle = len(text) // 2
     sample = _rows(text[middle : middle + BLOCK_BYTES] + b"\n", delimiter, None)
     widths = [len(row) for _, row in islice(sample, _WIDTH_SAMPLE_LINES) if row != [b""]]
-    width = max(widths[1:] or [1], key=widths.count)  # the first is only a part of a row
+    width = max(widths[1:] or [1], key=widths.count)  # the first sampled row is incomplete
     limits.check_shape(0, width)
     others: dict[int, bytes] = {}
 
@@ -146,7 +146,11 @@ def _split_in_bulk(text: bytes, delimiter: str, first_line: int) -> Grid:
 
 
 def _rows(text: bytes, delimiter: str, notes: Notes | None, first_line: int = 1) -> Iterator[Row]:
-    """The rows of a text. Given `notes`, it may have inch marks, padded quotes or \\" as well."""
+    """Yield the rows of a text that ends in a line end.
+
+    With `notes`, irregular quoting is expected: backslash-escaped quotes are accepted too, and an
+    unclosed quote gets a warning.
+    """
     mark = None if delimiter == WHITESPACE else delimiter.encode()
     boundary = rb"[ \t\r\n]" if mark is None else rb"\r|\n|" + re.escape(mark)
     padding = rb"()" if mark is None else rb"( *)"

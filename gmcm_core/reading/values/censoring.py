@@ -12,7 +12,7 @@ from gmcm_core.measurement.bounds import SIGN, SIGNS, UNDETECTED, Relation
 from gmcm_core.reading.grid import Mask, as_mask, matches
 from gmcm_core.reading.values.numbers import NUMBER, OTHER_MARK, is_number
 
-_SPARE = "\0"  # in no number, so it can hold a mark's place while the two are swapped
+_SPARE = "\0"  # a placeholder while "." and "," are swapped; no number contains it
 
 
 @dataclass(frozen=True)
@@ -28,9 +28,9 @@ class Censoring:
         return np.asarray(self.relations != Relation.EQUAL)
 
     def limits_with(self, mark: str) -> pa.Array:
-        """The limits, respelled where they only make sense with the other decimal mark.
+        """The limits, with "." and "," swapped in those that do not parse with this decimal mark.
 
-        An exported table has such cells: its numbers have a point, and its bounds are as typed.
+        Our own exports can need this: their numbers have a point, but their bounds are as typed.
         """
         if self.limits.null_count == len(self.limits):
             return self.limits
@@ -41,7 +41,7 @@ class Censoring:
 
 
 def find_censoring(texts: pa.Array) -> Censoring:
-    """Look at tidy texts. A sign that no number follows, as in "<50K", is part of a word."""
+    """Find the bounds among tidy texts. A sign without a number, as in "<50K", is not one."""
     relations = np.zeros(len(texts), np.uint8)
     candidates = matches(texts, f"^(?:{SIGN}|{UNDETECTED}$)")
     if not candidates.any():

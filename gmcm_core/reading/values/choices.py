@@ -10,22 +10,23 @@ from gmcm_core.reading.grid import matches
 
 _OPTION = r"[1-9]\d?"
 _LIST = rf"^{_OPTION}(?:(?:[,;|] ?| ){_OPTION})+$"
-# Of decimals from 1,1 to 9,9, fewer than half rise, so five that all do are seldom chance.
+# Rule of thumb. Fewer than half of the decimals from 1,1 to 9,9 have ascending digits, so five
+# distinct ones that all do are seldom chance.
 _TELLING_PAIRS = 5
-_MAX_OTHERS = 2  # distinct cells, such as "other" and -99
+_MAX_OTHERS = 2  # distinct cells allowed that are not options, such as "other" and -99
 
 
 class Lists(IntEnum):
     """How well a column fits lists of options."""
 
     NO = 0
-    POSSIBLY = 1  # decimals with a comma fit as well
-    PROBABLY = 2  # they would by a rare chance
+    POSSIBLY = 1  # decimal commas fit equally well
+    PROBABLY = 2  # decimal commas would fit only by a rare chance
     SURELY = 3
 
 
 def judge_lists(texts: pa.Array) -> Lists:
-    """Look at tidy texts, with null for a gap."""
+    """How likely a column is to list options. Takes tidy texts, with null for missing."""
     if not matches(texts, _LIST).any():
         return Lists.NO
     cells = pc.unique(texts.drop_null())
@@ -39,7 +40,7 @@ def judge_lists(texts: pa.Array) -> Lists:
         return Lists.NO
     if len(lists) > 1 and any(len(ticks) > 2 for ticks in lists):
         return Lists.SURELY
-    # Options are listed in their order, and those that come second also come first or alone.
+    # In real lists the options ascend, and most that end a list also occur first or alone.
     leading = {int(found[0]) for cell in cells.to_pylist() if (found := re.match(r"\d+", cell))}
     seconds = {ticks[-1] for ticks in lists}
     if any(ticks != sorted(ticks) for ticks in lists) or 2 * len(seconds & leading) < len(seconds):
@@ -47,7 +48,8 @@ def judge_lists(texts: pa.Array) -> Lists:
     if len(lists[0]) > 2:
         return Lists.SURELY
     if not any(re.search(r",\d", text) for text in written):
-        return Lists.SURELY if len(lists) > 1 else Lists.NO  # one such cell is a slip
-    if seconds == {5}:  # half points
+        # A single such value is likelier a typo.
+        return Lists.SURELY if len(lists) > 1 else Lists.NO
+    if seconds == {5}:  # "1,5" and "2,5" are half points
         return Lists.NO
     return Lists.PROBABLY if len(lists) >= _TELLING_PAIRS else Lists.POSSIBLY

@@ -21,14 +21,15 @@ _UNSIGNED = [
 ]
 _CODES = np.sort([*_UNSIGNED, *(-code for code in _UNSIGNED), 9, -9, -1, -9.99, -999.25, -32768])
 
-# Rules of thumb. A length is in units of the range of the column's other values.
-_LONG_CODE = 777  # so many digits are seldom alike by chance
-_SHORT_CODE = 77  # below this, a positive code is never more than a doubt
+# The thresholds are rules of thumb. _FAR and _APART are distances from the column's other values,
+# in units of their range.
+_LONG_CODE = 777  # a code of this size or more seldom occurs by chance
+_SHORT_CODE = 77  # a positive code below this gets at most a warning
 _FAR, _FAR_FOR_ONE_CELL, _APART = 1.0, 4.0, 0.25
 _MIN_OTHERS = 5  # fewer values have no range to speak of
 _MIN_REPEATS = 3
-_SPIKE = 5  # times as many cells as any other value but zero has
-_FEW_VALUES = 10  # in a rating or a category, -1 is a level like any other
+_SPIKE = 5  # a code is a spike if it is this many times as common as any other non-zero value
+_FEW_VALUES = 10  # with so few distinct values, -1 is an ordinary level of a rating or category
 _SAMPLED = 10_000
 
 
@@ -41,7 +42,7 @@ class Meaning(Enum):
 
 
 def judge_codes(values: np.ndarray) -> dict[float, Meaning]:
-    """What to make of each usual code among some floats, in which NaN is a gap."""
+    """Classify each common missing-value code that occurs among the values. NaN is ignored."""
     ends = [np.fmin.reduce(values), np.fmax.reduce(values)]
     glance = np.append(values[:: len(values) // _SAMPLED + 1], ends)
     if np.isfinite(ends).all() and not _are_codes(glance).any():
@@ -75,11 +76,12 @@ def _judge(code: float, count: int, others: np.ndarray, counts: np.ndarray) -> M
         clear = repeated or (size >= _SHORT_CODE and gap > _FAR * spread)
         return Meaning.MISSING if clear else Meaning.DOUBTFUL
     if code > 0 and all(f"{other:g}".endswith("9") for other in (low, high, *others[:_FEW_VALUES])):
-        return Meaning.MEASURED  # prices
+        return Meaning.MEASURED  # prices, such as 19, 49 and 99
     far = gap > (_FAR if count > 1 else _FAR_FOR_ONE_CELL) * spread
     if far and size >= _SHORT_CODE and gap > max(abs(low), abs(high)):
         return Meaning.MISSING
-    # The top of a scale is often reached by many rows, but then others come close to it.
+    # Repeats alone prove nothing, since many rows may reach the top of a scale. A true top has
+    # other values close to it, so a gap is required too.
     apart = gap > max(_APART * spread, 2) and (repeated or (size >= _LONG_CODE and gap > spread))
     spike = size >= _LONG_CODE and varied and count >= _SPIKE * counts[others != 0].max()
     return Meaning.DOUBTFUL if apart or spike else Meaning.MEASURED

@@ -28,7 +28,8 @@ from gmcm_core.reading.values.labels import Labels
 from gmcm_core.reading.values.spelling import final_numbers, report_spelling
 from gmcm_core.reading.values.words import as_booleans, missing_among_words
 
-_MAX_STRAY_SHARE = 0.2  # with more words than this, they are data rather than slips
+# Rule of thumb: a column with a larger share of words is text, not numbers with typos.
+_MAX_STRAY_SHARE = 0.2
 _EXAMINED_STRAYS = 100
 _MIN_SAMPLED_WORDS = 100
 _NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
@@ -39,7 +40,7 @@ _WITH_UNIT = r"^[-+]?\d[\d.,]*(?:\s[\pL°][\pL/²³]*|[a-zµ°][\pL/²³]+|[gms]
 
 
 class ColumnReader:
-    """Reads a table's columns. What their values do not tell goes into `found`."""
+    """Converts a table's columns one by one, and collects strays, bounds and codes in `found`."""
 
     def __init__(self, options: ReadOptions, decimal: DecimalMark, notes: Notes) -> None:
         self.options, self.decimal, self.notes = options, decimal, notes
@@ -60,7 +61,7 @@ class ColumnReader:
         return to_series(_without(cells.texts, missing))
 
     def read_rating(self, name: str, typed: Cells, coded: Cells, labels: Labels) -> pd.Series:
-        """A column of cells such as "1 - Never" as numbers, given the cells with only the codes."""
+        """Read cells such as "1 - Never" as numbers. `coded` is `typed` without the labels."""
         texts = numbers.tidy(typed.texts.fill_null(""))
         respelled = as_mask(pc.not_equal(texts, coded.texts))
         refused = self.found.non_answers(
@@ -113,13 +114,13 @@ class ColumnReader:
         return to_series(values)
 
     def _without_gaps(self, cells: Cells) -> tuple[pa.Array, Mask, pa.Array]:
-        """The tidy texts, which of them are gaps among numbers, and the texts with null there."""
+        """The tidy texts, the mask of missing cells, and the texts with null in those cells."""
         texts = numbers.tidy(cells.texts.fill_null(""))
         missing = numbers.is_among(texts, (*self._absent, *numbers.MISSING_IN_NUMBERS))
         return texts, missing, _without(texts, missing)
 
     def without_codes(self, name: str, values: pa.Array, limits: Mask | None = None) -> pa.Array:
-        """Numbers with null for each code, whether declared or found. `limits` are no codes."""
+        """Set declared and detected missing-value codes to null, except in the mask `limits`."""
         floats = np.asarray(values.to_numpy(zero_copy_only=False), np.float64)
         if limits is not None:
             floats = np.where(limits, np.nan, floats)
@@ -167,13 +168,18 @@ class ColumnReader:
     def _as_numbers(
         self, name: str, cells: Cells, present: pa.Array, floats: pa.Array | None
     ) -> pa.Array | None:
-        """The column as numbers, or None. `present` is null where missing; `floats` if plain."""
+        """The column as numbers, or None if it is text.
+
+        `present` holds its texts, with null where missing. `floats` is given if they all parsed as
+        plain numbers.
+        """
         written = as_mask(present.is_valid()) & (cells.stored != Stored.NUMBER)
         if floats is None or (self.decimal.mark != "." and written.any()):
             return self._respelled(name, cells, present, written)
         if (values := final_numbers(name, present, floats, self.notes)) is None:
             return None
-        if self.decimal.delimiter != ",":  # between commas, a point is a decimal point
+        # In a comma-separated file, a point is taken as the decimal mark without a warning.
+        if self.decimal.delimiter != ",":
             spelled = _without(present, ~written).drop_null()
             report_ambiguity(name, spelled, self.decimal, self.notes)
         return self.without_codes(name, values)
@@ -181,7 +187,10 @@ class ColumnReader:
     def _respelled(
         self, name: str, cells: Cells, present: pa.Array, written: Mask
     ) -> pa.Array | None:
-        """The careful way, for numbers as people write them and among other things."""
+        """The slow path of `_as_numbers`: separators, currencies, flags, bounds and stray words.
+
+        `written` marks the cells that the file stores as text.
+        """
         is_present = as_mask(present.is_valid())
         bare, flags = split_flags(present)
         flagged = as_mask(flags.is_valid())
@@ -192,7 +201,8 @@ class ColumnReader:
         stray = written & ~fits & ~censoring.cells
         if not self._is_numeric(name, cells, is_present, stray, censoring):
             return None
-        # From here on a limit is a number like any other, until its sign is put back.
+        # Limits are parsed along with the other numbers; `_store_bounds` makes bounds of them
+        # again.
         in_place = pc.if_else(fits, present, censoring.limits_with(mark))
         spelled = in_place.drop_null()
         total = int((is_present & (censoring.relations != Relation.UNDETECTED)).sum())
@@ -246,7 +256,7 @@ class ColumnReader:
     def _store_bounds(
         self, name: str, cells: Cells, values: pa.Array, censoring: Censoring
     ) -> pa.Array:
-        """The column's floats, given the values with each limit in its bound's place."""
+        """Encode and record a column's bounds. In `values`, each is still its plain limit."""
         floats = values.to_numpy(zero_copy_only=False).astype(np.float64)
         stored, self.found.bounds[name] = store_bounds(floats, censoring.relations)
         rows_by_text = defaultdict(list)
@@ -275,7 +285,7 @@ def _are_slips(words: int, values: int) -> bool:
 
 
 def _are_words(sample: pa.Array) -> bool:
-    """Whether a sample shows a column of names: enough cells, and none that begins like a value."""
+    """A quick test for a text column: the sample is large, and no cell starts like a value."""
     value = rf"^(?:[^\pL]|{numbers.CURRENCY}|(?i:inf|true|false)|{UNDETECTED}$)"
     return (
         len(sample) - sample.null_count >= _MIN_SAMPLED_WORDS and not matches(sample, value).any()

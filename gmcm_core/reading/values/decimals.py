@@ -22,13 +22,18 @@ from gmcm_core.reading.values.numbers import (
 )
 
 MARK_NAMES = {".": "point", ",": "comma"}
-_CELLS_PER_SLIP = 5  # up to one cell for this many others may be a slip, as with stray words
-_DECISIVE_LEAD = 50  # columns; a wide table need not be heard out
+# The thresholds are rules of thumb.
+_CELLS_PER_SLIP = 5  # one cell for every five others may be a typo; see `outweighs`
+_DECISIVE_LEAD = 50  # stop the vote once one mark leads by this many columns
 
 
 @dataclass(frozen=True)
 class DecimalMark:
-    """The file's decimal mark, and what it rests on."""
+    """The file's decimal mark.
+
+    `chosen` means that the user gave it, and `evident` that the user or the columns' vote settled
+    it.
+    """
 
     mark: str
     chosen: bool
@@ -37,7 +42,7 @@ class DecimalMark:
 
 
 def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Notes) -> DecimalMark:
-    """Let the columns vote whose numbers make sense with only one of the two marks."""
+    """Choose the decimal mark by a vote of the columns that parse with only one of the two."""
     if options.decimal is not None:
         return DecimalMark(options.decimal, True, True, options.delimiter)
     votes, has_commas = dict.fromkeys(OTHER_MARK, 0), False
@@ -61,7 +66,7 @@ def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Not
         if lists := judge_lists(texts):
             doubtful_commas |= lists is Lists.POSSIBLY and options.delimiter != ","
             continue
-        # Several points alone are no evidence: 192.168.100.200 is no number.
+        # Skip cells with several points and no comma: 192.168.100.200 is not a number.
         marked = texts.filter(matches(texts, r",|^[^.]*\.[^.]*$"))
         if len(marked) == 0:
             continue
@@ -82,7 +87,7 @@ def find_decimal_mark(samples: Iterable[Cells], options: ReadOptions, notes: Not
 
 
 def _without_bounds(texts: pa.Array) -> pa.Array:
-    """The uncensored texts. If they show no mark, the limits of the others may."""
+    """The uncensored texts, plus the limits of the bounds if the former have no "." or ","."""
     censoring = find_censoring(texts)
     others = texts.filter(~censoring.cells)
     if not censoring.cells.any() or matches(others, "[.,]").any():
@@ -91,9 +96,10 @@ def _without_bounds(texts: pa.Array) -> pa.Array:
 
 
 def outweighs(rescued: int, changed: int) -> bool:
-    """Whether a decimal mark makes numbers of enough cells to change the meaning of others.
+    """Whether a decimal mark makes enough cells parse (`rescued`) to justify rereading others.
 
-    One slip such as 1,5 among 1.234 and 2.345 must not turn those into thousands.
+    `changed` counts the cells whose value it would alter. One typo such as 1,5 among five values
+    such as 1.234 must not turn those into thousands.
     """
     return _CELLS_PER_SLIP * rescued > changed
 
@@ -108,7 +114,8 @@ def report_ambiguity(name: str, numbers: pa.Array, decimal: DecimalMark, notes: 
         return
     example = pc.drop_null(numbers.filter(marked))[0].as_py()
     as_decimal = decimal.mark in example
-    # 1.234 is an ordinary number, except after semicolons or mixed with whole numbers such as 980.
+    # 1.234 is normally a decimal. It is doubtful in a semicolon-separated file, or beside integers
+    # such as 980 in any file that is not comma-separated.
     ordinary = decimal.mark == "." and (
         decimal.delimiter == "," or (decimal.delimiter != ";" and marked.all())
     )

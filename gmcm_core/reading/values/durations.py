@@ -12,7 +12,8 @@ from gmcm_core.reading.grid import FIRST_LOOK, as_mask, matches
 HOURS_MINUTES_SECONDS = r"^-?\d+:[0-5]\d:[0-5]\d(?:[.,]\d+)?$"
 
 _DAY = 86_400
-# Little is recorded at night, so clock times have a later median than this, and most races not.
+# Rule of thumb: a column with a median below 6 hours holds durations, such as race times, since few
+# times of day are recorded at night.
 _DAWN = 6 * 3600
 _TIME = (
     r"^(?P<sign>[-+]?)(?:(?P<days>\d{1,5}) days?,? )?"
@@ -23,12 +24,12 @@ _TIME = (
 class Times(NamedTuple):
     seconds: np.ndarray  # NaN where a cell is no time
     has_hours: bool  # if not, the cells were read as minutes and seconds
-    is_certain: bool  # that they are durations, since no clock shows such a time
+    is_certain: bool  # they must be durations, since some cannot be times of day
     fits_a_clock: bool
 
 
 def find_times(present: pa.Array) -> Times | None:
-    """The times in a column of tidy texts, if it begins with any."""
+    """Parse a column of tidy texts as times. None if its first cells hold no time."""
     if not matches(present.drop_null()[:FIRST_LOOK], r"\d:\d\d").any():
         return None
     parts = pc.extract_regex(present, _TIME)
@@ -43,7 +44,8 @@ def find_times(present: pa.Array) -> Times | None:
     sign = np.where(matches(parts.field("sign"), "-"), -1, 1)
     total = np.where(is_time, sign * (days * _DAY + hours * 3600 + minutes * 60 + seconds), np.nan)
     has_hours = bool(with_hours[is_time].any())
-    on_clock = total[is_time] * (1 if has_hours else 60)  # where 13:45 is hours and minutes
+    # As a time of day, 13:45 would be hours and minutes.
+    on_clock = total[is_time] * (1 if has_hours else 60)
     is_certain = bool(
         ((on_clock < 0) | (on_clock > _DAY)).any()
         or matches(parts.field("days"), ".").any()
@@ -54,6 +56,6 @@ def find_times(present: pa.Array) -> Times | None:
 
 
 def _numbers(texts: pa.Array) -> np.ndarray:
-    """With 0 for a part that is left out."""
+    """Parse one field of the times, with 0 where it is absent."""
     texts = pc.replace_substring(pc.utf8_lpad(texts.fill_null(""), 1, "0"), ",", ".")
     return np.asarray(pc.cast(texts, pa.float64()).to_numpy())

@@ -1,4 +1,4 @@
-"""What the cells say beyond their values, gathered column by column and reported once."""
+"""Collect the strays, bounds, codes and flags of all columns, and report each kind once."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -36,7 +36,7 @@ _TIME_GUESSES = {
 
 
 class Findings:
-    """The readers of columns fill these in. `finish` makes the notes and the table of them."""
+    """What `ColumnReader` finds besides values. `finish` writes the notes and builds the table."""
 
     def __init__(self, options: ReadOptions, decimal: DecimalMark, notes: Notes) -> None:
         self.options, self.decimal, self.notes = options, decimal, notes
@@ -66,7 +66,10 @@ class Findings:
                 self.notes.remark(f"{in_quotes(marker)} was read as missing", name)
 
     def non_answers(self, name: str, words: dict[float, str], codes: np.ndarray) -> Mask:
-        """Which of a rating's codes stand for "Don't know" or the like, unless they are kept."""
+        """Mask the cells whose code is a non-answer, such as "Don't know", and add a note.
+
+        `words` maps those codes to their labels. Nothing is masked in a column of `keep_codes`.
+        """
         if self.options.keeps_codes(name):
             return np.zeros(len(codes), bool)
         for code, word in words.items():

@@ -9,14 +9,14 @@ from gmcm_core.reading.values.numbers import is_number
 # Eurostat's letters, such as b (break), e (estimated) and p (provisional), and footnote marks.
 _FLAG = r"(?: +[bcdefimnprsuz]{1,3}| +[EPR]| *[\[(][A-Za-z]{1,2}[\])]| *[*†‡]{1,3})"
 _FLAGGED = rf"^(?P<number>.*\d)(?P<flag>{_FLAG})$"
-# Seconds, days and metres are spelled with the same letters, but hardly ever with these alone.
+# Suffixes that are almost surely flags. Other flag letters could be units, such as s, d and m.
 _NO_UNIT = r"\d(?: +[bdeu]*[bepruEPR]| *[\[(][bepru][\])]| *[*†‡]+)$"
-_EMPTY_FLAG = r"\d $"  # Eurostat leaves the flag's place open
+_EMPTY_FLAG = r"\d $"  # Eurostat writes a trailing space where a value has no flag
 _OTHER_SUFFIX = r"^[-+]?[\d.,]+ *\pL{1,3}$"
 
 
 def split_flags(texts: pa.Array) -> tuple[pa.Array, pa.Array]:
-    """Tidy texts without what could be a flag, and each one's flag or else null."""
+    """Split tidy texts into the text without a possible flag, and that flag or null."""
     if not matches(texts, rf"\d{_FLAG}$").any():
         return texts, pa.nulls(len(texts), texts.type)
     parts = pc.extract_regex(texts, _FLAGGED)

@@ -1,7 +1,8 @@
-"""Codes with labels, such as 1 = Never: which columns are ratings, and which codes no answers.
+"""Value labels, such as 1 = Never: which columns are ratings, and which codes are non-answers.
 
 SPSS, Stata and R store the labels beside the codes, and text files write both into each cell.
-Regions are labelled just as ratings are, so the order of the codes needs evidence to count.
+Nominal variables such as regions are labelled in the same way as ratings, so the codes count as
+ordered only with further evidence.
 """
 
 import re
@@ -22,7 +23,8 @@ from gmcm_core.reading.notes import Notes, in_quotes, list_in_quotes
 from gmcm_core.reading.table import Guess, ReadOptions, Taken
 from gmcm_core.reading.values.numbers import MISSING_IN_NUMBERS, is_among, tidy
 
-# Two columns with the same labels are often a mother's and a father's region or occupation.
+# Rule of thumb: this many columns with the same labels are a battery of rating items. Two are often
+# just a mother's and a father's region or occupation.
 _BATTERY = 3
 _REFUSALS = {7, 8, 9, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999}
 _GUESSES = {
@@ -55,19 +57,19 @@ class Labels:
     words: Mapping[float, str]
     bare: frozenset[float] = frozenset()  # the codes that occur without a label
     ordinal: bool | None = None  # what the file says of their order, if anything
-    is_factor: bool = False  # R's, whose codes nobody chose: by default they follow the alphabet
-    in_cells: bool = False  # each cell has both, so the words cannot serve without the codes
+    is_factor: bool = False  # an R factor, whose codes by default just follow the alphabet
+    in_cells: bool = False  # code and label are written together in each cell, as in "1 - Never"
 
     @cached_property
     def non_answers(self) -> dict[float, str]:
-        """Those that say "Don't know" or the like, or in any language stand apart as such do."""
+        """The labels, by code, that say "Don't know" or the like, or whose codes `_apart` finds."""
         said = {code for code, word in self.words.items() if is_non_answer(word)}
         apart = self._apart(sorted({*self.words, *self.bare} - said))
         return {code: self.words[code] for code in sorted(said | apart)}
 
     @cached_property
     def answers(self) -> dict[float, str]:
-        """The others, in the order of their codes."""
+        """The labels that are not non-answers, in the order of their codes."""
         return {c: self.words[c] for c in sorted(self.words) if c not in self.non_answers}
 
     @property
@@ -76,7 +78,7 @@ class Labels:
 
     @property
     def shows_its_order(self) -> bool:
-        """Whether the ends are those of a usual scale, or only the ends have words."""
+        """Whether the labels imply a rating: a known scale's ends, or codes without words."""
         words = list(self.answers.values())
         if self.bare:
             return True
@@ -88,16 +90,19 @@ class Labels:
 
     @property
     def skips_points(self) -> bool:
-        """Whether points between the ends have no label, even if no row shows them."""
+        """Whether the labelled codes have holes, as when only 1 and 5 of a scale are labelled."""
         codes = list(self.answers)
         return bool(codes) and len(codes) <= codes[-1] - codes[0] < MAX_RATING_LEVELS
 
     def _apart(self, codes: list[float]) -> set[float]:
-        """Labelled codes such as 8, 99 and -1 that a gap parts from a scale with labelled ends."""
+        """Labelled codes such as 8, 99 and -1 that lie apart from a scale whose ends are labelled.
+
+        Such codes are non-answers by convention, whatever the language of their labels.
+        """
         low = [code for code in codes if code < 0]
         scale = codes[len(low) :]
         if low and (len(scale) < 2 or scale[0] - low[-1] == 1 or -low[0] == scale[-1]):
-            low, scale = [], codes  # a scale from -3 to 3
+            low, scale = [], codes  # the negative codes belong to the scale, as in -3 to 3
         high = []
         for stop in range(2, len(scale)):
             rest = set(scale[stop:])
@@ -125,7 +130,8 @@ def find_ratings(labelled: Mapping[str, Labels], options: ReadOptions, notes: No
             ratings.add(name)
         elif 2 <= len(labels.answers) <= MAX_RATING_LEVELS and not _are_usual(labels):
             unclear[name] = frozenset(labels.answers.items())
-    # In a text file a column shows only the labels that were chosen, so a part counts as the whole.
+    # A text column shows only the labels that somebody chose, so a subset of a set of labels counts
+    # as a use of that set.
     uses = Counter(unclear.values())
     shared = [one for one in uses if sum(n for own, n in uses.items() if own <= one) >= _BATTERY]
     guesses = {}
@@ -159,21 +165,25 @@ def _report(kind: Taken, labelled: Mapping[str, Labels], notes: Notes) -> None:
 
 
 def _needs_no_order(factor: Labels) -> bool:
-    """Whether a factor's levels stand as R sorts them, or get their order from their words."""
+    """Whether an R factor's level order can be ignored.
+
+    It can if it is just R's default sort, if the levels are too few or too many for a rating, or if
+    the words form a known scale, which orders them anyway.
+    """
     words = [word.casefold() for word in factor.words.values()]
     is_sorted = words == sorted(words) or all(word.isdecimal() for word in words)
     return is_sorted or len(words) < 3 or len(words) > 2 * MAX_RATING_LEVELS or _are_usual(factor)
 
 
 def _are_usual(labels: Labels) -> bool:
-    """Words such as yes and no get their order without the codes."""
+    """Whether the labels belong to a known scale, such as no and yes, and so need no codes."""
     return rating_levels(pd.Series(list(labels.answers.values()))) is not None
 
 
 def split_labels(name: str, cells: Cells, options: ReadOptions) -> tuple[Cells, Labels] | None:
     """A column of cells such as "1 - Never" as its codes and their labels; None for any other."""
     sample = tidy(cells.sample().texts)
-    # The hint is slow to compile, which adds up over thousands of columns of numbers.
+    # Test _WORD first: _HINT is slow to compile, which adds up over thousands of numeric columns.
     if name in options.text_columns or not all(matches(sample, p).any() for p in (_WORD, _HINT)):
         return None
     texts = tidy(cells.texts.fill_null(""))
@@ -194,7 +204,8 @@ def split_labels(name: str, cells: Cells, options: ReadOptions) -> tuple[Cells, 
         elif text not in MISSING_IN_NUMBERS and not is_non_answer(text):
             others.append(text)
     labels = Labels(words, frozenset(bare), in_cells=True)
-    # "Drug (1)" and "Drug (2)" are names, and "2-Jan" beside a plain 2 is a spreadsheet's slip.
+    # Reject repeated labels ("Drug (1)" and "Drug (2)" are names), and codes that occur both with
+    # and without a label ("2-Jan" beside 2 is a spreadsheet's date conversion).
     if not words or len(set(words.values())) < len(words) or bare & words.keys():
         return None
     if 2 * is_among(texts, tuple(others)).sum() > len(texts) or not _is_scale(labels):
@@ -204,7 +215,7 @@ def split_labels(name: str, cells: Cells, options: ReadOptions) -> tuple[Cells, 
 
 
 def _is_scale(labels: Labels) -> bool:
-    """Few codes. Beside plain numbers, it is an end that has a label."""
+    """Whether the codes span a short range, with a label on one end if some have no label."""
     codes = {*labels.answers, *(code for code in labels.bare if abs(code) not in _REFUSALS)}
     if not codes or max(codes) - min(codes) >= MAX_RATING_LEVELS:
         return bool(labels.non_answers) and not labels.answers

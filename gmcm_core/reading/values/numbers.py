@@ -68,7 +68,7 @@ def is_number(texts: pa.Array) -> Mask:
 
 
 def plain_floats(texts: pa.Array) -> pa.Array | None:
-    """The floats, if Arrow reads every text as a number, as it does in files from programs."""
+    """The texts as floats if Arrow can cast them all, and none is NaN; otherwise None."""
     try:
         pc.cast(texts[:FIRST_LOOK], pa.float64())  # a failing cast is slow, so a few cells go first
         floats = pc.cast(texts, pa.float64())

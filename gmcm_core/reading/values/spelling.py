@@ -15,7 +15,7 @@ from gmcm_core.wording import counted
 def report_spelling(
     name: str, spelled: pa.Array, mark: str, file_mark: str, total: int, notes: Notes
 ) -> bool:
-    """Say how unusual spellings are read. False if the numbers cannot be compared."""
+    """Note how currencies, separators and percentages were read. False if currencies are mixed."""
     unusual = spelled.filter(matches(spelled, rf"[^-+\deE{mark}]|-$"))
     found = pc.extract_regex(unusual, f"(?P<sign>{numbers.CURRENCY})").drop_null()
     currencies = pc.unique(found.field("sign")).to_pylist()
@@ -49,7 +49,11 @@ def report_spelling(
 
 
 def final_numbers(name: str, plain: pa.Array, floats: pa.Array, notes: Notes) -> pa.Array | None:
-    """Integers or the floats of plain spellings; None for IDs, which numbers would alter."""
+    """The column as integers where possible, else as `floats`; None if it must stay text.
+
+    IDs stay text where conversion would alter them: leading zeros, phone numbers, and integers
+    beyond 64 bits. `plain` holds the texts that `floats` were parsed from.
+    """
     padded = plain.filter(pc.starts_with(plain, "0"))
     padded = padded.filter(matches(padded, r"^0\d")) if len(padded) else padded
     if len(padded) and matches(padded, r"^\d+$").any():

@@ -9,7 +9,7 @@ from gmcm_core.reading.values.numbers import MISSING_IN_TEXT, is_among
 
 # Beside any of these, NA is North America.
 _REGIONS = "^(?:EMEA|APAC|APJ|ASPAC|JAPAC|LATAM|LatAm|LAC|MENA|ANZ|DACH|EU|EUW|OCE)$"
-_MIN_CODES = 3  # two words in capitals are mostly YES and NO, or POS and NEG
+_MIN_CODES = 3  # distinct values needed; two in capitals are usually YES and NO, or POS and NEG
 
 
 def as_booleans(present: pa.Array) -> pa.Array | None:
