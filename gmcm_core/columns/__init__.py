@@ -1,4 +1,4 @@
-"""What each column of a table is, and which part it should play."""
+"""Describe a table's columns and propose their roles: feature, known groups, row ID or weight."""
 
 from gmcm_core.columns.description import MAX_GROUPS, Column, Ground, Kind, describe_columns
 from gmcm_core.columns.proposal import propose_features, propose_groups, propose_row_id

@@ -1,4 +1,4 @@
-"""What is doubtful about a choice of features, each time with its remedy."""
+"""Warnings about a choice of features, each with a remedy that the user can apply."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,6 +18,8 @@ _EXAMINED_ROWS = 2000
 
 
 class Remedy(StrEnum):
+    """What to do with the columns of an `Advice`."""
+
     LEAVE_OUT = "leave out"
     ZERO_IS_MISSING = "read 0 as missing"
     ONE_ROW_PER_ID = "one row per ID"
@@ -26,7 +28,18 @@ class Remedy(StrEnum):
 
 @dataclass(frozen=True)
 class Advice:
-    """A doubt in plain words, what would settle it, and the columns to do that to."""
+    """A possible problem with the chosen features, and how to fix it.
+
+    Attributes
+    ----------
+    message : str
+        The problem, in plain words.
+    remedy : Remedy
+        A string enum: "leave out", "read 0 as missing" (`zero_missing` in `read_table`), "one row
+        per ID" (`one_row_per`), or "use as the weight" (`sample_weight` in `GMCM.fit`).
+    columns : list of str
+        The columns to apply the remedy to.
+    """
 
     message: str
     remedy: Remedy

@@ -1,4 +1,4 @@
-"""The columns that a program adds to its exports for its own purposes."""
+"""Recognise metadata columns that survey tools, instruments and our own exports add to a table."""
 
 import re
 
@@ -7,8 +7,9 @@ import pandas as pd
 
 from gmcm_core.columns.names import words
 
-# For each program: names that give its exports away, and the rest of its columns. A name is matched
-# whole, in lower case and without spaces or punctuation.
+# For each program, two patterns: column names that identify its exports, and its other metadata
+# columns, which count only once it is identified. Names are matched in full, in lower case and
+# without spaces or punctuation.
 _PROGRAMS = {
     "Qualtrics": (
         r"responseid|recordeddate|durationinseconds|location(latitude|longitude)|userlanguage"
@@ -36,7 +37,7 @@ _PROGRAMS = {
         r"reward|maxassignments|\w+inseconds|\w+approvalrate|numberofsimilarhits",
     ),
 }
-_TELLING_NAMES = 2  # one could be the user's own
+_TELLING_NAMES = 2  # identifying names needed, since a single one could be a coincidence
 _FORM_STATUS = re.compile(r".+_complete|Complete\?[\W_\d]*")
 _STATUS_CODES = {"Incomplete": 0, "Unverified": 1, "Complete": 2}
 _CHECKBOX = re.compile(r".+___\w+|.+\(choice=.*\)")
@@ -45,7 +46,7 @@ _LIGHT_SCATTER = re.compile(r"(?i)[fs]sc?\b")
 
 
 def bookkeeping(frame: pd.DataFrame) -> dict[str, str]:
-    """Why each of these columns says nothing about the things that the rows stand for."""
+    """Map each metadata column to the reason, shown to the user, why it is not a feature."""
     return (
         dict.fromkeys(clock_columns(frame), "the time of recording")
         | _survey_columns(frame)
@@ -66,7 +67,11 @@ def _survey_columns(frame: pd.DataFrame) -> dict[str, str]:
 
 
 def _redcap_columns(frame: pd.DataFrame) -> dict[str, str]:
-    """REDCap ends each form with its status, and writes 0 in the boxes of a form never opened."""
+    """REDCap's metadata columns and unreliable checkboxes, each with its reason.
+
+    REDCap ends each form with a status column. It exports the checkboxes of a form that was never
+    opened as 0, which cannot be told from an unticked box.
+    """
     own = [name for name in frame if str(name).startswith("redcap_")]
     statuses = {
         name: frame[name].astype(object).replace(_STATUS_CODES)
@@ -76,7 +81,7 @@ def _redcap_columns(frame: pd.DataFrame) -> dict[str, str]:
     statuses = {
         n: status for n, status in statuses.items() if status.dropna().isin([0, 1, 2]).all()
     }
-    # Without these signs, "treatment_complete" is the user's own yes or no.
+    # Require other evidence of REDCap, or "treatment_complete" may be an ordinary yes/no column.
     signs = own or "record_id" in frame or any(_CHECKBOX.fullmatch(str(name)) for name in frame)
     if not signs and not any((status == 2).any() for status in statuses.values()):
         return {}
@@ -119,7 +124,7 @@ def _sum_to_one(shares: pd.DataFrame) -> bool:
 
 
 def clock_columns(frame: pd.DataFrame) -> set[str]:
-    """The time at which each row was recorded, as in a cytometer's time channel."""
+    """The columns that hold when each row was recorded, such as a cytometer's time channel."""
     cytometry = any(_LIGHT_SCATTER.match(str(name)) for name in frame.columns)
     return {
         str(name)

@@ -1,4 +1,4 @@
-"""What each column of a table is like, and what speaks against it as a feature."""
+"""Summarise each column of a table, with any reason not to use it as a feature."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -16,21 +16,23 @@ from gmcm_core.measurement.bounds import bounds_of, without_attrs
 from gmcm_core.measurement.ratings import MAX_RATING_LEVELS, rating_codes, rating_levels
 
 MAX_GROUPS = 50
-A_CATEGORY = "a category"  # the one objection that gives way where ordered columns are lacking
+# This objection is waived if fewer than two other columns can be features.
+A_CATEGORY = "a category"
 
 # These limits are rules of thumb. They only shape a proposal, which the user can change.
 _MAX_MISSING_SHARE = 0.5
-_ROWS_PER_LEVEL = 5  # on average; words that repeat less are free text
+_ROWS_PER_LEVEL = 5  # the least average for a category; text that repeats less is free text
 _COUNTER_ROWS = 10  # fewer values may well rise by chance
-_COUNTER_STEP = 2  # the median step of a counter from which half the rows were removed
-# Thirty draws from sixty neighbouring numbers all differ about once in 7,000 times.
+_COUNTER_STEP = 2  # the largest median step of a row counter, so half its rows may be gone
+# The fewest rows for a shuffled counter: 30 random draws from 60 consecutive integers are all
+# distinct only about once in 7,000 times.
 _SHUFFLED_ROWS = 30
 _NEARLY_UNIQUE = 0.98  # a few IDs may be missing, or entered twice
-_UNIT_MEAN = 0.02  # how near to 1 the mean of weights is, once they are scaled to the sample
-_CODE_DIGITS = 9  # counts that are this large differ in their number of digits
-_EARLIEST_YEAR = 1000  # smaller numbers of years are ages or durations
+_UNIT_MEAN = 0.02  # tolerance around 1 for the mean of normalised sampling weights
+_CODE_DIGITS = 9  # integers this long, if all of one length, are codes rather than counts
+_EARLIEST_YEAR = 1000  # smaller values in a "year" column are ages or durations
 _COMPARED_ROWS = 20_000
-_MIN_RANK_SPREAD = 3  # the standard deviation of about ten ranks; fewer may agree by chance
+_MIN_RANK_SPREAD = 3  # the SD of about ten ranks; with less, two columns may agree by chance
 
 
 class Kind(StrEnum):
@@ -43,7 +45,7 @@ class Kind(StrEnum):
 
 
 class Ground(Enum):
-    """The kind of a column's objection, for code that acts on it."""
+    """The reason for `Column.objection` as an enum, so that code need not read the message."""
 
     NOT_A_MEASUREMENT = auto()  # an ID, a code, text, or too few values
     INFINITE = auto()
@@ -56,15 +58,15 @@ class Column:
     numeric: bool
     distinct: int
     missing_share: float
-    tied_share: float  # of the values, those that equal the commonest; 0 if none repeats
+    tied_share: float  # the share of the values that equal the mode; 0 if none repeats
     histogram: Histogram
     identifier: bool
-    unique: bool  # no two rows share a value, and most have one
+    unique: bool  # no value repeats, and at least half the rows have one
     weight: bool  # it looks like a sampling weight
     objection: str  # why it is not proposed as a feature; empty if it is
     kind: Kind
     levels: tuple[str, ...]  # the order that is assumed for a scale in words, lowest first
-    ground: Ground | None  # of the objection
+    ground: Ground | None  # the kind of objection; None if there is none
 
     @property
     def worded(self) -> bool:
@@ -72,7 +74,7 @@ class Column:
 
     @property
     def category(self) -> bool:
-        """Whether it holds unordered words that are few enough to be a feature."""
+        """Whether it is unordered text with few enough levels to be a categorical feature."""
         return self.kind == Kind.TEXT and 2 <= self.distinct <= MAX_GROUPS and not self.unique
 
     @property
@@ -114,7 +116,12 @@ def _describe(
     shuffled: bool,
     orders: dict[int, str],
 ) -> Column:
-    """`orders` collects the features proposed so far, by a hash of how they order the rows."""
+    """Describe one column.
+
+    `barred` is the reason from `bookkeeping`, if any, and `shuffled` marks a column found by
+    `_shuffled_ids`. `orders` maps a hash of each earlier feature's ranks to its name, and is
+    updated here.
+    """
     numeric, levels = series.dtype.kind in "iuf", tuple(rating_levels(series) or ())
     if levels or series.dtype.kind == "b":
         series = pd.Series(rating_codes(series, levels)) if levels else series.astype("Float64")
@@ -178,9 +185,10 @@ def _describe(
 
 
 def _shuffled_ids(frame: pd.DataFrame) -> set[str]:
-    """The columns of whole numbers that would be a counter if they were sorted.
+    """The integer columns that would be a row counter if they were sorted.
 
-    Ranks look the same, but they are named so or come as several columns with one start.
+    Ranks look the same, so a column is excluded if its name says "rank", or if another such column
+    has the same minimum.
     """
     starts = {}
     for name, series in frame.select_dtypes("number").items():
@@ -206,7 +214,7 @@ def _weighs_rows(name: str, values: np.ndarray) -> bool:
 
 
 def _numbers_rows(name: str, values: np.ndarray, unique: bool) -> bool:
-    """Whole numbers that only ever rise are a counter, even with some skipped, unless they leap."""
+    """Whether an integer column is a row ID: it rises in small steps, or is named like one."""
     rising = unique and len(values) >= _COUNTER_ROWS and bool((np.diff(values) > 0).all())
     if rising and (np.median(np.diff(values)) <= _COUNTER_STEP or names.names_a_counter(name)):
         return True
@@ -214,7 +222,10 @@ def _numbers_rows(name: str, values: np.ndarray, unique: bool) -> bool:
 
 
 def _as_code(name: str, seen: np.ndarray, n_values: int) -> str:
-    """Why these increasing whole numbers measure nothing, if they do not."""
+    """Why an integer column is a year or a code rather than a measurement; "" if it is neither.
+
+    `seen` holds its distinct values, sorted.
+    """
     if "year" in names.words(name) and seen[0] > _EARLIEST_YEAR:
         return "a year"
     if len(seen) <= max(
@@ -229,7 +240,7 @@ def _as_code(name: str, seen: np.ndarray, n_values: int) -> str:
 
 
 def _twin(name: str, series: pd.Series, orders: dict[int, str]) -> str:
-    """The first column that orders the rows as this one does, or in exactly the opposite way."""
+    """The first column with the same or exactly reversed ranks as this one, or else `name`."""
     ranks = series.head(_COMPARED_ROWS).rank().to_numpy(dtype=np.float64, na_value=0.0)
     if ranks.std() <= _MIN_RANK_SPREAD:
         return name

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 _BINS = 24
-_FEWEST_BINS = 3  # that the middle half of the values must span, for a shape to show
+_FEWEST_BINS = 3  # rule of thumb: the interquartile range must span this many bins
 
 
 class Histogram(NamedTuple):
@@ -14,11 +14,11 @@ class Histogram(NamedTuple):
 
     @classmethod
     def of(cls, values: np.ndarray) -> "Histogram":
-        """A skewed column is drawn by its logarithm, or else with both tails squeezed."""
+        """Bin on a linear scale if that shows a shape, else on a log or an asinh scale."""
         halves = values[np.isfinite(values)] / 2  # halved, so that the range cannot overflow
         if not len(halves):
             return cls(())
-        # Of the distinct values, so that a pile of zeros does not count as a long tail.
+        # Choose the scale from the distinct values, so that many zeros do not look like skew.
         seen = np.unique(halves)
         if _is_readable(seen):
             return cls(_counts(halves))

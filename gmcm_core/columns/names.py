@@ -1,4 +1,4 @@
-"""What a column's name says of it. These are rules of thumb, which only shape a proposal."""
+"""Guess a column's role from its name. These are rules of thumb, which only shape a proposal."""
 
 import re
 
@@ -9,8 +9,8 @@ _PEOPLE = {"participant", "respondent", "subject", "patient", "customer", "stude
 _NUMBERED_THINGS = _PEOPLE | {"sample", "case", "record", "serial", "order", "account", "household"}
 _PLACE_CODES = {"zip", "zipcode", "postcode", "postalcode", "postal", "plz", "pincode", "fips"}
 _PHONES = {"phone", "telephone", "tel", "mobile", "fax"}
-_PHONE_DIGITS = 6  # anything shorter is a count, such as the minutes on the phone
-_GROUP_WORDS = (  # the surest first
+_PHONE_DIGITS = 6  # shorter numbers are quantities, such as minutes on the phone
+_GROUP_WORDS = (  # names of known groups, the most reliable first
     "truth", "species", "cultivar", "class", "label", "target", "diagnosis", "group", "disease",
 )  # fmt: skip
 _AFTER_GROUP_WORDS = _NUMBER_WORDS | {"name", "id", "type", "status"}
@@ -26,7 +26,8 @@ _KINDS_OF_WEIGHT = {
     "sampling", "survey", "design", "raking", "raked", "poststratification", "stratification",
     "calibration", "nonresponse", "analysis", "frequency", "probability", "propensity",
 }  # fmt: skip
-# As Stata, the European Social Survey, IPUMS, NHANES and the General Social Survey name theirs.
+# The names of weights in Stata, the European Social Survey, IPUMS, NHANES and the General Social
+# Survey.
 _WEIGHT_NAMES = re.compile(
     r"(?:[pfd]|an)weight|pspwght|(?:per|hh|final|samp)wg?t|wt(?:mec|int)\w+|wtss\w*|ipt?w"
 )
@@ -38,7 +39,7 @@ def words(name: str) -> list[str]:
 
 
 def names_an_id(name: str) -> bool:
-    """As "gene ID" and "row no" do, but not "pixel row"."""
+    """Whether the name is that of an ID: "gene ID" and "row no", but not "pixel row"."""
     found = set(words(name))
     return bool(_ID_WORDS & found) or found - _COUNTER_WORDS - {"name", "names"} == {"row"}
 
@@ -48,7 +49,10 @@ def names_a_counter(name: str) -> bool:
 
 
 def names_a_numbered_thing(name: str) -> bool:
-    """As "participant" and "sample no" do, but neither "sample" nor "patient age"."""
+    """Whether the name suggests a serial number for people or things.
+
+    True for "participant" and "sample no", but not for "sample" or "patient age".
+    """
     found = set(words(name))
     things = found - _NUMBER_WORDS
     return len(things) == 1 and things <= (_PEOPLE if things == found else _NUMBERED_THINGS)
@@ -63,9 +67,10 @@ def names_a_code(name: str, typical: float) -> bool:
 
 
 def doubt_as_groups(name: str) -> tuple[bool, int] | None:
-    """A sort key for names of known groups, the surest first. None for any other name.
+    """Rank a name as that of known groups: a sort key, likeliest first, or None if it is not one.
 
-    The noun decides: "class" goes before "age group", and "disease history" is a history.
+    The last noun decides, so "disease history" does not qualify. A bare noun such as "class" ranks
+    above a qualified one such as "age group".
     """
     found = words(name)
     while found and found[-1] in _AFTER_GROUP_WORDS:
@@ -76,7 +81,7 @@ def doubt_as_groups(name: str) -> tuple[bool, int] | None:
 
 
 def names_a_weight(name: str) -> bool:
-    """Any weight, that of a body included."""
+    """Whether the name has a word for weight, be it a sampling weight or a body weight."""
     return bool(_WEIGHT_WORDS.intersection(words(name)))
 
 
@@ -87,13 +92,16 @@ def names_a_sampling_weight(name: str) -> bool:
 
 
 def names_categories(name: str) -> bool:
-    """As "blood type" does, but neither "class size" nor "visits per month"."""
+    """Whether the name suggests categories.
+
+    True for "blood type", but not for "class size" or "visits per month".
+    """
     found = words(name)
     return bool(found) and found[-1] in _CATEGORY_WORDS and not {"per", "last"} & set(found)
 
 
 def names_a_design(name: str) -> bool:
-    """The strata and sampling units that go with a survey's weights."""
+    """Whether the name is that of a survey design variable, such as a stratum or a PSU."""
     return bool(_DESIGN_WORDS.intersection(words(name)))
 
 

@@ -1,4 +1,4 @@
-"""The order that a user gives to the words of a column."""
+"""Turn text columns into ordered ratings, and ordered columns into numbers."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,9 +11,40 @@ from gmcm_core.wording import quoted
 
 
 def with_orders(table: pd.DataFrame, orders: Mapping[str, Sequence[str]]) -> pd.DataFrame:
-    """A copy of the table in which some columns of text are ratings, with levels lowest first.
+    """Return a copy of a table in which some text columns are ratings with a given order.
 
-    Letter case and spacing do not matter, and answers such as "Don't know" are gaps.
+    Use it for ordered words that are not one of the common scales that a fit recognises itself.
+
+    Parameters
+    ----------
+    table : DataFrame of shape (n_rows, n_columns)
+        It is not modified.
+    orders : dict of str to sequence of str
+        For each text or categorical column to convert, its levels from lowest to highest. Cells
+        match a level whatever their letter case and spacing. Non-answers such as "Don't know"
+        become missing, unless they are listed.
+
+    Returns
+    -------
+    DataFrame of shape (n_rows, n_columns)
+        The table with those columns as ordered categoricals, spelled as in `orders`.
+
+    Raises
+    ------
+    ValueError
+        If a column is absent or is not text, if an order has fewer than two levels or repeats one,
+        or if a cell is neither a level nor a non-answer.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from gmcm_core import with_orders
+    >>> table = pd.DataFrame({"size": ["m", "S", "L", "Don't know"]})
+    >>> size = with_orders(table, {"size": ["S", "M", "L"]})["size"]
+    >>> size.tolist()
+    ['M', 'S', 'L', nan]
+    >>> size.cat.codes.tolist()
+    [1, 0, 2, -1]
     """
     if absent := [name for name in orders if name not in table.columns]:
         raise ValueError(f"There is no column {quoted(absent)} to put in order.")
@@ -29,18 +60,21 @@ def with_orders(table: pd.DataFrame, orders: Mapping[str, Sequence[str]]) -> pd.
 
 
 def answers(column: pd.Series) -> list[str]:
-    """The words that an order of this column has to place: all but the non-answers."""
+    """The distinct words that a user must order, without non-answers like "Don't know"."""
     words = sorted(map(str, column.dropna().unique()))
     return rating_levels(pd.Series(pd.Categorical([], words, ordered=True))) or []
 
 
 def given_orders(table: pd.DataFrame, levels: Mapping[str, list[str]]) -> dict[str, list[str]]:
-    """Those of a model's levels that the table's words would not get by themselves."""
+    """The entries of a model's `levels` that differ from what `rating_levels` would detect.
+
+    These are the orders to pass to `with_orders` to repeat the fit.
+    """
     return {name: own for name, own in levels.items() if own != rating_levels(table[name])}
 
 
 def rows_with_gaps(table: pd.DataFrame) -> int:
-    """In a rating, a non-answer such as "Don't know" is a gap too."""
+    """Count the rows with a missing value. In a rating, "Don't know" and the like are missing."""
     gaps = table.isna().to_numpy().any(axis=1)
     for name in table.select_dtypes(exclude="number"):
         if levels := rating_levels(table[name]):

@@ -1,4 +1,4 @@
-"""Pairs of columns before a fit: those that promise clusters, and those that repeat each other."""
+"""Screen pairs of columns before a fit, for signs of clusters and for near duplicates."""
 
 from statistics import NormalDist
 
@@ -8,37 +8,66 @@ import pandas as pd
 from gmcm_core.columns.orders import sampled_numbers
 from gmcm_core.fitting.options import MAX_FEATURES
 
-MAX_COLUMNS = MAX_FEATURES  # the work grows with their square
+MAX_COLUMNS = MAX_FEATURES  # the work is quadratic in the number of columns
 NEAR_REPEAT = 0.95  # a rank correlation at which one column explains nine tenths of the other
 
+# The limits on rows and bins, and _STRAY_SHARE, are rules of thumb.
 _ROWS = 2000
 _MIN_ROWS = 20
-_ROWS_PER_CELL = 5  # the usual rule for a chi-squared test
+_ROWS_PER_CELL = 5  # the usual minimum expected count for a chi-squared test
 _MAX_BINS = 6
-# Even steps in Fisher's z, up to 0.985. Half a step costs 2,000 rows a deviance below 1.
+# The grid for the maximum-likelihood correlation: even steps in Fisher's z, up to ±0.985. Being
+# half a step off adds less than 1 to the deviance of 2,000 rows.
 _CORRELATIONS = np.tanh(np.linspace(-2.44, 2.44, 123))
-_TERMS = 400  # of Mehler's series, whose last is then below 1e-6
-_STRAY_SHARE = 1e-4  # in every cell, so that one stray row cannot make a pair promising
-_FALSE_ALARMS = 0.05  # the chance that any pair of one Gaussian group is called clear
+_TERMS = 400  # of Mehler's series; the last term is then below 1e-6
+_STRAY_SHARE = 1e-4  # added to each cell's probability, so that one outlier cannot dominate
+_FALSE_ALARMS = 0.05  # the family-wise error rate of `clear`, by Bonferroni's correction
 _NORMAL = NormalDist()
 
 
 def promising_pairs(table: pd.DataFrame) -> pd.DataFrame:
-    """Rank the pairs of columns by how unlike a single group their ranks are.
+    """Rank the pairs of columns by how much their joint ranks suggest more than one cluster.
 
-    Each column is cut into up to six bins of equal counts. A pair's table of counts is compared
-    with that of the Gaussian copula that fits it best, so correlation alone earns nothing.
+    Each column is cut into three to six bins of equal counts. A pair's contingency table is then
+    compared with that of the best-fitting Gaussian copula, by a likelihood-ratio (deviance) test.
+    Correlation alone therefore does not score, but a curved or fanning relation does, as well as
+    clusters.
 
     Parameters
     ----------
-    table : DataFrame
-        The first 100 columns that have an order are compared, on at most 2,000 rows.
+    table : DataFrame of shape (n_rows, n_columns)
+        Numbers, booleans and ratings are compared; other columns and constant ones are ignored.
+        Only the first 100 such columns (among the table's first 200) are used, on a fixed random
+        sample of at most 2,000 rows. Missing and infinite values are left out pair by pair.
 
     Returns
     -------
-    DataFrame
-        A row for each pair, best first: `first`, `second`, `score` (the deviance as a normal
-        score) and `clear` (whether it is beyond chance, at 5% for all pairs together).
+    DataFrame of shape (n_pairs, 4)
+        One row for each pair, best first. A pair is omitted if it has fewer than 20 complete rows,
+        or too few distinct values to test, as two yes/no columns have. The columns are:
+
+        - `first`, `second`: the names of the two columns.
+        - `score` (float): the deviance as a z-score [1]_, in standard deviations above what a
+          Gaussian copula would give.
+        - `clear` (bool): whether the score is beyond chance, at a level of 5% for all pairs
+          together (Bonferroni's correction).
+
+    References
+    ----------
+    .. [1] Wilson, E. B. and Hilferty, M. M. (1931). The distribution of chi-square. Proceedings of
+       the National Academy of Sciences, 17(12), 684-688.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from gmcm_core import promising_pairs
+    >>> rng = np.random.default_rng(0)
+    >>> table = pd.DataFrame(rng.normal(size=(600, 3)), columns=["x", "y", "noise"])
+    >>> table.loc[:299, ["x", "y"]] += 5  # a second cluster
+    >>> promising_pairs(table)[["first", "second", "clear"]].head(1)
+      first second  clear
+    0     x      y   True
     """
     numbers = _numbers(table)
     p, bins = numbers.shape[1], int(np.clip(np.sqrt(len(numbers) / _ROWS_PER_CELL), 3, _MAX_BINS))
@@ -72,18 +101,39 @@ def promising_pairs(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def near_repeats(table: pd.DataFrame) -> pd.DataFrame:
-    """Find the columns that put the rows in nearly the same order as an earlier one.
+    """Find the columns that rank the rows almost as an earlier column does, or in reverse.
 
     Parameters
     ----------
-    table : DataFrame
-        The first 100 columns that have an order are compared, on at most 2,000 rows.
+    table : DataFrame of shape (n_rows, n_columns)
+        Numbers, booleans and ratings are compared; other columns and constant ones are ignored.
+        Only the first 100 such columns (among the table's first 200) are used, on a fixed random
+        sample of at most 2,000 rows. Missing and infinite values are left out pair by pair.
 
     Returns
     -------
-    DataFrame
-        `first`, `second` and their rank `correlation`, which is 0.95 or more in size. No `first`
-        is also a `second`, so leaving out every `second` keeps one column of each kind.
+    DataFrame of shape (n_repeats, 3)
+        One row for each redundant column. A pair needs 20 complete rows to count. The columns are:
+
+        - `first`: the name of the earlier column.
+        - `second`: the name of the column that nearly repeats it.
+        - `correlation` (float): the correlation of their ranks, at least 0.95 in absolute value.
+
+        No `first` is also a `second`, so dropping every `second` keeps one column of each kind.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from gmcm_core import near_repeats
+    >>> x, y = np.random.default_rng(0).normal(size=(2, 100))
+    >>> table = pd.DataFrame({"x": x, "y": y, "exp_x": np.exp(x)})
+    >>> repeats = near_repeats(table)
+    >>> repeats
+      first second  correlation
+    0     x  exp_x          1.0
+    >>> list(table.drop(columns=repeats["second"]))
+    ['x', 'y']
     """
     numbers = _numbers(table)
     correlations = numbers.rank().corr(min_periods=_MIN_ROWS).to_numpy()

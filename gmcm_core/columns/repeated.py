@@ -10,15 +10,21 @@ from gmcm_core.columns import names
 if TYPE_CHECKING:
     from gmcm_core.columns.description import Column
 
-_MIN_IDS = 10  # fewer are sites or batches
-# A column of four values differs within each of 20 pairs of rows about 3 times in 1,000 by chance.
+# The thresholds are rules of thumb.
+_MIN_IDS = 10  # a column with fewer distinct IDs is likelier a site or a batch
+# The fewest repeated rows. By chance, a four-valued column differs within each of 20 pairs of rows
+# about 3 times in 1,000.
 _MIN_REPEATS = 20
-_REPEATED_SHARE = 0.1  # of the rows; fewer are slips, and sway no fit
+_REPEATED_SHARE = 0.1  # of the rows; fewer repeats are entry errors, too few to affect a fit
 _COMPARED_ROWS = 20_000
 
 
 def repeated_id(frame: pd.DataFrame, columns: Sequence["Column"]) -> "Column | None":
-    """The ID that has several rows, unless each row is a person, as pupils are within schools."""
+    """The ID column whose values repeat, as in repeated measures, or None.
+
+    Also None if another column identifies each row as a distinct person: the repeating ID is then a
+    grouping, such as the pupils' school.
+    """
     identifiers = [column for column in columns if column.identifier]
     if any(c.unique and names.names_a_person(c.name) for c in identifiers):
         return None
@@ -32,7 +38,7 @@ def repeated_id(frame: pd.DataFrame, columns: Sequence["Column"]) -> "Column | N
 
 
 def occasions(frame: pd.DataFrame, columns: Sequence["Column"]) -> list[str]:
-    """The columns, such as a visit's number, whose few values tell the rows of an ID apart."""
+    """The columns, such as a visit number, whose few values never repeat within one ID."""
     if (identifier := repeated_id(frame, columns)) is None:
         return []
     ids = frame[identifier.name].dropna()

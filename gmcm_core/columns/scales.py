@@ -1,4 +1,4 @@
-"""How a feature's numbers are read: as the levels of a rating, as bounds, or as they are."""
+"""How a feature's numbers are labelled and drawn: as levels, bounds, durations or plain values."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -10,14 +10,18 @@ from gmcm_core.measurement.durations import as_duration
 from gmcm_core.measurement.provenance import Provenance
 from gmcm_core.measurement.ratings import MAX_RATING_LEVELS
 
-_FILLED = 0.7  # of the step between two values, so that a lane stays clear between their rows
-_BAND = 0.05  # of a column's range: the strip beyond a limit in which its cells are drawn
+# Rules of thumb for drawing.
+_FILLED = 0.7  # jitter fills this share of the step between values, leaving a gap between them
+_BAND = 0.05  # censored cells are drawn in a strip beyond their limit, this share of the range wide
 _UNCENSORED = Bounds()
-_DECADES = 20  # times the cofactor: on a linear axis, the values near 0 would fill a twentieth
+_DECADES = 20  # asinh is used if the 99.5th percentile exceeds this many cofactors
 
 
 def is_rating(distinct: np.ndarray, n_values: int) -> bool:
-    """Whether these increasing values are a few neighbouring whole numbers that repeat."""
+    """Whether a column looks like a numeric rating: a few close integers that repeat.
+
+    `distinct` holds its sorted distinct values, and `n_values` counts its non-missing cells.
+    """
     if not 2 <= len(distinct) <= n_values / 2 or not np.isfinite(distinct).all():
         return False
     return bool(
@@ -45,22 +49,26 @@ class Scale:
         return cls(bounds=bounds)
 
     def with_units(self, name: str, column: np.ndarray, read: Provenance) -> "Scale":
-        """As a duration, or with a cofactor for values that span decades and may go below 0."""
+        """This scale, marked as a duration or given an asinh cofactor where the column needs it.
+
+        A cofactor is for a cytometry channel, or a column with negative values, that spans decades.
+        """
         if name in read.durations:
             return Scale(is_duration=True)
         present = column[np.isfinite(column) & (column != 0)]
         negative = present[present < 0]
         if self.levels or not len(present) or not (len(negative) or name in read.channels):
             return self
-        # Values below 0 are noise around it, so the linear part is as wide as they are, as in the
-        # logicle scale (Parks, Roederer and Moore, 2006). It takes in the dimmest tenth at least.
+        # Negative values are noise around 0, so the linear part of the axis is as wide as they are,
+        # as in the logicle scale (Parks, Roederer and Moore, 2006). It covers at least the smallest
+        # tenth of the absolute values.
         dim, bright = np.quantile(np.abs(present), [0.1, 0.995])
         cofactor = float(max(dim, -np.quantile(negative, 0.05) if len(negative) else 0))
         return replace(self, cofactor=cofactor) if bright > _DECADES * cofactor else self
 
     @property
     def is_plain(self) -> bool:
-        """Whether a place on an axis, written as a number, says what the value is."""
+        """Whether an axis can show the numbers as they are, with no special tick labels."""
         return not (self.levels or self.is_duration or self.cofactor)
 
     def label(self, value: float, digits: int = 5) -> str:
@@ -81,9 +89,10 @@ class Scale:
         return f"{'not ' * (self.nominal and level == 0)}“{self.label(level)}”"
 
     def spread(self, column: np.ndarray, shares: np.ndarray) -> np.ndarray:
-        """Move each cell to a share (0 to 1) of the room around its value, or beyond its limit.
+        """Jitter a column for plotting: around each tied value, or beyond the limit if censored.
 
-        A cell whose share is NaN stays. A positive column stays positive, for log axes.
+        `shares` (n,) gives each cell's position, from 0 to 1, within its jitter range; a cell with
+        NaN is not moved. A positive column stays positive, for log axes.
         """
         below = np.isin(column, self.bounds.below + self.bounds.undetected)
         above = np.isin(column, self.bounds.above)

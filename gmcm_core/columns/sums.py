@@ -1,4 +1,4 @@
-"""Columns that are bound to each other by arithmetic: totals, shares and dummy columns."""
+"""Find exact linear relations among columns: totals, means, shares and dummy columns."""
 
 import re
 from collections import defaultdict
@@ -7,14 +7,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-# Whole per cents with a standard deviation of 5 leave about this much unexplained. The limit
-# only finds candidates: a sum must then hold in the rows, to within their rounding.
+# The thresholds are rules of thumb. The first is the largest 1 - R² of a candidate: about what
+# rounding to whole per cents leaves when the standard deviation is 5. A candidate must then hold
+# row by row, to within rounding.
 _UNEXPLAINED = 0.02
 _HOLDING_SHARE = 0.98  # of the rows; a few totals may have been mistyped
-_SPARE_ROWS = 15  # beyond the number of columns, or a regression fits by chance
-_LEAST_TERM = 0.25  # of the largest coefficient; smaller ones are the noise of rounding
+_SPARE_ROWS = 15  # rows needed beyond the number of columns, or a regression fits by chance
+_LEAST_TERM = 0.25  # of the second largest coefficient; smaller ones are rounding noise
 _MAX_DECIMALS = 6
-_EXPECTED_OVERLAPS = 10  # unrelated columns would have none once in 20,000 times
+# Columns count as dummies if no row has two 1s, where independent columns would give this many.
+# That happens by chance about once in 20,000 times.
+_EXPECTED_OVERLAPS = 10
 
 
 class Sum(NamedTuple):
@@ -25,7 +28,10 @@ class Sum(NamedTuple):
 
 
 def find_sums(numbers: pd.DataFrame) -> list[Sum]:
-    """Each column is regressed on those before it, and a near-perfect fit is tried as a sum."""
+    """Find the columns that are a sum or mean of others, or that add up to a constant.
+
+    Each column is regressed on the earlier ones, and a near-perfect fit is checked row by row.
+    """
     complete = numbers.dropna()
     complete = complete.loc[:, complete.nunique() > 1]
     if complete.shape[1] < 3 or len(complete) < complete.shape[1] + _SPARE_ROWS:
@@ -47,8 +53,12 @@ def find_sums(numbers: pd.DataFrame) -> list[Sum]:
 
 
 def _as_sum(table: pd.DataFrame, terms: pd.Series) -> Sum | None:
-    """The sum or mean that these coefficients of a constant combination stand for, if it holds."""
-    # The coefficient of a mean is as large as those of all its parts together.
+    """Read a near-constant linear combination as a sum or a mean; None if the rows disagree.
+
+    `terms` holds its coefficients, indexed by column name.
+    """
+    # Drop negligible terms. The second largest coefficient sets the scale, since that of a mean is
+    # as large as those of all its parts together.
     terms = terms[terms.abs() >= _LEAST_TERM * terms.abs().nlargest(2).min()]
     fewer, parts = sorted((list(terms.index[side]) for side in (terms > 0, terms < 0)), key=len)
     if len(fewer) > 1 or len(parts) + len(fewer) < 3:
@@ -66,7 +76,7 @@ def _as_sum(table: pd.DataFrame, terms: pd.Series) -> Sum | None:
 
 
 def _holds(errors: pd.Series, slack: float, parts: pd.DataFrame) -> bool:
-    """Rounding must explain the errors, and they must be small beside every part."""
+    """Whether nearly all errors are within the rounding `slack`, and vary less than any part."""
     within = errors[errors.abs() <= slack]
     return len(within) >= _HOLDING_SHARE * len(errors) and within.std() < parts.std().min() / 2
 
@@ -78,7 +88,7 @@ def _rounding(column: pd.Series) -> float:
 
 
 def find_dummies(numbers: pd.DataFrame, sums: list[Sum]) -> list[list[str]]:
-    """Sets of 0/1 columns that spell out one category, with or without its reference level."""
+    """Sets of 0/1 columns that one-hot encode a category, with or without its reference level."""
     binary = [name for name, column in numbers.items() if set(column.dropna()) == {0, 1}]
     found = [s.parts for s in sums if not s.total and s.constant == 1 and set(s.parts) <= {*binary}]
     by_stem = defaultdict(list)

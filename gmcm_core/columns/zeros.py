@@ -8,18 +8,23 @@ import pandas as pd
 from gmcm_core.columns.scales import is_rating
 from gmcm_core.measurement.ratings import MAX_RATING_LEVELS
 
+# The thresholds are rules of thumb.
 _MIN_ZEROS = 3
-_MIN_TOP = 4  # in a shorter scale, 0 is nearly always "no" or "none"
+_MIN_TOP = 4  # the least top level of a rating; in shorter scales 0 nearly always means "none"
 _MAX_SHARE = 1 / 3  # of the cells; commoner zeros are an answer, such as a symptom's absence
-_MIN_STEPS = 3  # between 0 and the next value, so that counts never qualify
+_MIN_STEPS = 3  # the gap above 0 must exceed this many median steps, which rules out counts
 _SIGNIFICANT = 3.0  # standard errors
-_MIN_ROWS = 15  # with each answer; fewer give no standard error to trust
+_MIN_ROWS = 15  # rows needed with a 0, and with a 1, for a reliable standard error
 _BLOCK_ITEMS = 3
-_IN_BLOCKS = 0.95  # of the zeros
+_IN_BLOCKS = 0.95  # the share of the zeros that must lie in rows that are 0 throughout
 
 
 def suspect_zeros(numbers: pd.DataFrame) -> list[str]:
-    """Ratings whose 0 does not behave as their lowest answer, and measurements far above a 0."""
+    """The columns in which 0 probably means missing.
+
+    These are ratings whose 0 does not behave like their lowest level, and measurements whose other
+    values all lie far above 0. Ratings with the same top level are judged together.
+    """
     found, scales = set(), defaultdict(list)
     for name, column in numbers.items():
         present = column.dropna().to_numpy()
@@ -40,7 +45,7 @@ def suspect_zeros(numbers: pd.DataFrame) -> list[str]:
 
 
 def _skipped_whole(items: pd.DataFrame) -> bool:
-    """Whether rows have 0 in all items or in none."""
+    """Whether nearly all zeros lie in rows that are 0 in every item, as in a skipped section."""
     zeros = items.eq(0).to_numpy()
     blocks = zeros.all(axis=1)
     enough = items.shape[1] >= _BLOCK_ITEMS and blocks.sum() >= _MIN_ZEROS
@@ -48,20 +53,22 @@ def _skipped_whole(items: pd.DataFrame) -> bool:
 
 
 def _out_of_order(items: pd.DataFrame) -> bool:
-    """Whether those who gave 0 answer the other items higher than those who gave 1.
+    """Whether rows with a 0 score significantly higher on the other items than rows with a 1.
 
-    If 0 is the bottom of the scale, they answer lower. If it is no answer, they are like anyone.
+    If 0 is the bottom of the scale, they should score lower. If it means no answer, they should
+    score about average, which is higher.
     """
     answers = items.mask(items == 0)
     scores = (answers - answers.mean()) / answers.std()
     loadings = answers.corr().fillna(0).to_numpy() * (1 - np.eye(items.shape[1]))
-    # What the other answers of each row lead one to expect of each item.
+    # Predict each cell from its row's other answers: their z-scores, averaged with the items'
+    # correlations as weights.
     heard = scores.notna().to_numpy() @ np.abs(loadings)
     expected = scores.fillna(0).to_numpy() @ loadings / np.where(heard > 0, heard, np.nan)
     zeros, ones = ((items == answer).to_numpy() & (heard > 0) for answer in (0, 1))
     if min(zeros.any(axis=1).sum(), ones.any(axis=1).sum()) < _MIN_ROWS:
         return False
-    # The cells of one row are not independent, so the standard error is one over rows.
+    # The cells of one row are not independent, so the standard error is clustered by row.
     means = [expected[cells].mean() for cells in (zeros, ones)]
     errors = [
         np.where(cells, expected - mean, 0).sum(axis=1) / cells.sum()

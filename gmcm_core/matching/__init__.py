@@ -20,16 +20,21 @@ Names = str | Sequence[str] | None
 
 @dataclass(frozen=True)
 class Replicates:
-    """Several experiments in one table.
+    """Several experiments in one table, as `read_replicates` returns them.
 
     Attributes
     ----------
     table : Table
-        Its notes say how many rows matched.
+        The joined table, with a row for each ID or region. Its `notes` say what matched.
     columns : list of str
-        The score of each experiment, in the order of the files.
+        The name in `table.frame` of each experiment's score, in the order of the files.
     sign_columns : list of str
-        The signed effect of each, if every table has one.
+        The name of each experiment's signed effect, such as a log fold change. Empty unless every
+        file has one.
+    scores : DataFrame of shape (n_rows, n_experiments)
+        The `columns`, to pass to `Reproducibility.fit`. NaN where a file has no score for a row.
+    signs : DataFrame of shape (n_rows, n_experiments) or None
+        The `sign_columns`, to pass as that method's `signs`. None if there are none.
     """
 
     table: Table
@@ -38,12 +43,12 @@ class Replicates:
 
     @property
     def scores(self) -> pd.DataFrame:
-        """Of shape (n_rows, n_experiments), for `Reproducibility.fit`."""
+        """The score columns (n_rows, n_experiments), for `Reproducibility.fit`."""
         return self.table.frame[self.columns]
 
     @property
     def signs(self) -> pd.DataFrame | None:
-        """Of the same shape, for that method's `signs`. None if the files have none."""
+        """The signed effects (n_rows, n_experiments), or None if the files have none."""
         return self.table.frame[self.sign_columns] if self.sign_columns else None
 
 
@@ -58,39 +63,85 @@ def read_replicates(
     peak_list: Source | None = None,
     file_type: str | None = None,
 ) -> Replicates:
-    """Read one file for each experiment, and match their rows.
+    """Read one file for each experiment, and match their rows for `Reproducibility`.
 
-    Tables are joined on an ID. Peaks are matched by overlap, and loops on both their anchors.
+    Tables are joined on an ID, which must match exactly. Every row and column is kept, and each
+    column gets its file's name as a suffix ("rep1", "rep2", ... if the names are not distinct). An
+    ID that repeats within a file stays unmatched there.
+
+    Peaks are matched by overlap, as in ENCODE's idr [1]_: a chain of overlapping peaks on one
+    strand is a region, which is kept if every file has a peak in it. Where a file has several,
+    their signal values or scores are added; of any other column the strongest counts. Loops
+    (BEDPE) must overlap at both anchors, in either order.
 
     Parameters
     ----------
-    sources : list of paths, bytes or open files
-        Two or more: all tables, all files of peaks, or all files of loops.
+    sources : list or tuple of str, Path, bytes or open file
+        Two or more files: all tables, all peaks or all loops. They may be compressed.
     evidence : {"high", "low", "absolute"}, optional
-        As for `Reproducibility`. It helps to find the scores; without it, a table's p-values are
-        preferred.
+        Which scores are strong, as for `Reproducibility`. It helps to find the column of scores.
+        Without it, a table's p-values are preferred, and peaks are taken as "high".
     rank : str or list of str, optional
-        The column of scores, or one for each file. For peaks: "signal.value", "p.value",
-        "q.value", "score", or a column's number from 1.
+        The column of scores: one name for all files, or one for each. For peaks, "signal.value",
+        "p.value", "q.value", "score", or a column's number from 1. By default it is detected.
     id_column : str or list of str, optional
-        The column that tables are joined on, or one for each file.
+        The column of IDs to join tables on: one name for all files, or one for each. By default,
+        the columns that share most values, preferring text to numbers. Not for peaks.
     names : list of str, optional
-        What to call the files; by default, their own names.
+        What to call each file in column names and messages; useful for files given as bytes. By
+        default, their file names.
     options : dict, optional
-        Arguments of `read_table`, for every table.
-    peak_list : path, bytes or open file, optional
-        Peaks that become the rows, each with the score of the nearest peak in every file.
+        Keyword arguments of `read_table`, applied to every table.
+    peak_list : str, Path, bytes or open file, optional
+        A file of peaks that become the rows. Each takes the score of the nearest peak in its chain
+        from every file, and is dropped if a file has none there. Not for tables or loops.
     file_type : {"narrowPeak", "broadPeak", "gappedPeak", "bed", "bedpe"}, optional
-        The format of the peaks; by default it is detected.
+        The format of the peaks. By default it is detected.
 
     Returns
     -------
     Replicates
+        The joined `table`, whose `notes` say what matched; the names of its score `columns`; and
+        `scores` and `signs` (or None), of shape (n_rows, n_experiments), for `Reproducibility.fit`.
+
+    Raises
+    ------
+    ValueError
+        If there are fewer than two files, two are identical, or they are of different kinds; if a
+        file cannot be read; if the column of IDs or scores is absent or cannot be detected; if an
+        argument does not suit the files; or if no row is in every file.
+
+    References
+    ----------
+    .. [1] Irreproducible Discovery Rate (IDR), https://github.com/nboley/idr
 
     Examples
     --------
-    >>> found = read_replicates(["liver.csv", "kidney.csv"])  # doctest: +SKIP
-    >>> Reproducibility("low").fit(found.scores, signs=found.signs)  # doctest: +SKIP
+    >>> from gmcm_core import read_replicates
+    >>> liver = b'''gene,p
+    ... A,0.01
+    ... B,0.2
+    ... C,0.5
+    ... '''
+    >>> kidney = b'''gene,p
+    ... C,0.4
+    ... A,0.03
+    ... D,0.9
+    ... '''
+    >>> found = read_replicates([liver, kidney], names=["liver.csv", "kidney.csv"])
+    >>> found.table.frame
+      gene  p_liver  p_kidney
+    0    A     0.01      0.03
+    1    B     0.20       NaN
+    2    C     0.50      0.40
+    3    D      NaN      0.90
+    >>> found.columns, found.signs
+    (['p_liver', 'p_kidney'], None)
+
+    With tables of a realistic size, the reproducible rows are then::
+
+        model = Reproducibility("low").fit(found.scores, signs=found.signs)
+        called = found.table.frame[model.reproducible()]
     """
     if not isinstance(sources, list | tuple) or len(sources) < 2:
         raise ValueError("Give a list of two or more files, one for each experiment.")

@@ -15,15 +15,19 @@ from gmcm_core.reading import Table
 from gmcm_core.reading.limits import check_shape
 from gmcm_core.wording import counted, quoted
 
-_DISTINCT = 0.5  # the least share of an ID column's cells that differ
-_NEARLY_ALL = 0.99  # the same, for whole numbers that are not called an ID
-_FEW = 0.5  # of the shortest table's rows
+# The thresholds are rules of thumb.
+_DISTINCT = 0.5  # the least share of distinct values in an ID column
+_NEARLY_ALL = 0.99  # the same, for an integer column that does not otherwise look like an ID
+_FEW = 0.5  # warn if less than this share of the shortest table's rows match
 
 
 def join_tables(
     tables: Sequence[Table], ids: Sequence[str | None], ranks: Sequence[str | None], evidence: str
 ) -> tuple[Table, list[str]]:
-    """The joined table, and its column of scores from each file."""
+    """Outer-join the tables on an ID. Returns the result and the name of each file's score in it.
+
+    `ids` and `ranks` name each table's ID column and score column, with None to detect it.
+    """
     described = [describe_columns(table.frame) for table in tables]
     id_names = _id_columns(tables, described, ids)
     keys = [_keys(table.frame[name]) for table, name in zip(tables, id_names, strict=True)]
@@ -71,7 +75,7 @@ def join_tables(
 def _id_columns(
     tables: Sequence[Table], described: list[list[Column]], given: Sequence[str | None]
 ) -> list[str]:
-    """The columns that share most IDs with one of the first table's. Text goes before numbers."""
+    """Choose each table's ID column: those that share most values, preferring text to numbers."""
     offers = []
     for table, columns, name in zip(tables, described, given, strict=True):
         if name:
@@ -95,7 +99,10 @@ def _id_columns(
 
 
 def _may_be_id(series: pd.Series, column: Column) -> bool:
-    """Row numbers are no ID: they would match in any two files, however these are sorted."""
+    """Whether a column could be the join key.
+
+    Row numbers qualify only if they are named "id", since they would match in any two files.
+    """
     if column.distinct < _DISTINCT * len(series):
         return False
     if not column.numeric:
@@ -109,14 +116,17 @@ def _may_be_id(series: pd.Series, column: Column) -> bool:
 
 
 def _keys(series: pd.Series) -> pd.Series:
-    """IDs as text, so that 7 in one file meets "7" in another."""
+    """IDs as stripped text, so that 7 in one file matches "7" in another."""
     if series.dtype.kind == "f" and (series.dropna() % 1 == 0).all():
         series = series.map("{:.0f}".format, na_action="ignore")
     return series.astype("str").str.strip().replace("", np.nan)
 
 
 def _places(keys: list[pd.Series]) -> tuple[list[np.ndarray], pd.Series]:
-    """Each table's rows in the joined one, and its IDs. A repeated or empty ID stands alone."""
+    """For each table, the joined row of each of its rows; and the ID of each joined row.
+
+    An ID that is empty or repeats within its table matches nothing, and gets a row to itself.
+    """
     ids = pd.concat(keys, ignore_index=True)
     alone = np.concatenate([own.duplicated(keep=False) | own.isna() for own in keys])
     rows = pd.factorize(np.where(alone, -1 - np.arange(len(ids)), pd.factorize(ids)[0]))[0]
@@ -169,7 +179,10 @@ def _unused(name: str, taken: set[str]) -> str:
 
 
 def _move_cells(table: Table, old: str, new: str, at: np.ndarray, cells: dict[str, Any]) -> None:
-    """Carry over what the reader remembers of one column's cells, to their rows `at` the join."""
+    """Copy one column's strays, bounds, originals and codes into `cells`, under its new name.
+
+    `at` gives the joined row of each of the table's rows.
+    """
     if old in table.strays:
         cells["strays"][new] = {int(at[row]): text for row, text in table.strays[old].items()}
     if old in table.censored:

@@ -16,15 +16,16 @@ from gmcm_core.idr.evidence import DIRECTIONS, not_two_experiments
 
 _EXAMINED_ROWS = 50_000
 _LISTED = 12
-# These keep a column from being a feature of a clustering, but not from being a score.
+# These objections rule a column out as a feature for clustering, but not as a score.
 _STILL_SCORES = (None, Ground.SAME_ORDER, Ground.INFINITE)
-# The least rank correlation of an effect's size with the strength of its own score. A fold change
-# with a noisy standard error still has about 0.6, and one of another comparison about 0.
+# The least rank correlation between an effect's absolute value and a score, for the two to be
+# paired. A fold change has about 0.6 with its own score even when standard errors are noisy, and
+# about 0 with that of another comparison.
 _OWN_EFFECT = 0.3
-_SHORT_SPAN = 0.01  # of its position: an interval on a chromosome is shorter
+_SHORT_SPAN = 0.01  # rule of thumb: a genomic interval is shorter than this share of its start
 
 _PLACES = {"start", "end", "stop", "pos", "position", "summit", "bp", "length", "width", "size"}
-# What tools for differential analysis call their columns. The first that matches counts.
+# Patterns for the column names that differential-analysis tools write. The first match wins.
 _KINDS = {
     "adjusted p-value": r"p ?adj\w*|adj\w*|fdr|q|q ?val\w*",
     "standard error": r"se|sd|std ?err\w*|error",
@@ -39,11 +40,15 @@ _NUMBERING = r"rep|replicate|run|exp|experiment|first|second|third|fourth|[a-z]"
 
 
 class UnclearColumns(ValueError):
-    """The user must choose. The message gives the reason and the candidates."""
+    """The columns cannot be chosen automatically. The message gives the reason and candidates."""
 
 
 def propose_replicates(frame: pd.DataFrame, columns: list[Column], evidence: str) -> list[str]:
-    """Two or more columns of one kind, none of them a coordinate or a function of another."""
+    """Choose the score columns of a table that holds several experiments.
+
+    They are two or more columns of one kind, such as p-values, and none is a genomic coordinate or
+    a monotone function of another. Raises `UnclearColumns` unless there is one clear choice.
+    """
     frame = frame.head(_EXAMINED_ROWS)
     candidates = _candidates(frame, columns)
     kind, copies = {name: _kind(frame[name]) for name in candidates}, _copies(frame, candidates)
@@ -77,10 +82,11 @@ def propose_score(frame: pd.DataFrame, columns: list[Column], evidence: str) -> 
 
 
 def propose_signs(frame: pd.DataFrame, scores: list[str], evidence: str) -> list[str]:
-    """The signed effect behind each column of scores, or none unless every one has its own.
+    """For each score column, the column that gives the sign of its effect; [] if any has none.
 
-    That is a column named as a fold change or a statistic, with values on both sides of 0, whose
-    size follows that score more closely than any other. Scores that count by size are their own.
+    That column is named like a fold change or a statistic, takes both signs, and its absolute value
+    correlates more with that score than with any other. With "absolute" evidence, signed scores
+    give their own signs.
     """
     frame = frame.head(_EXAMINED_ROWS).select_dtypes("number")
     if len(scores) < 2 or set(scores) - set(frame):
@@ -119,13 +125,13 @@ def _candidates(frame: pd.DataFrame, columns: list[Column]) -> list[str]:
 
 
 def _copies(frame: pd.DataFrame, names: list[str]) -> list[tuple[str, str]]:
-    """The pairs in which the second column is a function of the first."""
+    """The pairs of columns in which one is a monotone function of the other, or of its size."""
     values = dict(zip(names, as_numbers(frame[names]).T, strict=True))
     return [(a, b) for a, b in combinations(names, 2) if same_order(values[a], values[b])]
 
 
 def _suited(kinds: dict[str, list[str]], evidence: str) -> list[list[str]]:
-    """The group of the kind that best suits the evidence, or else every group that might."""
+    """Of the columns grouped by kind, the group that best suits `evidence`, or all that might."""
     for kind in _SUITED[evidence]:
         if kind in kinds:
             return [kinds[kind]]
@@ -134,6 +140,7 @@ def _suited(kinds: dict[str, list[str]], evidence: str) -> list[list[str]]:
 
 
 def _agreeing(frame: pd.DataFrame, names: list[str], evidence: str) -> list[str]:
+    """Drop the columns that correlate poorly with the rest, one at a time, keeping at least two."""
     while len(names) > 2:
         values = as_numbers(frame[names].dropna())
         if (odd := odd_one_out(scaled_ranks(DIRECTIONS[evidence](values)))) is None:
@@ -155,7 +162,7 @@ def _kind(series: pd.Series) -> str:
 
 
 def _stem(name: str) -> str:
-    """A name without what numbers a replicate."""
+    """A name without its replicate number, so that "score_rep1" and "score_rep2" are equal."""
     return " ".join(word for word in _words(name) if not re.fullmatch(_NUMBERING, word))
 
 

@@ -1,4 +1,7 @@
-"""Which intervals belong together. Ends are exclusive, so intervals that touch stay apart."""
+"""Overlaps of genomic intervals. Ends are exclusive, so intervals that only touch stay apart.
+
+A chain is a connected set of overlapping intervals. A loop is a pair of intervals, its anchors.
+"""
 
 import numpy as np
 import pandas as pd
@@ -11,7 +14,7 @@ ANCHORS = ["chrom", "start", "end"], ["chrom2", "start2", "end2"]
 
 
 def chains(peaks: pd.DataFrame) -> np.ndarray:
-    """Number the chains of overlapping peaks on each strand."""
+    """Each peak's chain number (n,). Peaks overlap only on the same chromosome and strand."""
     start, end = _on_one_line(peaks, ["chrom", "strand"])
     order = np.argsort(start)
     numbers = np.zeros(len(peaks), dtype=int)
@@ -20,7 +23,7 @@ def chains(peaks: pd.DataFrame) -> np.ndarray:
 
 
 def with_anchors_in_order(loops: pd.DataFrame) -> pd.DataFrame:
-    """A loop from A to B is the loop from B to A."""
+    """Put each loop's lower anchor first, so that A-B and B-A compare equal."""
     same = loops["chrom"] == loops["chrom2"]
     swapped = (loops["chrom"] > loops["chrom2"]) | (same & (loops["start"] > loops["start2"]))
     pairs = [*zip(*ANCHORS, strict=True), *zip(*ANCHORS[::-1], strict=True)]
@@ -28,12 +31,13 @@ def with_anchors_in_order(loops: pd.DataFrame) -> pd.DataFrame:
 
 
 def loop_chains(loops: pd.DataFrame) -> np.ndarray:
-    """Number the chains of loops in which neighbours overlap at both anchors."""
+    """Each loop's chain number (n,). Two loops are linked if they overlap at both anchors."""
     start, end = _on_one_line(loops, ["chrom", "chrom2"])
     order, n = np.argsort(start), len(loops)
     start, end = start[order], end[order]
     start2, end2 = (loops[name].to_numpy()[order] for name in ("start2", "end2"))
-    # Each loop meets the next, the next but one, and so on, until their first anchors part.
+    # In order of start, compare each loop with the one `distance` places later, and drop it from
+    # `own` once their first anchors no longer overlap.
     own, distance, links = np.arange(n), 0, []
     while len(own):
         distance += 1
@@ -59,7 +63,7 @@ def nearest_peaks(listed: pd.DataFrame, peaks: pd.DataFrame) -> np.ndarray:
     at, stop = (sorted_chains.searchsorted(listed["chain"], side) for side in ("left", "right"))
     nearest, best = np.full(len(listed), ABSENT), np.full((3, len(listed)), np.inf)
     own = np.flatnonzero(at < stop)
-    while len(own):  # each listed peak meets the first peak of its chain, then the second, ...
+    while len(own):  # pass i compares every listed peak with the i-th peak of its chain
         their_start, their_end, their_summit, score = theirs[at[own]].T
         overlap = np.minimum(end[own], their_end) - np.maximum(start[own], their_start)
         keys = np.array([np.abs(summit[own] - their_summit), -overlap, -score])

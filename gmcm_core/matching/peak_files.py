@@ -36,7 +36,10 @@ _HEADER = re.compile(rb"\A\s*\S+\s+(?:[A-Za-z_]*[Ss]tart1?|x1)\s.*\n")
 
 
 def peak_text(content: bytes, name: str, declared: bool = False) -> bytes | None:
-    """The file's lines of peaks, or None unless its name or its first line is that of peaks."""
+    """The unpacked text without comments and header, or None if the file does not hold peaks.
+
+    It holds peaks if the user `declared` so, or its extension or first line is BED-like.
+    """
     try:
         text = unpack(content, Notes())[0].removeprefix(codecs.BOM_UTF8)
     except ValueError as error:
@@ -55,7 +58,8 @@ class PeakFile:
     name: str
     format: PeakFormat
     cells: pd.DataFrame  # as they were read, indexed by their line from 0
-    # chrom, start, end, strand, and summit as a base or NaN. Loops add chrom2, start2 and end2.
+    # The parsed coordinates: chrom, start, end, strand, and summit (an absolute position, or NaN).
+    # Loops add chrom2, start2 and end2.
     places: pd.DataFrame
     notes: tuple[str, ...]
 
@@ -96,14 +100,14 @@ class PeakFile:
         return "chrom2" in self.places
 
     def rank_named(self, asked: str) -> str:
-        """The usual name of a score that a user names or numbers: "p.value", or "column 7"."""
+        """Normalise the user's name or number for a score: for example, "p.value" or "column 7"."""
         offered, width = self.format.scores, self.cells.shape[1]
         spellings = {key.replace(".", ""): key for key in offered}
         if key := spellings.get(re.sub(r"[\W_]", "", asked.lower())):
             return key
         first = 7 if self.has_loops else 4
         if asked.lower() == "score" and not offered and not self.has_loops:
-            asked = "5"  # where BED has it
+            asked = "5"  # BED's score column
         if asked.isdecimal() and first <= int(asked) <= width:
             named = (key for key, column in offered.items() if column == int(asked) - 1)
             return f"column {asked}" if self.format.plain_p else next(named, f"column {asked}")
@@ -114,7 +118,7 @@ class PeakFile:
         )
 
     def column_of(self, rank: str) -> int:
-        """Counted from 1, as users count."""
+        """The number of the column that holds this score, counted from 1."""
         scores = self.format.scores
         return scores[rank] + 1 if rank in scores else int(rank.removeprefix("column "))
 
@@ -141,10 +145,10 @@ class PeakFile:
 
 
 def choose_rank(files: Sequence[PeakFile], asked: Sequence[str | None]) -> tuple[str, list[str]]:
-    """The score that all files are ranked by, and notes on the defaults that were passed over."""
+    """Choose one score to rank all files by. Returns it, and a note if the default was unusable."""
     offers = []
     for file, own in zip(files, asked, strict=True):
-        if file.cells.shape[1] < 4:  # which is enough only for a peak list
+        if file.cells.shape[1] < 4:  # three columns are enough only for a peak list
             raise ValueError(f"{file.name} needs a score in each line, after the end.")
         if not own and not file.format.scores:
             raise UnclearColumns(_unknown_format(file))

@@ -10,14 +10,16 @@ import numpy as np
 import pandas as pd
 
 MEASURES = ("signal.value", "p.value", "q.value")  # in order of preference for ranking
-_NEARLY_ALL = 0.9  # of the peaks: a few may have a summit just outside, or a word for a number
+# Rule of thumb: the share of peaks that must pass a check, since a few may have a summit just
+# outside, or text for a number.
+_NEARLY_ALL = 0.9
 
 
 class PeakFormat(NamedTuple):
-    """Columns are counted from 0."""
+    """Where a format keeps its scores, strand and summit. Columns are counted from 0."""
 
     name: str
-    scores: dict[str, int]  # what it can be ranked by; the default is the first that varies
+    scores: dict[str, int]  # name to column; the default is the first score that varies
     strand: int | None = 5
     summit: int | None = None
     plain_p: bool = False  # p and q are given as they are, and not as -log10
@@ -61,14 +63,15 @@ def format_named(name: str) -> str | None:
 
 
 def recognise(cells: pd.DataFrame, name: str) -> PeakFormat:
-    """The format that a file's ending claims, or else the one that its first lines have."""
+    """Detect the format from the file's extension or, if that does not settle it, its cells."""
     claimed, width = FILE_TYPES.get(format_named(name) or ""), cells.shape[1]
     if claimed in (NARROW, BROAD, GAPPED) and width >= claimed.width:
         return claimed
     numbers = cells.apply(pd.to_numeric, errors="coerce").astype(float)
     numeric = (numbers.notna().mean() >= _NEARLY_ALL).to_list()
     if width >= 6 and _are_places(numbers[4], numbers[5]) and _has_second_anchor(cells, claimed):
-        # Without a score in its place, a lone column of numbers can only be the score.
+        # If the eighth column is not a score, accept the only other numeric column, if there is
+        # one.
         found = score_candidates(cells, first=6)
         column = 7 if 7 in found else found[0] if len(found) == 1 and width <= 10 else None
         return BEDPE._replace(scores={} if column is None else {"score": column})
@@ -84,7 +87,7 @@ def recognise(cells: pd.DataFrame, name: str) -> PeakFormat:
 
 
 def score_candidates(cells: pd.DataFrame, first: int = 3) -> list[int]:
-    """The columns of numbers that vary, and are neither row numbers nor places in the peak."""
+    """The numeric columns from `first` on, except constants, row numbers and peak coordinates."""
     numbers, found = cells.apply(pd.to_numeric, errors="coerce").astype(float), []
     for column in range(first, cells.shape[1]):
         values = numbers[column].dropna()
@@ -99,7 +102,11 @@ def score_candidates(cells: pd.DataFrame, first: int = 3) -> list[int]:
 def _extension_of_bed(
     cells: pd.DataFrame, numbers: pd.DataFrame, numeric: list[bool]
 ) -> PeakFormat:
-    """The first six columns are BED's. Plain BED goes on with the ends of a thick part."""
+    """Tell apart the formats that begin with BED's six columns.
+
+    Plain BED and gappedPeak go on with thickStart and thickEnd, and narrowPeak and broadPeak with
+    the signal value, p and q.
+    """
     width = cells.shape[1]
     colour = width < 9 or cells[8].astype(str).str.fullmatch(r"\d+(,\d+,\d+)?|\.").all()
     if width >= 8 and _lies_within(numbers, 6) and _lies_within(numbers, 7) and colour:
@@ -115,7 +122,7 @@ def _extension_of_bed(
 
 
 def _lies_within(numbers: pd.DataFrame, column: int) -> bool:
-    """Whether a column holds bases of its peak, or the 0 that BED has for none."""
+    """Whether a column holds positions inside each peak, or the 0 that BED writes for none."""
     values = numbers[column]
     return bool(
         ((values.between(numbers[1], numbers[2]) & (values % 1 == 0)) | (values == 0)).all()
@@ -127,7 +134,10 @@ def _are_places(start: pd.Series, end: pd.Series) -> bool:
 
 
 def _has_second_anchor(cells: pd.DataFrame, claimed: PeakFormat | None) -> bool:
-    """Most loops join two places on one chromosome, so its name stands in both columns."""
+    """Whether the fourth column holds chromosomes, as in BEDPE.
+
+    Most loops lie within one chromosome, so the names of the first column recur there.
+    """
     return claimed == BEDPE or bool(cells[3].isin(cells[0]).mean() >= 0.5)
 
 

@@ -13,9 +13,11 @@ from gmcm_core.matching.peak_formats import MEASURES
 from gmcm_core.reading import Table
 from gmcm_core.wording import counted
 
-_ADDED = ("signal.value", "score")  # over a file's peaks in one region; else the strongest counts
+# These are summed over a file's peaks in one region; of other scores the strongest is taken.
+_ADDED = ("signal.value", "score")
 _NAMED = (*MEASURES, "score")  # any other score is known by its column's number
-_FEW = 0.1  # of the shortest file's peaks
+# Rule of thumb: warn if the regions are fewer than this share of the smallest file's peaks.
+_FEW = 0.1
 _PEAK_PLACE, _LOOP_PLACE = (
     ["chrom", "start", "end", "strand", "summit"],
     np.ravel(overlaps.ANCHORS).tolist(),
@@ -23,15 +25,15 @@ _PEAK_PLACE, _LOOP_PLACE = (
 
 
 class Regions(NamedTuple):
-    """What the columns of a table of regions are."""
+    """The layout of a table that `match_regions` made, recovered from its column names."""
 
     scores: list[str]  # one for each file
     loops: bool
-    listed: bool  # they come from a peak list, whose measures they keep
+    listed: bool  # the regions are those of a peak list, and keep its signal, p and q
 
     @classmethod
     def of(cls, frame: pd.DataFrame) -> "Regions | None":
-        """None for any table that `match_regions` did not make."""
+        """The frame's layout, or None if `match_regions` did not make it."""
         names = [str(name) for name in frame.columns]
         if loops := names[:7] == ["region", *_LOOP_PLACE]:
             scores, listed = names[7:], False
@@ -51,7 +53,7 @@ class Regions(NamedTuple):
 
     @property
     def measured(self) -> bool:
-        """Whether the scores are a format's own, which are strong when they are high."""
+        """Whether the score is a standard one (signal, p, q or score), for which high is strong."""
         return self.rank in _NAMED
 
     @property
@@ -115,12 +117,13 @@ def match_regions(
     return Table(frame.reset_index(drop=True), every, tuple(warnings), f"{noun}s.csv"), columns
 
 
-# The regions; each file's start, end, score and summit in them; and how many peaks it gave.
+# The regions; for each file, its start, end, score and summit in every region; and for each file,
+# how many of its peaks were used.
 _Matched = tuple[pd.DataFrame, list[pd.DataFrame], list[int]]
 
 
 def _of_chains(peaks: pd.DataFrame, rank: str, evidence: str) -> _Matched:
-    """Each chain of overlapping peaks is a region."""
+    """Make a region of each chain of overlapping peaks that has a peak from every file."""
     span = {"start": ("start", "min"), "end": ("end", "max")}
     place = {"chrom": ("chrom", "first"), **span}
     if "chrom2" in peaks:
@@ -132,7 +135,7 @@ def _of_chains(peaks: pd.DataFrame, rank: str, evidence: str) -> _Matched:
         place["strand"] = ("strand", "first")
     n_files = peaks["file"].nunique()
     peaks = peaks[peaks.groupby("chain")["file"].transform("nunique") == n_files]
-    # With the strongest peak first, a file's first in a region gives its summit there.
+    # Sort the strongest peaks first, so that "first" below takes their summit and score.
     strength = {"high": peaks["score"], "low": -peaks["score"], "absolute": peaks["score"].abs()}
     peaks = peaks.iloc[np.lexsort((peaks["summit"], peaks["start"], -strength[evidence]))]
     frame, parts = peaks.groupby("chain").agg(**place), []
@@ -165,7 +168,10 @@ def _of_list(peaks: pd.DataFrame, listed: PeakFile) -> _Matched:
 def _joined(
     frame: pd.DataFrame, parts: list[pd.DataFrame], columns: list[str], loops: bool
 ) -> pd.DataFrame:
-    """The regions' names and places, then each file's columns, then a peak list's measures."""
+    """Build the output: each region's name and coordinates, then each file's columns.
+
+    A peak list's own signal, p and q come last.
+    """
 
     def named(chrom: str, start: str, end: str) -> pd.Series:
         return frame[chrom] + ":" + frame[start].astype(str) + "-" + frame[end].astype(str)
@@ -183,5 +189,5 @@ def _joined(
 
 
 def _offsets(peaks: pd.DataFrame) -> pd.Series:
-    """Summits from the start, as in narrowPeak."""
+    """Summits as offsets from the start, or -1 if absent, as in narrowPeak."""
     return (peaks["summit"] - peaks["start"]).fillna(ABSENT).astype(int)

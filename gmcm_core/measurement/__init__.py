@@ -1,1 +1,1 @@
-"""What a cell says where it is no plain number: a bound, or a level of a rating scale."""
+"""Cells that are not plain numbers (censored values, ratings, durations), and row weights."""

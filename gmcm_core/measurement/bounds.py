@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-if TYPE_CHECKING:  # the command starts half a second sooner without it
+if TYPE_CHECKING:  # importing pandas here would delay the command's start by half a second
     import pandas as pd
 
 
@@ -28,7 +28,7 @@ class Relation(IntEnum):
     AT_MOST = 2
     GREATER = 3
     AT_LEAST = 4
-    UNDETECTED = 5  # below every number in the column, with none of its own
+    UNDETECTED = 5  # "ND": no number is written, and the value is below all others
 
 
 # Longer signs come first, so that a pattern made of them takes "<=" whole.
@@ -38,7 +38,7 @@ SIGNS = {
     **dict.fromkeys(("<", "＜"), Relation.LESS),
     **dict.fromkeys((">", "＞"), Relation.GREATER),
 }
-# Both patterns mean the same to Python and to Arrow.
+# These two patterns must be valid in both Python's `re` and Arrow's RE2.
 _GAP = "[ \u00a0\u202f\u2009]*"
 SIGN = f"(?P<sign>{'|'.join(SIGNS)}){_GAP}"
 UNDETECTED = rf"(?i:n\.? ?d\.?|b\.?d\.?l\.?|blo?q|not detected|[<＜]{_GAP}(?:l?lo[dq]|m?dl))"
@@ -46,7 +46,8 @@ UNDETECTED = rf"(?i:n\.? ?d\.?|b\.?d\.?l\.?|blo?q|not detected|[<＜]{_GAP}(?:l?
 _CELL = re.compile(
     rf"(?:{SIGN})?(?P<number>[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?i:inf)))"
 )
-# The side that each relation is listed under, and the way from its limit to its float.
+# For each relation: its field of `Bounds`, and the direction in which `math.nextafter` steps from
+# the limit to the stored float.
 _STORAGE = {
     Relation.AT_MOST: ("below", math.inf),
     Relation.AT_LEAST: ("above", -math.inf),
@@ -63,7 +64,7 @@ class Bounds(NamedTuple):
     undetected: tuple[float, ...] = ()
 
     def label(self, value: float) -> str:
-        """A stored value as people write it."""
+        """Format a stored float as its bound, such as "<0.25" or "ND", or as a plain number."""
         if value in self.undetected:
             return "ND"
         limit = f"{value:.15g}" if abs(value) >= np.finfo(float).tiny else "0"
@@ -88,7 +89,7 @@ def record_bounds(frame: pd.DataFrame, bounds: Mapping[str, Bounds]) -> None:
 
 
 def without_attrs(frame: pd.DataFrame) -> pd.DataFrame:
-    """The same data, for work on every column: pandas copies all of `attrs` at each step."""
+    """A shallow copy without `attrs`, which pandas would deep-copy in every column operation."""
     plain = frame.copy(deep=False)
     plain.attrs = {}
     return plain
@@ -107,10 +108,11 @@ def are_measurements(relations: np.ndarray) -> bool:
 
 
 def store_bounds(numbers: np.ndarray, relations: np.ndarray) -> tuple[np.ndarray, Bounds]:
-    """The floats that stand for some cells, given the number (or NaN) and the relation of each.
+    """Encode censored cells as floats, given each cell's number (or NaN) and its `Relation`.
 
-    No float has two meanings. Where "≤1" and ">1" meet, or a measurement is the very float next to
-    a limit, the bound moves on by one more.
+    Returns the encoded column and the `Bounds` that list its special floats. No float may have two
+    meanings: if the one next to a limit is taken, by another bound ("≤1" and ">1") or by a
+    measurement, the next free one is used.
     """
     values = np.array(numbers, dtype=np.float64)
     finite = np.isfinite(values)
@@ -149,7 +151,7 @@ def parse_bounded(column: pd.Series) -> tuple[np.ndarray, Bounds] | None:
     if column.dtype.kind not in "OU":
         return None
     codes, cells = column.factorize()
-    # One more place, which the code of a gap (-1) finds.
+    # The extra last entry is for missing cells, which `factorize` codes as -1.
     numbers, relations = np.full(len(cells) + 1, np.nan), np.zeros(len(cells) + 1, np.uint8)
     for i, cell in enumerate(cells):
         text = str(cell).strip()

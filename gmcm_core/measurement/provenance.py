@@ -16,7 +16,7 @@ _COLUMN_LISTS = ("kept", "ordered", "durations", "channels", "compensated")
 
 
 class ReadWarning(UserWarning):
-    """Values were read otherwise than an earlier script or a fitted model may expect."""
+    """Reading changed values in a way that an older script or a fitted model may not expect."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Provenance:
             frame.attrs.pop(_KEY, None)
 
     def only(self, names: Iterable[str]) -> Provenance:
-        """The record of these columns."""
+        """A copy that keeps only what is recorded about these columns."""
         wanted = set(names)
         lists: dict[str, Any] = {
             part: tuple(n for n in getattr(self, part) if n in wanted) for part in _COLUMN_LISTS

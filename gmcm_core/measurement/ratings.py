@@ -18,7 +18,8 @@ _NON_ANSWERS = (
     "don't know/not sure"
 )
 
-# The adverbs of one half of a two-sided scale, strongest first. "-" is the bare word.
+# The adverbs of one half of a bipolar (Likert) scale: those of its end point, and then the possible
+# lists of inner levels, strongest first. "-" stands for no adverb, as in plain "agree".
 _AGREEMENT_ENDS = ("strongly", "completely", "totally")
 _SATISFACTION_ENDS = ("very", "extremely", "completely", "highly")
 _INNER_STEPS = (
@@ -77,7 +78,10 @@ _ONE_SIDED = (
 
 
 def _two_sided(low: str, high: str, ends: Sequence[str]) -> Iterator[list[str]]:
-    """Scales with a middle. Those with an even number of points are these without it."""
+    """Yield the bipolar scales from `low` to `high`, each with a neutral midpoint.
+
+    Scales with an even number of points need no entry, since they are subsets of these.
+    """
     for inner in _INNER_STEPS:
         for end in ends:
             steps = [end, *inner.split(", ")]
@@ -88,7 +92,7 @@ def _two_sided(low: str, high: str, ends: Sequence[str]) -> Iterator[list[str]]:
                 yield [*lower, f"neither {high} nor {low}", *reversed(upper)]
 
 
-# Of the scales that hold all of a column's words, the first is taken, so the commonest lead.
+# A column gets the first scale that contains all its words, so the commonest scales come first.
 _SCALES = [
     *_two_sided("disagree", "agree", _AGREEMENT_ENDS),
     *_two_sided("dissatisfied", "satisfied", _SATISFACTION_ENDS),
@@ -97,7 +101,7 @@ _SCALES = [
 
 
 def _synonyms() -> Iterator[tuple[str, str]]:
-    """Other words for a level, each with the one that stands for them all."""
+    """Yield (synonym, canonical level) pairs, such as ("seldom", "rarely")."""
     yield from {"seldom": "rarely", "frequently": "often", "every time": "always"}.items()
     yield from {"very seldom": "very rarely", "very frequently": "very often"}.items()
     yield from {"neither": "neutral", "undecided": "neutral"}.items()
@@ -118,7 +122,7 @@ def _synonyms() -> Iterator[tuple[str, str]]:
 
 
 def _squashed(text: str) -> str:
-    """A text without its letter case, spacing, apostrophes and final stop."""
+    """Normalise for comparison: drop case, spacing, hyphens, apostrophes and a final full stop."""
     return re.sub(r"[\s_'’]|(?<=[a-z])-(?=[a-z])|(?<=[a-z])\.\s*$", "", text.casefold())
 
 
@@ -138,15 +142,15 @@ def is_non_answer(text: str) -> bool:
 
 
 def level_text(cell: object) -> str:
-    """A gap makes floats of whole numbers, which must still find their level."""
+    """A cell as text, with 3.0 as "3": pandas makes floats of integers that have missing values."""
     return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
 
 def rating_levels(column: pd.Series) -> list[str] | None:
-    """The levels of an ordered categorical or of a usual scale, lowest first; else None.
+    """The levels of an ordered categorical or of a known rating scale, lowest first; else None.
 
-    A scale comes whole, with its middle and any other level that the column lacks, so that new rows
-    can be placed. Non-answers such as "Don't know" are no levels.
+    A known scale is returned in full, including levels that the column lacks, so that new rows can
+    use them. Non-answers such as "Don't know" are not levels.
     """
     if isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.ordered:
         levels = map(level_text, column.dtype.categories)
@@ -156,7 +160,7 @@ def rating_levels(column: pd.Series) -> list[str] | None:
     cells = column.dropna().unique()
     if len(cells) > _MAX_SPELLINGS:
         return None
-    # Sorted, so that the order of the rows has no say in which synonym names a level.
+    # Sorted, so that the synonym chosen to name a level does not depend on the order of the rows.
     words = sorted({_squashed(str(cell)) for cell in cells} - _GAPS)
     used = {_meaning(word): _WORDINGS.get(word) for word in words}
     if not used:
@@ -193,5 +197,5 @@ def rating_codes(column: pd.Series, levels: Sequence[str]) -> np.ndarray:
         )
 
     places, cells = pd.factorize(column)
-    # One more entry, which the place of a gap (-1) finds.
+    # The extra last entry is for missing cells, which `factorize` codes as -1.
     return np.array([*(code_of(level_text(cell)) for cell in cells), np.nan], np.float64)[places]

@@ -1,4 +1,4 @@
-"""Weights of rows: their check, and the few statistics that heed them."""
+"""Sample weights: validation, and weighted summary statistics."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,7 +10,7 @@ from gmcm_core.wording import counted
 
 
 def checked_weights(weights: Any, n_rows: int) -> np.ndarray:
-    """The weights as floats, or an error that says what is wrong with them."""
+    """Return the weights as floats (n_rows,), or raise `ValueError` to say what is wrong."""
     name = getattr(weights, "name", None)
     subject = "sample_weight" if name is None else f"The weight “{name}”"
     weights = weights if isinstance(weights, pd.Series) else np.asarray(weights)
@@ -42,7 +42,7 @@ def checked_weights(weights: Any, n_rows: int) -> np.ndarray:
 
 
 def are_counts(weights: np.ndarray) -> bool:
-    """Whole weights stand for repeated rows."""
+    """Whether the weights are integers, and so count as repeats of their rows."""
     return bool((weights % 1 == 0).all() and weights.max() < 2**31)
 
 
@@ -50,7 +50,8 @@ def as_frequencies(weights: np.ndarray) -> np.ndarray:
     """Counts as they are, and other weights scaled so that those above 0 have a mean of 1."""
     if are_counts(weights):
         return weights
-    # Rounded, so that any multiple of the weights gives the same digits, and so the same search.
+    # Rounding to float32 removes the last-digit differences between rescaled copies of the same
+    # weights, which would otherwise send the search down different paths.
     shares = (weights / weights.max()).astype(np.float32).astype(np.float64)
     return shares / shares[shares > 0].mean()
 
@@ -62,7 +63,7 @@ def effective_rows(weights: np.ndarray) -> float:
 
 
 def quantiles(values: np.ndarray, at: Sequence[float], weights: np.ndarray | None) -> np.ndarray:
-    """Of each column of values (n, p) with gaps, as (len(at), p).
+    """The quantiles `at` of each column of `values` (n, p), ignoring NaN. Shape (len(at), p).
 
     With weights, each is the least value that has that share of the weight at or below it.
     """
@@ -78,7 +79,7 @@ def quantiles(values: np.ndarray, at: Sequence[float], weights: np.ndarray | Non
 
 
 def medians(values: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
-    """With whole weights, those of the rows repeated."""
+    """Each column's median (p,). Integer weights give the same result as repeating the rows."""
     halves = [0.5] if weights is None else [0.5 - 1e-12, 0.5 + 1e-12]
     return quantiles(values, halves, weights).mean(axis=0)
 
@@ -90,7 +91,7 @@ def means(values: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
 
 
 def midranks(values: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
-    """For each cell (n, p), the weight of the lower values and half that of the equal ones."""
+    """Weighted mid-ranks (n, p): the weight of the lower values plus half that of the ties."""
     if weights is None:
         return pd.DataFrame(values).rank().to_numpy() - 0.5
     ranks = np.full(values.shape, np.nan)

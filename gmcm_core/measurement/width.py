@@ -1,11 +1,12 @@
 """When a table has too many columns to fit them as they are."""
 
-COMPONENTS = 10  # see `python -m benchmarks.wide`
+COMPONENTS = 10  # the default number of principal components; see `python -m benchmarks.wide`
 
 _MAX_COLUMNS = 100  # the most features of a fit
-# Towards one column for each row, even a covariance shared by all clusters becomes singular. At
-# 0.6, real tables were still clustered better by their own columns than by components.
+# As columns per row approach 1, even a covariance shared by all clusters becomes singular. At a
+# ratio of 0.6, real tables were still clustered better by their own columns than by components.
 _COLUMNS_PER_ROW = 0.8
+# A rule of thumb, which gives very short tables fewer components.
 _ROWS_PER_COMPONENT = 3
 
 
