@@ -1,4 +1,4 @@
-"""Mends JAX's folder of compiled code.
+"""Remove truncated entries from JAX's persistent compilation cache.
 
 JAX writes an entry in place and never replaces it. One that a kill or a full disk has cut short
 would therefore be found, refused and compiled again on every run.
@@ -10,8 +10,9 @@ from importlib import import_module
 from pathlib import Path
 
 _ENTRIES = "*-cache"
-_CHECKED = "checked.txt"  # the name, size and time of each entry that was found whole
-_ZSTANDARD = b"\x28\xb5\x2f\xfd"  # JAX prefers this compression to zlib's where it is installed
+_CHECKED = "checked.txt"  # lists the name, size and mtime of each entry found intact
+# The magic number of zstd, which JAX prefers to zlib if it is installed.
+_ZSTANDARD = b"\x28\xb5\x2f\xfd"
 
 
 def remove_damaged(folder: Path) -> None:
@@ -40,6 +41,6 @@ def _is_whole(entry: bytes) -> bool:
         for name in ("compression.zstd", "zstandard"):
             with suppress(ImportError):
                 return bool(import_module(name).decompress(entry))
-    except Exception:  # each library has its own
+    except Exception:  # each decompressor raises its own exception type
         return False
-    return True  # it belongs to another environment, which can check it
+    return True  # without zstd we cannot check it; the environment that wrote it can

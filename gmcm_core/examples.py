@@ -1,4 +1,4 @@
-"""Tables to try. Each becomes an ordinary file, and goes through the same reader as a user's."""
+"""Example tables. Each is written as CSV and read back by the same reader as a user's file."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -17,7 +17,7 @@ _CLEVELAND_COLUMNS = (
     "age sex chest_pain blood_pressure cholesterol blood_sugar resting_ecg max_heart_rate "
     "exercise_angina st_depression st_slope vessels thallium severity"
 )
-# The five that the paper clusters.
+# The five columns that the paper clusters on.
 _CLEVELAND_FEATURES = ["age", "blood_pressure", "cholesterol", "max_heart_rate", "st_depression"]
 
 

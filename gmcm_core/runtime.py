@@ -1,4 +1,4 @@
-"""Settings for a process of our own: the dashboard or the command line, never a user's program."""
+"""Process-wide settings for the dashboard and the command. Library code must not apply them."""
 
 import os
 import signal
@@ -22,17 +22,23 @@ def cache_folder() -> Path:
 
 
 def private_folder(name: str = "") -> Path:
-    """A folder in the cache. Ask before each write, since the cache may be deleted at any time."""
+    """Return a subfolder of the cache, creating it with owner-only access if it is missing.
+
+    Call this before each write, since the cache may be deleted at any time.
+    """
     cache_folder().mkdir(0o700, parents=True, exist_ok=True)
     (folder := cache_folder() / name).mkdir(0o700, exist_ok=True)
     return folder
 
 
 def prepare_process() -> None:
-    """Call before NumPy and JAX are imported, since they read the environment only then."""
+    """Set environment defaults: single-threaded BLAS, and a persistent cache of compiled code.
+
+    Call this before NumPy and JAX are imported, since they read the environment only then.
+    """
     defaults = {
         "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0",
-        # The matrices are small. Threads that spin over them only slow the other fits down.
+        # The matrices are small, so BLAS threads would only take CPU time from concurrent fits.
         "OMP_NUM_THREADS": "1",
         "OPENBLAS_NUM_THREADS": "1",
     }
@@ -43,13 +49,17 @@ def prepare_process() -> None:
         return  # the user has a folder of their own
     if folder := _code_folder(cache_folder()):
         os.environ["JAX_COMPILATION_CACHE_DIR"] = str(folder)
-        with suppress(OSError):  # a server comes here for every page, so a deleted folder returns
+        # The server calls this for every page, which recreates the folder if it was deleted.
+        with suppress(OSError):
             private_folder("compiled")
 
 
 @cache
 def _code_folder(parent: Path) -> Path | None:
-    """A folder for compiled code. That code gets run, so nobody else may be able to change it."""
+    """Return the folder for JAX's compilation cache, or warn and return None if it is unusable.
+
+    Cached code gets executed, so no other user may be able to write to the folder or its parents.
+    """
     try:
         folder = private_folder("compiled").resolve()
         for place in (folder, *folder.parents):
@@ -64,28 +74,31 @@ def _code_folder(parent: Path) -> Path | None:
         )
         return None
     remove_damaged(folder)
-    # Another process may be writing an entry, or the disk is full. JAX then compiles, as it should.
+    # These errors mean that another process is writing an entry, or that the disk is full. JAX then
+    # simply compiles, so the user need not hear of them.
     warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache entry")
     return folder
 
 
 def _others_can_change(place: Path, holds_code: bool) -> bool:
-    if sys.platform == "win32":  # it has no such modes, and a profile's folders are private
+    if sys.platform == "win32":  # no POSIX modes there, and a profile's folders are private
         return False
     about = place.stat()
     if about.st_uid not in (os.getuid(), 0):
         return True
-    if about.st_mode & stat.S_ISVTX and not holds_code:  # as in /tmp: others can only add
+    # A sticky parent such as /tmp is safe: others cannot replace our folder in it.
+    if about.st_mode & stat.S_ISVTX and not holds_code:
         return False
-    own_group = about.st_gid == os.getgid() == os.getuid()  # many systems give each user one
+    # A private group, which many systems give each user.
+    own_group = about.st_gid == os.getgid() == os.getuid()
     return bool(about.st_mode & (stat.S_IWOTH if own_group else stat.S_IWOTH | stat.S_IWGRP))
 
 
 def exit_on_interrupt() -> None:
-    """Let Ctrl-C end the process on the spot, leaving no half-written file.
+    """Make Ctrl-C delete our scratch files and end the process at once.
 
-    A KeyboardInterrupt would not do. Python discards one that arises in a destructor or a callback
-    of the garbage collector, of which JAX has one, and after any other it waits for busy threads.
+    KeyboardInterrupt is not enough. Python discards it if it is raised in a destructor or in a
+    garbage collector callback (JAX has one), and otherwise waits for busy threads before exiting.
     """
 
     def leave(*_: object) -> None:
@@ -94,5 +107,6 @@ def exit_on_interrupt() -> None:
         finally:
             os._exit(INTERRUPTED)
 
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # background jobs ignore it
+    # Shells start background jobs with SIGINT ignored, and that must stay so.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, leave)

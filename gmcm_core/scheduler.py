@@ -1,4 +1,4 @@
-"""Work on a Dask cluster, which ends with a reason whenever the cluster cannot do it."""
+"""An executor on a Dask cluster that raises `SchedulerError` where Dask would wait forever."""
 
 import asyncio
 import logging
@@ -13,10 +13,11 @@ from typing import Any
 
 from gmcm_core import __version__
 
+# The timeouts are rules of thumb.
 CONNECT_SECONDS, _CLOSE_SECONDS = 10, 2
 ANSWER_SECONDS = 30  # a scheduler that is silent for so long counts as lost
 WORKER_SECONDS = 30.0  # how long tasks wait with no worker. Dask restarts one in a few seconds
-_CHECKS = 30  # in that time
+_CHECKS = 30  # how many times the workers are polled within WORKER_SECONDS
 
 
 class SchedulerError(ValueError):
@@ -60,7 +61,8 @@ class _WatchedExecutor(Executor):
 
     def start(self) -> None:
         try:
-            # A function of the standard library, which a worker without this package can run too.
+            # Ask for each worker's version through a standard-library function, so that a worker
+            # without this package can still answer.
             versions = self._client.run(
                 pkgutil.resolve_name,
                 "gmcm_core:__version__",
@@ -70,7 +72,7 @@ class _WatchedExecutor(Executor):
         except Exception as error:
             raise self._lost() from error
         for worker, version in versions.items():
-            if not isinstance(version, OSError):  # that worker has just left
+            if not isinstance(version, OSError):  # an OSError means that the worker has just left
                 _require_version(f"The Dask worker at {worker}", version, __version__)
         if not versions:  # a cluster that scales itself starts workers only once it has tasks
             logging.getLogger(__name__).warning(
@@ -145,12 +147,12 @@ class _WatchedExecutor(Executor):
 
 
 def _is_no_cancellation(record: logging.LogRecord) -> bool:
-    """A client that is closed while it tries to reconnect would log that with a traceback."""
+    """A log filter that drops the traceback of a client closed while it was reconnecting."""
     return not (record.exc_info and record.exc_info[0] is asyncio.CancelledError)
 
 
 def _run(version: str, task: Callable[[], Any]) -> Any:
-    """On a worker, which may have joined after the others were checked."""
+    """Run a task on a worker. It checks its version first, as it may have joined after `start`."""
     _require_version("A Dask worker", __version__, version)
     return task()
 

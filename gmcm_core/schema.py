@@ -16,12 +16,12 @@ class Mismatch(ValueError):
 
 
 def between(low: float, high: float) -> Callable[[Any], bool]:
-    """A condition for `Annotated`."""
+    """A predicate for `Annotated` metadata: low <= value <= high."""
     return lambda value: low <= value <= high
 
 
 def among(*choices: Collection[str]) -> Callable[[Any], bool]:
-    """A condition for `Annotated`."""
+    """A predicate for `Annotated` metadata: the value is in any of these collections."""
     return lambda value: any(value in some for some in choices)
 
 
@@ -73,7 +73,8 @@ def _check_record(value: dict[str, Any], record: Any, field: str) -> None:
 
 def _check_items(items: list[Any], annotations: tuple[Any, ...], field: str) -> None:
     for item, annotation in zip(items, annotations, strict=True):
-        if not (annotation is int and type(item) is int):  # quickly: there may be one for each row
+        # A fast path, since lists of integers can have an item for each row of the table.
+        if not (annotation is int and type(item) is int):
             check(item, annotation, field)
 
 
@@ -90,6 +91,6 @@ def _is_scalar(value: Any, kind: type) -> bool:
         return type(value) is int or (type(value) is float and math.isfinite(value))
     if kind not in (str, int, bool, NoneType):
         raise NotImplementedError(f"JSON holds no {kind}")
-    if kind is str:  # JSON can spell half of a surrogate pair, which no page or file can show
+    if kind is str:  # reject lone surrogates: JSON allows them, but UTF-8 cannot encode them
         return isinstance(value, str) and value.encode(errors="ignore").decode() == value
     return type(value) is kind

@@ -50,7 +50,7 @@ class Format(NamedTuple):
 
     @contextmanager
     def reading(self) -> Iterator[None]:
-        """Report whatever goes wrong with a file's content as damage to it."""
+        """Turn the exceptions that malformed content raises within the block into `FormatError`."""
         try:
             yield
         except FormatError:
@@ -69,7 +69,7 @@ def write_atomically(path: str | Path, data: bytes) -> None:
 
 
 def write_together(files: dict[Path, bytes]) -> None:
-    """Write every file in full beside its place, and only then move them all in.
+    """Write several files, replacing none until all are complete under temporary names.
 
     A file keeps its permissions. A pipe or a device is written to, and not replaced.
     """
@@ -92,7 +92,7 @@ def write_together(files: dict[Path, bytes]) -> None:
 
 @contextmanager
 def scratch(folder: Path) -> Iterator[Path]:
-    """A free name in the folder. The file or folder that gets it is removed after the block."""
+    """Yield an unused path in the folder. Whatever is created there is removed after the block."""
     _scratch.add(path := folder / f".{secrets.token_hex(8)}.part")
     try:
         yield path
@@ -102,7 +102,7 @@ def scratch(folder: Path) -> Iterator[Path]:
 
 
 def remove_scratch() -> None:
-    """For a process that is about to end without leaving its blocks."""
+    """Remove all current scratch paths. Call it before `os._exit`, which skips their cleanup."""
     for path in _scratch.copy():
         _remove(path)
 
@@ -114,7 +114,10 @@ def _remove(path: Path) -> None:
 
 
 def _write_draft(draft: Path, data: bytes, target: Path) -> None:
-    """The draft of a private file is private from the moment it exists."""
+    """Write the temporary file that will replace `target`, with the target's mode and group.
+
+    If the target exists, the draft starts as owner-only, so private data is never exposed.
+    """
     old = target.stat() if target.exists() else None
     with open(draft, "xb", opener=partial(os.open, mode=0o600 if old else 0o666)) as file:
         file.write(data)
@@ -122,6 +125,6 @@ def _write_draft(draft: Path, data: bytes, target: Path) -> None:
         os.fsync(file.fileno())
     if old:
         if hasattr(os, "chown"):
-            with suppress(OSError):  # only a member of the group may keep it
+            with suppress(OSError):  # this fails unless we are a member of that group
                 os.chown(draft, -1, old.st_gid)
         draft.chmod(stat.S_IMODE(old.st_mode))

@@ -25,7 +25,10 @@ def row_numbers(rows: Sequence[int]) -> str:
 
 
 def gaps_sentence(rows: Sequence[int], unjudged: int) -> str:
-    """Say that a fit left out these rows with gaps. Empty if there are none."""
+    """Say that a fit left out these rows, which have missing values. Empty if there are none.
+
+    `unjudged` of them had too few values to be given a result afterwards.
+    """
     if not rows:
         return ""
     parts = []

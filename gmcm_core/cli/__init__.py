@@ -16,7 +16,7 @@ from gmcm_core.runtime import INTERRUPTED, cache_folder, exit_on_interrupt, prep
 
 
 class _FileOrCommand(click.Group):
-    """Takes a file's name where a command could stand."""
+    """A command group that also accepts `gmcm FILE`, and puts the file in `ctx.meta["file"]`."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         options = (p for p in self.params if isinstance(p, click.Option) and not p.is_flag)
@@ -25,7 +25,8 @@ class _FileOrCommand(click.Group):
         first = next((i for i in words if i == 0 or args[i - 1] not in valued), None)
         if first is not None and (word := args[first]) not in self.commands:
             path = Path(word)
-            if path.suffix or path.name != word or path.is_file():  # or else a mistyped command
+            # Anything else is left for Click to report as an unknown command.
+            if path.suffix or path.name != word or path.is_file():
                 ctx.meta["file"] = click.Path(exists=True, dir_okay=False).convert(word, None, ctx)
                 args = args[:first] + args[first + 1 :]
         return super().parse_args(ctx, args)
@@ -66,7 +67,8 @@ def gmcm(context: click.Context, port: int | None, host: str, no_browser: bool) 
         os.environ["GMCM_OPEN_BROWSER"] = str(int(not no_browser))
     if folder := os.environ.get("GMCM_KEEP_FOLDER"):
         os.environ["GMCM_KEEP_FOLDER"] = str(Path(folder).absolute())
-    os.environ["GMCM_CACHE"] = str(cache_folder())  # absolute, since the folder changes
+    # Made absolute before the working directory changes.
+    os.environ["GMCM_CACHE"] = str(cache_folder())
     os.chdir(home)
     if os.name == "nt":  # Windows cannot replace a process
         context.exit(subprocess.call(command))
@@ -75,9 +77,10 @@ def gmcm(context: click.Context, port: int | None, host: str, no_browser: bool) 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command. Bad input is one line on standard error, and exit status 2."""
-    if arguments is None:  # the process is ours, and no program has called this
+    if arguments is None:  # run as the command, so the signal handler is ours to set
         exit_on_interrupt()
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe has no code for most letters
+    # A Windows pipe's code page cannot encode most of Unicode.
+    if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return gmcm(arguments, prog_name="gmcm", standalone_mode=False) or 0

@@ -103,7 +103,10 @@ def _resampled(stability: Stability) -> str:
 
 
 def _apply_order(project: Project, order: str) -> None:
-    """Both the name and the levels may hold "=", so the table says where the name ends."""
+    """Apply one `--order NAME=A,B,C`.
+
+    The name and the levels may both contain "=", so the longest matching column name is taken.
+    """
     names = [name for name in project.frame.columns if order.startswith(f"{name}=")]
     if not names:
         raise ValueError(f"--order takes a column and its words, as size=S,M,L, and not “{order}”.")

@@ -1,4 +1,4 @@
-"""What the command says of its choice of columns."""
+"""The command's messages about which columns were used, and which were left out."""
 
 import csv
 import io
@@ -19,7 +19,7 @@ _FLAGS = {
 
 
 def advice(project: Project, used: list[str]) -> list[str]:
-    """Each doubt about these features, and the flag that settles it."""
+    """One line for each warning about these features, ending with the flag that would fix it."""
     lines = []
     for found in advise(project.frame, project.dataset.columns, used, project.weights):
         listed = found.remedy in (Remedy.LEAVE_OUT, Remedy.ZERO_IS_MISSING)
@@ -42,7 +42,7 @@ def unused(project: Project, used: list[str]) -> dict[str, str]:
 
 
 def column_summary(project: Project, model: GMCM, offered: list[str]) -> dict[str, Any]:
-    """What the summary of a fit says of the columns."""
+    """The fields of a fit's JSON summary that describe its columns."""
     dropped = [name for name in offered if name not in model.selected_features_]
     shares = {name: table.to_dict("list") for name, table in model.categories_.items()}
     return {

@@ -22,7 +22,7 @@ _NOT_WRITTEN = (".parquet", ".xls", ".ods", ".gz", ".zip", ".rds", ".rdata")
 
 
 def check_paths(inputs: list[Path], outputs: list[Path | None], also: tuple[str, ...] = ()) -> None:
-    """Fail before the fit rather than after it. `also` lists more endings that can be written."""
+    """Refuse unusable output paths before the fit starts. `also` allows further extensions."""
     taken = {path.resolve() for path in inputs}
     for path in filter(None, outputs):
         if not path.resolve().parent.is_dir():
@@ -45,12 +45,12 @@ def reading_options(arguments: dict[str, Any]) -> dict[str, Any]:
 
 
 def read_project(file: Path, arguments: dict[str, Any], model: GMCM | None = None) -> Project:
-    """With a model, the rows are read as those were that it was fitted to."""
+    """Read a file into a project. With a model, read it the way its training table was read."""
     options, context = reading_options(arguments), click.get_current_context()
     table = read_quietly(file, **options)
     if model:
         table = read_for_model(model, table, partial(read_quietly, file), options)
-        # The notes say it already.
+        # The table's notes are printed, so a `ReadWarning` would only repeat them.
         context.with_resource(catch_warnings(action="ignore", category=ReadWarning))
     context.with_resource(_explaining_refusals(table))
     return Project.begin(Dataset(table, b""))
@@ -58,7 +58,7 @@ def read_project(file: Path, arguments: dict[str, Any], model: GMCM | None = Non
 
 @contextmanager
 def _explaining_refusals(table: Table) -> Iterator[None]:
-    """Add the reader's warnings to whatever the command then refuses: they are often the cause."""
+    """Append the reader's warnings to any `ValueError` in the block; they often show its cause."""
     try:
         yield
     except ValueError as error:

@@ -13,7 +13,7 @@ from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.project import Project
 
 _PROGRESS_SECONDS = 2  # long enough for quick work to stay quiet
-_LOG_GROWTH = 3  # four lines in the first two minutes, and seven in an hour
+_LOG_GROWTH = 3  # when stderr is not a terminal: four lines in two minutes, and seven in an hour
 
 
 def _iteration(step: Step) -> str:
@@ -22,7 +22,10 @@ def _iteration(step: Step) -> str:
 
 
 def progress(line: Callable[[Any], str] = _iteration) -> Callable[[Any], None]:
-    """A line on standard error now and then. In a log, each wait is thrice the last."""
+    """A callback that prints `line(step)` to standard error at intervals.
+
+    The interval is constant on a terminal. Otherwise it triples each time, to keep logs short.
+    """
     wait, growth = _PROGRESS_SECONDS, 1 if sys.stderr.isatty() else _LOG_GROWTH
     due = monotonic() + wait
 

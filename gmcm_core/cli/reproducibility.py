@@ -96,7 +96,7 @@ def idr(
 def _summary(
     model: Reproducibility, scores: pd.DataFrame, threshold: float, rate: str
 ) -> tuple[dict[str, Any], list[str]]:
-    """For JSON, and as lines of text."""
+    """The results as a dict for `--json`, and as lines of text."""
     called = int(model.reproducible(threshold, rate).sum())
     summary = fit_summary(model) | {
         name: getattr(model, f"{name}_") for name in _PARAMETERS.split()
@@ -148,7 +148,11 @@ def _check_regions(regions: Regions | None, layout: str | None, best_summit: boo
 def _one_file(
     files: list[Path], columns: list[str] | None, settings: dict[str, Any]
 ) -> tuple[Project, list[str]]:
-    """Like `_several_files`, this takes the arguments that it uses out of `settings`."""
+    """Read one table, and return its project and score columns.
+
+    Like `_several_files`, this pops the reading options from `settings`, which leaves the arguments
+    of `Reproducibility`.
+    """
     unusable = [settings.pop(name) for name in ("ids", "ranks", "peak_list", "input_file_type")]
     if any(unusable):
         raise ValueError(

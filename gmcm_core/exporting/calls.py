@@ -15,7 +15,7 @@ def called_table(
     rate: str,
     rows: np.ndarray | None = None,
 ) -> pd.DataFrame:
-    """Every row, or those that `rows` marks."""
+    """The table with its IDRs and calls appended: every row, or those in the mask `rows`."""
     added = {
         "local_idr": model.local_idr_,
         "adjusted_idr": model.adjusted_idr_,

@@ -45,7 +45,7 @@ def gap_notes(
 
 
 def beside(table: Table, added: dict[str, Any]) -> pd.DataFrame:
-    """A result never replaces a column of the same name."""
+    """The table as typed, with `added` appended. If a name clashes, all get the prefix "gmcm_"."""
     frame = table.as_typed()
     prefix = ""
     while any(prefix + name in frame.columns for name in added):

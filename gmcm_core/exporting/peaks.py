@@ -13,8 +13,8 @@ from gmcm_core.matching.peak_files import ABSENT
 from gmcm_core.matching.peak_formats import MEASURES
 from gmcm_core.matching.regions import Regions
 
-_SMALLEST_RATE = 1e-5  # where ENCODE's logarithms end
-_SCORE_PER_BIT, _TOP_SCORE = 125, 1000  # an IDR of 0.05 scores 540
+_SMALLEST_RATE = 1e-5  # rates are clipped here before taking logarithms, as in ENCODE's idr
+_SCORE_PER_BIT, _TOP_SCORE = 125, 1000  # BED score = min(-125 log2(IDR), 1000), so 0.05 gives 540
 
 
 def peak_bytes(
@@ -52,7 +52,11 @@ def peak_bytes(
 
 
 def _measures(frame: pd.DataFrame, regions: Regions) -> pd.DataFrame:
-    """A peak list's own, or else the sum of the scores, or the weakest file's p or q."""
+    """The signal, p and q columns of the output.
+
+    A peak list keeps its own. Otherwise only one is filled: the least significant of the files' p
+    or q if that was the score, and else the sum of their scores as the signal value.
+    """
     if regions.listed:
         return frame[list(MEASURES)].astype(float)
     measures = pd.DataFrame(np.nan, frame.index, list(MEASURES))

@@ -19,7 +19,7 @@ from gmcm_core.reading.values.codes import EVERY_COLUMN, CodeFinder
 from gmcm_core.reading.values.flags import split_flags
 from gmcm_core.reading.values.numbers import tidy
 
-_ONE_LINE = 50  # characters of arguments that leave room on their line for the rest of the call
+_ONE_LINE = 50  # arguments shorter than this many characters stay on one line
 
 
 def clustering_script(dataset: Dataset, run: NamedRun[GMCM]) -> str:
@@ -32,11 +32,12 @@ def clustering_script(dataset: Dataset, run: NamedRun[GMCM]) -> str:
     for step in run.history[1:]:
         switch += f"model = model.with_merged({list(step.merged)}, table[columns])  # from 0\n"
     if run.start_column is not None:
-        # As `group_codes` numbers them: given the column itself, a group named -1 would be none.
+        # Pass codes, numbered as by `group_codes`. In the raw column, a group called -1 would be
+        # taken to mean unlabelled.
         arguments["init"] = f"table[{run.start_column!r}].factorize(sort=True)[0]"
     imports = "GMCM, Mixture" if isinstance(run.model.init, Mixture) else "GMCM"
     ordering = ""
-    # A column that a selection dropped has left no levels in the model.
+    # `run.orders` also covers the columns that feature selection dropped from the model.
     if orders := run.orders | given_orders(dataset.table.frame, run.model.levels_):
         lines = "".join(f"    {name!r}: {levels!r},\n" for name, levels in orders.items())
         imports += ", with_orders"
@@ -116,7 +117,11 @@ def _opening(imports: str, dataset: Dataset, features: list[str]) -> str:
 
 
 def _bounds_read_as_gaps(table: Table, features: list[str]) -> list[str]:
-    """A workspace of version 1 has gaps for cells such as "<0.25", and so must its script."""
+    """The cell texts that the script must list in `missing` to reproduce this table.
+
+    A version 1 workspace has missing values where `read_table` now reads a bound such as "<0.25" or
+    a flagged number.
+    """
     words = sorted(
         {word.strip() for name in features for word in table.strays.get(name, {}).values()}
     )
@@ -126,7 +131,10 @@ def _bounds_read_as_gaps(table: Table, features: list[str]) -> list[str]:
 
 
 def _codes_read_as_numbers(table: Table, features: list[str]) -> list[str]:
-    """A workspace of version 1 has numbers for codes such as -999, and so must its script."""
+    """The columns that the script must list in `keep_codes` to reproduce this table.
+
+    A version 1 workspace has numbers where `read_table` now reads a code such as -999 as missing.
+    """
     if EVERY_COLUMN in table.options.keep_codes:
         return []
     finder = CodeFinder(table.options.keep_codes)

@@ -14,10 +14,12 @@ from gmcm_core.storage import scratch
 
 EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_CHARACTERS = 1_048_575, 16_384, 32_767
 _EXCEL_DIGITS, _EXCEL_FIRST_YEAR = 15, 1900
-_CELLS_IN_MEMORY = 1_000_000  # XlsxWriter then holds a few hundred megabytes
+# The most cells of a workbook that is built in memory. XlsxWriter then uses a few hundred MB.
+_CELLS_IN_MEMORY = 1_000_000
 
 _FORMULA = r"\s*[=+\-@]|[\t\r]"
-# A number, perhaps with a flag, a percent or a currency sign, and a dash for a gap run nothing.
+# Text that may start like a formula but is harmless, and so is not escaped: a signed number,
+# perhaps with a flag, percent or currency sign, or dashes for a missing value.
 _NUMBER = (
     r"\s*[+-]?[$€£]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?(?: ?[%$€£]| [a-z]{1,3}|\*{1,3})?\s*|-{1,3}"
 )
@@ -49,7 +51,7 @@ def excel_objection(frame: pd.DataFrame) -> str:
 
 
 def excel_bytes(frame: pd.DataFrame) -> bytes:
-    """Built in the temporary folder, to spare memory, or in memory if that folder is full."""
+    """An .xlsx file, built in the temporary folder to save memory, or in memory if that fails."""
     from xlsxwriter.exceptions import FileCreateError
 
     if objection := excel_objection(frame):
@@ -89,14 +91,14 @@ def _defused(cell: Any) -> Any:
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, *cell_format: Any) -> int:
-    """Never a formula or a link."""
+    """Write a string literally, where XlsxWriter's default would make a formula or a link of it."""
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
         return sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
     return sheet.write_string(row, column, text, *cell_format) if text else 0
 
 
 def _excel_cell(cell: Any) -> Any:
-    """What Excel has no exact form for goes in as text."""
+    """Convert a cell for XlsxWriter. Values that Excel cannot hold exactly become text."""
     if pd.isna(cell):
         return None
     if isinstance(cell, np.generic):

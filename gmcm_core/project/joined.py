@@ -1,4 +1,4 @@
-"""A project on several files. Its source is their joined table, so it saves as any other."""
+"""A project from several files. Their joined table, as CSV, stands in for the source file."""
 
 from gmcm_core.matching import Replicates
 from gmcm_core.project.settings import Settings

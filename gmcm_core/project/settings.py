@@ -1,4 +1,4 @@
-"""What a user has chosen. mypy checks the code against these types, and opening a file its values.
+"""The user's settings. Their annotations serve both mypy and the check of saved workspaces.
 
 A setting that is absent has its control's default. Workspaces save these names, so never give
 one a new meaning, and change a default only with a line in `saving/manifest.py`.
@@ -24,7 +24,7 @@ class Roles(TypedDict):
 
 
 class Settings(Roles, total=False):
-    """The settings that code reads by name, or that a control takes without a list of options."""
+    """The settings that code reads by name, or whose widget has no list of options to check."""
 
     # The table
     weights: str | None
@@ -44,7 +44,7 @@ class Settings(Roles, total=False):
     random_state: Annotated[int, between(0, 10**9)]
     max_iter: Annotated[int, between(1, 100_000)]
     # The runs
-    fits: int  # how many have been numbered
+    fits: int  # how many fit numbers have been given out, for naming the next
     shown: str | None
     idr_shown: str | None
     # Explore
@@ -72,10 +72,11 @@ class Settings(Roles, total=False):
 
 
 def by_key(settings: Settings) -> dict[str, Any]:
-    """The same dictionary, for a key that is known only at run time, such as a control's.
+    """The same dictionary without its static types, for a key that is known only at run time.
 
-    Beside the named settings, it holds the choice of each other drop-down list and switch, such
-    as a chart's axes. Only that control reads it, and ignores a value that is not on offer.
+    Besides the fields of `Settings`, it holds the value of every other drop-down list and switch,
+    such as a chart's axes. Only that widget reads such a value, and ignores one that is not among
+    its options.
     """
     return cast(dict[str, Any], settings)
 

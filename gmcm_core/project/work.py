@@ -47,16 +47,19 @@ class Additions:
     stability: "Stability | None" = None
     names: tuple[str, ...] = ()  # none, or one for each cluster, with "" for no name
     hidden: list[int] = field(default_factory=list)  # rows that the charts leave out
-    recording: "Recording | None" = None  # of the search, for a replay; a workspace omits it
+    # The steps of the search, for a replay. They are not saved in a workspace.
+    recording: "Recording | None" = None
 
     @property
     def n_resamples(self) -> int:
-        """Those that were tried, whether or not their refit failed."""
+        """How many stability resamples were tried, including those whose refit failed."""
         return self.stability.n_resamples + self.stability.n_failed if self.stability else 0
 
 
 @dataclass(frozen=True, eq=False)
 class NamedRun(Generic[Model]):
+    """A fitted model, with its name in the dashboard and what is needed to repeat the fit."""
+
     name: str
     kind: str  # what made it: "fit", or a race of "starts" or "methods", or "counts"
     model: Model
@@ -67,10 +70,12 @@ class NamedRun(Generic[Model]):
     part: np.ndarray | None = None  # the rows that were fitted, in order, if not the whole table
     table_rows: int = 0  # how many the whole table has; needed only for a part
     weights: str | None = None  # the column that weighted the rows
-    orders: dict[str, list[str]] = field(default_factory=dict)  # of the columns offered to the fit
+    # The user's level orders for the columns offered to the fit.
+    orders: dict[str, list[str]] = field(default_factory=dict)
     before: "NamedRun[Model] | None" = None  # the run as it was before its latest merger
     merged: tuple[int, ...] = ()  # the clusters of `before` that this merger made one
-    given: Mapping[str, Any] = field(default_factory=dict)  # for the fit: signs and groups of IDR
+    # Further arguments of `fit_steps`: `signs` and `groups` for IDR.
+    given: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def history(self) -> "list[NamedRun[Model]]":
@@ -80,7 +85,7 @@ class NamedRun(Generic[Model]):
     def with_merged(
         self: "NamedRun[GMCM]", clusters: Sequence[int], table: pd.DataFrame
     ) -> "NamedRun[GMCM]":
-        """Names and hidden rows carry over. Stability must be measured again."""
+        """A copy with these clusters merged. It keeps names and hidden rows, but not stability."""
         model = self.model.with_merged(clusters, table)
         heirs = np.empty(self.model.n_components_, dtype=int)
         heirs[self.model.cluster_of_component_] = model.cluster_of_component_
@@ -95,7 +100,7 @@ class NamedRun(Generic[Model]):
 
     @property
     def stability(self) -> "Stability | None":
-        """With a share for each row of the whole table."""
+        """The stability, with `rows` expanded to the whole table and NaN where not fitted."""
         if (found := self.additions.stability) is None or self.part is None:
             return found
         rows = np.full(self.table_rows, np.nan)
@@ -104,13 +109,16 @@ class NamedRun(Generic[Model]):
 
     @property
     def is_racer(self) -> bool:
-        """Whether it is a race's run from a single start, which the user may never have wanted."""
+        """Whether the run is a single-start entry of a race on the Compare page.
+
+        The user may not want such a run as the result, so it is never adopted by default.
+        """
         searched = isinstance(self.model.init, str) and self.model.init == "auto"
         return self.kind in ("starts", "methods") and not searched
 
     @property
     def fit_name(self) -> str:
-        """The name that all the solutions of one search share."""
+        """The name of the original fit, which all the solutions of one search over K share."""
         return (self.origin if self.searched else None) or self.name
 
     @property
@@ -120,7 +128,7 @@ class NamedRun(Generic[Model]):
 
     @property
     def features(self) -> list[str]:
-        """The columns that were fitted. A selection may have been offered more."""
+        """The columns that were fitted. With feature selection, only those that were kept."""
         return list(getattr(self.model, "selected_features_", None) or self.model.feature_names_in_)
 
     @property
@@ -131,7 +139,7 @@ class NamedRun(Generic[Model]):
 
     @property
     def cells(self) -> tuple[object, ...]:
-        """Equal for runs that see the table alike. Only their likelihoods can be compared."""
+        """A key of the data as the model saw it. Likelihoods compare only between equal keys."""
         levels: dict[str, list[str]] = getattr(self.model, "levels_", {})
         ties, fitted = getattr(self.model, "ties_", None), self.model.mixture_.n_features
         part = None if self.part is None else self.part.tobytes()
@@ -148,7 +156,7 @@ class NamedRun(Generic[Model]):
 
     @property
     def rank(self) -> tuple[bool, float]:
-        """A sort key, best first."""
+        """A sort key, best first: unflawed before flawed, then by BIC, or for IDR by likelihood."""
         solution = getattr(self.model, "solution_", None)
         return (
             (bool(solution.flaws), solution.bic)
@@ -159,7 +167,11 @@ class NamedRun(Generic[Model]):
 
 @dataclass(eq=False)
 class Project:
-    """Background jobs replace the tuples of runs whole, so a page never sees half a change."""
+    """A table with its settings and its fitted runs.
+
+    Background jobs replace `runs` and `idr_runs` with new tuples rather than changing them in
+    place, so a page never sees a partial update.
+    """
 
     dataset: Dataset
     settings: Settings
@@ -178,7 +190,10 @@ class Project:
         return cls(dataset, proposed)
 
     def read_again(self, **overrides: Any) -> "Project":
-        """The same file with other options. The user's choices stay if its columns do."""
+        """A new project from the same file, read with other options, and without the runs.
+
+        The settings carry over if the columns keep their names, types and levels.
+        """
         old = self.dataset
         new = Dataset.read(old.source, old.table.name, old.credit, **overrides)
         before, after = (
@@ -207,7 +222,7 @@ class Project:
 
     @property
     def proposed(self) -> list[str]:
-        """The features that suit, with those that the user has put in order."""
+        """The default features: the automatic proposal, plus the columns the user ordered."""
         suited = {*columns.propose_features(self.dataset.columns, self.groups), *self.orders}
         suited -= {self.groups, self.weights}
         return [column.name for column in self.dataset.columns if column.name in suited]
@@ -219,7 +234,10 @@ class Project:
         self.use([name for name in self.features if name not in names])
 
     def assign(self, part: Literal["groups", "weights"], name: str | None) -> None:
-        """A column with such a part is no feature, and the one that had it is proposed again."""
+        """Make a column the known groups or the weights, and remove it from the features.
+
+        The column that had that role becomes a feature again if it is among `proposed`.
+        """
         before, by_key(self.settings)[part] = by_key(self.settings).get(part), name
         chosen = {*self.features, *{before}.intersection(self.proposed)} - {name}
         self.use([column.name for column in self.dataset.columns if column.name in chosen])
@@ -234,11 +252,13 @@ class Project:
         orders = {name: own for name, own in self.orders.items() if name not in names}
         features = list(self.features)
         if levels is not None:
-            with_orders(self.frame, given := dict.fromkeys(names, levels))  # refuses a bad order
+            # Called only to raise on an invalid order.
+            with_orders(self.frame, given := dict.fromkeys(names, levels))
             orders |= given
             features += [name for name in names if name not in features]
         self.settings["orders"] = orders
-        if levels is None:  # words that lose their order are not kept as a category unasked
+        # A column that loses its order stays a feature only if it would be one by default.
+        if levels is None:
             dropped = set(names) - set(self.rankable) - set(self.proposed)
             features = [name for name in features if name not in dropped]
         usable = set(self.usable)
@@ -277,11 +297,11 @@ class Project:
         return self.settings.get("weights")
 
     def weights_in(self, name: str | None) -> np.ndarray | None:
-        """The checked weights in a column, if one is named."""
+        """The validated weights in the named column, or None without a name."""
         return None if name is None else checked_weights(self.frame[name], len(self.frame))
 
     def in_order(self, name: str) -> pd.Series:
-        """A column, as an ordered one if its words have an order."""
+        """One column, as an ordered categorical if it is a rating in words."""
         column = next(column for column in self.dataset.columns if column.name == name)
         levels = self.levels(column)
         return with_orders(self.frame[[name]], {name: levels} if levels else {})[name]
@@ -292,20 +312,23 @@ class Project:
 
     @property
     def reduce(self) -> int | str | None:
-        """The argument of `GMCM`. The user's choice holds only while the table can take it."""
+        """The `reduce` argument for `GMCM`: the user's choice if it suits the table, else "auto".
+
+        None if the table is not wide, or if the user chose no reduction and it is not required.
+        """
         chosen, p = self.settings.get("reduce", "auto"), len(self.features)
         if not self.is_wide or (chosen == "none" and not width.must_reduce(p)):
             return None
         return chosen if isinstance(chosen, int) and chosen < min(len(self.frame), p) else "auto"
 
     def fitted_table(self, run: "NamedRun[Any]") -> pd.DataFrame:
-        """With its words in the orders that the run had, so that it can be fitted again."""
+        """The rows and columns that a run was fitted to, with the level orders that it used."""
         table = self.frame[run.features]
         table = with_orders(table, given_orders(table, getattr(run.model, "levels_", {})))
         return table if run.part is None else table.iloc[run.part]
 
     def whole_of(self, run: "NamedRun[GMCM]") -> "NamedRun[GMCM] | None":
-        """The run that a part was taken from, or else the latest on the whole table."""
+        """The run that a fit to a subset came from, or else the latest on the whole table."""
         search = self.run_named(run.fit_name) or run
         wholes = [other for other in self.runs if other.part is None]
         return self.run_named(search.origin) or (wholes[-1] if wholes else None)
@@ -361,12 +384,12 @@ class Project:
 
     @property
     def shown(self) -> "NamedRun[GMCM] | None":
-        """The adopted run, or else the best of the latest race."""
+        """The run to display: `adopted`, or failing that the best of the latest race."""
         return self.adopted or _named(self.runs, None)
 
     @property
     def adopted(self) -> "NamedRun[GMCM] | None":
-        """The run that the user chose, or else the latest that is a whole search."""
+        """The run that the user chose, or else the latest that is not a single-start race entry."""
         searches = [run for run in self.runs if not run.is_racer]
         return self.run_named(self.settings.get("shown")) or (searches[-1] if searches else None)
 
@@ -376,6 +399,7 @@ class Project:
 
 
 def _named(runs: tuple[NamedRun[Model], ...], name: str | None) -> NamedRun[Model] | None:
+    """The run of this name, or else the best of those with the latest run's kind and data."""
     latest = [run for run in runs if (run.kind, run.cells) == (runs[-1].kind, runs[-1].cells)]
     best = min(latest, key=lambda run: run.rank, default=None)
     return next((run for run in runs if run.name == name), best)

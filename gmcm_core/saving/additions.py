@@ -14,7 +14,7 @@ _SHARES, _MEDIANS = ["share", "low", "high"], ["median", "low", "high"]
 
 
 def describe(run: NamedRun[GMCM]) -> Document:
-    """Where the run came from, and what was added to it before and after each merger."""
+    """A run's origin, mergers, cluster names, hidden rows and stability, as manifest fields."""
     fitted, *merged = run.history
     mergers = [{"clusters": step.merged} | _describe_additions(step.additions) for step in merged]
     origin = {"searched": run.searched, "origin": run.origin, "part": run.part}

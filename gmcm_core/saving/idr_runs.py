@@ -18,7 +18,7 @@ from gmcm_core.saving import model_file, version_1_rates
 from gmcm_core.saving.model_file import Document
 
 _COLUMNS = {"local_idr": float, "adjusted_idr": float, "set_aside": bool, "surplus": bool}
-# Only in an analysis that was given signs.
+# These columns are stored only for an analysis that was given signs.
 _SIGNED_COLUMNS = {"discordant": bool, "unsigned_local_idr": float, "unsigned_adjusted_idr": float}
 
 

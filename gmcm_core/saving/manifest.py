@@ -1,4 +1,4 @@
-"""What a workspace's manifest may hold. It is someone else's file, so it is checked before use.
+"""The schema of a workspace's manifest, which is untrusted input and is checked before use.
 
 Arrays of numbers are left to the code that restores a model, which converts each to numbers and
 checks its shape.
@@ -19,8 +19,9 @@ from gmcm_core.reading import ReadOptions
 from gmcm_core.schema import Mismatch, Scalar, among, between, check
 from gmcm_core.search.starts import STARTS
 
-# By the last version that had them, the defaults of controls that have since changed. A file
-# holds only what its user touched, so without these its results would look out of date.
+# Defaults that have since changed, keyed by the last format version that had them. A workspace
+# stores only the settings that its user touched, so without these its results would look out of
+# date.
 _EARLIER_DEFAULTS: dict[int, dict[str, Any]] = {
     1: {"ties": "average", "criterion": "bic"},
     2: {"clusters": 3, "marginals": "ranks", "race_seeds": 6},
@@ -33,7 +34,7 @@ _Counts = _Count | list[_Count] | _Auto
 
 
 class _Arguments(TypedDict, total=False):
-    """Of `GMCM` and `Reproducibility`, which refuse any that they do not know."""
+    """The arguments of `GMCM` and `Reproducibility`. Their constructors reject unknown names."""
 
     n_components: _Counts
     covariance_type: Annotated[str, among(_AUTO, FAMILIES)]
@@ -142,7 +143,8 @@ def check_manifest(manifest: dict[str, Any], frame: pd.DataFrame) -> None:
     check(manifest, _Manifest, "workspace")
     table, settings = manifest["table"], checked_settings(manifest["settings"])
     _check_read_options(table["options"], "table.options")
-    _check_read_options(manifest["overrides"], "overrides")  # whose keys become a script's code
+    # Its keys are written into exported scripts as code, so they must be known ones.
+    _check_read_options(manifest["overrides"], "overrides")
     if not (frame.columns.is_unique and all(isinstance(name, str) for name in frame.columns)):
         raise Mismatch("the columns have no names of their own")
     named = [*settings["features"], settings["groups"], settings["row_id"], settings.get("weights")]
@@ -151,7 +153,7 @@ def check_manifest(manifest: dict[str, Any], frame: pd.DataFrame) -> None:
         named += [*run["features"], run["start_column"], run.get("weights"), *run.get("orders", {})]
     if absent := set(named) - {None, *frame.columns}:
         raise KeyError(absent.pop())
-    with_orders(frame, settings.get("orders", {}))  # refuses one that lacks some of the words
+    with_orders(frame, settings.get("orders", {}))  # raises if an order omits a word of its column
     if not all(0 <= row < len(frame) for cells in table["strays"].values() for row, _ in cells):
         raise Mismatch("a stray word lies outside the table")
 
@@ -165,6 +167,6 @@ def _check_read_options(options: dict[str, Any], field: str) -> None:
 
 
 def earlier_defaults(version: int) -> dict[str, Any]:
-    """The settings that a workspace of this version meant by leaving them out."""
+    """The old defaults to assume for settings that a workspace of this version omits."""
     since = (defaults for last, defaults in _EARLIER_DEFAULTS.items() if version <= last)
     return {name: value for defaults in since for name, value in defaults.items()}

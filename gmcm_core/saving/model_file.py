@@ -118,7 +118,7 @@ def _setting(name: str, value: Any) -> Any:
     if isinstance(value, Mixture):
         return value.components._asdict()
     if name == "random_state" and not isinstance(value, int | np.integer):
-        return None  # a generator's state says nothing about the fit that it has already seeded
+        return None  # a generator's state after the fit would not reproduce it
     return np.asarray(value) if np.ndim(value) else value
 
 
@@ -222,7 +222,7 @@ def _maps(fields: Document | None, margins: tuple[Margin, ...]) -> Maps | None:
 
 
 def ties_from(document: Document) -> str:
-    """The rule that the fit used. In version 1, that was always the one asked for."""
+    """The tie rule that the fit used. Version 1 has no such field, and used the requested rule."""
     ties = document.get("ties", document["settings"]["ties"])
     check_tie_rule(ties)
     return ties

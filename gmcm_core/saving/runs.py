@@ -27,7 +27,7 @@ def describe(model: GMCM) -> Document:
 
 
 def _describe_other(settings: Document, other: Clustering) -> Document:
-    """What it shares with the chosen solution is written once, and its path not at all."""
+    """Another K's solution minus its path and what it shares with the chosen one."""
     fields: Document = model_file.describe_clustering(settings, other) | {"path": []}
     shared = "settings", "candidates", "reduction", "copies", "provenance", "sample_weight"
     return {name: fields[name] for name in fields if name not in shared}
@@ -52,7 +52,7 @@ def restore(document: Document, features: pd.DataFrame) -> GMCM:
     margins = table.margins() if ties == "interval" else table.ranked(ties)[0]
     labels = np.array(document.get("labels", ()), dtype=np.int64)
     clustering = model_file.clustering_from(document, list(features), margins, labels)
-    if "labels" not in document:  # version 1 kept none
+    if "labels" not in document:  # version 1 stored no labels, so they are predicted
         return model._adopt(replace(clustering, labels=model._adopt(clustering).predict(features)))
     if len(labels) != len(features) or labels.max() >= clustering.solution.n_components:
         raise ValueError("the labels do not match the table")

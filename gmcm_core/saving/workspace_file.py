@@ -25,8 +25,8 @@ from gmcm_core.saving.runs import describe, restore
 from gmcm_core.storage import Format, FormatError
 
 WORKSPACE = Format("gmcm-workspace", 3, "workspace")
-# A workspace holds its table twice, so it may be far larger than any file that is read as a table.
-# `maxUploadSize` in .streamlit/config.toml leaves room for it.
+# A workspace holds its table twice, as the source file and as Parquet, so its limit is twice a
+# table's. `maxUploadSize` in .streamlit/config.toml leaves room for it.
 MAX_WORKSPACE_BYTES = 2 * MAX_UNPACKED_BYTES
 _ORIGINALS = "originals.parquet"
 
@@ -84,13 +84,14 @@ def open_workspace(data: bytes, settings: dict[str, Any] | None = None) -> Proje
         _check_size(archive)
         manifest = WORKSPACE.decode(archive.read(MANIFEST))
         manifest["settings"] = settings or manifest["settings"]
-        # The parsed table is kept, so that no later reader changes what the runs were fitted to.
+        # Use the stored table rather than read the source again: a newer reader might give other
+        # values than the runs were fitted to.
         stored = pq.ParquetFile(io.BytesIO(archive.read("table.parquet")))
         check_shape(stored.metadata.num_rows, stored.metadata.num_columns)
         frame, about = stored.read().to_pandas().reset_index(drop=True), manifest["table"]
-        frame.attrs = {}  # the manifest has them, where they are checked
+        frame.attrs = {}  # ignore Parquet's unchecked attrs; they are restored from the manifest
         check_manifest(manifest, frame)
-        if manifest["version"] == 1:  # its reader made gaps or text of bounds
+        if manifest["version"] == 1:  # version 1 read bounds as missing values or as text
             about |= {"censored": {}, "bounds": {}}
         _restore_bounds(frame, about["censored"], about["bounds"])
         options: dict[str, Any] = {
@@ -128,7 +129,7 @@ def open_workspace(data: bytes, settings: dict[str, Any] | None = None) -> Proje
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
-    """One rule for saving and opening, so that whatever was saved can be uploaded and opened."""
+    """Refuse an oversized workspace. Saving checks too, so that any saved file can be opened."""
     members = archive.infolist()
     size = sum(max(member.file_size, member.compress_size) for member in members)
     if size > MAX_WORKSPACE_BYTES:
@@ -152,7 +153,7 @@ def _read_originals(archive: zipfile.ZipFile, frame: pd.DataFrame) -> dict[str, 
 
 
 def _restore_bounds(frame: pd.DataFrame, censored: dict[str, Any], bounds: dict[str, Any]) -> None:
-    """Record the bounds on the frame, once it is clear that they belong to its cells."""
+    """Record the saved bounds on the frame, after checking that they match its cells."""
     restored = {}
     for name, rows_by_text in censored.items():
         restored[name] = Bounds(*(tuple(map(float, bounds[name][side])) for side in Bounds._fields))
