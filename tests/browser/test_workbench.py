@@ -111,7 +111,7 @@ def test_an_analyst_names_describes_selects_and_clusters_again(visitor, tmp_path
 
     saved = open_workspace(visitor.download("Save workspace").read_bytes())
     assert saved.shown.part.tolist() == list(range(50, 150))
-    whole = saved.whole_of(saved.shown).notes
+    whole = saved.whole_of(saved.shown).additions
     assert (list(whole.names), whole.hidden) == (NAMES, list(range(50)))
     visitor.press("Back to the whole")
     visitor.switch("Map")
