@@ -42,6 +42,15 @@ _FORM_STATUS = re.compile(r".+_complete|Complete\?[\W_\d]*")
 _STATUS_CODES = {"Incomplete": 0, "Unverified": 1, "Complete": 2}
 _CHECKBOX = re.compile(r".+___\w+|.+\(choice=.*\)")
 _RESULT = re.compile(r"((?:gmcm_)*)(?:probability_1|local_idr)")
+_IDR_RESULTS = (
+    "local_idr",
+    "adjusted_idr",
+    "reproducible",
+    "opposite_signs",
+    "contradicted",
+    "set_aside",
+    "gaps",
+)
 _LIGHT_SCATTER = re.compile(r"(?i)[fs]sc?\b")
 
 
@@ -115,7 +124,7 @@ def result_columns(frame: pd.DataFrame) -> set[str]:
                 n for n in names if re.fullmatch(rf"{prefix}(rank|latent)_component \d+", n)
             }
         if f"{prefix}local_idr" in names:
-            results |= {prefix + n for n in ("local_idr", "adjusted_idr", "reproducible", "gaps")}
+            results |= {prefix + n for n in _IDR_RESULTS}
     return results & names
 
 

@@ -16,8 +16,6 @@ from gmcm_core.measurement.bounds import bounds_of, without_attrs
 from gmcm_core.measurement.ratings import MAX_RATING_LEVELS, rating_codes, rating_levels
 
 MAX_GROUPS = 50
-# This objection is waived if fewer than two other columns can be features.
-A_CATEGORY = "a category"
 
 # These limits are rules of thumb. They only shape a proposal, which the user can change.
 _MAX_MISSING_SHARE = 0.5
@@ -48,6 +46,7 @@ class Ground(Enum):
     """The reason for `Column.objection` as an enum, so that code need not read the message."""
 
     NOT_A_MEASUREMENT = auto()  # an ID, a code, text, or too few values
+    CATEGORY = auto()  # waived if fewer than two other columns can be features
     INFINITE = auto()
     SAME_ORDER = auto()
 
@@ -160,7 +159,7 @@ def _describe(
     elif not ordered:
         few = distinct <= min(MAX_GROUPS, len(present) / _ROWS_PER_LEVEL)
         usable = kind == Kind.TEXT and few and missing <= _MAX_MISSING_SHARE
-        objection = A_CATEGORY if usable else kind.value
+        objection, ground = ("a category", Ground.CATEGORY) if usable else (kind.value, ground)
     elif whole and (code := _as_code(name, seen, len(values))):
         objection = code
     elif missing > _MAX_MISSING_SHARE:

@@ -46,6 +46,7 @@ def with_orders(table: pd.DataFrame, orders: Mapping[str, Sequence[str]]) -> pd.
     >>> size.cat.codes.tolist()
     [1, 0, 2, -1]
     """
+    require_frame(table)
     if absent := [name for name in orders if name not in table.columns]:
         raise ValueError(f"There is no column {quoted(absent)} to put in order.")
     ordered = table.copy(deep=False)
@@ -57,6 +58,14 @@ def with_orders(table: pd.DataFrame, orders: Mapping[str, Sequence[str]]) -> pd.
         codes = np.nan_to_num(rating_codes(table[name], levels)).astype(int) - 1
         ordered[name] = pd.Categorical.from_codes(codes, list(levels), ordered=True)
     return ordered
+
+
+def require_frame(table: object) -> None:
+    if not isinstance(table, pd.DataFrame):
+        raise ValueError(
+            f"The table must be a pandas DataFrame, not a {type(table).__name__}. Give the `frame` "
+            "of a table that was read, or make one with `pd.DataFrame(values, columns=names)`."
+        )
 
 
 def answers(column: pd.Series) -> list[str]:

@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from gmcm_core.columns.orders import sampled_numbers
+from gmcm_core.columns.orders import require_frame, sampled_numbers
 from gmcm_core.fitting.options import MAX_FEATURES
 
 MAX_COLUMNS = MAX_FEATURES  # the work is quadratic in the number of columns
@@ -153,6 +153,7 @@ def spread_ranks(table: pd.DataFrame, limit: int) -> pd.DataFrame:
 
 
 def _numbers(table: pd.DataFrame) -> pd.DataFrame:
+    require_frame(table)
     numbers = sampled_numbers(table.iloc[:, : 2 * MAX_COLUMNS], _ROWS)
     return numbers.loc[:, numbers.nunique() > 1].iloc[:, :MAX_COLUMNS]
 

@@ -7,7 +7,8 @@ import pandas as pd
 
 from gmcm_core.columns import names
 from gmcm_core.columns.advice import Advice, advise
-from gmcm_core.columns.description import A_CATEGORY, Column, describe_columns
+from gmcm_core.columns.description import Column, Ground, describe_columns
+from gmcm_core.columns.orders import require_frame
 from gmcm_core.fitting.options import MAX_CLUSTERS
 
 
@@ -65,7 +66,7 @@ def propose_columns(table: pd.DataFrame) -> Proposal:
     Raises
     ------
     ValueError
-        If the column names are not unique strings.
+        If `table` is no DataFrame, or its column names are not unique strings.
 
     Examples
     --------
@@ -83,6 +84,7 @@ def propose_columns(table: pd.DataFrame) -> Proposal:
     >>> proposal.left_out
     {'id': 'looks like an ID', 'species': 'taken for the known groups'}
     """
+    require_frame(table)
     if not table.columns.is_unique or not all(isinstance(name, str) for name in table.columns):
         raise ValueError("Every column needs a name of its own, which must be a string.")
     columns = describe_columns(table := table.reset_index(drop=True))
@@ -102,8 +104,8 @@ def propose_columns(table: pd.DataFrame) -> Proposal:
 def propose_features(columns: Sequence[Column], groups: str | None = None) -> list[str]:
     """The columns with no objection. If they are fewer than two, categorical columns are added."""
     free = [column for column in columns if column.name != groups]
-    allowed = [""] if sum(not column.objection for column in free) >= 2 else ["", A_CATEGORY]
-    return [column.name for column in free if column.objection in allowed]
+    allowed = [None] if sum(not column.ground for column in free) >= 2 else [None, Ground.CATEGORY]
+    return [column.name for column in free if column.ground in allowed]
 
 
 def propose_groups(columns: Sequence[Column]) -> str | None:

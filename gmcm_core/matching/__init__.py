@@ -1,5 +1,6 @@
 """One file for each experiment, joined into one table: by ID, or for peaks by overlap."""
 
+import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -149,7 +150,7 @@ def read_replicates(
         raise ValueError(f"evidence must be one of high, low, absolute, not {evidence!r}.")
     if file_type not in (None, *FILE_TYPES):
         raise ValueError(f"file_type must be one of {', '.join(FILE_TYPES)}, not {file_type!r}.")
-    contents, found, _ = zip(*map(load_source, sources), strict=True)
+    contents, found, were_text = zip(*map(load_source, sources), strict=True)
     titles = [own or name for own, name in zip(_each(names, found, "names"), found, strict=True)]
     ranks, ids = _each(rank, titles, "score columns"), _each(id_column, titles, "ID columns")
     if len(set(contents)) < len(contents):
@@ -160,9 +161,8 @@ def read_replicates(
     if all(text is None for text in texts):
         if peak_list is not None:
             raise ValueError("A peak list is for files of peaks, and these are tables.")
-        tables = [
-            _table(c, title, options or {}) for c, title in zip(contents, titles, strict=True)
-        ]
+        loaded = zip(contents, titles, were_text, strict=True)
+        tables = [_table(*each, options or {}) for each in loaded]
         table, columns = join_tables(tables, ids, ranks, evidence or "low")
         return Replicates(table, columns, propose_signs(table.frame, columns, evidence or "low"))
     if others := [title for title, text in zip(titles, texts, strict=True) if text is None]:
@@ -177,9 +177,11 @@ def read_replicates(
     return Replicates(*match_regions(files, ranks, evidence or "high", listed))
 
 
-def _table(content: bytes, name: str, options: Mapping[str, Any]) -> Table:
+def _table(content: bytes, name: str, was_text: bool, options: Mapping[str, Any]) -> Table:
+    # A file that was opened as text is decoded already, so no `encoding` may apply to it again.
+    source: Source = io.StringIO(content.decode()) if was_text else content
     try:
-        return read_quietly(content, name=name, **options)
+        return read_quietly(source, name=name, **options)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from error
 

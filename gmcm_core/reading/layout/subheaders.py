@@ -1,6 +1,7 @@
 """Skip rows between the header and the data: units, lines of dashes, and survey questions."""
 
 import re
+from enum import StrEnum, auto
 
 import numpy as np
 
@@ -18,6 +19,12 @@ _MAX_SUBHEADERS = 3
 _MIN_SINGLE_WORDS = 4
 
 
+class _Kind(StrEnum):
+    DASHES = auto()
+    UNITS = auto()
+    DESCRIPTIONS = auto()
+
+
 def without_subheaders(grid: Grid, rows: Indices, notes: Notes) -> tuple[Indices, list[list[str]]]:
     """The rows of data, and the cells of the rows that describe the columns."""
     if len(rows) < 2:
@@ -30,7 +37,7 @@ def without_subheaders(grid: Grid, rows: Indices, notes: Notes) -> tuple[Indices
     described, count = [], 0
     while count < min(_MAX_SUBHEADERS, len(head.rows) - 2) and (kind := _kind(head.since(count))):
         notes.warn(f"Skipped as a row of {kind}: {cite_rows(grid, rows[count : count + 1])}.")
-        if kind != "dashes":
+        if kind is not _Kind.DASHES:
             described.append(head.texts[count].tolist())
         count += 1
     return rows[count:], described
@@ -44,13 +51,13 @@ def qualtrics_rows(head: Sample) -> int:
     return 0
 
 
-def _kind(head: Sample) -> str | None:
-    """Classify the first row as "dashes", "units" or "descriptions"; None if it may be data."""
+def _kind(head: Sample) -> _Kind | None:
+    """What the first row holds, or None if it may be data."""
     numeric, cells, words = head.numeric_columns, head.texts[0], head.words[0]
     # Either a separator line, or a row of units with "-" for none and the text columns empty.
     dashed = any(cells) and all(_DASHES.fullmatch(cell) for cell in cells if cell)
     if dashed and (min(map(len, cells)) >= _RULE_LENGTH or "" in cells[~numeric]):
-        return "dashes"
+        return _Kind.DASHES
     labels = cells[words & numeric]
     if head.numbers[0].any() or len(labels) == 0 or not set(labels).isdisjoint(head.texts[1:].flat):
         return None
@@ -58,8 +65,8 @@ def _kind(head: Sample) -> str | None:
     unlabelled = not (words & ~numeric).any()
     phrases = np.mean([" " in label for label in labels]) > 0.5
     if bracketed or (unlabelled and (len(set(labels)) > 1 or not numeric.all())):
-        return "descriptions" if phrases else "units"
+        return _Kind.DESCRIPTIONS if phrases else _Kind.UNITS
     each_its_own = len(set(labels)) == numeric.sum() > 1
     recurs = ((head.texts[1:] == cells) & words).any()
     telling = phrases or len(labels) >= _MIN_SINGLE_WORDS
-    return "descriptions" if each_its_own and telling and not recurs else None
+    return _Kind.DESCRIPTIONS if each_its_own and telling and not recurs else None
