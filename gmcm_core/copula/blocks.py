@@ -1,8 +1,9 @@
-"""The one shape in which rows reach compiled code.
+"""Feeds rows to compiled code in arrays of one fixed shape.
 
-Compiled code serves one shape, and compiling takes longer than most fits. So rows travel in chunks
-of a fixed size, and the code loops over as many blocks of a chunk as are filled. A table of another
-length then compiles nothing, the work stays in the cache, and it can be stopped between chunks.
+Compiled code serves one shape, and compiling takes longer than most fits. So a table is cut into
+chunks of a fixed size, and the code loops over the small blocks of a chunk that hold real rows. A
+table of another length then needs no new compilation, a block fits in the processor's cache, and
+the work can be stopped between chunks.
 """
 
 import math
@@ -15,7 +16,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-Checkpoint = Callable[[], None]  # raises to abandon the work
+Checkpoint = Callable[[], None]  # called between pieces of work; raises to abandon the rest
 
 BLOCK_ROWS, LONG_BLOCK_ROWS, CHUNK_ROWS = 64, 256, 4096
 
@@ -25,8 +26,8 @@ def carry_on() -> None:
 
 
 class Chunk(NamedTuple):
-    cells: Any  # (arrays, p, rows)
-    n_rows: Any
+    cells: Any  # (arrays, p, chunk size)
+    n_rows: Any  # how many of the chunk's rows are real; the rest is padding
 
 
 def chunks_of(*arrays: np.ndarray, size: int = CHUNK_ROWS) -> Iterator[Chunk]:
@@ -50,9 +51,11 @@ def _aligned(shape: tuple[int, ...]) -> np.ndarray:
 def over_blocks(
     function: Callable[[Array, Array], tuple], chunk: Chunk, size: int = BLOCK_ROWS
 ) -> tuple:
-    """Apply `function(cells, filled)`, which returns terms to sum and results (results, rows).
+    """Loop `function(cells, filled)` over the blocks of a chunk, inside compiled code.
 
-    `filled` is 1 for a row of the table and 0 for padding.
+    `cells` is (arrays, p, size), and `filled` (size,) is 1 for a real row and 0 for padding. The
+    function returns a pytree of terms and an array of per-row results, (results, size). This
+    returns the terms summed over the blocks, and the results side by side, (results, chunk size).
     """
 
     def add_block(index: Array, state: tuple) -> tuple:
@@ -73,7 +76,7 @@ def over_blocks(
 
 
 def rows_of(results: Sequence[Array], n_rows: int) -> np.ndarray:
-    """The chunks' results for each row, joined: (results, n)."""
+    """Join the chunks' per-row results into one array (results, n), without the padding."""
     starts = range(0, n_rows, results[0].shape[1])
     pairs = zip(results, starts, strict=True)
     return np.hstack([np.asarray(rows)[:, : n_rows - start] for rows, start in pairs])
@@ -82,12 +85,16 @@ def rows_of(results: Sequence[Array], n_rows: int) -> np.ndarray:
 def over_chunks(
     function: Callable[[Any, Chunk], tuple], shared: Any, chunks: Iterable[Chunk], check: Checkpoint
 ) -> tuple[Any, list[Array]]:
-    """Call a kernel that uses `over_blocks` on every chunk: the sum, and each chunk's results."""
+    """Call a kernel built on `over_blocks` for every chunk, with the same `shared` argument.
+
+    Returns the kernel's terms summed over the chunks, and a list of each chunk's per-row results.
+    """
     outputs: list[tuple] = []
     for chunk in chunks:
         check()
         outputs.append(function(shared, chunk))
-        # JAX runs behind the caller, and waiting for the chunk before keeps it close.
+        # JAX dispatches asynchronously. Waiting for the previous chunk keeps its queue short, so
+        # that a stop takes effect at once.
         jax.block_until_ready(outputs[-2:-1])
     terms, results = map(list, zip(*outputs, strict=True))
     if len(terms) == 1:
@@ -98,7 +105,7 @@ def over_chunks(
 def for_each_row(
     function: Callable, shared: Any, arrays: Sequence[np.ndarray], n_results: int, check: Checkpoint
 ) -> np.ndarray:
-    """A kernel's first results, (n_results, n), for arrays (p, n)."""
+    """Run a kernel over arrays (p, n), and return its first per-row results, (n_results, n)."""
     results = np.empty((n_results, arrays[0].shape[1]))
     for start, chunk in zip(count(0, CHUNK_ROWS), chunks_of(*arrays)):
         check()

@@ -1,8 +1,9 @@
 """The log-likelihood of a table of intervals, and its gradient.
 
-Boxes are dear, so they are evaluated one Gaussian at a time, in two passes. The first gives every
-row's probability. The second differentiates only the rows in which that Gaussian has a part. The
-compiled code then serves any number of components.
+A row of intervals is a box on the latent scale (see `boxes.py`). Box probabilities are expensive,
+so they are evaluated one Gaussian at a time, in two passes. The first gives every row's
+probability. The second differentiates only the rows for which that Gaussian's responsibility is not
+negligible. The same compiled code then serves any number of components.
 """
 
 import os
@@ -26,23 +27,29 @@ from gmcm_core.copula.sides import ByMaps, ByRanks, LatentSides
 from gmcm_core.copula.values import Values, fitted_columns
 
 _CHUNK_ROWS = 512
-_NO_PART = 1e-9  # a responsibility whose part in the gradient no tolerance can see
-_FACTORS_PAY = 16  # boxed features, beyond which the factors' own code is worth compiling
-_THREADS_PAY = 200_000  # cells times Gaussians, which take about 30 ms
+_NO_PART = 1e-9  # rows with a smaller responsibility are left out of a Gaussian's gradient
+# With more features of intervals than this, the factor model's cheaper box probability is worth the
+# time that it takes to compile.
+_FACTORS_PAY = 16
+_THREADS_PAY = 200_000  # cells times Gaussians from which threads are used: about 30 ms of work
 _OPEN_BELOW, _OPEN_ABOVE, _EXACT = 1, 2, 4  # the bits of a cell's kind
 
 
 class Gaussian(NamedTuple):
-    """With the features that are points in every row first."""
+    """One Gaussian for the kernels. Features that are exact in every row are moved to the front."""
 
     mean: Any  # (p,)
     covariance: Any  # (p, p)
     loadings: Any  # (p, q), if they account for all of the covariance but its diagonal; or None
-    points: Any  # its length tells compiled code how many features are such points
+    points: Any  # a dummy array, whose length tells compiled code how many features are exact
 
 
 class BoxLikelihood:
-    """Equal rows, which rating scales are full of, are evaluated once and counted."""
+    """The `Likelihood` of rows of intervals.
+
+    Identical rows, which are common with rating scales, are evaluated once and weighted by their
+    count.
+    """
 
     def __init__(self, intervals: Intervals, check: Checkpoint) -> None:
         cells, self._which, self._counts = intervals.distinct()
@@ -135,14 +142,17 @@ class BoxLikelihood:
         return log_weights + found + sum(way.log_jacobians for way in sides)
 
     def _each(self, function: Callable, gaussians: Any, *more: Iterable) -> list:
-        """The results keep their order, so threads change no digit."""
+        """Map a function over the Gaussians, on threads if the work is large enough.
+
+        The results keep their order, so sums of them are the same with and without threads.
+        """
         if len(gaussians) * self._order.size < _THREADS_PAY:
             return list(map(function, gaussians, *more))
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             return list(pool.map(function, gaussians, *more))
 
     def _gaussians(self, model: Model) -> dict[int, Gaussian]:
-        """Those that are no padding, by their places in `model.marginals`."""
+        """The model's Gaussians without the padding, keyed by their index in `model.marginals`."""
         features, loadings, K = self._features, None, len(model.covariances)
         if model.factored:
             used = model.loadings.any(axis=(0, 1)).sum()
@@ -160,7 +170,7 @@ class BoxLikelihood:
         return found
 
     def _add_to(self, gradient: Model, index: int, by_gaussian: Gaussian) -> None:
-        """The transpose of `_gaussians`."""
+        """Add one Gaussian's gradient to the model's: the chain rule through `_gaussians`."""
         features, K = self._features, len(gradient.covariances)
         k, inflation = index % K, STRAY_VARIANCE if index >= K else 1.0
         gradient.marginals.means[index, features, 0] += by_gaussian.mean
@@ -171,7 +181,7 @@ class BoxLikelihood:
 
 
 def _by_cluster(terms: np.ndarray, model: Model) -> np.ndarray:
-    """With heavy tails, a cluster is two Gaussians."""
+    """Log-terms by cluster, (K, n). With fitted marginals, each sums a core and a tail Gaussian."""
     return terms if model.maps is None else np.logaddexp(*np.split(terms, 2))
 
 
@@ -193,7 +203,11 @@ def _log_probabilities(gaussian: Gaussian, chunk: Chunk) -> tuple:
 @kernel
 @thorough
 def _slopes(gaussian: Gaussian, chunk: Chunk) -> tuple:
-    """The gradient of the rows' weighted log-probabilities, and each row's against its sides."""
+    """Gradients of the rows' weighted log-probabilities.
+
+    Returns the gradient with respect to the Gaussian, summed over the rows, and each row's gradient
+    with respect to its box's lower and upper sides, (2p, rows).
+    """
 
     def block(cells: Array, filled: Array) -> tuple:
         def total(gaussian: Gaussian, ends: Array) -> Array:

@@ -16,12 +16,12 @@ from gmcm_core.copula.quantile import LOG_SQRT_2PI, normal_cdf
 
 _INFINITY = 1e6  # standard deviations; a true infinity would put NaN in the gradient
 _FAR = 30.0  # standard deviations, beyond which a tail's mass soon underflows
-_NARROW = 1e-6  # standard deviations; across less, a difference of Φ has too few digits
+_NARROW = 1e-6  # standard deviations; the least width, below which Φ(b) - Φ(a) loses its digits
 _BATCH = 13  # coordinates at a time; smaller batches compile more slowly, and run no faster
 
 
 class Sides(NamedTuple):
-    """The sides of boxes, on the latent scale, and which kind each is, in each row's order."""
+    """The latent bounds of each row's box, and flags for their kind: (p, n), in `Order`."""
 
     low: Array
     high: Array
@@ -38,9 +38,10 @@ class Order(NamedTuple):
 
 
 def log_box_probability(sides: Sides, order: Order, mean: Array, covariance: Array) -> Array:
-    """Under one Gaussian, (n,), by sequential moment matching (Mendell and Elston, 1974).
+    """The log-probability of each row's box under one Gaussian, (n,).
 
-    Take one coordinate, and multiply by the mass of its side. Replace it by a normal with the
+    It is approximated by sequential moment matching (Mendell and Elston, 1974). Take one
+    coordinate, and multiply by the probability of its interval. Replace it by a normal with the
     truncated mean and variance, and update the coordinates that remain. An exact cell contributes
     its density and leaves no variance, and a gap changes nothing, so neither is approximated.
     """
@@ -57,10 +58,10 @@ def log_box_probability(sides: Sides, order: Order, mean: Array, covariance: Arr
 def log_probability_beside_points(
     sides: Sides, order: Order, mean: Array, covariance: Array, e: int
 ) -> Array:
-    """The same number, where the first `e` features are points in every row.
+    """`log_box_probability`, quicker where the first `e` features are exact in every row.
 
-    All rows then share the regression of the other features on those, and only its residuals make
-    boxes.
+    All rows then share one regression of the other features on those. The result is the density of
+    the exact features times the probability of a smaller box of residuals.
     """
     if not e:
         return log_box_probability(sides, order, mean, covariance)
@@ -77,10 +78,10 @@ def log_probability_beside_points(
 def log_factor_box_probability(
     sides: Sides, order: Order, mean: Array, variances: Array, loadings: Array
 ) -> Array:
-    """The same number, where q common factors account for all correlations.
+    """`log_box_probability`, quicker where q common factors account for all correlations.
 
-    The coordinates are independent given the factors, so only the factors' moments need updating.
-    A row then costs p q², against p³.
+    The coordinates are independent given the factors, so only the factors' moments need updating. A
+    row then costs p q² operations instead of p³.
     """
     q, n = loadings.shape[1], order.features.shape[1]
     if not q:
@@ -99,12 +100,12 @@ def log_factor_box_probability(
     parts = mean, variances - (loadings * loadings).sum(axis=1), loadings
     steps = sides, *(_in_order(part[..., None], order) for part in parts)
     start = jnp.zeros((q, n)), jnp.broadcast_to(jnp.eye(q)[:, :, None], (q, q, n))
-    # Repeating a step is quicker than storing what its gradient needs.
+    # Recomputing a step in the backward pass is quicker than storing its intermediate values.
     return lax.scan(jax.checkpoint(condition, prevent_cse=False), start, steps)[1].sum(axis=0)
 
 
 def _in_order(array: Array, order: Order, axis: int = 0) -> Array:
-    """An array with the rows last, and one of its axes of features in each row's own order."""
+    """Permute the features along `axis` by each row's own order. Rows are the last axis."""
     rest = [other for other in range(array.ndim - 1) if other != axis]
     array = jnp.broadcast_to(array, (*array.shape[:-1], order.features.shape[1]))
     return _permuted(array, *(jnp.expand_dims(part, rest) for part in order), axis)
@@ -150,12 +151,16 @@ def _condition_on(sides: Sides, mean: Array, covariance: Array) -> tuple[Array, 
 
 
 def _truncate(side: Sides, mean: Array, per_sd: Array) -> tuple[Array, Array, Array]:
-    """A side's log-mass, its standardised mean, and the share of the variance that it removes."""
+    """Truncate a normal, with this mean and a standard deviation of 1 / `per_sd`, to an interval.
+
+    Returns the interval's log-probability (the log-density, for an exact cell), the shift of the
+    mean in standard deviations, and the share of the variance that truncation removes.
+    """
     point = (side.low - mean) * per_sd
     a = jnp.where(side.open_below, -_INFINITY, point)
     b = jnp.where(side.open_above, _INFINITY, (side.high - mean) * per_sd)
-    # Mirror the side into the lower tail, where Φ keeps its digits. One that is too far out there
-    # is slid inwards, and pays the fall in density.
+    # Mirror the interval into the lower tail, where Φ is accurate. If it lies beyond _FAR, slide it
+    # in to there, and subtract the log-ratio of the densities at the two places.
     mirrored = a + b > 0
     a, b = jnp.where(mirrored, -b, a), jnp.where(mirrored, -a, b)
     slide = jnp.maximum(-_FAR - b, 0)

@@ -37,9 +37,10 @@ class Shares(NamedTuple):
         return self.table[:, self.columns == j]
 
     def distances(self, first: int, second: int) -> np.ndarray:
-        """For each category, how many standard deviations apart two normals overlap as much.
+        """How far apart two clusters are on each category, in standard deviations.
 
-        The overlap is Bhattacharyya's, which for normals at a distance d is exp(-d² / 8).
+        This is the distance d between two normals of unit variance that have the same Bhattacharyya
+        coefficient, exp(-d² / 8), as the two clusters' shares of the levels.
         """
         roots = np.sqrt(self.table[first] * self.table[second])
         overlaps = np.bincount(self.columns, roots)[self.features]
@@ -51,14 +52,14 @@ class Shares(NamedTuple):
         return np.bincount(self.columns, weights @ terms)[self.features]
 
     def draw(self, j: int, labels: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """For a row of each of these clusters, the index of a level of feature j."""
+        """Draw a level of feature j for each row, given the rows' clusters. Levels count from 0."""
         ends = self.of_feature(j).cumsum(axis=1)[labels, :-1]
         return (rng.random(len(labels))[:, None] > ends).sum(axis=1)
 
 
 @dataclass(frozen=True, eq=False)
 class Categories:
-    """The levels that some rows have."""
+    """The categorical columns of some rows, one-hot coded, with all L levels side by side."""
 
     indicators: csr_array  # (n, L) of 1 and 0
     columns: np.ndarray  # (L,): the feature that each level belongs to
@@ -67,7 +68,10 @@ class Categories:
 
     @classmethod
     def of(cls, values: np.ndarray, margins: Sequence[Margin]) -> "Categories | None":
-        """None if no column is a category. In one that is, a value is a level's place from 1."""
+        """Code the categorical columns of `values` (n, p), or return None if there are none.
+
+        In those columns, levels are numbered from 1. One that the margin lacks counts as a gap.
+        """
         if not (features := [j for j, margin in enumerate(margins) if margin.nominal]):
             return None
         counts = [margins[j].counts for j in features]
@@ -101,17 +105,21 @@ class Categories:
         return terms.T.reshape(*log_ratios.shape[:-1], -1)
 
     def counts(self, members: np.ndarray) -> np.ndarray:
-        """How often each level occurs, (..., L), among rows that count this much, (..., n)."""
+        """Each level's weighted count, (..., L), given weights of the rows, (..., n)."""
         flat = members.reshape(-1, members.shape[-1])
         return (flat @ self.indicators).reshape(*members.shape[:-1], -1)
 
     def estimate(self, members: np.ndarray) -> np.ndarray:
-        """Each cluster's shares, with the prior's one row spread over the levels."""
+        """Each cluster's shares of the levels, (K, L), from responsibilities (K, n).
+
+        The prior adds one pseudo-row to each cluster, spread over the levels by their overall
+        shares.
+        """
         counts = self.counts(members) + self.overall
         return counts / (counts @ self.siblings)
 
     def scores(self) -> np.ndarray:
-        """The rows as points (n, L), at the distances of correspondence analysis."""
+        """The rows as points (n, L), whose distances are correspondence analysis's χ² distances."""
         indicators = self.indicators.toarray()
         present = indicators @ self.siblings
         return (indicators - present * self.overall) / np.sqrt(self.overall)

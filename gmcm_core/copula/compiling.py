@@ -33,7 +33,10 @@ _background = ThreadPoolExecutor(1, thread_name_prefix="gmcm-compile")
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Run a function of arrays compiled, in float64, from any thread."""
+    """Decorator: compile a JAX function once for each shape of its arguments; run it in float64.
+
+    The result may be called from any thread.
+    """
 
     @functools.wraps(function)
     def call(*args: Any) -> Any:
@@ -91,7 +94,7 @@ def _executable(function: Callable[..., Any], args: tuple[Any, ...]) -> Any:
 
 @functools.cache
 def _known_options() -> dict[str, Any]:
-    """Those of the options that this release of XLA has."""
+    """The entries of `_CPU_OPTIONS` that the installed release of XLA accepts."""
     known = {}
     for name, value in _CPU_OPTIONS.items():
         with contextlib.suppress(jax.errors.JaxRuntimeError):

@@ -33,9 +33,38 @@ class Posterior(NamedTuple):
 
 
 def copula_log_density(u: ArrayLike, mixture: Mixture) -> np.ndarray:
-    """The log-density, (n,), of the mixture's copula at scaled ranks u, (n, p).
+    """The log-density of a Gaussian mixture copula.
 
-    A row with NaN gets the density of the features that it has.
+    For a mixture with density ψ, marginal densities ψⱼ and marginal distribution functions Ψⱼ, it
+    is log ψ(y) - Σⱼ log ψⱼ(yⱼ) at the latent values yⱼ = Ψⱼ⁻¹(uⱼ) [1]_. It is 0 for independent
+    features. `jax_log_density` is the differentiable version.
+
+    Parameters
+    ----------
+    u : array-like of shape (n_samples, n_features)
+        Scaled ranks, strictly between 0 and 1, as `scaled_ranks` gives them. A row with NaN gets
+        the density of the features that it has.
+    mixture : Mixture
+        The latent mixture.
+
+    Returns
+    -------
+    ndarray of shape (n_samples,)
+        Each row's log-density, computed in float64.
+
+    References
+    ----------
+    .. [1] S. R. Kasa and V. Rajan (2022). Improved inference of Gaussian mixture copula model for
+       clustering and reproducibility analysis using automatic differentiation. arXiv:2010.14359.
+
+    Examples
+    --------
+    One component gives the Gaussian copula:
+
+    >>> from gmcm_core import Mixture, copula_log_density
+    >>> mixture = Mixture([1.0], [[0, 0]], [[[1, 0.8], [0.8, 1]]])
+    >>> copula_log_density([[0.5, 0.5], [0.1, 0.9]], mixture).round(2).tolist()
+    [0.51, -6.06]
     """
     values = as_numbers(u)
     if not isinstance(mixture, Mixture):
@@ -47,9 +76,10 @@ def copula_log_density(u: ArrayLike, mixture: Mixture) -> np.ndarray:
 
 
 def latent_values(u: np.ndarray, mixture: Mixture, cells: Ranks | None = None) -> np.ndarray:
-    """Ψ⁻¹(u), (n, p). NaN stays NaN.
+    """The latent values y = Ψ⁻¹(u) of scaled ranks, (n, p). NaN stays NaN.
 
-    Give the same rows' `cells` if they may have fitted marginals: such a column goes by its values.
+    If the model may have fitted marginals, pass the same rows as `cells`: such a column's latent
+    values come from its map and its measured values, and not from `u`.
     """
     gaps, p = np.isnan(u), u.shape[1]
     if isinstance(cells, Values) and cells.fitted.all():
@@ -65,9 +95,11 @@ def latent_values(u: np.ndarray, mixture: Mixture, cells: Ranks | None = None) -
 
 
 def posterior(cells: Ranks, mixture: Mixture) -> Posterior:
-    """Judge each row by the features that it has: their model is the sub-mixture's.
+    """Each row's latent values, log-density and responsibilities under a fitted mixture.
 
-    The latent value of an interval is that of its midpoint.
+    A row with gaps is scored by the mixture's marginal on the features that it has. The latent
+    value of an interval is that of its midpoint. Every quantile is solved exactly, without
+    `panels.py`.
     """
     K, size = mixture.n_components, Size.of(mixture.n_components, cells)
     rows = np.empty((1 + K, len(cells)))  # the log-density, and then the responsibilities
@@ -147,7 +179,10 @@ def _padded_model(components: Components, cells: Ranks | None, size: Size) -> Mo
 
 @kernel
 def _posterior(model: Model, chunk: Chunk) -> tuple:
-    """The points are latent values under a model of ranks, and positions under one with maps."""
+    """For each row, the log-density and then the K responsibilities.
+
+    The chunk holds latent values under a model of ranks, and positions under one with maps.
+    """
     log_terms = latent_log_terms if model.maps is None else value_log_terms
 
     def block(cells: Array, _: Array) -> tuple:

@@ -16,7 +16,8 @@ class Intervals:
 
     low: np.ndarray  # (n, p)
     high: np.ndarray
-    # A category has intervals too, which pictures use. To the latent mixture its cells are gaps.
+    # A category's cells have intervals too, but only for plots. The latent mixture treats them as
+    # gaps, and the likelihood takes their levels from here.
     categories: Categories | None = field(default=None, kw_only=True)
     weights: np.ndarray | None = field(default=None, kw_only=True)  # (n,): how much each row counts
 
@@ -33,11 +34,11 @@ class Intervals:
         )
 
     def columns(self, kept: np.ndarray) -> "Intervals":
-        """The cells of some columns, and nothing else."""
+        """The cells of some columns, without the categories' levels or the rows' weights."""
         return Intervals(self.low[:, kept], self.high[:, kept])
 
     def without_categories(self) -> Self:
-        """The cells as the latent mixture sees them."""
+        """The cells as the latent mixture sees them, with each category turned into gaps."""
         if self.categories is None:
             return self
         ordered = ordered_columns(self)
@@ -58,7 +59,10 @@ class Intervals:
 
     @cached_property
     def degrees_of_freedom(self) -> float:
-        """Those of the table of all combinations of the columns' values, beyond its margins."""
+        """The degrees of freedom of the columns' contingency table, once its margins are fixed.
+
+        For columns with L₁, L₂, … distinct values, that is ∏ Lⱼ - 1 - Σ (Lⱼ - 1).
+        """
         columns = zip(self.high.T, self.gaps.T, strict=True)
         levels = [float(len(np.unique(ends[~gaps]))) for ends, gaps in columns]
         return math.prod(levels) - 1 - sum(count - 1 for count in levels)
@@ -69,11 +73,11 @@ class Intervals:
         return np.where(self.gaps, np.nan, self.low + share * (self.high - self.low))
 
     def identity(self) -> np.ndarray:
-        """Numbers for each row, equal only for rows that the model cannot tell apart."""
+        """A key for each row, (n, m), which is equal only for rows with the same likelihood."""
         return np.hstack([self.low, self.high])
 
     def distinct(self) -> tuple["Intervals", np.ndarray, np.ndarray]:
-        """The distinct rows, which of them each row is, and how much each counts in all."""
+        """The distinct rows, each row's index among them, and their counts or summed weights."""
         ends = np.ascontiguousarray(self.identity())
         keys = ends.view(f"V{ends.itemsize * ends.shape[1]}").ravel()
         _, first, which, counts = np.unique(

@@ -34,7 +34,8 @@ class Assignments(NamedTuple):
 class Evaluation(NamedTuple):
     log_likelihood: float
     gradient: Model
-    assignments: Callable[[], Assignments]  # already computed, so that a stopped fit ends at once
+    # Only gathers results that this evaluation has already computed.
+    assignments: Callable[[], Assignments]
 
 
 class Likelihood(Protocol):
@@ -44,7 +45,10 @@ class Likelihood(Protocol):
 
 
 class PlainLikelihood:
-    """Scaled ranks (n, p), with the quantile solved in every cell; or positions, for maps."""
+    """The `Likelihood` of exact cells (n, p), evaluated one by one.
+
+    They are scaled ranks, whose quantiles are solved, or for a model with maps, positions.
+    """
 
     def __init__(self, u: np.ndarray, check: Checkpoint, weights: np.ndarray | None = None) -> None:
         self._n_rows, self._check = len(u), check
@@ -77,7 +81,10 @@ class SplitLikelihood:
 
 
 def sum_over_rows(terms: Array, counts: Array) -> tuple[Array, Array]:
-    """The log-likelihood of rows with these log-terms (K, n), and their `Assignments`."""
+    """The log-likelihood of log-terms (K, n), with each row weighted by its count.
+
+    Also returns the rows' `Assignments` as an array (2, n): labels, and their log-probabilities.
+    """
     log_density = log_sum_exp(terms)
     largest, components = terms.max(axis=0), jnp.arange(len(terms), dtype=float)[:, None]
     labels = jnp.where(terms < largest, len(terms), components).min(axis=0)  # argmax is slower

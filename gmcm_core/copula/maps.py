@@ -20,7 +20,7 @@ import numpy as np
 # Beyond an anchor the map is nearly straight for this share of the way between the anchors, which
 # is about one standard deviation of a normal column.
 _REACH = 0.25
-_STRAIGHT = 1e-6  # the smallest bend that the formula resolves
+_STRAIGHT = 1e-6  # T is 0 / 0 at b = 0, so a smaller bend is nudged away from it
 
 
 class Maps(NamedTuple):
@@ -65,6 +65,7 @@ class Maps(NamedTuple):
 
 
 def _resolved(bends: Any, xp: ModuleType) -> Any:
+    """The bends, moved off 0."""
     return xp.where(xp.abs(bends) < _STRAIGHT, bends + 2 * _STRAIGHT, bends)
 
 

@@ -51,7 +51,12 @@ class Margin:
         return np.where(np.isnan(column), np.nan, u)
 
     def intervals(self, column: np.ndarray, bounds: Bounds) -> tuple[np.ndarray, np.ndarray]:
-        """The ends of each cell's interval of scaled ranks, given the column's own bounds."""
+        """The lower and upper ends of each cell's interval of scaled ranks, each (n,).
+
+        A tie spans its share of the column, a censored cell reaches 0 or 1, and a gap is (0, 1).
+        Other cells are points, with equal ends. `bounds` says which values of `column` stand for
+        censored cells; for new rows these may differ from the fitted table's.
+        """
         last, n = len(self.values) - 1, self.counts.sum()
         below, above = _censored(column, bounds)
         # Nothing is known of the order beyond the outermost limits, so a value there joins them.
@@ -99,10 +104,12 @@ def _censored(values: np.ndarray, bounds: Bounds) -> tuple[np.ndarray, np.ndarra
 
 
 def _turnbull(counts: np.ndarray, below: np.ndarray, above: np.ndarray) -> np.ndarray:
-    """The masses of increasing values, some of them limits, by self-consistency (Turnbull, 1976).
+    """The probability mass of each distinct value of a censored column, scaled as `counts`.
 
-    Each censored cell is shared among the values that it may have, in proportion to their masses.
-    With limits on one side only, this is the estimate of Kaplan and Meier.
+    This is the self-consistency algorithm of Turnbull (1976): each censored cell is shared among
+    the values that it may have, in proportion to their masses, until those settle. `below` and
+    `above` mark the values that are limits. With limits on one side only, it is the Kaplan-Meier
+    estimate.
     """
     measured = np.where(below | above, 0.0, counts)
     # A limit keeps a mass of its own only where no value lies beyond it.

@@ -18,7 +18,7 @@ class Components(NamedTuple):
     covariances: Any  # (K, p, p)
 
     def total_covariance(self) -> np.ndarray:
-        """That of the whole mixture: within the components, plus between their means."""
+        """The whole mixture's covariance, (p, p): within the components plus between them."""
         offsets = self.means - self.weights @ self.means
         within = np.tensordot(self.weights, self.covariances, 1)
         return within + (self.weights * offsets.T) @ offsets
@@ -26,13 +26,43 @@ class Components(NamedTuple):
 
 @dataclass(frozen=True, eq=False, init=False)
 class Mixture:
-    """An immutable mixture of K Gaussians in p dimensions.
+    """An immutable mixture of K Gaussians in p dimensions: the latent model behind a copula.
 
     Parameters
     ----------
-    weights : (K,) positive numbers that sum to 1
-    means : (K, p)
-    covariances : (K, p, p) symmetric positive definite matrices
+    weights : array-like of shape (K,)
+        Positive numbers that sum to 1.
+    means : array-like of shape (K, p)
+        The components' means.
+    covariances : array-like of shape (K, p, p)
+        Symmetric positive definite matrices.
+
+    Attributes
+    ----------
+    weights, means, covariances : ndarray
+        Read-only float64 copies of the arguments.
+    n_components, n_features : int
+        K and p.
+    scales : ndarray of shape (K, p)
+        The components' standard deviations.
+    correlations : ndarray of shape (K, p, p)
+        Their correlation matrices.
+
+    See Also
+    --------
+    copula_log_density : The density of the mixture's copula, with the reference.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gmcm_core import Mixture
+    >>> mixture = Mixture([0.6, 0.4], [[1, 1], [7, 5]], [4 * np.eye(2)] * 2)
+    >>> mixture.anchored().means.tolist()
+    [[0.0, 0.0], [3.0, 2.0]]
+    >>> latent, labels = mixture.sample(500, random_state=0)
+    >>> u = mixture.marginal_cdf(latent)  # a sample of the copula
+    >>> u.shape, u.mean(axis=0).round(1).tolist()
+    ((500, 2), [0.5, 0.5])
     """
 
     weights: np.ndarray
@@ -86,13 +116,20 @@ class Mixture:
         return Mixture(*(array[np.asarray(order)] for array in self.components))
 
     def anchored(self) -> "Mixture":
-        """The mixture with the same copula whose first component has mean 0 and variances 1."""
+        """The mixture with the same copula whose first component has mean 0 and variances 1.
+
+        Shifting or scaling a latent axis does not change a copula, so `GMCM.mixture_` is reported
+        in this normal form.
+        """
         scale = self.scales[0]
         means = (self.means - self.means[0]) / scale
         return Mixture(self.weights, means, self.covariances / np.outer(scale, scale))
 
     def marginal_cdf(self, latent: ArrayLike) -> np.ndarray:
-        """Map latent values (n, p) onto the copula's scale, (0, 1)."""
+        """Apply each feature's marginal distribution function to latent values (n, p).
+
+        The result, (n, p), is on the copula's scale: strictly between 0 and 1.
+        """
         values = np.asarray(latent, dtype=np.float64)
         u = np.zeros_like(values)
         for weight, mean, scale in zip(self.weights, self.means, self.scales, strict=True):
@@ -100,9 +137,21 @@ class Mixture:
         return np.clip(u, np.finfo(float).tiny, 1 - np.finfo(float).epsneg)
 
     def sample(self, n_samples: int, random_state: Seed = None) -> tuple[np.ndarray, np.ndarray]:
-        """Draw latent rows (n, p) and their components (n,).
+        """Draw rows from the mixture. `marginal_cdf` turns them into a sample of the copula.
 
-        `marginal_cdf` turns the rows into a sample of the copula.
+        Parameters
+        ----------
+        n_samples : int
+            How many rows to draw.
+        random_state : int, Generator or None, default=None
+            The seed.
+
+        Returns
+        -------
+        latent : ndarray of shape (n_samples, p)
+            The rows.
+        labels : ndarray of shape (n_samples,)
+            The component that each was drawn from.
         """
         rng = np.random.default_rng(random_state)
         labels = rng.choice(self.n_components, n_samples, p=self.weights / self.weights.sum())

@@ -86,7 +86,7 @@ def _whitener(covariance: Array) -> Array:
 
 
 def _squared_distances(latent: Array, model: Model) -> Array:
-    """Mahalanobis's, (K, n), for latent values (p, n)."""
+    """Squared Mahalanobis distances to each component, (K, n), for latent values (p, n)."""
     K, p, _ = model.whiteners.shape
     whitened = (model.whiteners.reshape(K * p, p) @ latent).reshape(K, p, -1)
     offsets = whitened - model.whitened_means
@@ -99,7 +99,11 @@ def joint_log_terms(latent: Array, model: Model) -> Array:
 
 
 def core_and_tail(squared_distances: Any, p: Any) -> tuple[Any, Any]:
-    """The logs of the two parts of a contaminated normal, over a normal's density at its centre."""
+    """The log-densities of a contaminated normal's two weighted parts: its core and its tail.
+
+    Both are relative to the density of the uncontaminated normal at its centre. The squared
+    distances are Mahalanobis's under the core's covariance, in p dimensions.
+    """
     tail = np.log(STRAY_SHARE) - p * np.log(STRAY_VARIANCE) / 2
     return (
         np.log1p(-STRAY_SHARE) - squared_distances / 2,
@@ -123,24 +127,54 @@ def latent_log_terms(latent: Array, model: Model) -> Array:
 
 
 def log_terms(u: Array, model: Model, table: CdfTable) -> Array:
-    """The same at scaled ranks (p, n). Their shares are the responsibilities."""
+    """`latent_log_terms` at scaled ranks (p, n). Their softmax gives the responsibilities."""
     return latent_log_terms(quantile(u, model.marginals, table), model)
 
 
 def jax_log_density(
     u: ArrayLike, weights: ArrayLike, means: ArrayLike, covariances: ArrayLike
 ) -> Array:
-    """The log-density, (n,), of a Gaussian mixture copula, as a differentiable JAX function.
+    """The log-density of a Gaussian mixture copula, as a differentiable JAX function.
 
-    It works under `jit`, `vmap`, `grad`, `jacfwd` and `hessian`, in the precision of its arguments.
-    Values cannot be checked under `jit`, so a row outside (0, 1) or an invalid mixture gives NaN.
+    It gives the values of `copula_log_density`, for use in your own JAX model. It works under
+    `jit`, `vmap`, `grad`, `jacfwd` and `hessian`, in every argument, and in the precision of its
+    arguments. Derivatives include the dependence of the latent values on the mixture.
 
     Parameters
     ----------
-    u : (n, p) scaled ranks, strictly between 0 and 1
-    weights : (K,) positive numbers, which are divided by their sum
-    means : (K, p)
-    covariances : (K, p, p) symmetric positive definite matrices
+    u : array-like of shape (n, p)
+        Scaled ranks, strictly between 0 and 1.
+    weights : array-like of shape (K,)
+        Positive numbers, which are divided by their sum.
+    means : array-like of shape (K, p)
+        The components' means. A copula does not identify the location and scale of a latent axis,
+        so hold one component's mean and variances fixed when you optimise.
+    covariances : array-like of shape (K, p, p)
+        Symmetric positive definite matrices.
+
+    Returns
+    -------
+    jax.Array of shape (n,)
+        Each row's log-density. Values cannot be checked under `jit`, so a row with NaN or outside
+        (0, 1) gives NaN, as does an invalid mixture.
+
+    References
+    ----------
+    .. [1] S. R. Kasa and V. Rajan (2022). Improved inference of Gaussian mixture copula model for
+       clustering and reproducibility analysis using automatic differentiation. arXiv:2010.14359.
+
+    Examples
+    --------
+    A Gaussian copula's log-density at the medians, and its derivative in the correlation:
+
+    >>> import jax
+    >>> import jax.numpy as jnp
+    >>> from gmcm_core import jax_log_density
+    >>> def at_medians(r):
+    ...     covariances = jnp.array([[[1, r], [r, 1]]])
+    ...     return jax_log_density([[0.5, 0.5]], [1.0], [[0.0, 0.0]], covariances)[0]
+    >>> [round(float(x), 2) for x in jax.value_and_grad(at_medians)(0.8)]
+    [0.51, 2.22]
     """
     arrays = [jnp.asarray(part) for part in (u, weights, means, covariances)]
     dtype = jnp.promote_types(jnp.result_type(*arrays, float), jnp.float32)

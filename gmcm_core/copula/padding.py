@@ -15,13 +15,17 @@ from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.mixture import Components
 from gmcm_core.copula.values import Values, fitted_columns
 
-# A padded component costs little with fitted marginals, and as much as a real one with ranks.
+# The numbers of components to pad to. A padded component costs little with fitted marginals, and as
+# much as a real one with ranks, so ranks get finer steps.
 _COMPONENTS_WITH_MAPS, _COMPONENTS_WITH_RANKS = (10, 20), (4, 8, 12, 20)
-FEATURE_STEP = 4
-LONG_TABLE = 5000  # rows, from which padding would cost more time than compiling does
+FEATURE_STEP = 4  # features are padded to a multiple of this
+# With more rows nothing is padded, since that would cost more time than compiling.
+LONG_TABLE = 5000
 
 
 class Size(NamedTuple):
+    """The padded numbers of components and features that compiled code is given."""
+
     components: int
     features: int
 
@@ -47,7 +51,7 @@ class Size(NamedTuple):
         return Maps(*map(self.widen, maps, (0, 0, 0, 1, 1)))
 
     def pad_cells(self, cells: Intervals) -> Intervals:
-        """The added cells are gaps."""
+        """Add columns of gaps, up to the padded number of features."""
         ends: dict[str, Any] = {"low": self.widen(cells.low), "high": self.widen(cells.high, 1)}
         if isinstance(cells, Values):
             ends |= {"positions": self.widen(cells.positions), "fitted": self.widen(cells.fitted)}
@@ -55,7 +59,7 @@ class Size(NamedTuple):
 
 
 def widened(array: np.ndarray, size: int, value: float = 0) -> np.ndarray:
-    """With its last axis filled up to a size."""
+    """Pad an array's last axis to `size` with `value`."""
     if array.shape[-1] == size:
         return array
     wide = np.full((*array.shape[:-1], size), value, dtype=array.dtype)

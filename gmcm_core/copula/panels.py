@@ -34,16 +34,19 @@ from gmcm_core.copula.model import Model, joint_log_terms
 from gmcm_core.copula.quantile import Marginals
 from gmcm_core.copula.sides import rank_term
 
-_ORDER = 8
+_ORDER = 8  # nodes in a panel, and terms of its polynomial
 _NODES = chebyshev.chebpts2(_ORDER)  # these include both ends, so no jump can hide beyond them
 _TO_POWERS = np.linalg.inv(polynomial.polyvander(_NODES, _ORDER - 1))
 _TO_LAST_TERMS = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))[-2:]
-_TOLERANCE = 1e-6  # of the last terms, relative to the panel's rise
-_CACHED_CELLS = 2**15
+_TOLERANCE = 1e-6  # for the last two Chebyshev coefficients, relative to y's range in the panel
+_CACHED_CELLS = 2**15  # cells that are interpolated at a time, so that they stay in the cache
 
 
 class PanelLikelihood:
-    """Scaled ranks (n, p). Arrays over sorted cells are (p, panels, cells in a panel)."""
+    """The `Likelihood` of scaled ranks (n, p), with most quantiles interpolated.
+
+    Arrays over the sorted cells have the shape (p, panels, cells in a panel).
+    """
 
     def __init__(self, u: np.ndarray, check: Checkpoint) -> None:
         (n, p), self._check = u.shape, check
@@ -140,7 +143,8 @@ class PanelLikelihood:
 def _unconverged(at_nodes: np.ndarray, marginals: Marginals) -> np.ndarray:
     """The panels to solve cell by cell: in each column, as many as the worst column needs."""
     rises, scales = at_nodes - at_nodes[..., :1], np.asarray(marginals.scales).min(axis=0)
-    # A panel that spans a gap is judged by the clusters' scale, and a flat one by rounding.
+    # The tolerance is relative to y's range in the panel, within limits: a panel between two
+    # clusters has a huge range, and one of tied cells has none.
     allowed = _TOLERANCE * np.clip(rises[..., -1], 1e-6 * scales, 0.1 * scales)
     error = np.abs(rises @ _TO_LAST_TERMS.T).sum(axis=2) / allowed
     return np.argsort(-error, axis=1)[:, : (error > 1).sum(axis=1).max(initial=1)]
@@ -148,7 +152,10 @@ def _unconverged(at_nodes: np.ndarray, marginals: Marginals) -> np.ndarray:
 
 @kernel
 def _joint_term(model: Model, chunk: Chunk) -> tuple:
-    """Each row's results are its `Assignments`, and then the term's slope against each cell."""
+    """The sum of the mixture's joint log-density over latent rows, and its gradient in the model.
+
+    The per-row results, (2 + p, rows), are the `Assignments` and the derivative in each cell.
+    """
 
     def block(cells: Array, filled: Array) -> tuple:
         def term(model: Model, latent: Array) -> tuple[Array, Array]:

@@ -18,7 +18,8 @@ SMALLEST_U = 1e-300
 # Knots around each component, in its standard deviations. The last brackets SMALLEST_U.
 _TAIL = np.array([6.5, 8.0, 11.0, 18.0, 38.0])
 _KNOTS = np.concatenate([-_TAIL, np.linspace(-5.25, 5.25, 22), _TAIL])
-_FEW_KNOTS = np.array([-38.0, -6, -2, 0, 2, 6, 38])  # for so few cells that a table costs more
+# For so few cells that tabulating Ψ at all the knots would cost more than it saves.
+_FEW_KNOTS = np.array([-38.0, -6, -2, 0, 2, 6, 38])
 _MAX_STEPS = 200  # more than bisection alone needs
 
 
@@ -84,8 +85,9 @@ def _implicit_derivative(primals: tuple, tangents: tuple) -> tuple[Array, Array]
 def _excess(latent: Array, u: Array, marginals: Marginals) -> Array:
     """Ψⱼ(y) - u, for weights that sum to 1.
 
-    Whole weights and tails are summed apart, so that the difference keeps its digits in the upper
-    tail and in the flat stretch between distant components.
+    A component whose mean lies below y contributes its whole weight less its upper tail. The whole
+    weights and the tails are summed separately, which avoids cancellation in the upper tail and in
+    the flat stretch between distant components.
     """
     weights, t = marginals.weights, (latent - marginals.means) / marginals.scales
     passed, lower = t > 0, u < 0.5
@@ -96,7 +98,7 @@ def _excess(latent: Array, u: Array, marginals: Marginals) -> Array:
 
 
 def tabulate(marginals: Marginals, coarse: bool = False) -> CdfTable:
-    """Knots around every component, so that none is stepped over, and the logit of Ψ there."""
+    """Tabulate logit Ψⱼ at knots around every component, to bracket the roots of `_solve`."""
     weights, means, scales = lax.stop_gradient(marginals)
     knots = (means + scales * (_FEW_KNOTS if coarse else _KNOTS).astype(means.dtype)).swapaxes(0, 1)
     knots = jnp.sort(knots.reshape(len(knots), -1), axis=1)
@@ -121,9 +123,13 @@ def _bracket(u: Array, table: CdfTable) -> tuple[Array, Array, Array]:
 
 
 def _solve(u: Array, marginals: Marginals, table: CdfTable) -> Array:
-    """Halley's method (Newton's, with curvature), which falls back on bisection."""
+    """Solve Ψⱼ(y) = u in every cell (p, n), to machine precision.
+
+    It uses Halley's method (Newton's, with curvature), and bisects instead whenever a step would
+    leave the bracket or is not at most half of the step before.
+    """
     precision = jnp.finfo(u.dtype)
-    # A step leaves an error of about its cube, so one this short is the last that is needed.
+    # Halley's method converges cubically, so after a step this short the error is only rounding.
     last_step = 5 * float(precision.eps) ** (1 / 3) * marginals.scales.min(axis=0)
 
     def improve(state: tuple) -> tuple:
@@ -137,7 +143,7 @@ def _solve(u: Array, marginals: Marginals, table: CdfTable) -> Array:
         trusted = (y - step >= low) & (y - step <= high) & (jnp.abs(step) <= previous / 2)
         last = jnp.abs(newton) <= last_step
         moved = jnp.where(trusted | last, y - step, (low + high) / 2)
-        # A finished cell stays, so that its digits do not depend on the cells beside it.
+        # A converged cell stops moving, so its result does not depend on the others in its block.
         moved = jnp.where(previous > 0, moved, y)
         done = last | (high - low <= 4 * precision.eps * jnp.abs(y))
         return moved, low, high, jnp.where(done, 0, jnp.abs(moved - y)), count + 1

@@ -9,14 +9,32 @@ TIE_RULES = ("auto", "interval", "average", "max", "random")
 
 
 def scaled_ranks(X: ArrayLike, ties: str = "average", random_state: int | None = 0) -> np.ndarray:
-    """Each column's ranks divided by n + 1, so that they lie strictly between 0 and 1.
+    """Each column's ranks divided by n + 1: the pseudo-observations that a copula is fitted to.
+
+    Dividing by n + 1 rather than n keeps the largest value below 1, whose quantile is infinite.
 
     Parameters
     ----------
-    X : (n,) or (n, p) numbers. NaN stays NaN, and n counts the column's other values.
-    ties : tied values share their "average" or their "max" rank, or take them in "random" order.
-        "auto" and "interval" give the average, which is the middle of the tie.
-    random_state : the seed for `ties="random"`
+    X : array-like of shape (n_samples,) or (n_samples, n_features)
+        Numbers. NaN stays NaN, and n counts the column's other values.
+    ties : {"average", "max", "random", "auto", "interval"}, default="average"
+        Tied values share their "average" or their "max" rank, or take their ranks in "random"
+        order. "auto" and "interval" give the average, which is the middle of the tie.
+    random_state : int or None, default=0
+        The seed for `ties="random"`.
+
+    Returns
+    -------
+    ndarray of the shape of X
+        The scaled ranks, strictly between 0 and 1.
+
+    Examples
+    --------
+    >>> from gmcm_core import scaled_ranks
+    >>> scaled_ranks([10, 30, 30, 500]).tolist()
+    [0.2, 0.5, 0.5, 0.8]
+    >>> scaled_ranks([10, 30, 30, 500], ties="max").tolist()
+    [0.2, 0.6, 0.6, 0.8]
     """
     check_tie_rule(ties)
     values = as_numbers(X)

@@ -1,4 +1,13 @@
-"""A wide table as a few principal components of its columns' normal scores."""
+"""Reduces a wide table to a few principal components.
+
+1. Each cell becomes the normal score of its rank, so that units and skew do not matter.
+2. Each column is standardised, and weighted by its largest absolute correlation with another.
+   Columns that tell clusters apart are correlated through the clusters, and noise is not.
+3. The leading principal components are taken, and for a fit on ranks they are rotated.
+
+The likelihood is then that of the components. `python -m benchmarks.wide` compares these steps with
+simpler ones.
+"""
 
 from dataclasses import dataclass
 
@@ -7,8 +16,9 @@ import numpy as np
 from gmcm_core.copula.margin import Margin
 from gmcm_core.measurement.weights import means
 
-_DECIMALS = 8  # so that a row has the same components whichever rows come with it
-_LEAST_PRESENT = 0.25  # of a component's weight; making up for more gaps would amplify noise
+_DECIMALS = 8  # rounding gives a row the same components, whichever rows it is computed with
+# A row with gaps is scaled up at most fourfold, since more would amplify its noise.
+_LEAST_PRESENT = 0.25
 _BLOCK = 500  # columns whose correlations are held at once
 
 
@@ -26,7 +36,7 @@ class Reduction:
         for_ranks: bool,
         row_weights: np.ndarray | None = None,
     ) -> "Reduction":
-        """From normal scores (n, p), with NaN for a gap. docs/method.md gives the reasons."""
+        """Find `count` components of normal scores (n, p), which have NaN for a gap."""
         from scipy.fft import dct
 
         centred = np.nan_to_num(scores - np.nanmean(scores, axis=0))
@@ -36,10 +46,11 @@ class Reduction:
         lengths = np.maximum(np.linalg.norm(centred, axis=0), np.finfo(float).eps)
         weights = _closest_correlations(centred / lengths) * np.sqrt(len(scores)) / lengths
         axes = _principal_axes(centred * weights, count)
-        if not for_ranks:  # a fitted marginal sees a gap along one axis best as it is
+        if not for_ranks:  # fitted marginals see a valley along a single axis, so need no rotation
             return cls(margins, weights[:, None] * axes)
-        # Ranking a component closes any gap that lies along it alone. Turned by the cosine
-        # transform, every principal axis has a part in every component.
+        # Two clusters often differ along the first component alone, and ranking it would close the
+        # valley between them. The orthogonal cosine transform rotates every principal axis into
+        # every component, and changes no distance between rows.
         return cls(margins, dct(weights[:, None] * axes, type=4, norm="ortho", axis=1))
 
     @property
@@ -47,7 +58,11 @@ class Reduction:
         return [f"component {j + 1}" for j in range(self.loadings.shape[1])]
 
     def components(self, scores: np.ndarray) -> np.ndarray:
-        """(n, q). A row with gaps is scaled up for the weight it lacks; an empty one is NaN."""
+        """The components (n, q) of normal scores (n, p). A row with no values gives NaN.
+
+        A gap counts as a score of 0, and the row is divided by the share of the squared loadings
+        that its other cells hold.
+        """
         present, weights = ~np.isnan(scores), (self.loadings**2).sum(axis=1)
         share = present @ weights / weights.sum()
         values = np.nan_to_num(scores) @ self.loadings / np.maximum(share, _LEAST_PRESENT)[:, None]

@@ -1,7 +1,8 @@
-"""The two ways from cells to the sides of their boxes on the latent scale: by ranks, and by maps.
+"""Takes cells to the bounds (sides) of their boxes on the latent scale: by ranks, or by maps.
 
-Each way gives the sides in its own columns, and 0 in the others. It then carries the likelihood's
-slopes against those sides back to the model.
+`ByRanks` and `ByMaps` each give the sides in their own columns and 0 in the others, so their
+results can be added. Each also gives a `pull_back`, which applies the chain rule from the sides to
+the model.
 """
 
 from collections.abc import Callable
@@ -35,14 +36,16 @@ from gmcm_core.copula.quantile import (
 )
 from gmcm_core.copula.values import Values, fitted_columns
 
-_FEW_ENDS = 16  # in each column, as ratings have. They get compiled code of their own size
+# With at most this many distinct ends in a column, as ratings have, chunks are only this long.
+_FEW_ENDS = 16
 
 
 class LatentSides(NamedTuple):
     low: np.ndarray  # (p, n); an open side is 0
     high: np.ndarray
     log_jacobians: np.ndarray  # (n,)
-    # Takes the slopes (2, p, n) against `low` and `high` and the rows' counts; adds to a gradient.
+    # Takes the derivatives (2, p, n) in `low` and `high`, the rows' counts, and the model's
+    # gradient, to which it adds in place.
     pull_back: Callable[[np.ndarray, np.ndarray, Model], None]
 
 
@@ -116,7 +119,7 @@ class ByMaps:
 
 @kernel
 def quantiles(marginals: Marginals, chunk: Chunk) -> tuple:
-    """Each row's results are the quantiles of its cells, and then log ψ at them."""
+    """For each row, the quantiles y of its p cells and then log ψ(y): (2p, rows)."""
     table = tabulate(marginals, coarse=chunk.cells.shape[2] == _FEW_ENDS)
 
     def block(cells: Array, _: Array) -> tuple:
@@ -128,7 +131,12 @@ def quantiles(marginals: Marginals, chunk: Chunk) -> tuple:
 
 @kernel
 def rank_term(marginals: Marginals, chunk: Chunk) -> tuple:
-    """-Σ count log ψ(y), and its gradient with that of a term that has the given slopes in y."""
+    """The copula's marginal term, -Σ count log ψ(y), and a gradient in the marginals.
+
+    The chunk holds u, its quantiles y, the counts, and `slopes`: the derivatives in y of the rest
+    of the log-likelihood. The gradient is that of the marginal term plus, by the chain rule through
+    y, that of the rest.
+    """
 
     def block(cells: Array, filled: Array) -> tuple:
         u, roots, counts, slopes = cells
@@ -146,7 +154,7 @@ def rank_term(marginals: Marginals, chunk: Chunk) -> tuple:
 
 @kernel
 def _map_term(maps: Maps, chunk: Chunk) -> tuple:
-    """The gradient of Σ count log T', with that of a term that has the given slopes in y."""
+    """As `rank_term`, for maps: the gradient of Σ count log T', plus the chain rule through y."""
 
     def block(cells: Array, filled: Array) -> tuple:
         positions, counts, slopes = cells

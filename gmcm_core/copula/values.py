@@ -12,20 +12,25 @@ from gmcm_core.copula.maps import Maps
 from gmcm_core.copula.margin import Margin
 from gmcm_core.measurement.ratings import MAX_RATING_LEVELS
 
-COMMON_SHARE = 1 / 3  # a value as common as a whole cluster cannot be taken for a point
-# Narrower ties mislead no fit of points in `python -m benchmarks.intervals --only ties`.
+# A column in which one value is commoner stays on ranks: a cluster would sit on it.
+COMMON_SHARE = 1 / 3
+# A tie is wide if it holds this share of its column and this many rows. Narrower ones, fitted as
+# points, gave no false clusters in `python -m benchmarks.intervals --only ties`.
 WIDE_TIE_SHARE, WIDE_TIE_ROWS = 0.05, 10
-# Inside a column a wide tie is only rounding, unless it is this many times as common as the values
-# beside it and holds this share of the rows. On a share w, a cluster of the least variance v gains
-# log(1 / √v) for each row and pays 1 + log(1 / w), so it takes w > e √v to buy one.
+# Away from a column's ends, a wide tie is only rounding. It is a pile, which a cluster would sit
+# on, if it is this many times as common as its neighbours and holds this share of the rows. The
+# share comes from this bound: a cluster of weight w and the least variance v gains log(1 / √v) for
+# each of its rows and pays 1 + log(1 / w), so it needs w > e √v, about 0.2.
 PILE_RATIO, PILE_SHARE = 5, 0.2
 
 _TRIMMED = 0.01  # of the rows lie beyond each anchor, so that no wild value sets a map's scale
-_QUANTILES = 32  # that stand for a column when its latent values are standardised
+_QUANTILES = 32  # a column is summarised by this many quantiles, to standardise its latent values
 # No cluster is narrower than this share of a column's variance. It keeps a column that is
 # computed from others from ruling the likelihood.
 _LEAST_VARIANCE = 0.005
-_BITS, _FARTHEST = 32, 1e60  # of a position: a change of units alters only the later bits
+# Positions are rounded to this many bits, so that the rounding errors of a change of units do not
+# reach the fit, and are clipped to this size.
+_BITS, _FARTHEST = 32, 1e60
 
 
 def is_measurement(margin: Margin) -> bool:
@@ -56,7 +61,10 @@ class Ruler(NamedTuple):
 
     @classmethod
     def of(cls, margin: Margin) -> "Ruler":
-        """An anchor lies between two values. Rows on it would gain from bending without end."""
+        """Put each anchor halfway between two values.
+
+        If rows lay exactly on an anchor, their likelihood would grow without limit with the bend.
+        """
         values, (first, last) = margin.values, _outermost(margin)
         gap_below, gap_above = np.diff(values / 2)[[max(first - 1, 0), min(last, len(values) - 2)]]
         return cls(values[first] - gap_below, values[last] + gap_above)
@@ -127,7 +135,7 @@ class Values(Intervals):
 
     @cached_property
     def exact_rows(self) -> np.ndarray:
-        """Those that need no quantile and no box."""
+        """Whether each row has a measured value with a map in every column, and so needs no box."""
         return (self.low == self.high).all(axis=1) & self.fitted.all()
 
     def identity(self) -> np.ndarray:

@@ -34,29 +34,71 @@ NOT_FINITE = (
     "The likelihood is not finite at this start: a weight or a variance is too close to 0, or a "
     "correlation to 1. Choose another start."
 )
-_MAX_FRAMES, _MAX_FRAME_NUMBERS = 128, 500_000  # of a path; the latter is 4 MB
+# A run keeps some of its mixtures for replays: at most this many, holding this many numbers (4 MB).
+_MAX_FRAMES, _MAX_FRAME_NUMBERS = 128, 500_000
 
 
 @dataclass(frozen=True)
 class Step(ReleasedTuple):
-    """One iteration of one of the runs that a fit is made of."""
+    """One iteration of one of the runs that a fit is made of, as `fit_steps` yields it.
+
+    Only log-likelihoods of the same `stage` and number of `rows` can be compared. A step unpacks
+    as the tuple `(run, iteration, seconds, log_likelihood, objective, rows)`.
+
+    Attributes
+    ----------
+    run : str
+        The run's name. In clustering it gives the number of clusters, the family and the start.
+    iteration : int
+        Counted within the run; 0 is its start.
+    seconds : float
+        The time spent so far in this run alone.
+    log_likelihood : float
+        Of the rows in use, without the prior.
+    objective : float
+        What the run maximises: the log-likelihood plus the log-prior.
+    rows : int
+        How many rows are in use: fewer than the table has while starts are tried on a sample.
+    stage : {"screening", "sample", "table"}
+        Cheap EM steps that compare starts; or the model's own likelihood, on a sample or all rows.
+    n_components : int
+        The run's number of clusters.
+    progress : float
+        About how much of the whole search is done, from 0 to 1.
+
+    Examples
+    --------
+    >>> import threading
+    >>> from sklearn.datasets import load_iris
+    >>> from gmcm_core import GMCM
+    >>> stop, model = threading.Event(), GMCM(3)
+    >>> for step in model.fit_steps(load_iris().data, stop=stop):
+    ...     if step.stage == "table":
+    ...         stop.set()
+    >>> step.n_components, step.rows, model.status_
+    (3, 150, 'stopped')
+    """
 
     _fields = ("run", *TRACE_COLUMNS, "rows")
 
     run: str
     iteration: int
-    seconds: float  # spent in this run alone
+    seconds: float
     log_likelihood: float
     objective: float
-    rows: int  # fewer than the table has while starts are tried on a sample
-    stage: str = "table"  # or "screening" or "sample". Only likelihoods of one stage compare
+    rows: int
+    stage: str = "table"
     n_components: int = 2
-    progress: float = 0.0  # about how much of the search is done, from 0 to 1
-    labels: np.ndarray | None = None  # the clusters so far of some rows
-    labelled: np.ndarray | None = None  # where those rows are in the table
+    progress: float = 0.0
+    # The current clusters of the first rows in the fit's own order.
+    labels: np.ndarray | None = None
+    labelled: np.ndarray | None = None  # the index in the user's table of each row in that order
 
     def clusters(self) -> tuple[np.ndarray, np.ndarray]:
-        """Some rows' places in the table, and their clusters at this step."""
+        """The indices in the table of some rows, (m,), and their clusters at this step, (m,).
+
+        Both are empty if the step has no clusters to show.
+        """
         if self.labels is None or self.labelled is None:
             return np.empty(0, dtype=np.intp), np.empty(0, dtype=np.int8)
         return self.labelled[: len(self.labels)], self.labels
@@ -79,7 +121,7 @@ def checkpoint_for(stop: StopSignal | None) -> Checkpoint:
 
 
 def drain(steps: Generator[S, None, T], on_step: Callable[[S], object] | None = None) -> T:
-    """Take every step, and return the generator's result."""
+    """Run a generator to its end, passing each step to `on_step`, and return its result."""
     with noting_interrupts() as check_interrupt:
         while True:
             try:
@@ -110,7 +152,7 @@ class RunResult:
     objective: float
     status: str  # a key of STATUSES
     trace: np.ndarray  # a row per iteration, in TRACE_COLUMNS
-    path: dict[int, Components]  # by iteration: the first, the best, and evenly many between
+    path: dict[int, Components]  # mixtures by iteration: evenly spaced ones, and the best
     maps: Maps | None = None  # of fitted marginals
     shares: Shares | None = None  # of the levels of categories
 
@@ -147,7 +189,11 @@ class Run:
         options: RunOptions,
         state: WarmState | None = None,
     ) -> "Run":
-        """The published methods stop by their authors' rule, and the others by one per row."""
+        """A run of the method that `options` names, with that method's rule for convergence.
+
+        The published methods stop when one step changes the objective by less than `tol`. The exact
+        method needs two such steps in a row, and its `tol` is per 1,000 rows on longer tables.
+        """
         climb, n = METHODS[options.method].climb, len(problem.u)
         points = climb(problem, parameters, options, *([state] if state else []))
         if options.as_published:
@@ -169,7 +215,8 @@ class Run:
                     point = next(self._points)
             except Stopped:
                 self.status = "stopped"
-            except StopIteration:  # at the top, or else at a point that is not finite
+            # The method ended: at a maximum, or else at a point that is not finite.
+            except StopIteration:
                 self.status = "converged" if self._calm else "collapsed"
             else:
                 self._record(point, time.perf_counter() - began)

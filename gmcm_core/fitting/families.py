@@ -84,5 +84,9 @@ def factor_slots(p: int) -> int:
 
 
 def most_factors(p: int) -> int:
-    """Those that still take fewer parameters than all correlations do (Ledermann, 1937)."""
+    """The most factors to try for p features; 0 for fewer than four.
+
+    A factor model must have fewer parameters than a full covariance (the bound of Ledermann, 1937),
+    and must fit in `factor_slots`.
+    """
     return sum((p - q) ** 2 > p + q for q in range(1, min(factor_slots(p), p - 1) + 1))

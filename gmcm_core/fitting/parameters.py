@@ -15,11 +15,13 @@ from gmcm_core.copula.padding import Size, widened
 from gmcm_core.copula.values import Summary
 from gmcm_core.fitting.families import Family, factor_slots
 
-# Every variance is inflated by this share. That keeps correlations below 1, where the likelihood
-# is infinite, even when all components collapse together and the prior sees nothing amiss.
+# Every variance is inflated by this share of itself, which keeps correlations below 1, where the
+# likelihood is infinite. The prior cannot do that alone: it compares the components with each
+# other, so it does not object when they all collapse together.
 FLOOR = 1e-7
-_SMALL_WEIGHT = 0.02  # steps grow as a component's weight falls, down to this one
-_BEND_UNIT = 4.0  # a bend changes the log-slope of a typical cell by about a quarter of itself
+_SMALL_WEIGHT = 0.02  # steps are scaled by 1 / √weight, with smaller weights counted as this
+# The scale of steps in a bend, which changes a typical cell's log-slope by only a quarter as much.
+_BEND_UNIT = 4.0
 
 
 class Start(NamedTuple):
@@ -53,7 +55,7 @@ class Bending(NamedTuple):
     summary: Summary
     bends: np.ndarray  # (p,)
     centres: np.ndarray  # (p, K), as positions
-    log_jacobians: np.ndarray  # (p, K), there
+    log_jacobians: np.ndarray  # (p, K), of the maps at those centres
 
     @classmethod
     def of(cls, summary: Summary, bends: np.ndarray, means: np.ndarray, size: Size) -> "Bending":
@@ -70,23 +72,27 @@ class Bending(NamedTuple):
 
 
 class FamilyParameters(NamedTuple):
-    """A family's models as steps away from a start, which is first projected onto the family.
+    """The parametrisation of a covariance family: a vector of offsets from a start.
 
-    Steps are measured in the start's own Cholesky factors and scaled by its weights. One unit then
-    costs about the same log-likelihood per row in every direction, which L-BFGS needs to be quick.
-    What a family holds fixed has a unit of 0, as has padding, so all share one compiled function.
+    The start is first projected onto the family, and is then the vector 0. Offsets are measured in
+    the start's own Cholesky factors and scaled by its weights. One unit then changes the
+    log-likelihood per row about equally in every direction, which preconditions L-BFGS.
+
+    Each coordinate is multiplied by its entry in `units`. That is 0 for padding and for whatever
+    the family holds fixed, so all families share one compiled function.
     """
 
     weights: np.ndarray  # (K,)
     means: np.ndarray  # (K, p)
     roots: np.ndarray  # (K, p, p): Cholesky factors of the covariances, less any common factors
     loadings: np.ndarray  # (p, q)
-    # Under a floor a root can be near 0, and a step in proportion to it would do nothing. These,
-    # (K, p, p), lengthen steps to the size of the root with the floors.
+    # (K, p, p). Fitted marginals add a floor to each variance, so a root can be near 0, and a step
+    # in proportion to it would do nothing. This rescales steps to the root with the floors.
     leverage: np.ndarray
-    whole_root: np.ndarray  # (p, p), of the pooled covariance, in which loadings take their steps
-    units: np.ndarray  # of the vector's coordinates
-    features: np.ndarray  # (p,): whether each is the table's own, and no padding
+    # (p, p): the pooled covariance's Cholesky factor; scales steps in loadings.
+    whole_root: np.ndarray
+    units: np.ndarray  # the scale of each coordinate of the vector; 0 holds it fixed
+    features: np.ndarray  # (p,): False for padding and for categories
     shared: np.bool_  # whether every component takes the first one's step in shape
     diagonal: np.float64
     bending: Bending | None
@@ -170,6 +176,7 @@ class FamilyParameters(NamedTuple):
         return self.model(vector)[1]
 
     def model(self, vector: Array) -> tuple[Model, Components]:
+        """The padded mixture at a vector, as a `Model` for the likelihood and as plain arrays."""
         (K, p), q, eye = self.means.shape, self.loadings.shape[1], np.eye(len(self.features))
         shapes: tuple = (K,), (K,), (K, p), (K, p), (K, p, p), (p, q), (p,)
         shapes += (self.levels.shares.shape if self.levels else (0,),)

@@ -8,7 +8,7 @@ from gmcm_core.copula.compiling import kernel
 from gmcm_core.copula.mixture import Components
 from gmcm_core.copula.model import Model
 
-_SLIGHT = 0.01  # d: about the divergence that chance leaves among clusters of a few hundred rows
+_SLIGHT = 0.01  # d in `log_prior_of_levels`: about the D that chance gives in a few hundred rows
 
 
 def log_prior(components: Components, model: Model) -> Array:
@@ -33,14 +33,15 @@ def log_prior(components: Components, model: Model) -> Array:
 def log_prior_of_levels(
     components: Components, model: Model, overall: ArrayLike, siblings: ArrayLike
 ) -> Array:
-    """-D - (f / 2) log(1 + D / d) for each category, with D = Σₖ KL(m ‖ θₖ) and f free shares.
+    """The log-prior of the categories' shares: -D - (f / 2) log(1 + D / d), summed over them.
 
-    The first term gives every cluster one more row, with the overall shares m. The second is what
-    effects of an unknown common variance leave: it draws an unrelated category's shares to m, and
-    barely moves those that clearly differ.
+    A category has f free shares, the overall shares m, and D = Σₖ KL(m ‖ θₖ). The first term is a
+    Dirichlet prior that gives every cluster one more row, spread as m. The second has the form of a
+    normal prior on the clusters' effects whose variance is unknown and integrated out. It shrinks
+    an unrelated category's shares to m, and barely moves those that clearly differ.
     """
     present = components.weights > 0
-    # By level: each has its category's divergence, and an equal part of its freedom.
+    # Computed for each level. Summing over a category's levels gives its D and its f.
     divergences, sizes = -(present @ model.level_ratios * overall), jnp.sum(siblings, axis=0)
     freedom = (present.sum() - 1) * (sizes - 1) / sizes
     return -(divergences + freedom / 2 * jnp.log1p(divergences @ siblings / _SLIGHT)).sum()

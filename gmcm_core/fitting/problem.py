@@ -23,7 +23,8 @@ from gmcm_core.copula.values import Values
 from gmcm_core.fitting.parameters import FamilyParameters
 from gmcm_core.fitting.prior import log_prior, log_prior_of_levels
 
-# Panels are at least 1.5 times as quick from this many rows and cells (docs/performance.md).
+# `PanelLikelihood` is used from this many rows and cells, where it is at least 1.5 times as quick
+# (`python -m benchmarks.speed --only panels`).
 PANEL_ROWS, PANEL_CELLS = 4000, 20_000
 PANEL_CELLS_FOR_ONE = 80_000  # one component leaves less root finding to save
 
@@ -45,7 +46,7 @@ class Parametrisation(Protocol):
 
 
 class Point(NamedTuple):
-    """A model, and what the rows say of it."""
+    """A model that a run has reached, with its log-likelihood and its assignment of the rows."""
 
     components: Components
     log_likelihood: float
@@ -65,7 +66,7 @@ class Problem:
     _arranged: dict[Size, Likelihood] = field(default_factory=dict, init=False)
 
     def __reduce__(self) -> tuple:
-        """Another process gets the rows alone. It cannot be stopped, and arranges them itself."""
+        """Pickle without the checkpoint and the cached likelihoods, which stay in this process."""
         return Problem, (self.u, self.prior_strength, carry_on, self.constrain)
 
     def likelihood(self, size: Size) -> Likelihood:
@@ -98,7 +99,7 @@ class Problem:
 
 
 def _arrange(u: Ranks, size: Size, check: Checkpoint) -> Likelihood:
-    """The quickest way to evaluate these rows. All give the same value."""
+    """Choose the quickest `Likelihood` for these rows. All give the same value."""
     if not isinstance(u, Intervals):
         cells = PANEL_CELLS if size.components > 1 else PANEL_CELLS_FOR_ONE
         long = len(u) >= PANEL_ROWS and u.size >= cells
@@ -134,7 +135,7 @@ unpack = kernel(_unpack)
 
 @kernel
 def _gradient(parameters: Parametrisation, vector: Array, slopes: Any) -> Array:
-    """Carry the objective's slopes against the model and the log-prior back to the vector."""
+    """The chain rule from derivatives in the model and the log-prior back to the vector."""
     _, pull_back, _ = jax.vjp(lambda at: _unpack(parameters, at), vector, has_aux=True)
     return pull_back(slopes)[0]
 
@@ -144,6 +145,7 @@ def components_at(parameters: Parametrisation, vector: np.ndarray) -> Components
 
 
 def resolvable(components: Components) -> bool:
+    """Whether no component has collapsed: every weight and scale is within float64's reach."""
     with np.errstate(all="ignore"):
         scales = scales_of(components.covariances)
     extent = (np.abs(components.means) + scales).max(axis=0)

@@ -1,4 +1,4 @@
-"""The step that the published methods share: reset the latent values, then hold them fixed."""
+"""The step that the published methods share: recompute ("reset") the latent values."""
 
 import numpy as np
 
@@ -11,7 +11,11 @@ from gmcm_core.fitting.problem import Point, Problem, resolvable
 
 
 def reset(problem: Problem, components: Components, inverse: str) -> tuple[Point, Posterior] | None:
-    """The exact point, and the rows as the method sees them. None if the mixture has collapsed."""
+    """Evaluate a mixture for AD-GMCM or pseudo-EM. None if it has collapsed.
+
+    Returns the `Point`, whose log-likelihood is always exact, and the latent values and
+    responsibilities for the method's next step, which use the given `inverse`.
+    """
     if not resolvable(components):
         return None
     model, u = prepared(components), midpoints(problem.u).T

@@ -7,13 +7,19 @@ import numpy as np
 from gmcm_core.judging.partitions import adjusted_rand
 from gmcm_core.judging.solution import VERY_STRONG_EVIDENCE, Solution
 
-# Every family is somewhat wrong for a real table, so its likelihood is believed only as far as
-# that of this many rows (a coarsened posterior: Miller and Dunson, 2019).
+# Every family is somewhat wrong for a real table, so its likelihood is tempered to count for at
+# most this many rows: the coarsened posterior of Miller and Dunson (2019), "Robust Bayesian
+# inference via coarsening". The number is a rule of thumb.
 _BELIEVED_ROWS = 10
-_LEAST_CREDENCE = 0.02  # beside the leader's 1; with less, a solution has no say and gets no steps
-_SAME_AGREEMENT = 0.02  # what moving a few borderline rows can change in an adjusted Rand index
-_MOST_OF_THE_GAIN = 0.75  # from 2/3 to 3/4 did best on two sets of labelled tables
-_COMPARED_ROWS = 5000  # enough for two digits of it
+# A solution with less credence, where the best has 1, gets no vote and no further steps. A rule of
+# thumb.
+_LEAST_CREDENCE = 0.02
+# Adjusted Rand indices this close count as equal: a few borderline rows can make the difference.
+_SAME_AGREEMENT = 0.02
+# The share of the best gain in BIC over one group that fewer clusters must reach to be preferred.
+# From 2/3 to 3/4 did best on two sets of labelled tables.
+_MOST_OF_THE_GAIN = 0.75
+_COMPARED_ROWS = 5000  # enough for two digits of an adjusted Rand index
 
 
 def rank(solution: Solution, criterion: str) -> tuple[bool, float]:
@@ -22,10 +28,11 @@ def rank(solution: Solution, criterion: str) -> tuple[bool, float]:
 
 
 def credences(solutions: Sequence[Solution], criterion: str) -> dict[Solution, float]:
-    """The solutions that are still plausible, and how far each is believed, up to 1.
+    """The plausible solutions, each with its credence: its tempered posterior over the best one's.
 
-    For "auto", parameters are charged for as by Hannan and Quinn (1979). That is the least that
-    still finds a true family, and unlike BIC it lets a small table's clusters differ in spread.
+    Degenerate solutions count only if there are no others. For "auto", a parameter costs 2 log log
+    n (Hannan and Quinn, 1979) in place of BIC's log n. That is the smallest penalty that is still
+    consistent, and unlike BIC's it lets a small table's clusters differ in spread.
     """
     sound = [solution for solution in solutions if solution.is_sound] or solutions
     n = max([3, *(solution.n_rows for solution in sound)])
@@ -40,9 +47,10 @@ def credences(solutions: Sequence[Solution], criterion: str) -> dict[Solution, f
 def best_for_one_count(solutions: Sequence[Solution], criterion: str) -> Solution:
     """The best by the criterion, among solutions with the same number of clusters.
 
-    The highest likelihood is often one family's accident. So "auto" lets the plausible solutions
-    vote, each with its credence, and takes the one that agrees most with them. If any of them beat
-    one group, only those take part.
+    The highest likelihood is often an accident of one covariance family. So "auto" takes a vote
+    among the plausible solutions: the winner has the highest mean adjusted Rand index with them
+    all, weighted by credence, and BIC breaks near ties. If any of them beat one group, only those
+    take part.
     """
     if criterion != "auto" or solutions[0].n_components == 1:
         return min(solutions, key=lambda solution: rank(solution, criterion))
@@ -75,10 +83,11 @@ def best_of_all(by_count: Sequence[Solution], criterion: str) -> Solution:
 
 
 def most_in_view(found: Sequence[Solution]) -> int:
-    """The most clusters that a search has a reason for. Its choice so far comes first.
+    """The most clusters that the results so far support, for the search to look beyond.
 
-    Among many groups, a few clusters can be distinct long before the right number is reached.
-    And while none beats one group, a BIC that still improves is a reason too.
+    `found` has the best solution for each number, with the current choice first. That choice is not
+    enough: where there are many groups, a few clusters can be distinct long before the right number
+    is reached. So `_fewest_needed` counts too, or the best BIC while nothing gains on one group.
     """
     best = min(found, key=lambda solution: rank(solution, "bic"), default=None)
     reasons = [*found[:1], _fewest_needed(found) or best]
@@ -86,6 +95,7 @@ def most_in_view(found: Sequence[Solution]) -> int:
 
 
 def _fewest_needed(by_count: Sequence[Solution]) -> Solution | None:
+    """The sound solution with the fewest clusters that has most of the best gain over one group."""
     gains = {s: s.gain for s in by_count if s.n_components > 1 and s.gain > 0 and s.is_sound}
     enough = (s for s in gains if gains[s] >= _MOST_OF_THE_GAIN * max(gains.values()))
     return min(enough, key=lambda solution: solution.n_components, default=None)

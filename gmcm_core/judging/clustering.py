@@ -29,10 +29,11 @@ class Clustering:
     margins: tuple[Margin, ...]
     labels: np.ndarray  # of every row of the table
     ties: str  # the rule that was used, so never "auto"
-    unmeasured: tuple[tuple[int, int], ...] = ()  # clusters, and the features that they skipped
+    unmeasured: tuple[tuple[int, int], ...] = ()  # (cluster, feature) pairs with almost no values
     reduction: Reduction | None = None  # with one, `margins` are those of its components
     copies: tuple[int, ...] = ()  # the rows that were left out, as copies of others
-    others: tuple["Clustering", ...] = ()  # for the other numbers of clusters tried, without labels
+    # The best for each other number of clusters, without labels.
+    others: tuple["Clustering", ...] = ()
     provenance: Provenance = field(default_factory=Provenance)  # how its columns were read
     sample_weight: np.ndarray | None = None  # of every row of the table
     selection: Selection | None = None  # with one, the other fields know only the kept columns

@@ -1,4 +1,10 @@
-"""Solutions whose likelihood is high for a bad reason."""
+"""Finds degenerate solutions, whose likelihood is high for a bad reason.
+
+When a cluster's variances go to 0 around one row, a Gaussian mixture's likelihood grows without
+bound, but the copula's does not: the marginal terms cancel the growth. When a correlation goes to
+1, both grow without bound. The prior opposes that, and these checks flag what remains. The search
+never prefers a flagged solution to a sound one. The thresholds are rules of thumb.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,17 +19,31 @@ from gmcm_core.copula.values import Values
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.judging.valleys import DEEP_VALLEY, valley_depths
 
-_FLAT = 3e-3  # a direction's variance in a cluster, relative to the same in the whole table
-_SINGULAR = 1e-5  # the same on its own: a hundred times the floor under every variance
-_ONE_VALUE = 0.97  # the share of a cluster that is "almost wholly" one value
-_NEARLY_ALL = 0.9
-_HANDFUL_SHARE, _HANDFUL_LIMITS = 1 / 50, (5, 10)  # of the rows, and in rows
-_MOST_STRAYS = 0.1  # of the rows: twice what the clusters' own tails allow for
+# A cluster is flat if its standardised variance in some direction is below this share of the whole
+# table's.
+_FLAT = 3e-3
+_SINGULAR = 1e-5  # or below this outright: a hundred times `fitting.parameters.FLOOR`
+_ONE_VALUE = 0.97  # a cluster is only a tie if this share of its rows has one value of a feature
+_NEARLY_ALL = 0.9  # of the rows with a common value; see `_tied_feature`
+# A cluster needs this share of the rows, but never fewer or more rows than these limits.
+_HANDFUL_SHARE, _HANDFUL_LIMITS = 1 / 50, (5, 10)
+# The largest weight of a cluster that only gathers outliers: twice `copula.model.STRAY_SHARE`.
+_MOST_STRAYS = 0.1
 _CHECKED_ROWS = 20_000
 
 
 class Flaw(NamedTuple):
-    kind: str  # "handful", "flat", "tied", "strays", or "coarse", which goes to the last cluster
+    """One reason to call a solution degenerate. Its `kind` is one of:
+
+    - "handful": the cluster has too few rows.
+    - "tied": it is almost wholly one tied value of a feature.
+    - "flat": two or more features determine each other within it.
+    - "strays": it only gathers outliers from around the other clusters.
+    - "coarse": the features have too few levels to identify so many clusters. This concerns the
+      whole solution, and is filed under its last cluster.
+    """
+
+    kind: str
     cluster: int
     features: tuple[int, ...]
     rows: int
@@ -59,9 +79,10 @@ class Flaw(NamedTuple):
 def find_flaws(
     ranks: Ranks, labels: np.ndarray, mixture: Mixture, family: str = "tied"
 ) -> tuple[Flaw, ...]:
-    """Check each cluster of the rows, which are in random order.
+    """The flaws of a solution. The rows must be in random order, since only the first are read.
 
-    Points let a cluster gain likelihood by sitting on a tie. Intervals do not.
+    Ties are checked only in a fit of points, where a cluster gains likelihood by sitting on one.
+    With intervals it does not.
     """
     points = not isinstance(ranks, Intervals)
     K, p = mixture.means.shape
@@ -91,7 +112,11 @@ def find_flaws(
 
 
 def _bin_of_strays(mixture: Mixture) -> int | None:
-    """The widest component, if it is light and runs into two others that lie apart."""
+    """The component that only gathers outliers, if there is one.
+
+    That is the widest, if it has little weight and overlaps two others that have a deep valley
+    between them.
+    """
     k = int(np.linalg.slogdet(mixture.covariances)[1].argmax())
     if mixture.n_components < 3 or mixture.weights[k] > _MOST_STRAYS:
         return None
@@ -101,7 +126,11 @@ def _bin_of_strays(mixture: Mixture) -> int | None:
 
 
 def _overall_correlation(cells: Ranks, u: np.ndarray, mixture: Mixture) -> np.ndarray:
-    """Maps keep a linear relation among the columns, which normal scores would bend."""
+    """The whole table's correlation matrix, (p, p), against which a cluster's flatness is judged.
+
+    On ranks it is that of the normal scores. With fitted marginals it is the mixture's own, since
+    maps preserve a linear relation among the columns that normal scores would distort.
+    """
     if not isinstance(cells, Values):
         return np.corrcoef(ndtri(u).T)
     total = mixture.components.total_covariance()
@@ -109,6 +138,7 @@ def _overall_correlation(cells: Ranks, u: np.ndarray, mixture: Mixture) -> np.nd
 
 
 def _tied_feature(u: np.ndarray, inside: np.ndarray) -> int | None:
+    """The first feature in which the rows `inside` a cluster are almost wholly one value."""
     if inside.sum() < 2:
         return None
     same = u == np.sort(u[inside], axis=0)[inside.sum() // 2]
@@ -121,6 +151,7 @@ def _tied_feature(u: np.ndarray, inside: np.ndarray) -> int | None:
 
 
 def _flat_features(correlation: np.ndarray, overall: np.ndarray) -> tuple[int, ...]:
+    """The two features that weigh most in a cluster's flat direction. Empty if it has none."""
     for reference, limit in ((overall, _FLAT), (None, _SINGULAR)):
         variances, directions = eigh(correlation, reference)
         if variances[0] < limit:

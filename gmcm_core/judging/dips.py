@@ -1,8 +1,9 @@
-"""Whether the rows themselves thin out between two clusters.
+"""Checks a valley of the fitted mixture against the data: do the rows thin out there too?
 
-A mixture's valley can be its own invention. Two Gaussians on a flat column have one between them,
-so have any two levels of a rating, and with many features so have any two sets of rows. The rows
-of two clusters are therefore counted along the direction that best tells them apart.
+A valley can be an artefact of the model. Two Gaussians fitted to a uniform column have one between
+them. So do any two levels of a rating, and with many features, any two sets of rows. The rows of
+two clusters are therefore projected onto a cross-validated linear discriminant, and the dip is
+measured in a kernel estimate of their density along it.
 """
 
 import numpy as np
@@ -17,8 +18,10 @@ from gmcm_core.measurement.ratings import MAX_RATING_LEVELS
 
 _ROWS = 5000  # a group of 1% then has 50
 _FOLDS = 5
-_BANDWIDTH = 0.5  # standard deviations within a cluster; it shortens a distance by a tenth
-_PLACES = np.linspace(-0.25, 1.25, 61)  # on a line where the two means are 0 and 1
+# In standard deviations within a cluster. Smoothing by this much widens a cluster by about a tenth.
+_BANDWIDTH = 0.5
+# Where the density is evaluated; the two means are at 0 and 1.
+_PLACES = np.linspace(-0.25, 1.25, 61)
 
 
 def dips(cells: Ranks, mixture: Mixture, labels: np.ndarray, pairs: np.ndarray) -> np.ndarray:
@@ -50,9 +53,11 @@ def _normal_scores(values: np.ndarray) -> np.ndarray:
 
 
 def _held_out_places(values: np.ndarray, sides: np.ndarray) -> np.ndarray:
-    """Each row's place on a Fisher's discriminant that was found without it.
+    """Each row's projection, (n,), onto a Fisher discriminant fitted to the other folds.
 
-    With many features, any two sets of rows lie apart on a direction that was fitted to them.
+    `sides` (n,) says which of the two clusters a row is in; their means project to 0 and 1. Holding
+    rows out matters because, with many features, any two sets of rows lie apart on a direction that
+    was fitted to them.
     """
     (n, p), present, members = values.shape, ~np.isnan(values), np.eye(2)[1 * sides]
     means = members.T @ np.nan_to_num(values) / np.maximum(members.T @ present, 1)
@@ -62,7 +67,7 @@ def _held_out_places(values: np.ndarray, sides: np.ndarray) -> np.ndarray:
         rows, known = values[folds != fold], members[folds != fold]
         means = known.T @ rows / known.sum(axis=0)[:, None]
         scatter = (rows - known @ means).T @ (rows - known @ means)
-        added = 1 if n > 4 * p else p  # rows' worth of uncorrelated features
+        added = 1 if n > 4 * p else p  # shrink towards a diagonal scatter by this many rows' worth
         scatter += np.diag(added * scatter.diagonal() / n + 1e-9)
         direction = np.linalg.solve(scatter, shift := means[1] - means[0])
         places[folds == fold] = (values[folds == fold] - means[0]) @ direction / (shift @ direction)
@@ -70,7 +75,7 @@ def _held_out_places(values: np.ndarray, sides: np.ndarray) -> np.ndarray:
 
 
 def _dip(places: np.ndarray, sides: np.ndarray) -> float:
-    """That of a kernel estimate of the density."""
+    """The `deepest_dip` of a Gaussian kernel estimate of the projected rows' density."""
     means = np.array([places[~sides].mean(), places[sides].mean()])
     if not means[1] > means[0]:
         return 0.0

@@ -16,8 +16,9 @@ from gmcm_core.judging.degeneracy import Flaw, find_flaws
 from gmcm_core.judging.dips import dips
 from gmcm_core.judging.valleys import DEEP_VALLEY, valley_depths
 
-VERY_STRONG_EVIDENCE = 10.0  # a difference of BIC, as Kass and Raftery (1995) read it
-# The tail of one cloud is sparse, so a cluster smaller than both of these has a gap by chance.
+VERY_STRONG_EVIDENCE = 10.0  # a difference in BIC, on the scale of Kass and Raftery (1995)
+# A cluster below both this many rows and this share is never called distinct: the tail of a single
+# group is sparse, so a few of its rows can lie apart by chance. A rule of thumb.
 _FEW_ROWS, _FEW_SHARE = 10, 0.1
 
 
@@ -43,7 +44,7 @@ class Solution:
     n_factors: int = 0
     one_group_bic: float | None = None  # None in a model that was saved without it
     totals: tuple[float, ...] | None = None  # the clusters' sums of weights, if the rows have any
-    confirmed: np.ndarray | None = None  # `separation`, once the rows have been asked
+    confirmed: np.ndarray | None = None  # `separation` after `checked_against`
 
     @classmethod
     @one_blas_thread()
@@ -99,7 +100,7 @@ class Solution:
 
     @property
     def n_parameters(self) -> int:
-        """A fitted marginal has a location, a scale and a bend."""
+        """The number of free parameters. Each fitted marginal adds a location, scale and bend."""
         maps, (K, p) = self.result.maps, self.result.mixture.means.shape
         shares = self.result.shares
         ordered, levels = (p - len(shares.features), shares.n_parameters) if shares else (p, 0)
@@ -122,9 +123,9 @@ class Solution:
 
     @one_blas_thread()
     def checked_against(self, cells: Ranks) -> "Solution":
-        """A deep valley counts for no more than twice the dip that the rows themselves show."""
+        """A copy with each deep valley capped at twice the dip that the rows show (`dips.py`)."""
         depths, pairs = self.separation.copy(), np.argwhere(np.triu(self.separation > DEEP_VALLEY))
-        if len(pairs) and self.result.shares is None:  # no line runs through categories
+        if len(pairs) and self.result.shares is None:  # categories have no discriminant axis
             if isinstance(cells, Values):
                 cells = replace(cells, maps=self.result.maps)
             shown = dips(cells, self.result.mixture, self.labels, pairs)
@@ -134,7 +135,10 @@ class Solution:
 
     @property
     def is_sound(self) -> bool:
-        """Ranks have no heavy tails, so there a cluster of strays is the best that can be done."""
+        """Whether it has no flaw that counts against it when solutions are compared.
+
+        On ranks a cluster of strays is excused: that model has no heavy tails to absorb outliers.
+        """
         excused = "strays" if self.result.maps is None else None
         return all(flaw.kind == excused for flaw in self.flaws)
 

@@ -1,7 +1,9 @@
-"""How deep the valley between two clusters is.
+"""How deep the valley of the fitted density is between two clusters.
 
-Every mode and saddle of two Gaussians lies on one curve, their ridgeline (Ray and Lindsay, 2005),
-so the density along it shows whether they are two hills or one (Hennig, 2010).
+Every mode and saddle of a mixture of two Gaussians lies on one curve, their ridgeline (Ray and
+Lindsay, 2005, "The topography of multivariate normal mixtures"). So the density along it shows
+whether the pair has two modes or one, and how far it dips between them (Hennig, 2010, "Methods for
+merging Gaussian mixture components").
 """
 
 from itertools import combinations
@@ -13,26 +15,31 @@ from scipy.special import expit, ndtri
 from gmcm_core.copula.categories import Shares
 from gmcm_core.copula.mixture import Components, Mixture, scales_of
 
-DEEP_VALLEY = 0.5  # the density falls to half of the lower peak
+DEEP_VALLEY = 0.5  # a convention: the density falls to half of the lower peak
 
-# Places on the ridgeline. They crowd at the ends, where a narrow component does all its changing.
+# Values of the ridgeline's parameter, from 0 to 1. They are densest at the ends, where the density
+# changes fastest if one component is much narrower than the other.
 _PLACES = expit(np.sinh(np.linspace(-3.5, 3.5, 401)))[:, None]
 
-# What marks a cluster as the tail of its neighbour. In `benchmarks.verdict`, the tails of one group
-# hold up to 0.27 of the pair, at cosines of 0.99 and more.
+# A cluster may be only its neighbour's tail if it has less than this share of the pair's weight,
+# and lies along the neighbour's first principal axis with more than this cosine. In
+# `benchmarks.verdict`, the tails of one group hold up to 0.27 of the pair, at cosines from 0.99.
 _TAIL_SHARE, _TAIL_COSINE = 1 / 3, 0.95
-_MAIN_AXIS = 0.2  # the mean correlation from which a cluster has one
+_MAIN_AXIS = 0.2  # the neighbour's mean correlation must exceed this for that axis to count
 
 
 def valley_depths(mixture: Mixture, shares: Shares | None = None) -> np.ndarray:
     """(K, K): how far the density dips between two modes, as a share of the lower mode.
 
-    0 is no valley at all, and 1 is a gulf. Ranks let a fit open a gap anywhere in one feature at
-    next to no cost, and it does so to describe a cloud whose features agree most in its tail. So a
-    cluster that could be such a tail must keep its valley without any one feature.
+    0 is no valley at all, and 1 is complete separation. Two guards keep one group from passing for
+    two:
 
-    A category parts two clusters as far as a normal feature with the same overlap would. The one
-    that parts them most is left out, since its levels alone would give any cloud a gulf.
+    - On ranks, a fit can open a gap in one feature at almost no cost in likelihood, and it does so
+      to describe a group whose features are most dependent in one tail. So a cluster that could be
+      such a tail gets the shallowest valley that remains when any one feature is left out.
+    - A category counts as a normal feature with the same overlap (`Shares.distances`). The one that
+      separates the pair most is left out, since splitting any group by its levels would separate
+      the parts completely.
     """
     depths = np.zeros((mixture.n_components,) * 2)
     centres = ndtri(mixture.marginal_cdf(mixture.means))
@@ -50,7 +57,10 @@ def valley_depths(mixture: Mixture, shares: Shares | None = None) -> np.ndarray:
 
 
 def _could_be_a_tail(pair: Components, shift: np.ndarray) -> bool:
-    """Whether the second is small, and its `shift` in normal scores follows the first's axis."""
+    """Whether the second component is light, and lies along the first one's principal axis.
+
+    `shift` (p,) is the difference of their centres, in normal scores.
+    """
     p, scales = len(shift), scales_of(pair.covariances[0])
     if p == 1 or pair.weights[1] >= _TAIL_SHARE * pair.weights.sum():
         return False
@@ -66,6 +76,7 @@ def _without(pair: Components, feature: int) -> Components:
 
 
 def _depth(pair: Components) -> float:
+    """The depth of the valley along the ridgeline of two Gaussians."""
     weights, means, covariances = pair
     # On these axes the first component is standard normal, and the second is uncorrelated too.
     variances, axes = eigh(covariances[1], covariances[0])
@@ -79,7 +90,10 @@ def _depth(pair: Components) -> float:
 
 
 def deepest_dip(heights: np.ndarray) -> float:
-    """From a log-density along a line, its deepest fall between two peaks, over the lower one."""
+    """The deepest fall between two peaks of a log-density along a line, from 0 to 1.
+
+    It is given as a share of the density at the lower of the two peaks.
+    """
     from_left = np.maximum.accumulate(heights)
     from_right = np.maximum.accumulate(heights[::-1])[::-1]
     return float(1 - np.exp((heights - np.minimum(from_left, from_right)).min()))

@@ -1,8 +1,15 @@
 """One clustering fit, from top to bottom.
 
-For each number of clusters, the starts are screened by EM in every covariance family, and each
-family's best races on the exact likelihood of a sample. A number of clusters is then chosen, and
-its solution alone climbs to its optimum on all rows.
+For each number of clusters K, the candidates go through these stages. `policy.py` has the numbers.
+
+1. Screening: a few cheap EM steps for every start in every covariance family, and then more for
+   the best starts of each family.
+2. The best start of each family is scored on the exact likelihood, on a sample of a long table.
+   Those that are still plausible take a few exact steps.
+3. The best of them takes more steps, and is paused.
+
+K is then chosen, and its solution alone is fitted to convergence on all rows. A start that the user
+names or gives skips the screening.
 """
 
 from collections.abc import Callable, Generator, Sequence
@@ -36,6 +43,8 @@ from gmcm_core.search.workers import Workers
 
 @dataclass(frozen=True, eq=False)
 class Candidate(Climber):
+    """A `Climber` for clustering, with the covariance family and the start that it came from."""
+
     family: str = ""
     start: str = ""
     n_factors: int = 0
@@ -76,10 +85,10 @@ class Search:
             except Stopped:
                 break
             leaders[self._checked(leader)], done = leader, goal
-            for other in others:  # only a verdict of "distinct" needs the rows' word
+            for other in others:  # checking can only lower a valley, so only "distinct" can change
                 solution = self._solution(other)
                 beaten.append(self._checked(other) if solution.verdict == "distinct" else solution)
-            self._judged.clear()  # and with them the losers' optimisers
+            self._judged.clear()  # this frees the losing candidates' L-BFGS histories
             chosen = best_of_all(list(leaders), self.criterion)
             report(found := sorted(leaders, key=lambda solution: solution is not chosen))
         if not found:
@@ -95,7 +104,12 @@ class Search:
         return [solution, *found[1:], *beaten]
 
     def _as_repeated_rows(self, winner: Candidate) -> Generator[Step, None, Candidate]:
-        """Among all those rows the prior counts for less. It is weakened only once K is chosen."""
+        """Refit the winner so that whole weights give the parameters of repeated rows.
+
+        The weights were scaled down to their effective sample size, which makes the prior `repeats`
+        times as strong as it would be among the repeated rows. It is weakened only now, so that K
+        and the family are chosen under the full prior.
+        """
         if winner.result is None or winner.state is None or winner.result.status != "converged":
             return winner
         winner.state.scored = None
@@ -112,7 +126,11 @@ class Search:
         return [1, *(K for K in counts if needed(K, p) <= n)]
 
     def _race(self, K: int) -> Generator[Step, None, list[Candidate]]:
-        """Each family's candidate for K clusters that was scored on all rows, the best first."""
+        """Race the starts and families for K clusters.
+
+        Returns the winner, scored on all rows, and then the other families' candidates that were
+        scored on all rows too.
+        """
         large = len(self._sample.u) * self.cells.shape[1] * K >= POLICY.threads_pay
         workers, size = self.workers._replace(threads=large), Size.of(K, self.cells)
         if isinstance(self.init, str) and self.init == "auto":
@@ -186,11 +204,15 @@ class Search:
             Stage(everyone, replace(climb, until=0)),
             Stage(plausible, replace(climb, until=POLICY.trial_steps, tolerance=slight)),
             Stage(best, replace(climb, until=POLICY.pause_steps)),
-            Stage(best, replace(climb, until=POLICY.pause_steps)),  # in case that one collapsed
+            # The next best, if that one degenerated.
+            Stage(best, replace(climb, until=POLICY.pause_steps)),
         ]
 
     def _fit_one_group(self, size: Size) -> float:
-        """The best BIC without groups, by the code that clusters of this `size` will need too."""
+        """The best BIC of a single cluster, which is the baseline of every verdict.
+
+        It is padded to `size`, so that it shares compiled code with the race in hand.
+        """
         options = RunOptions(
             max_iter=POLICY.one_group_steps,
             tol=POLICY.one_group_tolerance,
@@ -202,7 +224,8 @@ class Search:
         places = self._places(entrants)
         best = entrants[places[min(places, key=lambda s: s.bic)] if places else 0]
         solution = self._solution(stages.scored(best, self._table, options))
-        # Fitted to a sample, each parameter falls short of its optimum by about this much.
+        # Parameters fitted to m of the n rows fall short of the optimum on all rows by about n / m
+        # - 1 each, in BIC. Correct for that, or the baseline would be too easy to beat.
         return solution.bic - solution.n_parameters * (len(self.cells) / len(self._sample.u) - 1)
 
     def _candidate(
@@ -224,6 +247,7 @@ class Search:
         return families_for(family, K, n, p, maps=self.summary is not None)
 
     def _places(self, entrants: list[Candidate]) -> dict[Solution, int]:
+        """The solution of each entrant that has been scored, with its index in `entrants`."""
         return {self._solution(e): place for place, e in enumerate(entrants) if e.result}
 
     def _checked(self, candidate: Candidate) -> Solution:
@@ -233,7 +257,8 @@ class Search:
         if candidate.result is None or candidate.assignments is None:
             raise ValueError(NOT_FINITE)
         if candidate not in self._judged:
-            # On a sample there is nothing to compare with, so every solution may stand.
+            # The one-group BIC is of all rows, so a sample's cannot be compared with it. An
+            # infinite baseline lets every solution on a sample count as beating one group.
             whole = candidate.rows == len(self.cells)
             self._judged[candidate] = Solution.of(
                 candidate.result,

@@ -19,7 +19,7 @@ BENDS = np.array([1e-3, -1, 1, -2, 2, -3.5, 3, -6, 4, 5.5, 7, 9, 12, 16])
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """The columns that have an order. Categories come beside them."""
+    """Rows without intervals or gaps. `u` has the p ordered columns; categories are kept apart."""
 
     u: np.ndarray  # (n, p) scaled ranks, with a draw from each interval
     positions: np.ndarray | None = None  # (n, p), for the columns with fitted marginals
@@ -29,7 +29,7 @@ class Points:
 
     @classmethod
     def of(cls, cells: Ranks, summary: Summary | None, seed: int | None) -> "Points":
-        """Without a seed, each interval gives its midpoint."""
+        """Replace each interval by a draw from `imputed`, or by its midpoint if `seed` is None."""
         if not isinstance(cells, Intervals):
             return cls(cells)
         if cells.categories is not None or cells.weights is not None:
@@ -61,7 +61,11 @@ class Points:
         return rows if self.weights is None else rows * self.weights
 
     def completed(self, start: Start, members: np.ndarray) -> Start:
-        """A start for all columns, from one for those with an order and its clusters (K, n)."""
+        """Extend a start for the ordered columns to the categories, given responsibilities (K, n).
+
+        Each category gets an independent standard normal axis, and each cluster its shares of
+        levels.
+        """
         if self.categories is None:
             return start
         (weights, means, covariances), features = start.components, set(self.categories.columns)
@@ -106,9 +110,10 @@ class Points:
         return np.zeros(self.u.shape[1]) if self.summary is None else self.summary.floors
 
     def best_bends(self, responsibilities: np.ndarray, shared: bool) -> np.ndarray:
-        """For each of several clusterings (runs, K, n), each column's place in BENDS.
+        """Each column's best index into BENDS, (runs, p), given responsibilities (runs, K, n).
 
-        A column is judged alone, by its likelihood within the clusters and the bend's prior.
+        A column is judged alone, by its normal likelihood within the clusters and the bend's prior.
+        `shared` says that the clusters have one variance.
         """
         (count, p, n), (runs, K, _) = self.latent[0].shape, responsibilities.shape
         if count == 1:

@@ -11,25 +11,27 @@ class Policy:
     # Rows for the exact likelihood before all are used, if the table has twice as many.
     sample_rows: int = 4096
     sample_growth: int = 24  # a longer table gets a second sample, of this fraction of its rows
-    # Each round of the screening: how many starts of each family go in, and their most EM steps.
+    # For each round of the screening: how many starts of each family enter, and the most EM steps.
+    # The first round admits 12, which without categories is every start.
     em_rounds: tuple[tuple[int, int], ...] = ((12, 5), (3, 40))
-    em_tolerance: float = 5e-4  # of the log-likelihood per row
-    steps_per_bend: int = 5  # EM steps between choices of the maps, which cost about one step
+    em_tolerance: float = 5e-4  # a round ends when no log-likelihood per row changes by more
+    steps_per_bend: int = 5  # EM steps between choices of the bends; a choice costs about one step
     trial_steps: int = 8  # on the exact likelihood, for each family that is still plausible
-    trial_tolerance: float = 0.005  # per row; a smaller gain changes a credence by under 5%
+    # Ends the trial; a smaller gain per row moves a credence by under 5%.
+    trial_tolerance: float = 0.005
     # A run that may yet lose is paused when its steps gain less than this, which is far below the
     # differences of BIC that decide anything, or after so many steps.
     pause_tolerance: float = 0.01
     pause_steps: int = 60
-    # One group has one optimum, which the screening nearly reaches, and its BIC need only be known
-    # to within 1 of the 10 that count as evidence.
+    # The limits for fitting the one-group baseline. It has a single optimum, which the screening
+    # nearly reaches, and an error of 1 in its BIC is small beside the 10 that count as evidence.
     one_group_steps: int = 20
     one_group_tolerance: float = 0.1
-    # How far K grows beyond the most clusters that there is a reason for. Four groups at the
-    # corners of a square can show nothing at 2 or 3.
+    # How far K grows beyond `judging.choice.most_in_view`. Four groups at the corners of a square
+    # can show no gain at K = 2 or 3.
     look_ahead: int = 3
-    rows_per_cluster: int = 5  # the least on average, which is the least that is not degenerate
-    threads_pay: int = 20_000  # rows times features times clusters, from which both cores are used
+    rows_per_cluster: int = 5  # K is at most n over this, since a smaller cluster is degenerate
+    threads_pay: int = 20_000  # rows times features times clusters, from which a race uses threads
 
 
 POLICY = Policy()

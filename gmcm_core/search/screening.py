@@ -1,8 +1,8 @@
-"""EM steps on plain points, for all starts of a family at once.
+"""The screening: EM steps that compare starts cheaply, for all starts of a family at once.
 
-They are cheap, since each has a closed form and a batch is a few matrix products, and they compile
-nothing. With fitted marginals they climb nearly the model's own likelihood. With ranks they fit the
-normal scores, which is only a guide to it.
+Each step has a closed form, a batch is a few matrix products in NumPy, and nothing is compiled.
+With fitted marginals, EM maximises nearly the model's own likelihood. With ranks it fits a Gaussian
+mixture to the normal scores, which only approximates the copula's likelihood.
 """
 
 import time
@@ -22,7 +22,7 @@ from gmcm_core.fitting.parameters import Start, with_one_correlation
 from gmcm_core.search.points import BENDS, Points
 from gmcm_core.search.policy import POLICY
 
-_NEGLIGIBLE = -300.0  # a log-share; smaller ones would lead to slow subnormal numbers
+_NEGLIGIBLE = -300.0  # the least log-responsibility; lower ones would give slow subnormal numbers
 _TINY = 1e-6  # of a column's variance: keeps the covariance of an empty cluster invertible
 
 
@@ -33,10 +33,11 @@ class Batch:
     family: str
     starts: np.ndarray  # their names
     responsibilities: np.ndarray  # (runs, K, n)
-    trust: np.ndarray  # the same shape: 1 for a row in a cluster's core, and less in its tail
-    volumes: np.ndarray  # (runs, K)
+    # (runs, K, n): a row's weight in the M-step, 1 in a core and less in a tail.
+    trust: np.ndarray
+    volumes: np.ndarray  # (runs, K): each cluster's multiple of the shared covariance
     uniqueness: np.ndarray  # (runs, p): the share of each variance that no common factor explains
-    scores: np.ndarray  # (runs,): the log-likelihood, less half of BIC's charge for any factors
+    scores: np.ndarray  # (runs,): the log-likelihood, less half of BIC's penalty for any loadings
     fits: tuple[Start, ...] = ()
     iteration: int = 0
 
@@ -124,7 +125,7 @@ class Screen:
         mass = pull.sum(axis=2)[:, :, None] + 1e-9
         weights, means = (sizes + 1) / (n + K), pull @ y.mT / mass
 
-        # Each covariance has the prior's one row's worth of the pooled one.
+        # As under the prior, a cluster's own covariance is shrunk to the pooled one by one row.
         uniqueness, loadings, charge = batch.uniqueness, None, np.zeros(runs)
         if family.is_uniform or family.volumes:
             inverse = 1 / batch.volumes[:, :, None]
@@ -204,17 +205,18 @@ def _distances(
 def factor_step(
     covariances: np.ndarray, uniqueness: np.ndarray, n: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A step of factor analysis (Lawley, 1940) on (runs, p, p), with as many factors as BIC wants.
+    """One iteration of maximum-likelihood factor analysis (Lawley, 1940) on (runs, p, p).
 
-    Returns the loadings, which are 0 for a factor that is not wanted, the new uniqueness, and half
-    of BIC's charge for the loadings.
+    BIC chooses the number of factors, from one up. Returns the loadings (runs, p, q), which are 0
+    for a factor that was not chosen; the new uniquenesses (runs, p); and half of BIC's penalty for
+    the loadings, (runs,).
     """
     p, variances = covariances.shape[1], covariances.diagonal(0, 1, 2)
     scales, most = np.sqrt(uniqueness * variances)[:, :, None], max(most_factors(p), 1)
     sizes, axes = np.linalg.eigh(covariances / (scales * scales.mT))
     sizes, axes = np.maximum(sizes[:, : -most - 1 : -1], 1 + _TINY), axes[:, :, : -most - 1 : -1]
     charges = (p - np.arange(most)) * np.log(n) / 2
-    # As far as a factor loads on one feature alone, that feature's own variance would do as well.
+    # Discount a factor as far as it loads on one feature: its unique variance would do as well.
     excess = (sizes - 1) * (1 - (axes**4).sum(axis=1))
     gains = np.cumsum(n * (excess - np.log1p(excess)) / 2 - charges, axis=1)
     wanted = np.arange(most) <= gains.argmax(axis=1)[:, None]

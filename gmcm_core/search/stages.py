@@ -1,4 +1,4 @@
-"""The one race: a list of stages from cheap to exact, each of which admits fewer entrants."""
+"""The race that both models use: stages from cheap to exact, each admitting fewer entrants."""
 
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, replace
@@ -20,14 +20,17 @@ C = TypeVar("C", bound="Climber")
 
 
 class Stage(NamedTuple, Generic[E]):
-    admit: Callable[[list[E]], Sequence[int]]  # from all entrants, the places of those that go on
+    admit: Callable[[list[E]], Sequence[int]]  # from all entrants, the indices of those that go on
     advance: Callable[[E], Generator[Step, None, E]]  # it must pickle, to run on an executor
 
 
 def race(
     entrants: Sequence[E], stages: Sequence[Stage[E]], workers: Workers
 ) -> Generator[Step, None, list[E]]:
-    """Every entrant, as far as it got. A step's `progress` is the share of the stages done."""
+    """Take the entrants through the stages, and return them all, each as far as it got.
+
+    It yields every step, whose `progress` is the share of the stages that are done.
+    """
     field = list(entrants)
     for done, stage in enumerate(stages):
         if workers.stopped:
@@ -47,13 +50,13 @@ def everyone(field: list) -> range:
 def with_progress(
     steps: Generator[Step, None, E], start: float, end: float
 ) -> Generator[Step, None, E]:
-    """The steps of a part of the work, which takes the whole from `start` to `end`."""
+    """Rescale the steps' `progress` from (0, 1) to (`start`, `end`), their part of a larger job."""
     return amended(steps, lambda at: at._replace(progress=start + at.progress * (end - start)))
 
 
 @dataclass(frozen=True, eq=False)
 class Climber:
-    """An entrant on the exact likelihood."""
+    """One run on the exact likelihood, as it stands between two stages of a race."""
 
     name: str
     parameters: Parametrisation
@@ -77,13 +80,16 @@ class Climber:
 
 @dataclass(frozen=True, eq=False)
 class Climb:
-    """Advances a climber on some rows, from where it stands."""
+    """One stage's work: run a climber on the rows of `problem`, resuming where it stands.
+
+    A run that is paused before it converges gets the status "screened".
+    """
 
     stage: str
     problem: Problem
     options: RunOptions
     until: int | None = None  # the iteration at which to pause; 0 only scores it
-    tolerance: float = 0.0  # a looser one than the user's pauses it too
+    tolerance: float = 0.0  # if looser than the user's `tol`, meeting it pauses the run
 
     def __call__(self, climber: C) -> Generator[Step, None, C]:
         options = replace(self.options, tol=max(self.options.tol, self.tolerance))
@@ -109,6 +115,7 @@ class Climb:
         return replace(climber, state=state, result=result, assignments=run.best.assignments())
 
     def _is_beyond(self, result: RunResult) -> bool:
+        """Whether a run on these rows has already ended, or has reached iteration `until`."""
         return result.status != "screened" or len(result.trace) > (
             np.inf if self.until is None else self.until
         )
@@ -122,7 +129,7 @@ def sample_size(n_rows: int) -> int:
 def finish(
     climber: C, table: Problem, options: RunOptions, workers: Workers
 ) -> Generator[Step, None, C]:
-    """The last stages: from the optimum of a sample to that of all rows."""
+    """Fit the winner to convergence on all rows, via a larger sample if the table is very long."""
     rows, stages = len(table.u) // POLICY.sample_growth, [Climb("table", table, options)]
     if rows > POLICY.sample_rows and options.method == "exact":
         larger = replace(table, u=table.u[:rows])
@@ -132,8 +139,11 @@ def finish(
 
 
 def scored(climber: C, table: Problem, options: RunOptions) -> C:
-    """As it stands, on all rows. A stopped fit needs this too, so it cannot be stopped."""
-    for problem in table, replace(table, check=carry_on):  # the first has arranged its rows
+    """The climber evaluated on all rows, without taking a step.
+
+    A stopped fit needs this result too. So if the first try is stopped, a second ignores the stop.
+    """
+    for problem in table, replace(table, check=carry_on):  # the first reuses its cached likelihood
         if climber.rows < len(table.u):
             climber = drain(Climb("table", problem, options, until=0)(climber))
     return climber

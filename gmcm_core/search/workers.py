@@ -26,7 +26,11 @@ class Workers(NamedTuple):
     def each(
         self, advance: Callable[[Work], Generator[Step, None, Work]], works: Sequence[Work]
     ) -> Generator[Step, None, list[Work]]:
-        """Advance every piece, with the same result anywhere. A stop leaves the rest behind."""
+        """Run `advance` on every piece of work, yield its steps, and return the results in order.
+
+        They are the same on an executor, on threads or in turn. After a stop, the pieces that were
+        not reached are returned unchanged.
+        """
         results = list(works)
         if len(works) > 1 and self.executor:
             for index, (result, steps) in self.as_completed(partial(_whole, advance), works):

@@ -13,7 +13,7 @@ class Method(NamedTuple):
     title: str
     module: str
     settings: tuple[str, ...]  # the estimators' arguments that act on this method alone
-    as_published: bool = False  # in the paper's parameters, and with its rule for stopping
+    as_published: bool = False  # uses the paper's parametrisation and stopping rule, and no prior
 
     @property
     def climb(self) -> Callable[..., Any]:

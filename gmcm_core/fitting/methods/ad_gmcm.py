@@ -1,6 +1,6 @@
-"""AD-GMCM: Algorithm 1 of Kasa and Rajan, with Adam.
+"""AD-GMCM: Algorithm 1 of Kasa and Rajan (2022), with Adam.
 
-The latent values are reset between steps and held fixed within one. They do depend on the
+The latent values are recomputed between steps and held fixed within one. They do depend on the
 parameters, so the step does not follow the likelihood's gradient, and it may go downhill.
 """
 

@@ -13,13 +13,16 @@ from scipy.linalg.blas import dtrsv
 from gmcm_core.fitting.options import RunOptions
 from gmcm_core.fitting.problem import Parametrisation, Point, Problem
 
-_MEMORY, _LEAST_MEMORY = 100, 10  # pairs of steps
+_MEMORY, _LEAST_MEMORY = 100, 10  # L-BFGS's history: pairs of a step and its change of gradient
 _MEMORY_NUMBERS = 2_000_000  # long vectors get fewer pairs, so that they take 32 MB at most
-_SMALLEST_COSINE = 1e-8  # between a step and its change of slope; below it, rounding rules
+# A pair is skipped if its cosine is smaller: the curvature that it implies is rounding error.
+_SMALLEST_COSINE = 1e-8
 _SMALLEST_RISE = 1e-14  # per row, which is the rounding error of the objective
 _MAX_STEP = 2.0  # in any one coordinate
-_TRIALS = 16
-_SUFFICIENT_RISE, _SUFFICIENT_TURN = 1e-4, 0.9  # the weak Wolfe conditions (Nocedal and Wright)
+_TRIALS = 16  # the most evaluations in one line search
+# c₁ and c₂ of the weak Wolfe conditions, at the usual values for quasi-Newton methods (Nocedal and
+# Wright, Numerical Optimization).
+_SUFFICIENT_RISE, _SUFFICIENT_TURN = 1e-4, 0.9
 
 
 class _Position(NamedTuple):
@@ -30,7 +33,7 @@ class _Position(NamedTuple):
 
 
 class _Curvature:
-    """The inverse Hessian from recent steps, in the compact form of Byrd, Nocedal and Schnabel."""
+    """L-BFGS's inverse Hessian, in the compact form of Byrd, Nocedal and Schnabel (1994)."""
 
     def __init__(self, size: int) -> None:
         self._memory = int(np.clip(_MEMORY_NUMBERS // max(size, 1), _LEAST_MEMORY, _MEMORY))
@@ -60,23 +63,27 @@ class _Curvature:
 
 
 class WarmState:
-    """Where a run stands and what it has learnt, from which it can go on with other rows."""
+    """A run's position and L-BFGS history, from which it can resume, even on other rows.
+
+    A long table thus goes on from the optimum of a sample, with the curvature learnt there.
+    """
 
     def __init__(self, parameters: Parametrisation) -> None:
         self.vector = parameters.start
-        self.scored: tuple[int, _Position] | None = None  # on how many rows, and what they said
+        # The last evaluation, and its number of rows.
+        self.scored: tuple[int, _Position] | None = None
         self.free = np.flatnonzero(getattr(parameters, "units", np.ones(len(self.vector))))
         self.curvature = _Curvature(len(self.free))
 
     def __getstate__(self) -> dict:
-        """A point holds compiled code's results, so another process evaluates it again."""
+        """Pickle without the last evaluation, which holds JAX's arrays. It is made again."""
         return vars(self) | {"scored": None}
 
 
 def climb(
     problem: Problem, parameters: Parametrisation, _: RunOptions, state: WarmState | None = None
 ) -> Iterator[Point]:
-    """It begins at the `state`, if there is one, and keeps it up to date."""
+    """Yield the start and each L-BFGS step. A given `state` is resumed, and updated in place."""
     state = state or WarmState(parameters)
     n, free, curvature = len(problem.u), state.free, state.curvature
     if state.scored and state.scored[0] == n:
@@ -105,6 +112,10 @@ def climb(
 def _line_search(
     problem: Problem, parameters: Parametrisation, here: _Position, direction: np.ndarray
 ) -> _Position | None:
+    """A higher point along `direction`, or None if none is found.
+
+    It tries for the weak Wolfe conditions, but after backtracking a sufficient rise is enough.
+    """
     rise = here.slope @ direction
     if not rise > _SMALLEST_RISE:
         return None
@@ -116,7 +127,7 @@ def _line_search(
             if found is not None:
                 break
             too_long = length
-            # The top of the parabola through both ends, kept well inside the interval.
+            # Backtrack to the maximum of the interpolating parabola, within 0.1 to 0.5 of the step.
             shortfall = np.inf if there is None else here.value + length * rise - there.value
             length *= np.clip(0.5 * length * rise / shortfall, 0.1, 0.5)
             continue

@@ -1,8 +1,8 @@
-"""Nelder and Mead's (1965) simplex search on the exact likelihood, as Bilgrau et al. tried it.
+"""Nelder and Mead's (1965) simplex search on the exact likelihood.
 
-It uses no gradient. Most steps of a simplex leave its best corner alone, so an iteration here is
-as many steps as it takes to raise that corner by `tol`, in batches. The run has converged when all
-corners are within `tol` of each other.
+Bilgrau et al. (2016) use it in R's GMCM package. It needs no gradient. Most steps of a simplex
+leave its best corner alone, so an iteration here is as many steps as it takes to raise that corner
+by `tol`, in batches. The run has converged when all corners are within `tol` of each other.
 """
 
 from collections.abc import Iterator
@@ -35,7 +35,8 @@ def climb(problem: Problem, parameters: Parametrisation, options: RunOptions) ->
         found = problem.at(parameters, vector)  # without the prior, like every published method
         return found[0]._replace(objective=found[0].log_likelihood) if found else None
 
-    # SciPy cannot be paused, but it can start from a simplex, whose heights are then looked up.
+    # SciPy cannot be paused, so each batch restarts it from the last simplex. The losses at that
+    # simplex's corners are cached here, to save evaluating them again.
     corners: dict[bytes, float] = {}
 
     def loss(vector: np.ndarray) -> float:
@@ -58,7 +59,10 @@ def climb(problem: Problem, parameters: Parametrisation, options: RunOptions) ->
 
 
 def _is_singular(components: Components) -> bool:
-    """Nothing keeps a simplex from a correlation of 1, where the likelihood has no bound."""
+    """Whether a correlation matrix is nearly singular, where the likelihood has no bound.
+
+    This method has no prior and no floor under its variances to keep it from there.
+    """
     scales = scales_of(components.covariances)
     correlations = components.covariances / (scales[:, :, None] * scales[:, None, :])
     return bool(np.linalg.eigvalsh(correlations).min() < FLOOR)

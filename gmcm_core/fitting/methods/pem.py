@@ -1,6 +1,6 @@
-"""Pseudo-EM (Li et al.; Tewari et al.; Bilgrau et al.).
+"""Pseudo-EM (Li et al., 2011; Tewari et al., 2011; Bilgrau et al., 2016).
 
-Each step resets the latent values, and then takes one EM step as if they were data from a
+Each step recomputes the latent values, and then takes one EM step as if they were data from a
 Gaussian mixture. That step ignores the marginal terms of the likelihood, so it may go downhill.
 """
 

@@ -32,14 +32,15 @@ def kmeans(points: np.ndarray, K: int, rng: np.random.Generator, tries: int = 5)
             before, groups = groups, nearest(points, centres)
             if np.count_nonzero(before != groups) <= _SETTLED * len(points):
                 break
-        spread = (sizes * centres * centres).sum()  # what is between groups is not within them
+        # Maximising this minimises the within-group scatter.
+        spread = (sizes * centres * centres).sum()
         if spread > best_spread:
             best, best_spread = groups, spread
     return best
 
 
 def _spread_centres(points: np.ndarray, K: int, rng: np.random.Generator) -> np.ndarray:
-    """Greedy k-means++ (Arthur and Vassilvitskii)."""
+    """Initial centres (K, p), by greedy k-means++ (Arthur and Vassilvitskii, 2007)."""
     lengths = (points * points).sum(axis=1)
     chosen = [rng.integers(len(points))]
     distances = ((points - points[chosen[0]]) ** 2).sum(axis=1)

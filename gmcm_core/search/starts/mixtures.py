@@ -9,11 +9,15 @@ from gmcm_core.search.points import BENDS, Points
 from gmcm_core.search.policy import POLICY
 from gmcm_core.search.screening import factor_step
 
-_ADDED_VARIANCE = 0.1  # as if one row had it; or all of them, where they are too few for a shape
+# A ridge on the pooled covariance. It is divided by n, unless the rows are too few to estimate one.
+_ADDED_VARIANCE = 0.1
 
 
 def start_from(points: Points, labels: np.ndarray, K: int) -> Start:
-    """The groups' moments, for labels of the first rows. Maps get the bends that suit them."""
+    """A start from the moments of the groups that `labels` gives the first rows of `points`.
+
+    With fitted marginals, each column also gets the bend that suits those groups best.
+    """
     labels = labels if points.summary is None else labels[: POLICY.sample_rows]
     points, members = points.first(len(labels)), labels == np.arange(K)[:, None]
     if (summary := points.summary) is None:
@@ -37,7 +41,10 @@ def with_factors(start: Start, family: str, n_rows: int) -> Start:
 
 
 def _moments(scores: np.ndarray, labels: np.ndarray, K: int) -> Components:
-    """Each covariance is shrunk towards the pooled one, so that tiny and empty groups have one."""
+    """The groups' weights, means and covariances, from points (n, p) and their labels.
+
+    Each covariance is shrunk towards the pooled one, so that tiny and empty groups have one too.
+    """
     n, p = scores.shape
     counts = np.bincount(labels, minlength=K)
     means, scatters = np.zeros((K, p)), np.zeros((K, p, p))

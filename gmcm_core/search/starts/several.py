@@ -14,19 +14,19 @@ from gmcm_core.search.starts.ward import cut
 
 _RIDGE = 1e-3  # added to variances, which are about 1, before they are divided by
 _TRIES = 3
-_LEVEL_AXES = 2, 5  # of multiple correspondence analysis; the later ones are mostly noise
+_LEVEL_AXES = 2, 5  # how many axes of multiple correspondence analysis to try; later ones are noisy
 
 
 @dataclass(frozen=True, eq=False)
 class SeveralStarts:
-    """Keeps what every number of clusters needs."""
+    """Makes the starts for any K, caching the transformed rows and Ward's trees between calls."""
 
     points: Points
     seed: int
 
     @one_blas_thread()
     def partitions(self, K: int, check: Checkpoint) -> dict[str, np.ndarray]:
-        """By name. Repeats are left out."""
+        """Each start's labels (n,), by its name. A partition that repeats another is left out."""
         n, rng = len(self.points.u), np.random.default_rng([self.seed, K])
         if K == 1:
             return {"one group": np.zeros(n, dtype=np.intp)}
@@ -45,7 +45,11 @@ class SeveralStarts:
 
     @cached_property
     def _spaces(self) -> dict[str, np.ndarray]:
-        """Whitening shows groups that a strong common factor hides. Half is a middle way."""
+        """The versions of the rows that are clustered, by name.
+
+        Normal scores, and with fitted marginals the values, each come plain, whitened and
+        half-whitened. Whitening reveals groups that a strong common factor hides.
+        """
         plain = {"ranks": self.points.scores} if self.points.u.shape[1] else {}
         if self.points.summary is not None:
             values = self.points.latent[0][0].T
@@ -93,7 +97,10 @@ def _cuts(rows: np.ndarray, K: int) -> np.ndarray:
 
 
 def _best_cut(rows: np.ndarray) -> tuple[float, int, float]:
-    """The gain in log-likelihood from two normals with one variance, the feature and the limit."""
+    """The best split of some rows at a threshold of one feature: (gain, feature, threshold).
+
+    The gain is in log-likelihood, of two normals with a common variance over one normal.
+    """
     if (n := len(rows)) < 2:
         return -np.inf, 0, np.inf
     ordered, shares = np.sort(rows, axis=0), np.arange(1, n)[:, None] / n
