@@ -1,1 +1,1 @@
-"""The two models, as scikit-learn estimators."""
+"""The clustering estimator `GMCM`, and the parts that `Reproducibility` shares with it."""

@@ -12,8 +12,9 @@ from gmcm_core.measurement.ratings import level_text, rating_levels
 from gmcm_core.wording import quoted
 
 MAX_LEVELS = 50
-# A level is rare if it has fewer rows than the least cluster that is not degenerate. In a short
-# table that would be too many levels, so it must also have less than this share of the rows.
+# A level is rare, and counts as a gap, if it has fewer rows than the smallest cluster that is not
+# degenerate. In a short table that would be too many levels, so it must also have less than this
+# share of the rows. A level of one row is always rare.
 _RARE_ROWS, _RARE_SHARE = 5, 0.02
 
 
@@ -74,7 +75,10 @@ def unseen_warnings(unseen: dict[str, list[str]]) -> list[str]:
 
 
 def _levels(column: pd.Series) -> tuple[str, ...]:
-    """Empty for what has an order after all: a usual rating scale, yes or no, or a measurement."""
+    """The sorted levels of an unordered categorical.
+
+    Empty if it has an order after all: a usual rating scale, yes or no, or a measurement.
+    """
     cells = pd.Series(column.dropna().unique().tolist())
     numeric = bool(pd.to_numeric(cells, errors="coerce").notna().all())
     if rating_levels(column) or (numeric and not 2 < len(cells) <= MAX_LEVELS):

@@ -45,7 +45,7 @@ def _column(
             numbers = rating_codes(column, fitted.levels)
         return numbers, bounds, fitted.levels
     if numbers is None and not _is_ordered(column):
-        # One number more, so that new rows that are all "ND" are still taken for measurements.
+        # Append a number, so that new rows that are all "ND" still parse as measurements.
         cells = pd.Series([*column, "0"] if fitted else column.to_numpy(), dtype=object)
         if column.dtype.kind == "O" and (parsed := parse_bounded(cells)):
             numbers, bounds = parsed[0][: len(column)], parsed[1]

@@ -14,13 +14,17 @@ from gmcm_core.judging.solution import Solution
 from gmcm_core.search.clustering import Search
 from gmcm_core.wording import quoted
 
-# A cluster with a smaller share of its values of a feature skipped that feature: the few that it
-# has may be rows of other clusters.
+# A cluster has "skipped" a feature if less than this share of its rows have a value there: those
+# few may belong to other clusters. A rule of thumb.
 _MEASURED_SHARE = 0.05
 
 
 def conclude(table: RankedTable, solutions: list[Solution], search: Search) -> Clustering:
-    """Rows that the search did not judge just as `predict` would are labelled -1."""
+    """Assemble a fit's result and warnings from the search's solutions, the chosen one first.
+
+    Rows that took no part in the search get the label -1, as do all rows under `ties="random"`,
+    whose ranks differ from `predict`'s. `GMCM.fit_steps` assigns them afterwards.
+    """
     best, by_count = solutions[0], best_by_count(solutions)
     candidates = _table_of([best, *sorted(solutions[1:], key=lambda s: rank(s, search.criterion))])
     copies = tuple(np.flatnonzero(table.copies).tolist()) if table.once else ()
@@ -65,7 +69,7 @@ def _warnings(
 
 
 def unmeasured_warnings(unmeasured: Sequence[tuple[int, int]], names: Sequence[str]) -> list[str]:
-    """One for each cluster among these pairs of a cluster and a feature, in their order."""
+    """A warning for each cluster that skipped features, from (cluster, feature) pairs."""
     return [
         f"Cluster {k + 1} has next to no values of "
         f"{quoted([names[j] for cluster, j in unmeasured if cluster == k])}. It was found from "

@@ -22,7 +22,22 @@ from gmcm_core.wording import quoted
 
 
 class FitWarning(UserWarning):
-    """The fit has a result, but there is a reason to doubt it."""
+    """The fit has a result, but there is a reason to doubt it.
+
+    `fit` issues one for each message in the estimator's `warnings_`: for example, when a run did
+    not converge or a cluster is degenerate. `GMCM.predict` and `predict_proba` issue one for levels
+    of a category that the fit never saw.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from sklearn.datasets import load_iris
+    >>> from gmcm_core import GMCM, FitWarning
+    >>> with warnings.catch_warnings(action="ignore", category=FitWarning):
+    ...     model = GMCM(3, max_iter=1).fit(load_iris().data)
+    >>> model.status_, len(model.warnings_) > 0
+    ('max_iter', True)
+    """
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +54,11 @@ class Features:
 
     @classmethod
     def of(cls, estimator: Any, X: Any, reset: bool, categories: bool = False) -> "Features":
-        """The columns are checked against the estimator's, or with `reset` become them."""
+        """Convert X to numbers, and check its columns against those of the fitted estimator.
+
+        With `reset`, as in a fit, they are recorded on the estimator instead. `categories` allows
+        unordered categoricals.
+        """
         bounds: tuple[Bounds, ...] = ()
         levels: tuple[tuple[str, ...], ...] = ()
         fitted = () if reset else getattr(estimator, "margins_", ())
@@ -123,7 +142,7 @@ class Features:
         return margins
 
     def _margin(self, j: int) -> Margin:
-        """A category's margin lacks its rare levels."""
+        """The margin of column j. A category's rare levels are left out, and so count as gaps."""
         present = ~np.isnan(self.values[:, j])
         if self.weights is None:
             values, rows = np.unique(self.values[present, j], return_counts=True)

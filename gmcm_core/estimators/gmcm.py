@@ -51,31 +51,49 @@ from gmcm_core.storage import write_atomically
 
 
 class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, BaseEstimator):
-    """Clustering with a Gaussian mixture copula.
+    """Clustering with a Gaussian mixture copula model [1]_.
 
     Each column reaches a latent scale through an increasing map, and the clusters are Gaussian
-    there. Features may be measurements, ratings, yes/no answers, censored values or categories
-    (unordered categoricals), with gaps (NaN).
+    there. This is a scikit-learn estimator and transformer, for arrays and DataFrames; see `fit`
+    for the kinds of feature. Bad input raises ValueError, with the cause and the remedy.
+
+    The dashboard and the command have other defaults. For their fit, use
+    `GMCM("auto", marginals="auto", reduce="auto")` on the features from `propose_columns`.
 
     Parameters
     ----------
     n_components : int, "auto" or sequence of int, default=3
-        The number of clusters, up to 20, or the numbers to choose among.
+        The number of clusters, up to 20; "auto", which may choose 1; or the numbers to choose
+        among. All later arguments are given by keyword.
     covariance_type : str, default="auto"
-        "full", "tied", "proportional", "tied_corr", "factor", "diag" or "tied_diag"; or "auto" to
-        choose.
+        The family of the clusters' covariances:
+
+        - "full": each cluster has its own.
+        - "tied": all have the same.
+        - "proportional": one matrix, times a factor for each cluster.
+        - "tied_corr": one correlation matrix, with each cluster's own variances.
+        - "factor": one diagonal matrix plus a few common factors. It needs four features.
+        - "diag": each cluster has its own diagonal matrix.
+        - "tied_diag": all have the same diagonal matrix.
+        - "auto": those that the table has enough rows for, but "tied_corr" only with fitted
+          marginals.
     method : {"exact", "ad-gmcm", "pem", "nelder-mead"}, default="exact"
-        All but the first are as published, with full covariances and no prior.
+        L-BFGS on the exact gradient, Algorithm 1 of [1]_, pseudo-EM, or a simplex search. All but
+        the first are as published, with full covariances and no prior.
     init : str, Mixture or array-like of shape (n_samples,), default="auto"
         Several starts; or "kmeans", "gmm", "ward", "random", a mixture, or a label for each row.
     prior_strength : float, default=1.0
-        The weight of the prior against tiny and flat clusters. 0 turns it off.
+        The weight of the prior against tiny and flat clusters. 0 is plain maximum likelihood.
     ties : {"auto", "interval", "average", "max", "random"}, default="auto"
-        "interval" fits ties, bounds and gaps as intervals of ranks, and "auto" does so where they
-        matter. The other rules give each cell one rank, and fit only complete rows.
+        "interval" fits ties, bounds and gaps as intervals of ranks. "auto" does so where they
+        matter: given a gap, a bound, a category, a fitted marginal, or a tie of at least 10 rows
+        and 5% of a column. Otherwise, and for the published methods, it is "average". That, "max"
+        (the rule of [1]_ and of R's GMCM) and "random" give each cell one rank, and fit only the
+        complete rows. With "random", rows are still assigned by their average ranks.
     criterion : {"auto", "bic", "icl"}, default="auto"
-        Chooses among families and numbers of clusters. With "auto" the families vote, and the
-        number is that of the best distinct solution, or else the least that is needed.
+        Chooses among families and numbers of clusters. "bic" and "icl" take the lowest. With "auto"
+        the families vote, and the number of clusters is that with the best BIC among distinct
+        solutions, or else the fewest with three quarters of the best gain in BIC over one group.
     max_iter : int, default=1000
         The most iterations of any one run.
     tol : float, default=1e-4
@@ -83,67 +101,110 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     learning_rate : float, default=1e-3
         Adam's, for "ad-gmcm".
     inverse : {"exact", "grid", "taylor"}, default="exact"
-        How the published methods find the latent values.
+        How "ad-gmcm" and "pem" find the latent values. "grid" interpolates the quantiles as [1]_
+        does, and "taylor" replaces each component's distribution function by its tangent.
     random_state : int, Generator or None, default=0
         The seed.
     reduce : int, "auto" or None, default=None
-        Fit this many principal components instead of the columns; "auto" does so for a wide table.
+        Fit this many principal components in place of the columns. "auto" does so for a wide table
+        (over 100 columns, or over 20 and four for every five rows), with ten components, or one for
+        every three rows if that is fewer. With None, over 100 features are refused. Every method
+        still takes the original columns; `transform` and `scaled_ranks` give the components', and
+        `sample` is refused.
     marginals : {"ranks", "auto"}, default="ranks"
-        "ranks" is the model of [1], which sees only the order of each column. "auto" fits a smooth
+        "ranks" is the model of [1]_, which sees only the order of each column. "auto" fits a smooth
         map to each measurement and gives clusters heavy tails, which finds more groups. A rule for
-        `ties`, a published `method` or a mixture as `init` means ranks.
+        `ties`, another `method` or a mixture as `init` means ranks.
     select_features : bool, default=False
-        Keep only the columns that carry the clusters, at the cost of a few fits.
+        Keep only the columns that carry the clusters, at the cost of a few fits. Methods then take
+        a table with all the columns or with the kept ones, and `transform` and `sample` give the
+        kept ones. The verdict and `stability` are those of the kept columns, with no new selection.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
         Each row's cluster, counted from 0 in order of size; -1 for a row with no values.
-    verdict_ : {"distinct", "overlapping", "none"}
-        Whether valleys part all clusters, some run together, or there is no evidence of groups.
+    verdict_ : {"distinct", "overlapping", "none"} or None
+        Whether the clusters are real: deep valleys separate them all, some run together, or there
+        is no evidence of groups. None in a model that was saved as format version 1.
     separation_ : ndarray of shape (n_components_, n_components_)
-        The depth of the valley between two clusters, from 0 (none) to 1 (a gulf).
+        The depth of the density's valley between two clusters, as a share of the lower peak: from
+        0 (no valley) to 1 (complete separation). Above 0.5 it counts as deep.
     mixture_ : Mixture
         The latent mixture, with its first component at mean 0 and variances 1.
-    n_components_, covariance_type_, ties_ : int, str, str
-        What was chosen.
+    n_components_ : int
+        The number of clusters that was chosen, or that `with_merged` left.
+    covariance_type_, ties_ : str
+        The family and the rule for ties that were used; never "auto".
     runner_up_ : int or None
         Another number of clusters that is as defensible.
     marginals_ : dict of str to {"fitted", "ranks"}
-        What each fitted column got.
-    cluster_of_component_ : ndarray of int
+        For each fitted feature, whether it got a map or stayed on ranks.
+    reduction_ : Reduction or None
+        With `reduce`, the components' `names`, and their `loadings` on the columns' normal scores,
+        of shape (columns, components).
+    levels_ : dict of str to list of str
+        For each rating in words, its levels from the lowest.
+    categories_ : dict of str to DataFrame
+        For each category, its shares: a row for each cluster and a column for each level.
+    feature_importances_ : ndarray of shape (n_features_in_,)
+        Each column's part in the clustering. They add up to 1, or are all 0 for one cluster.
+    selected_features_ : list of str or of int
+        The names of the columns that were fitted, or for an array their indices.
+    cluster_of_component_ : ndarray of int, of shape (mixture_.n_components,)
         The cluster of each component of `mixture_`; see `with_merged`.
     log_likelihood_ : float
-        Of the fitted rows, without the prior: the copula's, times the density of the standardised
-        values of any column with a fitted marginal.
-    converged_, status_, n_iter_ : bool, str, int
-        How the winning run ended.
+        Of the fitted rows, without the prior: the copula's, or with fitted marginals that of the
+        standardised values. Compare only fits with the same `marginals_` and `ties_`.
+    converged_ : bool
+        Whether the winning run converged.
+    status_ : {"converged", "max_iter", "stopped", "collapsed"}
+        How it ended.
+    n_iter_ : int
+        Its number of iterations.
     trace_ : DataFrame
-        That run: iteration, seconds, log_likelihood and objective.
-    candidates_, counts_ : DataFrame
-        The best solution for each K and family, the chosen one first; and for each K, in order.
+        That run, with the columns `iteration`, `seconds`, `log_likelihood` and `objective`, which
+        includes the prior.
+    candidates_ : DataFrame
+        The best solution for each number of clusters and family, the chosen one first. The columns
+        are `n_components`, `covariance_type`, `start`, `log_likelihood`, `n_parameters`, `bic`,
+        `icl`, `status`, `degenerate` and `verdict`. The status "screened" marks a solution that was
+        set aside unfinished.
+    counts_ : DataFrame
+        The same for each number of clusters alone, in increasing order.
     provenance_ : Provenance
-        How `read_table` read the features, such as the codes that meant missing.
-    feature_importances_ : ndarray of shape (n_features,)
-        Each column's part in the clustering. They add up to 1.
-    selected_features_ : sequence
-        The names of the columns that were fitted, or for an array their indices.
-    categories_ : dict of str to DataFrame
-        For each category, each cluster's shares of its levels.
+        How `read_table` read the features, such as the codes that meant missing, so that new rows
+        are read alike.
     warnings_ : list of str
-        Reasons to doubt the result, in plain words. `fit` issues them as FitWarning.
+        Reasons to doubt the result, in plain words. `fit` also issues each as a `FitWarning`.
+    n_features_in_ : int
+        The number of columns given to `fit`.
+    feature_names_in_ : ndarray of shape (n_features_in_,)
+        Their names. Defined only if they are all strings.
+
+    Notes
+    -----
+    Fits are computed in float64, without changing JAX's global settings. The first fit compiles for
+    a few seconds; up to 5,000 rows, a nearby number of clusters or features then compiles nothing.
+    Set `JAX_COMPILATION_CACHE_DIR` and `JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS=0` to keep that
+    work, as the `gmcm` command does. While a fit computes, BLAS is held to one thread for the whole
+    process.
 
     References
     ----------
-    .. [1] S. R. Kasa and V. Rajan, "Improved Inference of Gaussian Mixture Copula Model for
-       Clustering and Reproducibility Analysis using Automatic Differentiation", arXiv:2010.14359.
+    .. [1] S. R. Kasa and V. Rajan (2022). Improved inference of Gaussian mixture copula model for
+       clustering and reproducibility analysis using automatic differentiation. arXiv:2010.14359.
 
     Examples
     --------
     >>> from sklearn.datasets import load_iris
-    >>> model = GMCM(3, marginals="auto").fit(load_iris().data)
+    >>> from gmcm_core import GMCM
+    >>> X = load_iris().data
+    >>> model = GMCM(3, marginals="auto").fit(X)
     >>> model.verdict_
     'distinct'
+    >>> model.predict_proba(X[:5]).shape
+    (5, 3)
     """
 
     n_features_in_: int
@@ -191,17 +252,38 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         *,
         executor: Executor | None = None,
     ) -> Self:
-        """Find the clusters.
+        """Find the clusters, and issue each of `warnings_` as a `FitWarning`.
 
         Parameters
         ----------
-        X : array or DataFrame of shape (n, p)
-        y : ignored
-        sample_weight : array of shape (n,), optional
-            How much each row counts. Whole weights give the parameters of repeated rows. The
-            criteria always take the effective sample size, (Σ w)² / Σ w², for n.
-        executor : Executor, optional
-            Shares out the search. The result is the same.
+        X : array-like or DataFrame of shape (n_samples, n_features)
+            At least two features. Each may be:
+
+            - A measurement, a count or a rating: numbers, with NaN for a gap.
+            - Yes or no: booleans, 0 and 1, or the two words.
+            - A rating in words: an ordered categorical (see `with_orders`), or text in a usual
+              scale.
+            - A measurement with limits: a column from `read_table`, whose bounds travel in
+              `frame.attrs`; or text such as "1.3", "<0.25" and "ND".
+            - A category: an unordered categorical of up to 50 levels. One that holds a usual rating
+              scale, or only two numbers, keeps their order. New rows may hold plain text.
+              Categories need the exact method, `ties` of "auto" or "interval", and no `reduce`.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_samples,), optional
+            How much each row counts; only for the exact method. Whole weights give the parameters
+            of repeated rows. The criteria always take the effective sample size, (Σ w)² / Σ w², for
+            n, so to have a table of counts judged on its full total, repeat its rows. A row of
+            weight 0 is assigned after the fit. `stability` and `with_n_components` reuse these
+            weights; `score`, `bic`, `aic` and `icl` take their own.
+        executor : concurrent.futures.Executor, optional
+            Shares out the search over starts and families. The result is the same. A process pool
+            must use the "spawn" method, because JAX does not survive a fork. For Dask, install
+            `gmcm-explorer[dask]` and pass `client.get_executor()`; the workers see your data.
+
+        Returns
+        -------
+        self
         """
         return self._finish(self.fit_steps(X, sample_weight=sample_weight, executor=executor))
 
@@ -214,9 +296,26 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         executor: Executor | None = None,
         on_count: Callable[[pd.DataFrame], object] | None = None,
     ) -> Generator[Step, None, Self]:
-        """Fit, yielding every iteration. Setting the event `stop` ends with the best so far.
+        """Fit as `fit` does, but as a generator that yields every iteration of every run.
 
-        `on_count` gets the table `counts_` so far, as each number of clusters is finished.
+        The estimator is fitted once the generator is exhausted. Its `warnings_` are not issued.
+
+        Parameters
+        ----------
+        X, sample_weight, executor
+            As for `fit`.
+        stop : threading.Event, optional
+            Setting it ends the fit with the best solution so far, and the `status_` "stopped". If
+            there is no solution yet, it raises `gmcm_core.fitting.driver.Stopped`.
+        on_count : callable, optional
+            Called with the table `counts_` so far, as each number of clusters is finished.
+
+        Yields
+        ------
+        Step
+            It has `run`, `iteration`, `seconds`, `log_likelihood`, `objective`, `rows`, `stage`,
+            `n_components`, `progress` and `clusters()`; see `gmcm_core.fitting.driver.Step`. Only
+            log-likelihoods of one `stage` and one number of `rows` can be compared.
         """
         self._forget()
         columns = self._columns(X, reset=True).weighted(sample_weight)
@@ -257,9 +356,22 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         return conclude(table, solutions, search)
 
     def with_n_components(self, n_components: int, X: ArrayLike) -> Self:
-        """The model for another row of `counts_`. `X` is the fitted table.
+        """The model for another row of `counts_`.
 
-        A search finishes only the number that it chooses, so this may have to fit the other.
+        A search finishes only the number of clusters that it chooses. One that it left unfinished
+        is fitted first, with the weights of the original fit.
+
+        Parameters
+        ----------
+        n_components : int
+            A number of clusters that the search tried.
+        X : array-like or DataFrame of shape (n_samples, n_features)
+            The table that was fitted.
+
+        Returns
+        -------
+        GMCM
+            A new fitted model.
         """
         check_is_fitted(self)
         own = replace(self.clustering_, others=())
@@ -278,17 +390,32 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         return model._adopt(replace(clustering, labels=labels, others=tuple(tried.values())))
 
     def with_merged(self, clusters: Sequence[int], X: ArrayLike) -> Self:
-        """A copy in which these clusters are one, without a refit. `X` is the fitted table.
+        """A copy in which some clusters are one, without a refit.
 
-        Their probabilities add up, and all clusters are numbered by size again. `n_components_`
-        then counts the clusters that are left; `mixture_` and the likelihood stay as fitted.
+        Parameters
+        ----------
+        clusters : sequence of int
+            Two or more clusters, numbered as in `labels_`.
+        X : array-like or DataFrame of shape (n_samples, n_features)
+            The table that was fitted.
+
+        Returns
+        -------
+        GMCM
+            The merged clusters' probabilities add up, and all clusters are numbered by size again.
+            `n_components_` counts those that are left. `mixture_` and the likelihood stay as
+            fitted, and `cluster_of_component_` gives each component's cluster.
         """
         merged = merging.merge(self._placed(X), self.cluster_of_component_, clusters)
         labels = copy(self)._adopt(self.clustering_)._merge(merged).predict(X)
         return copy(self)._adopt(replace(self.clustering_, labels=labels))._merge(merged)
 
     def entropy(self, X: ArrayLike) -> float:
-        """The entropy of the classification, from 0 to 1 (certain). NaN for one cluster."""
+        """The relative entropy of the classification of X: 1 if every row's cluster is certain.
+
+        It is 1 - Σ(-p log p) / (n log K), summed over all rows and clusters, without weights. It is
+        0 if all clusters are equally likely for every row, and NaN for one cluster.
+        """
         return certainty.relative_entropy(self._placed(X))
 
     def mean_probabilities(self, X: ArrayLike) -> np.ndarray:
@@ -298,7 +425,28 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     def stability(
         self, X: ArrayLike, n_resamples: int = 20, *, executor: Executor | None = None
     ) -> Stability:
-        """Refit resamples: how well each cluster survives, and how often each row stays in it."""
+        """Refit resamples of the rows, to see how well each cluster survives.
+
+        Rows are drawn with replacement, and each drawn row is used once, up to 4,096 of them. A
+        refit has the same number of components, family and weights, and assigns the whole table.
+
+        Parameters
+        ----------
+        X : array-like or DataFrame of shape (n_samples, n_features)
+            The table that was fitted.
+        n_resamples : int, default=20
+            How many resamples to draw.
+        executor : concurrent.futures.Executor, optional
+            Shares out the refits, as for `fit`.
+
+        Returns
+        -------
+        Stability
+            `clusters` has each cluster's mean Jaccard similarity, and `rows` how often each row
+            stays in its cluster. The DataFrames `shares` and `medians` have 95% intervals. All rest
+            on `n_resamples` refits; `n_failed` more could not be made. See
+            `gmcm_core.estimators.stability.Stability`.
+        """
         return drain(self.stability_steps(X, n_resamples, executor=executor))
 
     def stability_steps(
@@ -309,7 +457,10 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         stop: StopSignal | None = None,
         executor: Executor | None = None,
     ) -> Generator[Stability, None, Stability]:
-        """Yield the stability so far after each resample. Setting `stop` ends with that."""
+        """As `stability`, but yield the `Stability` so far after each resample.
+
+        Setting the event `stop` ends it with the refits that are complete.
+        """
         check_number("n_resamples", n_resamples, 1, whole=True)
         columns = self._columns(X).weighted(self.clustering_.sample_weight)
         features, seed = reduced(columns, self.reduction_), seed_from(self.random_state)
@@ -328,18 +479,25 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     def fit_predict(
         self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
     ) -> np.ndarray:
+        """Fit as `fit` does, and return `labels_`, (n_samples,)."""
         return self.fit(X, sample_weight=sample_weight).labels_
 
     def predict(self, X: ArrayLike) -> np.ndarray:
-        """Each row's likeliest cluster. New rows are ranked against the training data."""
+        """Each row's likeliest cluster, (n_samples,); -1 for a row with no values.
+
+        New rows are placed on the training data's marginals, and not ranked among themselves.
+        """
         return labels_of(self._predicted(X))
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
-        """Each row's probability of each cluster, (n, K)."""
+        """Each row's probability of each cluster, (n_samples, n_components_); see `predict`."""
         return self._predicted(X).responsibilities
 
     def scaled_ranks(self, X: ArrayLike) -> np.ndarray:
-        """Each value's place in the training data, (n, p): the middle of its interval, if any."""
+        """Each value's scaled rank in the training data, (n_samples, fitted features).
+
+        An interval gives its middle, and a gap NaN.
+        """
         return places(self.cells(X))
 
     def cells(self, X: ArrayLike) -> Ranks:
@@ -347,26 +505,44 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         return cells_of(self.clustering_, self._features(X))
 
     def transform(self, X: ArrayLike) -> np.ndarray:
-        """Latent values, (n, p): the rows on the scale where the clusters are Gaussian."""
+        """The rows on the latent scale, where clusters are Gaussian: (n_samples, fitted features).
+
+        An interval gives the latent value of its middle, and a gap NaN.
+        """
         cells = self.cells(X)
         return latent_values(places(cells), self.mixture_, cells)
 
     def score_samples(self, X: ArrayLike) -> np.ndarray:
-        """Each row's log-density. On ranks it is the copula's, and 0 under independence."""
+        """Each row's log-density, (n_samples,), in the sense of `log_likelihood_`.
+
+        On ranks it is the copula's, and 0 under independence.
+        """
         return self._posterior(self._features(X)).log_density
 
     def score(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> float:
-        """The mean log-density."""
+        """The mean of `score_samples`, weighted by `sample_weight` (n_samples,) if given."""
         features = self._features(X).weighted(sample_weight)
         return float(np.average(self._posterior(features).log_density, weights=features.weights))
 
     def sample(
         self, n_samples: int = 1, random_state: Seed = None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Draw rows in the units of the training data, and return them with their clusters.
+        """Draw rows from the fitted model. A model of principal components refuses.
 
-        A rating in words is its place among `levels_`, from 1, and a category's level is its place
-        in `categories_`. Where a cluster was never measured on a feature, its rows have a gap.
+        Parameters
+        ----------
+        n_samples : int, default=1
+            How many rows to draw.
+        random_state : int, Generator or None, default=None
+            The seed. None uses the estimator's own.
+
+        Returns
+        -------
+        X : ndarray of shape (n_samples, fitted features)
+            Rows in the units of the training data. A word is given as its place in `levels_` or
+            `categories_`, from 1. A cluster that had almost no values of a feature has NaN there.
+        labels : ndarray of shape (n_samples,)
+            Their clusters.
         """
         check_is_fitted(self)
         if self.reduction_:
@@ -381,15 +557,21 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         return rows, self.cluster_of_component_[labels]
 
     def bic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """The Bayesian information criterion on the rows that a fit would use. Lower is better."""
+        """The Bayesian information criterion, on the rows of X that a fit would use.
+
+        Lower is better. With `sample_weight` (n_samples,), n is the effective sample size.
+        """
         return self._criteria(X, sample_weight)["bic"]
 
     def aic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """Akaike's information criterion on the rows that a fit would use. Lower is better."""
+        """Akaike's information criterion, on the rows and weights of `bic`. Lower is better."""
         return self._criteria(X, sample_weight)["aic"]
 
     def icl(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """BIC plus a cost for uncertain assignments (integrated completed likelihood)."""
+        """The integrated completed likelihood: `bic` plus a cost for uncertain assignments.
+
+        The cost is -2 Σ log of each row's largest probability. Lower is better.
+        """
         return self._criteria(X, sample_weight)["icl"]
 
     def save(self, path: str | Path) -> None:
@@ -397,11 +579,13 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         write_atomically(path, model_json(self))
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> np.ndarray:
+        """The names of the columns of `transform`: the kept features, or the components."""
         names = super().get_feature_names_out(input_features)[self._kept]
         return np.array(self.reduction_.names, dtype=object) if self.reduction_ else names
 
     @property
     def feature_importances_(self) -> np.ndarray:
+        """Each column's part in the clustering, (n_features_in_,); 0 for one that was not kept."""
         check_is_fitted(self)
         clusters = merging.moments(self.mixture_, self.cluster_of_component_).components
         parts = np.zeros(self.n_features_in_)
@@ -410,6 +594,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     @property
     def categories_(self) -> dict[str, pd.DataFrame]:
+        """For each category, a DataFrame of each cluster's shares of its levels."""
         check_is_fitted(self)
         if (shares := self._shares()) is None:
             return {}
@@ -426,6 +611,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         return tags
 
     def _adopt(self, clustering: Clustering) -> Self:
+        """Set every fitted attribute from a finished clustering."""
         solution = clustering.solution
         self._keep(solution.result)
         self.clustering_, self.solution_ = clustering, solution
@@ -529,7 +715,31 @@ def model_json(model: GMCM) -> bytes:
 
 
 def load(source: str | Path | IO[bytes]) -> GMCM:
-    """Read a model that `GMCM.save` wrote, from a path or an open file."""
+    """Read a model that `GMCM.save` wrote.
+
+    Parameters
+    ----------
+    source : str, Path or binary file
+        The path of the JSON file, or the open file.
+
+    Returns
+    -------
+    GMCM
+        The fitted model.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from sklearn.datasets import load_iris
+    >>> from gmcm_core import GMCM, load
+    >>> X = load_iris().data
+    >>> model = GMCM(3, marginals="auto").fit(X)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     model.save(f"{folder}/model.json")
+    ...     loaded = load(f"{folder}/model.json")
+    >>> bool((loaded.predict(X) == model.labels_).all())
+    True
+    """
     data = Path(source).read_bytes() if isinstance(source, str | Path) else source.read()
     with model_file.MODEL.reading():
         settings, clustering = model_file.decode(data)

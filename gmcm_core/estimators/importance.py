@@ -15,7 +15,10 @@ WEAK = 0.2  # of the largest importance; a rule of thumb, which only shapes a su
 def importances(
     clusters: "Components", shares: "Shares | None", reduction: "Reduction | None"
 ) -> np.ndarray:
-    """Each column's part, scaled to add up to 1. One cluster gives zeros."""
+    """Each column's importance to the clustering, scaled to add up to 1. One cluster gives zeros.
+
+    Before scaling, it is the share of the column's latent variance that the clusters explain.
+    """
     parts = explained_shares(clusters)
     if shares is not None:
         # For a normal feature with mutual information I, the share explained is 1 - exp(-2 I).
@@ -33,10 +36,10 @@ def importances(
 def explained_shares(components: "Components") -> np.ndarray:
     """The share of each latent feature's variance that knowing the cluster removes, (p,).
 
-    It is the mean of two shares: that of the feature alone, and that of what the other features
-    leave of it. The first credits features that repeat each other, and the second a feature that
-    parts the clusters only in combination. Within the clusters, variances are averaged
-    geometrically, so a difference in spread or correlation counts too.
+    It is the mean of two shares: that of the feature's marginal variance, and that of its variance
+    given the other features. The first credits features that repeat each other, and the second a
+    feature that separates the clusters only in combination. Within the clusters, variances are
+    averaged geometrically, so a difference in spread or correlation counts too.
     """
     weights, _, covariances = components
     shapes = np.concatenate([components.total_covariance()[None], covariances])

@@ -1,4 +1,4 @@
-"""Hold new rows against the way in which a model's training rows were read."""
+"""Checks that new rows were read as the training rows were: missing codes and compensation."""
 
 import warnings
 from collections.abc import Sequence
@@ -13,7 +13,11 @@ from gmcm_core.wording import counted, quoted
 
 
 def as_in_training(model: Any, features: Features, own: Provenance) -> Features:
-    """The rows with gaps for the model's codes. Any other difference in reading gets a warning."""
+    """Turn the training table's missing-value codes, such as -999, into gaps in new rows.
+
+    `own` says how the new table was read. Each conversion, and any other difference from the
+    reading of the training table, issues a `ReadWarning`.
+    """
     values, messages = features.values, differences(model, features.names, own)
     for j, name in enumerate(features.names):
         if (codes := missing_codes(model, j, name, own)) and (
@@ -37,7 +41,7 @@ def missing_codes(model: Any, j: int, name: str, own: Provenance) -> list[float]
 
 
 def measured_codes(model: Any, j: int, name: str, own: Provenance) -> list[float]:
-    """The numbers that the new table takes for codes, and the model's feature j for values."""
+    """Numbers that were read as missing in the new table, but lie in feature j's fitted range."""
     if not (codes := set(own.codes.get(name, ())) - model.provenance_.codes_of(name)):
         return []
     margin = model.margins_[j]
@@ -53,7 +57,7 @@ def codes_note(name: str, codes: np.ndarray) -> str:
 
 
 def differences(model: Any, names: Sequence[str], own: Provenance) -> list[str]:
-    """What the new table's reading has changed, or left, unlike that of the training rows."""
+    """Warnings for each way in which the new table was read differently from the training table."""
     trained, found = model.provenance_, []
     if extra := [n for n in names if n in own.compensated and n not in trained.compensated]:
         found.append(

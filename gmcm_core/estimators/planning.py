@@ -59,7 +59,11 @@ def tie_rule(ties: str, method: str) -> str:
 
 
 def fits_marginals(model: Any) -> bool:
-    """A rule for ties, a published method and a mixture to start from all speak of ranks."""
+    """Whether the settings ask for fitted marginals.
+
+    A rule for ties, a published method or a mixture as `init` overrides `marginals="auto"`, since
+    each is defined only on ranks.
+    """
     check_choice("marginals", model.marginals, MARGINALS)
     of_ranks = model.ties != "auto" or model.method != "exact" or isinstance(model.init, Mixture)
     return model.marginals == "auto" and not of_ranks

@@ -1,4 +1,4 @@
-"""The table that a clustering is fitted to. Whatever makes one unfit is refused here, once."""
+"""Ranks the table that a clustering is fitted to, and refuses one that cannot be fitted."""
 
 from dataclasses import dataclass, replace
 
@@ -16,7 +16,7 @@ from gmcm_core.wording import counted, quoted
 
 _LEAST_ROWS = 3  # two rows are always perfectly correlated
 _ROWS_TO_PROVE_DUPLICATES = 12  # with fewer, two unrelated columns can share an order by chance
-_HEAVY_TIE_SHARE, _HEAVY_TIE_ROWS = 0.2, 10  # a tie as large as a typical cluster
+_HEAVY_TIE_SHARE, _HEAVY_TIE_ROWS = 0.2, 10  # a tie as large as a typical cluster gets a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class RankedTable:
     rows: np.ndarray  # where each row of `u` is in the table
     margins: tuple[Margin, ...]
     copies: np.ndarray  # whether each row of the table is an unexplained copy of another
-    once: bool  # whether those were left out
+    once: bool  # whether those copies were left out, so that each row counts once
     summary: Summary | None  # of the columns, if any has a fitted marginal
     repeats: float = 1.0  # how many rows a weight of 1 in `u` stands for, if weights are counts
 
@@ -37,9 +37,11 @@ class RankedTable:
     def of(
         cls, features: Features, ties: str, seed: int, counts: list[int] | None, maps: bool = False
     ) -> "RankedTable":
-        """Copied rows count once, unless both the rule for ties and K were given.
+        """Choose the rule for ties, and rank and order the rows that take part.
 
-        With `maps`, each column that is a measurement gets a fitted marginal.
+        `counts` are the numbers of clusters to try. Copied rows count once, unless both the rule
+        for ties and a single number of clusters were given. With `maps`, each column that is a
+        measurement gets a fitted marginal.
         """
         _check_width(len(features.names))
         n_clusters, whole, copies = (
@@ -49,7 +51,7 @@ class RankedTable:
         )
         _check_ties(features, ties)
         weights = features.weights
-        if weights is not None:  # they say how much each row counts, copy or not
+        if weights is not None:  # weights already say how much each row counts, so copies stay
             features, copies = features.without(weights == 0), np.zeros_like(copies)
         once = ties == "auto" or len(counts or ()) != 1
         once = once and bool(copies.any()) and int((~copies).sum()) >= max(n_clusters, _LEAST_ROWS)
@@ -133,7 +135,11 @@ def needs_intervals(features: Features) -> bool:
 
 
 def _weighted(u: Ranks, weights: np.ndarray) -> tuple[Intervals, float]:
-    """The cells with weights that add up to their effective sample size, and `repeats`."""
+    """Attach weights to the cells, scaled to add up to Kish's effective sample size, (Σ w)² / Σ w².
+
+    That is the n of every criterion, so multiplying all weights by a constant cannot add clusters.
+    Strata and sampling units are not allowed for. Also returns `RankedTable.repeats`.
+    """
     n = effective_rows(weights)
     if n < _LEAST_ROWS:
         raise ValueError(

@@ -9,8 +9,10 @@ import pandas as pd
 
 # Fewer copies than this share of the rows add less to a likelihood than its own sampling error.
 _NOTABLE_SHARE = 0.05
-# Chance leaves a few repeated rows without neighbours, such as "agree" to every question.
-_CHANCE_SHARE, _CHANCE_COUNT = 0.1, 5  # of the distinct rows, and in distinct rows
+# Chance leaves a few repeated rows without neighbours, such as "agree" to every question. So if
+# fewer distinct rows are suspect than this share or this count (rules of thumb), each must also
+# hold a value that no other row has.
+_CHANCE_SHARE, _CHANCE_COUNT = 0.1, 5
 
 
 def unexplained_copies(values: np.ndarray) -> np.ndarray:
@@ -39,7 +41,11 @@ def unexplained_copies(values: np.ndarray) -> np.ndarray:
 
 
 def _has_a_value_of_its_own(distinct: np.ndarray) -> np.ndarray:
-    """A floor or a ceiling does not count: a whole group may lie beyond every limit."""
+    """Whether each distinct row holds a value that no other has in that column.
+
+    A column's least and greatest values do not count: a whole group may lie beyond every detection
+    limit, and so share one row of limits.
+    """
     frame = pd.DataFrame(distinct)
     own = ~frame.apply(lambda column: column.duplicated(keep=False))
     return (own & (frame > frame.min()) & (frame < frame.max())).any(axis=1).to_numpy()

@@ -1,4 +1,4 @@
-"""The choice of the columns that carry the clusters."""
+"""Feature selection: keeps the columns that carry the clusters."""
 
 from collections.abc import Callable, Generator
 from dataclasses import replace
@@ -18,9 +18,9 @@ from gmcm_core.search.workers import Workers
 
 Columns = tuple[int, ...]
 
-_ROUNDS = 3  # of refitting from each start; most choices settle after one
-_ROWS = 20_000  # that judge the columns
-_ROWS_PER_REGRESSOR = 5
+_ROUNDS = 3  # the most credible fits from each start; most selections settle after one
+_ROWS = 20_000  # the columns are tested on a sample of at most this many rows
+_ROWS_PER_REGRESSOR = 5  # a rule of thumb; with fewer, the conditional test is skipped
 
 
 def select_columns(
@@ -30,8 +30,10 @@ def select_columns(
 ) -> Generator[Step, None, tuple[Columns, Clustering]]:
     """Alternate between fitting some columns and keeping those that differ between the clusters.
 
-    This runs from two starts, whose ends are compared by their gain over one group, as in Raftery
-    and Dean (2006). Without a credible choice, or after a stop, all columns stay.
+    This runs from two starts: all columns, and those in a clear pair of `promising_pairs`. Of the
+    two results, the one with the larger gain in BIC over one group wins, as in Raftery and Dean
+    (2006), "Variable selection for model-based clustering". Without a credible subset, or after a
+    stop, all columns stay. Returns the kept columns' indices and their fit.
     """
     p, rows = len(table.names), np.random.default_rng(0).permutation(len(table.values))[:_ROWS]
     everything, sample = tuple(range(p)), table.rows(rows)
@@ -50,7 +52,8 @@ def select_columns(
             done = 1 - 0.5 ** len(fits)
             try:
                 found = yield from with_progress(fit(table.columns(columns)), done, (1 + done) / 2)
-            except (ValueError, Stopped):  # some columns alone may be unfit, but all must not be
+            # A subset that fails is skipped, but a failure on all columns is raised.
+            except (ValueError, Stopped):
                 if columns == everything:
                     raise
                 break
@@ -82,9 +85,10 @@ def kept_columns(X: Any, selection: Selection) -> Any:
 
 
 def _is_credible(found: Clustering, p: int, size: int) -> bool:
-    """The best of many subsets gains by chance, so it pays for having been looked for.
+    """Whether a fit to `size` of the p columns is sound, and beats one group by enough.
 
-    The charge is that of the extended BIC (Chen and Chen, 2008).
+    The best of many subsets gains by chance. So beyond the usual 10, its gain in BIC must cover 2
+    log C(p, size), the penalty of the extended BIC (Chen and Chen, 2008).
     """
     log_choices = gammaln(p + 1) - gammaln(size + 1) - gammaln(p - size + 1)
     return not found.solution.flaws and found.solution.gain - 2 * log_choices > VERY_STRONG_EVIDENCE
@@ -93,7 +97,8 @@ def _is_credible(found: Clustering, p: int, size: int) -> bool:
 def relevant_columns(table: Features, labels: np.ndarray) -> Columns:
     """The columns whose normal scores differ between the clusters by BIC, and at least two.
 
-    A column counts if its mean or its spread differs, or its mean once those are held fixed.
+    A column counts if its mean or its spread differs. It also counts if its mean differs in a
+    regression on the columns that pass that first test. With one cluster, the result is empty.
     """
     values, labels = pd.DataFrame(table.values[labels >= 0]), labels[labels >= 0]
     scores = ndtri(((values.rank() - 0.5) / values.count()).to_numpy())

@@ -16,7 +16,7 @@ from gmcm_core.fitting.driver import Stopped, StopSignal
 from gmcm_core.fitting.records import ReleasedTuple
 from gmcm_core.search.workers import Workers
 
-# A resample of a longer table keeps this many rows. It is then, if anything, less stable.
+# A resample is cut to at most this many rows, for speed. If anything, that lowers stability.
 MOST_ROWS = 4096
 
 # From a resample's rows, all rows, and a stop, to the labels of all rows.
@@ -25,27 +25,43 @@ Refit = Callable[[Features, Features, StopSignal | None], np.ndarray]
 
 @dataclass(frozen=True, eq=False)
 class Stability(ReleasedTuple):
-    """What the refits of resampled rows say of a clustering.
+    """How well a clustering survives refits of resampled rows, as `GMCM.stability` returns it.
 
-    It unpacks as the tuple `(clusters, rows, n_resamples)`.
+    It unpacks as the tuple `(clusters, rows, n_resamples)`. Prefer these figures to the posterior
+    probabilities, which take the fitted mixture for the truth.
 
     Attributes
     ----------
     clusters : ndarray of shape (K,)
-        Each cluster's mean Jaccard similarity to the most similar refitted cluster. Hennig (2007)
-        reads 0.75 and more as stable, and less than 0.6 as not at all.
-    rows : ndarray of shape (n,)
-        The share of refits that keep a row in its cluster; NaN if it has none.
+        Each cluster's mean Jaccard similarity to the most similar refitted cluster [1]_. From 0.75
+        a cluster is stable, and below 0.6 it is not.
+    rows : ndarray of shape (n_samples,)
+        The share of refits that keep each row in its cluster; NaN for a row that has none.
     n_resamples : int
-        The refits that these figures rest on.
+        The number of refits that all these figures rest on.
     n_failed : int
         Further resamples that could not be refitted. They enter no figure.
     shares : DataFrame
         A row for each cluster: `cluster`, its `share` of the rows, and the `low` and `high` ends of
-        a 95% interval, which are NaN after a single refit.
+        a 95% interval, which are NaN after a single refit. The intervals are a delete-d
+        jackknife's, and take the number of clusters and the covariance family as given.
     medians : DataFrame
         The same for each cluster's `median` of each `feature`. A rating in words is its place
         among `levels_`, from 1. Both tables are None in workspaces that were saved without them.
+
+    References
+    ----------
+    .. [1] C. Hennig (2007). Cluster-wise assessment of cluster stability. Computational Statistics
+       & Data Analysis 52(1), 258-271.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from gmcm_core import GMCM
+    >>> X = load_iris().data
+    >>> stability = GMCM(2, marginals="auto").fit(X).stability(X, n_resamples=3)
+    >>> (stability.clusters > 0.75).tolist(), stability.shares["share"].round(2).tolist()
+    ([True, True], [0.67, 0.33])
     """
 
     _fields = ("clusters", "rows", "n_resamples")
@@ -59,7 +75,7 @@ class Stability(ReleasedTuple):
 
 
 class _Outcome(NamedTuple):
-    """One refit, against the clustering."""
+    """How one refit compares with the original clustering."""
 
     similarities: np.ndarray  # (K,), on the rows drawn; NaN for a cluster with none of them
     judged: np.ndarray  # (n,): whether both give the row a cluster
@@ -130,17 +146,20 @@ class Resampling(NamedTuple):
         table = _informative_columns(self.features, drawn)
         try:
             new = self.refit(table.rows(drawn), table, stop)
-        except ValueError as error:  # which says nothing of the clusters
+        except ValueError as error:  # counted as a failed refit, and not as instability
             return error
         both = drawn[new[drawn] >= 0]
         shared = np.zeros((self.n_clusters, max(self.n_clusters, new.max() + 1)))
         np.add.at(shared, (self.labels[both], new[both]), 1)
-        if self.merged:  # each refitted cluster joins the one that holds most of its rows
+        # Each refitted component joins the cluster that holds most of its rows. That flatters a
+        # merger of parts of one group.
+        if self.merged:
             homes = shared.argmax(axis=0)
             new, shared = np.append(homes, -1)[new], shared @ np.eye(self.n_clusters)[homes]
         sizes = shared.sum(axis=1)
         jaccard = shared / np.maximum(sizes[:, None] + shared.sum(axis=0) - shared, 1)
-        # Of two clusters that the refit merges, only the one more like the merger keeps its rows.
+        # Match clusters one to one. If the refit joins two, only the rows of the more similar one
+        # count as having stayed.
         _, heirs = linear_sum_assignment(jaccard, maximize=True)
         new = np.append(np.argsort(heirs), -1)[new]
         judged = (new >= 0) & (self.labels >= 0)

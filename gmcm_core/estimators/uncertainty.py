@@ -25,7 +25,10 @@ class Estimates(NamedTuple):
 
 
 class Uncertainty:
-    """Medians are handled as places in their column, so that their intervals end on its values."""
+    """Jackknife intervals for one clustering's shares and medians.
+
+    A median is handled as its rank in its column, so that its interval ends on observed values.
+    """
 
     def __init__(
         self, columns: Features, labels: np.ndarray, n_clusters: int, n_fitted: int
@@ -87,7 +90,11 @@ class Uncertainty:
 
 
 def _reach(errors: np.ndarray, factors: np.ndarray) -> np.ndarray:
-    """Half the width of each interval, from the refits' errors (refits, ...). NaN without two."""
+    """Half the width of each Student's t interval, from the refits' errors (refits, ...).
+
+    `factors` (refits,) holds each refit's m / (n - m). NaN where fewer than two refits have a
+    value.
+    """
     counts = (~np.isnan(errors)).sum(axis=0)
     variances = np.tensordot(factors, np.nan_to_num(errors) ** 2, axes=1) / np.maximum(counts, 1)
     quantiles = np.append(

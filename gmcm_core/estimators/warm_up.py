@@ -7,14 +7,15 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import drain
 from gmcm_core.fitting.problem import PANEL_CELLS_FOR_ONE
 
-# Rows, beyond which every table is evaluated in the same way.
+# Any table of this many rows uses the same compiled code as a longer one.
 _LONG_TABLE = PANEL_CELLS_FOR_ONE // 2
 
 
 def warm_up(X: Any, n_components: int, ties: str = "auto", marginals: str = "ranks") -> None:
-    """Take no steps of a fit to the table's first rows. It is safe to call from any thread.
+    """Compile what a fit of X will need, by a fit of no steps to its first rows.
 
-    A table that cannot be fitted is passed over, since the fit itself will say why.
+    It is safe to call from any thread. A table that cannot be fitted is passed over, since the fit
+    itself will say why.
     """
     model = GMCM(n_components, init="random", ties=ties, max_iter=0, marginals=marginals)
     with contextlib.suppress(ValueError):

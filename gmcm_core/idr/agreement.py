@@ -6,8 +6,9 @@ from scipy.special import ndtri
 from gmcm_core.idr.model import correlation_limits
 
 CLEAR_Z = 4  # a z-score that chance gives once in 30,000 tries
+# With fewer rows, correlations are too noisy to single out an experiment.
 _ROWS_FOR_CORRELATIONS = 30
-_LONG_ORDER = 10  # distinct values; fewer may fall in one order by chance
+_LONG_ORDER = 10  # the distinct values that `same_order` needs; fewer may agree by chance
 _TINY = 1e-300  # keeps a divisor off 0
 
 
@@ -26,7 +27,11 @@ def asymmetry(u: np.ndarray) -> float:
 
 
 def odd_one_out(u: np.ndarray) -> int | None:
-    """An experiment that agrees less than half as well with the others as they do among them."""
+    """The index of an experiment that seems to be no replicate of the others, or None.
+
+    Its mean correlation with them, in normal scores, is less than half of theirs among themselves
+    (a rule of thumb), and the difference is beyond chance. That takes three experiments.
+    """
     n, p = u.shape
     if p < 3 or n < _ROWS_FOR_CORRELATIONS:
         return None
@@ -51,7 +56,8 @@ def same_order(first: np.ndarray, second: np.ndarray) -> bool:
 
 
 def _never_opposed(a: np.ndarray, b: np.ndarray) -> bool:
-    for rows in slice(200), slice(None):  # a few rows clear nearly every pair
+    """Whether no two rows are in opposite orders in a and b, among enough distinct values."""
+    for rows in slice(200), slice(None):  # the first rows rule out nearly every pair, cheaply
         ordered = b[rows][np.lexsort((b[rows], a[rows]))]
         if (ordered[1:] < ordered[:-1]).any():
             return False

@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 
 from gmcm_core.idr.rates import Rates, running_mean
 
-_LIKELY_SIGNAL = 0.5  # a local IDR
+# Rows with a lower local IDR are used to estimate how often signal agrees in sign.
+_LIKELY_SIGNAL = 0.5
 _LEAST_CONCORDANCE = 1e-3  # keeps the estimate positive when no signal row agrees in direction
 
 
 @dataclass(frozen=True, eq=False)
 class Annotations:
     discordant: np.ndarray  # (n,): whether a row's effects have opposite signs
-    by_chance: np.ndarray | None  # (n,): how often noise would agree in as many signs as it has
+    by_chance: np.ndarray | None  # (n,): the chance that all of a noise row's signs would agree
     groups: np.ndarray | None  # (n,): codes from 0
 
     @classmethod
@@ -47,7 +48,7 @@ class Annotations:
         if (self.by_chance is None and self.groups is None) or not len(judged):
             return rates
         local, adjusted = rates.local[judged], rates.adjusted[judged]
-        # Where a guard gave a row its adjusted rate, that rate is not averaged afresh.
+        # Where a floor or a cap set a row's adjusted rate, keep it rather than average again.
         guarded = ~np.isclose(adjusted, running_mean(local), rtol=1e-9, atol=0)
         factor = self._odds_factor(rates)[judged]
         local, adjusted = (r * factor / (r * factor + 1 - r) for r in (local, adjusted))

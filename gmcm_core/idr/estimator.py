@@ -39,26 +39,28 @@ class Reproducibility(SteppedFit, BaseEstimator):
     The ranks of the scores are modelled as a mixture of noise, which is unrelated between
     experiments, and signal, which is stronger and correlated [1]_. Each row gets its irreproducible
     discovery rate (IDR). Rows with gaps are left out of the fit, and then judged on the scores that
-    they have, if two remain.
+    they have, if two remain. Further fits check that the data support the calls, and give the
+    `verdict_`.
 
     Parameters
     ----------
     evidence : {"high", "low", "absolute"}, default="high"
         Which scores are strong: large ones, small ones (p-values), or those far from 0 (t or z).
-    method : {"exact", "ad-gmcm", "pem"}, default="exact"
-        L-BFGS on the exact likelihood, the method of [2]_, or the pseudo-EM of [1]_.
+    method : {"exact", "ad-gmcm", "pem", "nelder-mead"}, default="exact"
+        L-BFGS on the exact likelihood, the method of [2]_, the pseudo-EM of [1]_, or a simplex
+        search.
     init : "auto" or tuple of 4 floats, default="auto"
         Several starts, or one, as (null_weight, mean, sd, correlation).
     max_iter : int, default=1000
-        The most iterations of one run.
+        The most iterations of any one run.
     tol : float, default=1e-4
-        The change in log-likelihood below which a run has converged, as for `GMCM`.
+        A run ends when its log-likelihood changes by less (per 1,000 rows, for the exact method).
     learning_rate : float, default=0.05
         Adam's, for "ad-gmcm".
-    inverse : {"exact", "grid"}, default="exact"
-        How "ad-gmcm" and "pem" invert the marginal distribution.
+    inverse : {"exact", "grid", "taylor"}, default="exact"
+        How "ad-gmcm" and "pem" find the latent values, as for `GMCM`.
     random_state : int, Generator or None, default=0
-        Orders the rows, and so decides on which of them the starts are tried.
+        The seed. It orders the rows, and so decides on which of them the starts are tried.
     noise : {"independent", "correlated"}, default="independent"
         "correlated" lets the noise agree between experiments too, as under a bias that they share.
         It calls fewer rows, and needs the exact method.
@@ -66,37 +68,45 @@ class Reproducibility(SteppedFit, BaseEstimator):
     Attributes
     ----------
     verdict_ : str
-        "signal" or "throughout"; or, with no calls, "none", "diffuse" or "unfinished".
+        "signal": there is signal, and there may be noise. "throughout": under 5% of the rows appear
+        to be independent noise, so all but the weakest 5% are called at 0.05. The other three give
+        no calls. "none": the experiments agree no more than chance allows. "diffuse": they agree
+        over all rows alike. "unfinished": the analysis was stopped.
     local_idr_ : ndarray of shape (n_rows,)
-        Each row's chance of being noise. NaN for a row with fewer than two scores.
+        Each row's chance of being noise, in the order of X. NaN with fewer than two scores.
     adjusted_idr_ : ndarray of shape (n_rows,)
         The expected share of noise among the rows that are at least as convincing.
     null_weight_ : float
         The share of rows that are noise.
     max_null_weight_ : float or None
-        The largest share that the data allow (95% confidence). None without calls.
+        The largest share that the data allow, by the profile likelihood at one-sided 95%
+        confidence. None if the verdict gives no calls.
     mean_, sd_, correlation_ : float
         Of the signal rows, on a latent scale where noise is standard normal.
     noise_correlation_ : float
         Of the noise rows. 0 unless `noise="correlated"`.
     shared_bias_ : SharedBias or None
-        Set if the data cannot rule out correlated noise that would double the false share of the
-        calls at 0.05: its `correlation`, that `false_share`, and the `remaining` calls.
+        Set if the data cannot rule out correlated noise under which 10% of the calls at 0.05 are
+        false. It has that noise's `correlation`, the `false_share` of the calls under it, and the
+        number of calls `remaining` with `noise="correlated"`.
     discordant_ : ndarray of bool, of shape (n_rows,)
         Whether each row's `signs` disagree. Such a row is never called.
     set_aside_ : ndarray of bool, of shape (n_rows,)
-        Whether each row agrees only in the weakest score or a placeholder. It is never called.
+        Whether each row agrees only in a floor (the weakest score) or a pseudo-count. Such a row is
+        never called.
     ranks_ : ndarray of shape (n_rows, n_experiments)
         The scaled ranks, with the strongest evidence near 1.
-    mixture_, log_likelihood_, converged_, status_, n_iter_, trace_, warnings_
+    mixture_ : Mixture
+        The latent mixture: the noise, and then the signal.
+    log_likelihood_, converged_, status_, n_iter_, trace_, warnings_
         As for `GMCM`.
 
     References
     ----------
     .. [1] Q. Li, J. B. Brown, H. Huang and P. J. Bickel (2011). Measuring reproducibility of
        high-throughput experiments. The Annals of Applied Statistics 5(3), 1752-1779.
-    .. [2] S. R. Kasa and V. Rajan. Improved inference of Gaussian mixture copula model for
-       clustering and reproducibility analysis using automatic differentiation.
+    .. [2] S. R. Kasa and V. Rajan (2022). Improved inference of Gaussian mixture copula model for
+       clustering and reproducibility analysis using automatic differentiation. arXiv:2010.14359.
 
     Examples
     --------
@@ -173,7 +183,20 @@ class Reproducibility(SteppedFit, BaseEstimator):
         groups: ArrayLike | None = None,
         stop: StopSignal | None = None,
     ) -> Generator[Step, None, Self]:
-        """As `fit`, but yield every iteration. Setting the event `stop` ends it without calls."""
+        """Fit as `fit` does, but as a generator that yields every iteration of every run.
+
+        Parameters
+        ----------
+        X, signs, groups
+            As for `fit`.
+        stop : threading.Event, optional
+            Setting it ends the analysis with the verdict "unfinished", and no calls.
+
+        Yields
+        ------
+        Step
+            As for `GMCM.fit_steps`. The estimator is fitted once the generator is exhausted.
+        """
         self._forget()
         options = RunOptions(self.method, self.max_iter, self.tol, self.learning_rate, self.inverse)
         check_choice("noise", self.noise, NOISES)
@@ -191,16 +214,20 @@ class Reproducibility(SteppedFit, BaseEstimator):
         return self._adopt(result, judgement, Given.of(signs, groups))
 
     def reproducible(self, threshold: float = 0.05, rate: str = "adjusted") -> np.ndarray:
-        """Call the rows whose IDR is below a threshold.
+        """Call the rows whose IDR is strictly below a threshold.
 
         Parameters
         ----------
         threshold : float, default=0.05
+            From 0 to 1.
         rate : {"adjusted", "local"}, default="adjusted"
+            Whether to compare `adjusted_idr_`, which limits the expected share of noise among the
+            calls, or `local_idr_`, which limits each called row's own chance of being noise.
 
         Returns
         -------
         ndarray of bool, of shape (n_rows,)
+            Whether each row is called.
         """
         check_is_fitted(self)
         return _below(self.judgement_.rates, threshold, rate)

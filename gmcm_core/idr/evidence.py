@@ -18,19 +18,25 @@ from gmcm_core.wording import quoted
 # P-values are negated: 1 - p would round the smallest of them to one value.
 DIRECTIONS = {"high": np.positive, "low": np.negative, "absolute": np.abs}
 MIN_ROWS = 30
-_CEILING_ROWS, _CEILING_SHARE = 5, 0.01  # at the top, where calls are made, a smaller tie matters
+# A tie at a column's strongest value is heavy from this many rows and this share, a rule of thumb.
+# Calls are made at the top, so a smaller tie matters there than elsewhere.
+_CEILING_ROWS, _CEILING_SHARE = 5, 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    ranks: np.ndarray  # of every row, in the table's order
+    """The scores of a reproducibility analysis, ranked and ready to fit."""
+
+    ranks: np.ndarray  # (n, p) scaled ranks of every row, in the table's order
     # The same, as intervals if ties are heavy. Each row is sorted, with its gaps last, so that the
     # order of the experiments cannot matter.
     cells: Ranks
-    fitted: Ranks  # their complete rows, in an order that ignores the table's
-    points: np.ndarray  # the same, with a point drawn from each interval
+    fitted: Ranks  # the complete rows of `cells`, less the surplus, in `canonical_order`
+    # `fitted` with a point drawn from each interval, as the published methods need.
+    points: np.ndarray
     set_aside: np.ndarray  # whether each row agrees only in a floor or a placeholder
-    surplus: np.ndarray  # whether the ranks and the fit leave each row out, for its placeholders
+    # Whether each row is left out of the ranking and the fit; see `placeholders.py`.
+    surplus: np.ndarray
     warnings: tuple[str, ...]
     names: list[str]
     direction: str
@@ -98,7 +104,12 @@ def not_two_experiments(first: str, second: str) -> str:
 
 
 def _heavily_tied(margin: Margin) -> bool:
-    """Ties wider than the ranks' sampling error line up on the diagonal, and pass for signal."""
+    """Whether a column's ties must be fitted as intervals.
+
+    As points, heavy ties line up on the diagonal and pass for signal. They are heavy if a row's tie
+    is on average wider than half the standard error of the median's scaled rank, or if the
+    strongest value is a large tie.
+    """
     n = margin.counts.sum()
     mean_width = ((margin.counts - 1.0) * margin.counts).sum() / n**2
     standard_error = 0.5 / np.sqrt(n)  # of the median's scaled rank

@@ -1,4 +1,12 @@
-"""Whether a fit's calls can be believed, and which rates to give."""
+"""The verdict on a reproducibility fit, and the rates that can safely be reported.
+
+Where the mixture is poorly identified, its best fit can call any number of rows. So the verdict
+rests on further fits, which run to their end whatever method and start were asked for. They compare
+the mixture with independence and with the "uniform" model, which has one correlation for all rows
+and no noise, and they find the most noise that the profile likelihood allows.
+
+The rules are in `_Checks.with_li` and `_Checks.with_correlated_noise`.
+"""
 
 from typing import NamedTuple
 
@@ -27,18 +35,21 @@ VERDICTS = {
     "unfinished": "The analysis was stopped before its rates could be checked, so no row is "
     "called. Run it to the end.",
 }
-# Critical values at 5% of the likelihood-ratio test against one correlation for all rows. Li's is
-# that of χ² with three degrees of freedom. With correlated noise χ² is far too lenient (9.5), since
-# the signal is not identified under the hypothesis: 15 is from simulated tables of such noise.
+# Critical values at 5% of the likelihood-ratio test against the uniform model. For Li's model it is
+# that of χ² with three degrees of freedom. With correlated noise, χ² (9.5) is far too lenient,
+# since the signal is not identified under the null hypothesis: 15 is about the 95% point in
+# simulated tables of such noise.
 _LI_TEST, _CORRELATED_TEST = 7.81, 15.0
 _CORRELATED_START = DEFAULT_STARTS["some signal"]._replace(noise_correlation=0.3)
 
-# The thresholds below are conventions, which docs/reproducibility.md lists.
+# The thresholds below are rules of thumb.
 _NO_NOISE = 0.02  # a smaller share of noise cannot be told from none
 _LEAST_ROWS = 5  # as many as the model's parameters: fewer rows can be fitted by a spike
-_MODERATE = 0.5  # a correlation
-_UNCALLED = 0.05  # the weakest share of rows, where the experiments agree throughout
+# The uniform correlation from which agreement on all rows counts as reproducibility.
+_MODERATE = 0.5
+_UNCALLED = 0.05  # the share of weakest rows that the verdict "throughout" leaves uncalled
 _TOLERATED = 0.08  # the false share that the calls at 0.05 may have at a confidence limit
+# The false share of the calls at 0.05 from which a shared bias gets a warning.
 _DOUBLED = 2 * USUAL_THRESHOLD
 
 
@@ -81,7 +92,12 @@ def judge(
     searched: bool,
     stop: StopSignal | None,
 ) -> Judgement:
-    """`searched` says that the result comes from the default search, which then is not repeated."""
+    """Check a fit, and return its verdict, rates and warnings.
+
+    `searched` says that `result` comes from the default starts and options, which the checks then
+    need not try again. A stop gives the verdict "unfinished". The first warning about the verdict
+    or a misfit also names the columns that were ranked, in case they were the wrong ones.
+    """
     try:
         if result.status == "stopped":
             raise Stopped
@@ -119,9 +135,10 @@ def judge(
 
 
 class _Checks:
-    """Further fits of both models to one table, which say what the data rule out.
+    """Further fits of one table, with independent and with correlated noise, to test a run's calls.
 
-    They climb afresh from the run's end, so a run that ended low decides nothing.
+    They optimise again from the run's result, and from the default starts unless the run has tried
+    them. So the verdict does not depend on how well the run itself converged.
     """
 
     def __init__(
@@ -134,6 +151,18 @@ class _Checks:
         self._correlation = self._uniform.signal.correlation
 
     def with_li(self) -> _Calls:
+        """The verdict and rates with independent noise, as in Li et al. (2011).
+
+        With r the uniform model's correlation, the first rule that applies decides:
+
+        1. "none" if BIC prefers independence, or r is not positive.
+        2. "diffuse" if r < 0.5, and the mixture has under 2% noise or is no better than r alone.
+        3. "throughout" if r ≥ 0.5, and the most noise that the data allow is under 5% of the
+           strongest 95% of the rows. That share caps their adjusted IDR. If the mixture is no
+           better than r alone, the share may reach 8% while the best fit's is under 5%, and the
+           latter is then the cap.
+        4. "signal" otherwise, with the rates that `_cautious` chooses.
+        """
         best = self._li
         if self._is_independent(best, len(LI)):
             return self._no_calls("none")
@@ -144,20 +173,31 @@ class _Checks:
         # The false share if all but the weakest rows are called, and they hold all the noise.
         estimate, bound = (s.null_weight / (1 - _UNCALLED) for s in (best.signal, limit))
         if bound <= _TOLERATED and not self._beats_uniform(best, _LI_TEST):
-            bound = bound if bound < USUAL_THRESHOLD else estimate  # the rule of `_cautious`
+            bound = bound if bound < USUAL_THRESHOLD else estimate  # as in `_cautious`
         if bound < USUAL_THRESHOLD and self._correlation >= _MODERATE:
             rates = _throughout(self._evidence, self._rates(limit), bound)
             return _Calls("throughout", rates, limit.null_weight)
         return self._cautious(self._fitted, [limit])
 
     def with_correlated_noise(self) -> _Calls:
+        """The verdict and rates when the noise has a correlation of its own.
+
+        "none" is as in `with_li`. It is "diffuse", at any correlation, if `_correlated_fits` cannot
+        tell signal from noise, and otherwise "signal". There is no "throughout", since agreement on
+        all rows is just what correlated noise looks like.
+        """
         best, limits = self._correlated_fits(self._fitted)
         if self._is_independent(best, len(CORRELATED)):
             return self._no_calls("none")
         return self._cautious(self._fitted, limits) if limits else self._no_calls("diffuse")
 
     def shared_bias(self, calls: _Calls, annotations: Annotations) -> SharedBias | None:
-        """The correlated noise that is worst for Li's calls, if it doubles their false share."""
+        """Test calls that assume independent noise against the correlated noise that may be there.
+
+        Returns the worse of the two confidence limits of `_correlated_fits`, if at least 10% of the
+        calls at 0.05 would be false under it, and otherwise None. If all rows may be correlated
+        noise, the false share is 1.
+        """
         if not calls.rates.called.any():
             return None
         best, limits = self._correlated_fits(self._li.signal)
@@ -182,9 +222,11 @@ class _Checks:
         return found
 
     def _correlated_fits(self, near: Signal) -> tuple[Fit, list[Signal]]:
-        """The best fit, and those with the most noise and the most correlated noise allowed.
+        """The best fit with correlated noise, and the parameters at two upper confidence limits.
 
-        There are no such limits if all rows may be correlated noise.
+        The limits are those of the share of noise and of the noise's correlation. The list is empty
+        if all rows may be correlated noise: the fit has under 2% noise, a component of under five
+        rows or a signal mean under 0.1, or it does not beat the uniform model.
         """
         best = self._surface.best(CORRELATED, near, [_CORRELATED_START])
         weight, n = best.signal.null_weight, len(self._evidence.fitted)
@@ -197,7 +239,11 @@ class _Checks:
         return best, [self._surface.upper_limit(j, CORRELATED, best).signal for j in profiled]
 
     def _cautious(self, fitted: Signal, limits: list[Signal]) -> _Calls:
-        """The fit's own rates if its calls hold at every limit, and else the worst limit's."""
+        """The verdict "signal", with the fit's own rates if its calls hold at every limit.
+
+        They hold if at most 8% of the calls at 0.05 would be false under the limit's parameters. If
+        they do not, or there are none, the rates are the worst limit's, and a warning says so.
+        """
         rates, most = self._rates(fitted), max(limit.null_weight for limit in limits)
         called = self._evidence.cells[rates.called]
         shares = [false_share(called, limit) for limit in limits]
@@ -220,7 +266,10 @@ class _Checks:
         return _Calls(verdict, Rates.without_calls(self._evidence.ranks))
 
     def _is_independent(self, best: Fit, parameters: int) -> bool:
-        """Whether BIC prefers independence. The mixture's estimate may then call any rows."""
+        """Whether BIC prefers independence, or the uniform correlation is not positive.
+
+        The mixture is then not identified, and its estimate could call any rows.
+        """
         penalty = parameters * np.log(len(self._evidence.fitted))
         return self._correlation <= 0 or 2 * best.log_likelihood <= penalty
 
@@ -230,7 +279,11 @@ class _Checks:
 
 
 def _throughout(evidence: Evidence, cautious: Rates, bound: float) -> Rates:
-    """Call all but the weakest rows. If they held all the noise, its share would be `bound`."""
+    """Rates that call all but the weakest 5% of the rows, by mean rank. Those get rates of 1.
+
+    `bound` is the share of noise among the called rows if all the noise were among them, so it caps
+    their adjusted IDR.
+    """
     rows = np.flatnonzero(~np.isnan(cautious.local) & ~evidence.set_aside)
     level = np.nanmean(np.sort(evidence.ranks[rows], axis=1), axis=1)
     rows = rows[level > np.quantile(level, _UNCALLED)]

@@ -68,7 +68,7 @@ class _SymmetricLikelihood:
         return (value, slopes) if np.isfinite([value, *slopes]).all() else _COLLAPSED
 
     def _evaluate(self, signal: Signal) -> tuple[float, np.ndarray]:
-        """The joint term less the marginal one, and the slopes against the five parameters."""
+        """The log-likelihood, and its gradient (5,) in the fields of `Signal`."""
         weight, mean, sd = signal[:3]
         y = _quantiles(self._u, signal)
         joint, slopes, by_cell = _joint_term(y.take(self._which), signal)
@@ -95,9 +95,10 @@ def variances(sd: float, correlation: float, p: int | np.ndarray) -> tuple:
 
 
 def _joint_term(latent: np.ndarray, signal: Signal) -> tuple[float, np.ndarray, np.ndarray]:
-    """The mixture's log-density of latent values (p, n), summed, but for the factor of 2π.
+    """The mixture's log-density, summed over latent rows (p, n), without its constant in 2π.
 
-    Also gives its slopes against the parameters, (5,), and against each cell, (p, n).
+    Also returns its gradient in the fields of `Signal`, (5,), and in each cell, (p, n). Below,
+    "wide" and "narrow" are the two eigenvalues from `variances`; 0 is the noise and 1 the signal.
     """
     (p, n), (weight, mean, sd, correlation, noise_correlation) = latent.shape, signal
     level = latent.sum(axis=0) / p

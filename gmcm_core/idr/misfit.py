@@ -12,10 +12,11 @@ from gmcm_core.idr.model import DEFAULT_STARTS, FAINT_MEAN, Signal
 from gmcm_core.idr.profile import LI, Surface
 from gmcm_core.search.policy import POLICY
 
-# The thresholds below are conventions, which docs/reproducibility.md lists.
-_MUCH_BETTER = 10.0  # log-likelihood units
-_UNRELATED = 0.1  # a correlation
-_SKEWED, _SKEW_Z = 0.15, 3  # a skewness, and its z-score
+# The thresholds below are rules of thumb. Each only decides whether to warn.
+_MUCH_BETTER = 10.0  # the gain in log-likelihood from which the opposite direction is suggested
+_UNRELATED = 0.1  # signal rows with a lower correlation do not agree on their order
+# The skewness and its z-score above which `_bluntest` names an experiment.
+_SKEWED, _SKEW_Z = 0.15, 3
 
 
 class Misfit(StrEnum):
@@ -34,9 +35,9 @@ Misfits = dict[Misfit, str]  # each with its warning
 def of_the_columns(
     evidence: Evidence, best: Signal, correlation: float, check: Checkpoint
 ) -> Misfits:
-    """Reasons to think that a column or the direction was ill chosen.
+    """Warnings that a column, or the direction of the evidence, was badly chosen.
 
-    `correlation` is that of all rows alike.
+    `best` is the best fit, and `correlation` that of the model with one correlation for all rows.
     """
     u, names, found = evidence.points, evidence.names, Misfits()
     ranks = evidence.ranks[~np.isnan(evidence.ranks).any(axis=1) & ~evidence.set_aside]
@@ -66,7 +67,11 @@ def of_the_columns(
 
 
 def of_the_calls(best: Signal, like_one_correlation: bool) -> Misfits:
-    """Reasons to think that what was called is not what the user means by signal."""
+    """Warnings that the called rows may not be what the user means by signal.
+
+    `like_one_correlation` says that the mixture fits no better than one correlation for all rows.
+    Rows are called in spite of that only if this correlation is at least 0.5.
+    """
     found = Misfits()
     if like_one_correlation:
         found[Misfit.ONE_CORRELATION] = (
@@ -77,6 +82,7 @@ def of_the_calls(best: Signal, like_one_correlation: bool) -> Misfits:
             "The rows that agree are no stronger than the noise, so the calls say little about "
             'significance. If the scores have signs, try evidence="absolute".'
         )
+    # Most rows are "signal" yet uncorrelated: the mixture has only split off a group of weak rows.
     if best.correlation < _UNRELATED and best.null_weight < 0.5:
         found[Misfit.UNRELATED_SIGNAL] = (
             "The called rows do not agree on their order: they only stand above a group of weak "
@@ -86,10 +92,11 @@ def of_the_calls(best: Signal, like_one_correlation: bool) -> Misfits:
 
 
 def _bluntest(u: np.ndarray) -> int | None:
-    """An experiment whose lead over the others, in normal scores, is skewed upwards.
+    """The index of an experiment that separates signal from noise less well than the rest, or None.
 
-    A blunt experiment puts some weak rows near the top, and the sharper ones do not. Between equal
-    experiments the skew is the same for all.
+    Such a "blunt" experiment puts some weak rows near the top, where the others do not. So its
+    normal scores, less each row's mean, are skewed to the right. Among equally good experiments
+    that skewness is the same for all.
     """
     if len(u) < MIN_ROWS:
         return None
@@ -105,6 +112,7 @@ def _bluntest(u: np.ndarray) -> int | None:
 def _opposite_fits_better(
     u: np.ndarray, best: Signal, correlation: float, check: Checkpoint
 ) -> bool:
+    """Whether a fit to the reversed ranks, 1 - u, is much better than the best fit to u."""
     ours, (usual, *others) = Surface(u, check), DEFAULT_STARTS.values()
     fits = ours.best(LI, best), ours.without_noise(correlation)
     opposite = Surface(1 - u, check).best(LI, usual, others)

@@ -18,11 +18,13 @@ from gmcm_core.copula.mixture import Components
 NOISES = ("independent", "correlated")
 # About the inverse square root of each parameter's information per row, in `Signal.vector`.
 UNITS = np.array([4.0, 5.0, 3.0, 4.0, 2.5])
-# A bias makes noise agree, so its correlation is at least 0. The cap keeps the noise from
+# A shared bias makes noise agree, so its correlation is at least 0. The cap keeps the noise from
 # collapsing onto a few rows with equal ranks, which would leave all the others to the signal.
 MAX_NOISE_CORRELATION = 0.95
-_FIRST_NOISE_CORRELATION = 0.1  # a climb cannot leave 0, where `Signal.at` is flat
-FAINT_MEAN = 0.1  # in standard deviations of the noise: such a signal is no stronger than it
+_FIRST_NOISE_CORRELATION = 0.1  # the least start: at 0, `Signal.at` has no gradient in it
+# A signal with a smaller mean, in standard deviations of the noise, counts as no stronger than the
+# noise. A rule of thumb.
+FAINT_MEAN = 0.1
 _EDGE = 1e-6  # keeps the correlation off its limits, where the likelihood can be infinite
 
 
@@ -42,7 +44,10 @@ class Signal(NamedTuple):
 
     @classmethod
     def of(cls, components: Components) -> "Signal":
-        """Average the second component over experiments, which is also pseudo-EM's M-step."""
+        """The model's parameters from a mixture of two components: the noise, and then the signal.
+
+        The signal's moments are averaged over the experiments, which is also pseudo-EM's M-step.
+        """
         offsets = components.means[1] - components.means[1].mean()
         covariance = components.covariances[1] + np.outer(offsets, offsets)
         p, variance = len(covariance), covariance.diagonal().mean()
@@ -78,9 +83,10 @@ class Signal(NamedTuple):
         return self._replace(noise_correlation=noise)
 
     def restart(self) -> "Signal | None":
-        """Where to climb again from, if a climb that ended here may be stuck.
+        """A second start, with a mean of 1, if a run that ended here may be stuck. Otherwise None.
 
-        `at` is flat near a mean of 0, so a step that overshoots to there does not come back.
+        The softplus that keeps the mean positive is flat near a mean of 0, so a run that overshoots
+        to there has no gradient to bring it back.
         """
         return self._replace(mean=1.0) if self.mean < FAINT_MEAN else None
 
@@ -105,7 +111,8 @@ DEFAULT_STARTS = {
 class SignalParameters(NamedTuple):
     """`Signal.at` as a parametrisation for the fitting methods.
 
-    Li's model holds the noise's correlation at 0 by a unit of 0, so both share compiled code.
+    The vector is multiplied by `units`. For independent noise the last unit is 0, which holds the
+    noise's correlation at 0, so both models share compiled code.
     """
 
     start: np.ndarray

@@ -1,23 +1,34 @@
-"""Rows that agree only because experiments gave them their floor, or a pseudo-count.
+"""Finds rows that agree only because the experiments gave them a placeholder instead of a score.
 
-They are a third kind of row. Left in, they pass for the noise, and all others for signal. But where
-a floor merely cuts off the weakest noise, taking them all out would leave a hole in the noise. So
-none of them is called, and the fit keeps as many as independent experiments would give.
+A placeholder is a column's floor (its weakest value, such as 0 or p = 1) or a pseudo-count. Rows of
+placeholders are neither noise nor signal. Left in, they would pass for the noise, and all other
+rows for signal. But where a floor merely censors the weakest noise, removing them all would leave a
+hole in the noise. So they are all "set aside", with rates of 1, and the fit keeps as many as
+independent experiments would give. The rest are the "surplus".
+
+The thresholds are rules of thumb.
 """
 
 from itertools import combinations, starmap
 
 import numpy as np
 
-_SPIKE = 5  # times the count of the values beside it, which rounding does not give
-_SHARED = 0.25  # of the cells that hold a pseudo-count, those in rows that hold it throughout
-_ROUNDS, _SETTLED = 1000, 0.001
-_EXCESS_Z = 2  # low, since thinning an excess that is only chance costs a little power and no more
+_SPIKE = 5  # a pseudo-count is this many times as common as its neighbours, unlike a rounded value
+_SHARED = 0.25  # and this share of the rows that hold it have a pseudo-count in every experiment
+_ROUNDS, _SETTLED = 1000, 0.001  # the most iterations of `_by_chance`, and its tolerance in rows
+# The z-score from which two experiments share a placeholder more often than by chance. It is low,
+# since removing rows whose excess was only chance costs a little power and nothing else.
+_EXCESS_Z = 2
 _PASSES = 20  # at most, over all pairs: thinning one pair changes what the others expect
 
 
 def find_placeholders(strength: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The rows that cannot be called, and the rows that the ranks and the fit must leave out."""
+    """Two masks (n,): the rows that are set aside, and the surplus that the fit leaves out.
+
+    `strength` (n, p) holds the scores, with the strongest highest. With three or more experiments,
+    each pair is checked too. A row in which a pair shares a placeholder is set aside unless it has
+    two other scores.
+    """
     gaps = np.isnan(strength)
     complete, judged = ~gaps.any(axis=1), (~gaps).sum(axis=1) >= 2
     set_aside, surplus = np.zeros((2, len(strength)), dtype=bool)
@@ -42,8 +53,9 @@ def find_placeholders(strength: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _shared_by_pairs(strength: np.ndarray, out: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Find the placeholders that two experiments share more often than by chance.
 
-    Gives those cells, (n, p), and the rows that are `out` of the fit once the excess is too. If one
-    pair has a clear excess, all are thinned: a few such rows, being the very weakest, sway a fit.
+    `out` (n,) marks the rows that the fit already leaves out. Returns a mask (n, p) of the cells
+    that hold a shared placeholder, and `out` with the excess rows added. If one pair has a clear
+    excess, every pair's is removed: such rows are the very weakest, so even a few sway a fit.
     """
     out, shared = out.copy(), np.zeros(strength.shape, dtype=bool)
     tied = [j for j, column in enumerate(strength[~out].T) if _may_hold_placeholder(column)]
@@ -56,7 +68,7 @@ def _shared_by_pairs(strength: np.ndarray, out: np.ndarray) -> tuple[np.ndarray,
     order = np.lexsort(np.sort(strength, axis=1).T) if stacks else np.arange(0)
 
     def excess(pair: list[int], values: np.ndarray) -> tuple[np.ndarray, int]:
-        """Which rows beyond chance hold both values, and how many hold them in all."""
+        """The indices of the rows beyond chance that hold both values, and how many do in all."""
         held = strength[:, pair] == values
         both = held.all(axis=1)
         stack, others = order[(both & ~out)[order]], ~both & ~out
@@ -78,7 +90,7 @@ def _shared_by_pairs(strength: np.ndarray, out: np.ndarray) -> tuple[np.ndarray,
 
 
 def _placeholders(strength: np.ndarray) -> list[np.ndarray]:
-    """The columns' floors, and then each repeated row whose every value is a spike."""
+    """Candidate rows of placeholders, each (p,): the columns' floors, then any pseudo-counts."""
     floors = strength.min(axis=0, initial=np.inf)
     above = strength[(strength != floors).any(axis=1)]
     chosen = np.all([np.isin(column, _spikes(column)) for column in above.T], axis=0)
@@ -101,10 +113,11 @@ def _may_hold_placeholder(column: np.ndarray) -> bool:
 
 
 def _by_chance(strength: np.ndarray, held: np.ndarray, most: int) -> int:
-    """How many rows would hold the value in every column, judging by those that hold it in some.
+    """How many rows would hold the placeholder in every column if the columns were independent.
 
-    This is the missing cell of a table under quasi-independence. It is estimated on the weaker half
-    of each column, where there is little signal.
+    `strength` (n, p) has the other rows, and `held` marks their cells that hold it. The count is
+    the missing cell of a contingency table under quasi-independence, found by fixed-point iteration
+    and capped at `most`. Only the weaker half of each column is used, where there is little signal.
     """
     if held.all(axis=0).any():  # no rows are left to judge by
         return most

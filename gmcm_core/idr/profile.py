@@ -1,7 +1,9 @@
-"""Which parameters the data cannot rule out: limits of the profile likelihood.
+"""Upper confidence limits for the reproducibility model, from its profile likelihood.
 
-Standard errors would not do. With little noise or a weak signal, the likelihood is a long, bent
-ridge. Positions here are in `Signal.vector`, where every real number is allowed.
+Standard errors would not do: with little noise or a weak signal, the likelihood is a long, curved
+ridge. To find a limit, one parameter is raised in steps from the best fit, and the others are
+refitted at each step. That sequence of fits is called a walk here. Vectors are in the unconstrained
+coordinates of `Signal.vector`.
 """
 
 from collections.abc import Iterable, Sequence
@@ -20,24 +22,28 @@ from gmcm_core.search.stages import sample_size
 WEIGHT, MEAN, SD, CORRELATION, NOISE_CORRELATION = range(5)
 LI, CORRELATED = (WEIGHT, MEAN, SD, CORRELATION), tuple(range(5))  # what each model leaves free
 
-# A point's z is the root of its likelihood-ratio statistic against the best fit.
+# A fit's z is the square root of its likelihood-ratio statistic against the best fit.
 _LIMIT_Z = 1.645  # one-sided 95% confidence
-_END_Z = 2.2  # a walk ends at the first point this far out
-# Below this share of noise the profile can dip and then rise to a second maximum. So a walk there
-# goes on to a larger z, and tries a fresh start wherever it seems to have passed the limit.
+_END_Z = 2.2  # a walk stops at the first fit beyond this z, a margin past the limit
+# While the share of noise is below _BIMODAL_WEIGHT, its profile likelihood can fall and then rise
+# to a second maximum, so the first crossing of the limit may not be the last. A walk there goes on
+# to _BIMODAL_END_Z, and refits each point beyond the limit from a default start too. Both numbers
+# are rules of thumb.
 _BIMODAL_WEIGHT, _BIMODAL_END_Z = 0.3, 5.0
-_FIRST_STEP = 2.6  # standard errors: where the likelihood is quadratic, one step ends the walk
-# For each parameter that is profiled: where its walk may begin, where it ends, its longest step.
+_FIRST_STEP = 2.6  # in standard errors: passes _END_Z at once if the log-likelihood is quadratic
+# For each parameter that is profiled: the least value to walk from, the value at which to give up,
+# and the longest step.
 _WALKS = {
     WEIGHT: (logit(0.01), logit(0.9999), 0.6),
     NOISE_CORRELATION: (0.0, 2.5, 0.3),
 }
-_START_MEANS = -1.0, 5.0  # a mean from 0.3 to 5; outside, the likelihood is too flat to climb
-_NO_WEIGHT = 1e-10
-_SLOPE_TOLERANCE = 0.02  # per standard error, which leaves under 0.001 of log-likelihood to gain
+# Each refit starts with a signal mean from 0.3 to 5. Outside, the likelihood is too flat to climb.
+_START_MEANS = -1.0, 5.0
+_NO_WEIGHT = 1e-10  # stands for a share of noise of 0, whose logit is infinite
+_SLOPE_TOLERANCE = 0.02  # BFGS's, per standard error; leaves under 0.001 of log-likelihood to gain
 _GAIN = 0.05  # in log-likelihood: two climbs that end closer than this found the same maximum
 _SCREENING_STEPS, _MAX_STEPS = 12, 60
-_DIFFERENCE = 1e-3  # the step from which curvature is measured
+_DIFFERENCE = 1e-3  # the finite-difference step for the Hessian
 _USUAL = DEFAULT_STARTS["some signal"]
 
 
@@ -49,9 +55,9 @@ class Fit(NamedTuple):
 
 
 class Surface:
-    """The likelihood of some rows, which are complete and in random order, and climbs on it.
+    """The log-likelihood of complete rows in random order, with ways to maximise and profile it.
 
-    Its values are to be compared only with each other, since they may be of rounded ranks.
+    Compare its values only with each other: `idr/likelihood.py` may round the ranks.
     """
 
     def __init__(self, u: Ranks, check: Checkpoint) -> None:
@@ -60,7 +66,10 @@ class Surface:
         self._usual_curvature = np.diag(len(u) / UNITS**2)
 
     def best(self, free: Sequence[int], near: Signal, others: Iterable[Signal] = ()) -> Fit:
-        """The maximum near a fit, or a higher one that is found from the other starts."""
+        """Maximise over the `free` parameters from `near`, and from the most promising `others`.
+
+        The other starts are screened by a few steps each, on a sample if the table is long.
+        """
         first, *starts = (
             start.as_start(NOISE_CORRELATION in free).vector(self._p) for start in (near, *others)
         )
@@ -123,6 +132,7 @@ class Surface:
         return holding(between[parameter], between)
 
     def _curvature_at(self, vector: np.ndarray) -> np.ndarray:
+        """Minus the Hessian, (5, 5), by finite differences, and made positive definite."""
         slope = self._at(vector)[1]
         changes = np.array([slope - self._at(vector + h)[1] for h in _DIFFERENCE * np.eye(5)])
         values, axes = np.linalg.eigh((changes + changes.T) / (2 * _DIFFERENCE))
@@ -159,5 +169,6 @@ def _height(fit: Fit) -> float:
 
 
 def _z(path: list[Fit]) -> np.ndarray:
+    """Each fit's z against the best on the path."""
     heights = np.array([fit.log_likelihood for fit in path])
     return np.sqrt(2 * (heights.max() - heights))

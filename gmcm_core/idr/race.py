@@ -35,6 +35,9 @@ def fit_signal(
     """Try the starts on a sample of the rows, which are in random order, and finish the best.
 
     `correlated` frees the correlation of the noise, which only the exact method can fit.
+
+    An exact run that converges to a signal mean near 0 may be stuck, and is tried again from
+    `Signal.restart`.
     """
     result = yield from _race(u, starts, options, stop, correlated)
     again = Signal.of(result.mixture.components).restart()

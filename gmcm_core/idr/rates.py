@@ -12,12 +12,13 @@ from gmcm_core.idr.likelihood import variances
 from gmcm_core.idr.model import Signal
 
 USUAL_THRESHOLD = 0.05  # at which calls are checked; the user's own is chosen after the fit
-_VERY_LAST, _NEAR_LAST = 0.01, 0.1  # scaled ranks; conventions, which docs/reproducibility.md lists
+# Scaled ranks below which a row is very last, or near last, in an experiment. Rules of thumb.
+_VERY_LAST, _NEAR_LAST = 0.01, 0.1
 _TINY = 1e-300  # keeps a divisor off 0
 
 
 class Rates(NamedTuple):
-    """For each row. Both are NaN for a row with fewer than two scores."""
+    """Each row's local and adjusted IDR, (n,). NaN for a row with fewer than two scores."""
 
     local: np.ndarray
     adjusted: np.ndarray
@@ -28,21 +29,24 @@ class Rates(NamedTuple):
 
     @classmethod
     def without_calls(cls, u: np.ndarray) -> "Rates":
+        """Rates of 1 for every row of `u` (n, p) that has at least two scores."""
         return cls(*np.tile(np.where((~np.isnan(u)).sum(axis=1) >= 2, 1.0, np.nan), (2, 1)))
 
     @classmethod
     def of(cls, cells: Ranks, signal: Signal, set_aside: np.ndarray) -> "Rates":
+        """The rates under these parameters, guarded for the weakest rows. Set-aside rows get 1."""
         u = places(cells)
         local, adjusted = cls.without_calls(u)
         rows = np.flatnonzero(~np.isnan(local) & ~set_aside)
         found, level = _local_idr(cells[rows], signal)
-        # A signal wider than the noise would claim the very weakest rows. So those below average
-        # noise get even odds at best, and those that come last in every experiment get none.
+        # A signal wider than the noise has the heavier lower tail too, and would claim the very
+        # weakest rows. So a row whose mean latent value is below the noise's gets a local IDR of at
+        # least 0.5, and one in the last 1% of every experiment gets 1.
         floor = np.where(level < 0, 0.5, 0.0)
         best = np.nanmax(np.ascontiguousarray(u[rows].T), axis=0)
         floor[best <= max(_VERY_LAST, np.nanmin(u[rows]))] = 1
-        # Where the model's own rate is above the floor, the adjusted rate needs none, unless the
-        # row is near the bottom of every experiment.
+        # The adjusted IDR gets the same floor, but only if the local IDR needed it or the row is in
+        # the last 10% of every experiment.
         floor[(found > floor) & (best > _NEAR_LAST)] = 0
         local[rows] = np.maximum(found, floor)
         adjusted[rows] = np.maximum(running_mean(local[rows]), floor)
@@ -68,8 +72,8 @@ def _local_idr(cells: Ranks, signal: Signal) -> tuple[np.ndarray, np.ndarray]:
     across = np.nansum((latent - level) ** 2, axis=0)
     wide_0, narrow_0 = variances(1, signal.noise_correlation, m)
     wide_1, narrow_1 = variances(signal.sd, signal.correlation, m)
-    # A signal narrower than the noise would leave the very strongest rows to the noise. So the
-    # evidence stays level beyond the point where it is greatest.
+    # If the signal is narrower than the noise, the odds of signal peak and then fall, which would
+    # give the very strongest rows to the noise. So a row's mean is capped at that peak.
     held = np.minimum(level, signal.mean / np.maximum(1 - wide_1 / wide_0, _TINY))
     log_odds = logit(signal.null_weight) + 0.5 * (
         np.log(wide_1 / wide_0)
@@ -78,7 +82,8 @@ def _local_idr(cells: Ranks, signal: Signal) -> tuple[np.ndarray, np.ndarray]:
         + across * (1 / narrow_1 - 1 / narrow_0)
     )
     local = expit(log_odds)
-    if isinstance(cells, Intervals):  # the middles of two ties agree better than their rows do
+    # Midpoints of ties agree better than the unknown values do, so tied rows use their intervals.
+    if isinstance(cells, Intervals):
         tied = ((cells.low < cells.high) & ~cells.gaps).any(axis=1)
         if tied.any():
             local[tied] = posterior(cells[tied], mixture).responsibilities[:, 0]
