@@ -10,7 +10,8 @@ from scipy.optimize import linear_sum_assignment
 from gmcm_core.judging.partitions import adjusted_rand, cross_counts
 from gmcm_core.measurement.bounds import bounds_of
 
-SAME_SOLUTION = 0.95  # adjusted Rand index
+# The adjusted Rand index from which two runs count as one solution; a convention.
+SAME_SOLUTION = 0.95
 
 
 def matching(labels: np.ndarray, reference: np.ndarray, n_clusters: int) -> np.ndarray:
@@ -32,7 +33,10 @@ def agreement_matrix(labelings: Sequence[np.ndarray]) -> np.ndarray:
 
 
 def distinct_solutions(matrix: np.ndarray) -> list[list[int]]:
-    """Group runs, given best first, with the first earlier leader that they agree with."""
+    """Group runs that found the same solution, from their `agreement_matrix`, best run first.
+
+    Each joins the first group whose best run it agrees with. Returns each group's run indices.
+    """
     groups: list[list[int]] = []
     for run in range(len(matrix)):
         home = next((g for g in groups if matrix[g[0], run] >= SAME_SOLUTION), None)
@@ -61,7 +65,7 @@ def known_groups(groups: pd.Series, labels: np.ndarray, titles: Sequence[str] = 
 
 
 def can_agree(first: np.ndarray, second: np.ndarray) -> bool:
-    """Whether an index of agreement says anything: of one group, it is 0 or 1 whatever the rows."""
+    """Whether both labelings have two groups. If not, the adjusted Rand index says nothing."""
     counts = cross_counts(first, second)
     return all(np.count_nonzero(counts.sum(axis=axis)) > 1 for axis in (0, 1))
 

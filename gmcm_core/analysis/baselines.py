@@ -54,7 +54,10 @@ def _spectral(rows: np.ndarray, K: int, seed: int) -> Assigner:
 
 
 def _factor_analysers(rows: np.ndarray, K: int, seed: int) -> Assigner:
-    """Gaussians with covariances W Wᵀ + diag(ψ), by alternating EM (McLachlan and Peel)."""
+    """A mixture of factor analysers: Gaussians with covariances W Wᵀ + diag(ψ).
+
+    It is fitted by alternating EM (McLachlan and Peel, 2000), with at most two factors.
+    """
     n, p = rows.shape
     q, floor = min(2, p - 1), _NOISE_FLOOR * rows.var(axis=0)
     responsibilities = np.eye(K)[_kmeans(rows, K, seed)(rows)]

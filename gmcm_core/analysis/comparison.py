@@ -28,7 +28,7 @@ class Entry:
 
     name: str
     model: GMCM | Reproducibility
-    numbers: np.ndarray  # what each of the model's clusters is called in the comparison
+    numbers: np.ndarray  # each cluster's number in the comparison, and then -1 for no cluster
 
     @property
     def title(self) -> str:
@@ -67,15 +67,18 @@ class Entry:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    entries: list[Entry]  # the one that the search's rule would choose, and then by BIC
-    agreement: np.ndarray
-    solutions: list[list[int]]
+    entries: list[Entry]  # first the run that the search's rule would choose, then by BIC
+    agreement: np.ndarray  # the adjusted Rand index of every two entries
+    solutions: list[list[int]]  # the entries' indices, grouped by the solution that they reached
 
     @classmethod
     def of(
         cls, models: dict[str, GMCM | Reproducibility], reference: GMCM | None = None
     ) -> "Comparison":
-        """Clusters are matched with the best run's, and those with the ones of `reference`."""
+        """Order fitted models, and renumber their clusters to match those of the best.
+
+        If there is a `reference`, the best run's clusters are first renumbered to match its.
+        """
         if len({getattr(model, "ties_", "") == "interval" for model in models.values()}) > 1:
             raise ValueError("A likelihood of intervals cannot be compared with one of points.")
         if len({model.result_.maps is None for model in models.values()}) > 1:
@@ -102,12 +105,12 @@ class Comparison:
 
     @property
     def common_warnings(self) -> list[str]:
-        """Those that every run has. They are about the table rather than about a solution."""
+        """The warnings that every run has, which are about the table rather than a solution."""
         first, *others = (entry.model.warnings_ for entry in self.entries)
         return [warning for warning in first if all(warning in other for other in others)]
 
     def own_warnings(self, entry: Entry) -> list[str]:
-        """With the numbers that its clusters have in the comparison."""
+        """A run's other warnings, reworded with its clusters' numbers in the comparison."""
         model, reworded = entry.model, {}
         if isinstance(model, GMCM):
             own = _of_clusters(model, np.arange(model.n_components_))

@@ -22,7 +22,8 @@ _TIES = {
     "random": "are ranked in random order",
 }
 _LISTED_COLUMNS, _NAMED_COLUMNS = 5, 30
-# Of new rows like the n that were fitted, only 2 in n + 1 fall outside their range.
+# Warn if a larger share of a column lies outside the fitted range: a rule of thumb. Of new rows
+# like the n that were fitted, only 2 in n + 1 are expected to.
 _MAX_SHARE_BEYOND = 0.3
 
 

@@ -6,15 +6,18 @@ from scipy.stats import chi2
 from gmcm_core.analysis.views import View
 from gmcm_core.copula.density import latent_values
 
-BORDERLINE = 0.8  # a rule of thumb: a row's cluster is not four times as likely as the rest
-ATYPICAL = 0.001  # the share of a cluster's own rows that lie further out
+BORDERLINE = 0.8  # a rule of thumb: below it, a cluster is not four times as likely as all the rest
+ATYPICAL = 0.001  # a row with a lower `typicality` is an outlier; a convention
 
 _BLOCK_CELLS = 2_000_000  # of the covariances that are solved at once, 16 MB
 _EDGE = 1e-9  # keeps the latent ends of an interval finite
 
 
 def borderline(view: View, stays: np.ndarray | None = None) -> np.ndarray:
-    """The rows that the model is unsure of, or that refits move, the least sure first."""
+    """The indices of rows that the model is unsure of, or that refits move, the least sure first.
+
+    `stays` (n,) is `Stability.rows`.
+    """
     sureness = view.probabilities.max(axis=1)
     if stays is not None:
         sureness = np.fmin(sureness, stays)
@@ -30,9 +33,10 @@ def outliers(view: View) -> np.ndarray:
 
 
 def typicality(view: View) -> np.ndarray:
-    """The largest share of any cluster that lies further from its centre than the row does.
+    """Each row's χ² tail probability of its Mahalanobis distance to the nearest cluster, (n,).
 
-    A row is judged on the values that it has. One with ties also gets the benefit of the place in
+    It is the share of that cluster which lies further out than the row, and NaN for a row with no
+    cluster. A row is judged on the values that it has. One with ties is also tried at the point of
     its intervals that is nearest to each centre.
     """
     placed = view.labels >= 0

@@ -12,10 +12,10 @@ from gmcm_core.measurement.weights import cliffs_deltas, medians, of_rows, quant
 MEASURED_SHARE = 0.05  # of a group; fewer values say nothing of it, and may be strays
 
 _TRAITS = 3
-_NOTABLE = 0.3  # a contrast of 0.3: in 65% of pairs, the group's row is the higher
+_NOTABLE = 0.3  # the least Cliff's delta to mention: the group's row is the higher in 65% of pairs
 _TAIL = 0.05  # a group's usual range leaves out this share of its rows at each end
 _BOTH_SIDES = 0.1  # a group is in the middle if this share of the others lies beyond each end
-_RULE_COLUMNS = 20  # the most telling ones
+_RULE_COLUMNS = 20  # a rule may use this many of the columns that differ most
 # Columns are chosen on a sample, with this many rows of the group and as many others.
 _SAMPLE_ROWS, _SAMPLE_CELLS = (200, 2000), 500_000
 
@@ -67,7 +67,7 @@ def explain(columns: Columns, inside: np.ndarray, among: np.ndarray) -> Explanat
 
 
 def _sample(rows: np.ndarray, limit: int, weights: np.ndarray | None) -> np.ndarray:
-    """With weights, a row recurs in proportion to its own."""
+    """Up to `limit` of the rows. With weights, a systematic resample in proportion to them."""
     if weights is None:
         return rows[sample_rows(len(rows), limit)]
     reached = weights[rows].cumsum()

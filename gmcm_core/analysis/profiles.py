@@ -32,7 +32,7 @@ class Profiles:
     names: Sequence[str] = ()  # of the clusters, as in the view
     components: "Profiles | None" = None  # of a reduced fit; `correlations` are then theirs
     explanations: Sequence[Explanation] = ()  # one for each cluster
-    pair: tuple[int, int] = (0, 1)
+    pair: tuple[int, int] = (0, 1)  # the two fitted features that tell the clusters apart best
 
     @classmethod
     def of(cls, view: View) -> "Profiles":
@@ -110,10 +110,11 @@ class Profiles:
 
 
 def _telling_pair(view: View) -> tuple[int, int]:
-    """The pair with the least Bhattacharyya bound on confusing two clusters, summed over them.
+    """The two features in which the clusters overlap least.
 
-    It takes each cluster as a Gaussian in the normal scores. For one cluster, it is the pair that
-    is most correlated.
+    Overlap is the Bhattacharyya bound on the error of confusing two clusters, summed over all pairs
+    of clusters, with each taken as a Gaussian in the normal scores. For one cluster, the result is
+    the most correlated pair.
     """
     groups = [np.flatnonzero(view.labels == k) for k in np.flatnonzero(view.sizes)]
     pairs = np.column_stack(np.triu_indices(len(view.features), 1))

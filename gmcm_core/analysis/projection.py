@@ -1,4 +1,4 @@
-"""Flat maps of the latent space, which need no wait."""
+"""Linear projections of the latent space onto a plane, which unlike t-SNE are instant."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,7 +23,10 @@ class Projection:
 
     @classmethod
     def of(cls, view: View, kind: str = "separating") -> "Projection":
-        """Each axis is named for the feature that follows it most closely, and rises with it."""
+        """Project onto Fisher's discriminants ("separating") or the "principal" components.
+
+        Each axis is named after the feature that it correlates with most, and rises with it.
+        """
         placed = view.labels >= 0
         labels, latent = view.labels[placed], view.plotted["latent"][placed]
         z = np.where(np.isnan(latent), view.probabilities[placed] @ view.shapes.means, latent)
@@ -37,10 +40,11 @@ class Projection:
         labelings: Sequence[np.ndarray],
         kind: str = "separating",
     ) -> "Projection":
-        """A map that favours none of several clusterings of the same scaled ranks, (n, p).
+        """A projection that favours none of several clusterings of the same scaled ranks, (n, p).
 
-        Each fit has a latent scale of its own, so it is of the normal scores, and its directions
-        are Fisher's for the clusterings' mean scatter between and within clusters.
+        Each fit has its own latent scale, so the normal scores are projected instead. The
+        directions are Fisher's discriminants, for the scatter matrices averaged over the
+        clusterings.
         """
         placed = ~np.isnan(ranks).all(axis=1)
         own = [labels[placed] for labels in labelings] if kind == "separating" else []
@@ -86,7 +90,7 @@ def _discriminants(z: np.ndarray, labelings: list[np.ndarray]) -> np.ndarray:
 
 
 def _completed(z: np.ndarray, axes: np.ndarray) -> np.ndarray:
-    """Make up two axes, with the principal components of what the given ones leave out."""
+    """Fill `axes` (n, 0 to 2) up to two columns, with principal components of the residuals."""
     if axes.shape[1]:
         z = z - axes @ np.linalg.lstsq(axes, z, rcond=None)[0]
     wide = z.shape[1] > len(z)  # so that the columns' own matrix would be the larger

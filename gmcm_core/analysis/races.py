@@ -79,7 +79,10 @@ def in_turns(
     streams: Mapping[Key, Generator[Step, None, Any]],
     on_failure: Callable[[Key, Exception], None],
 ) -> Generator[tuple[Key, Step | None], None, None]:
-    """Take a step of each fit in turn, and give None as one finishes. A failure ends it alone."""
+    """Interleave several fits, a step each. Yields (key, step), and (key, None) as one finishes.
+
+    A fit that fails or is stopped goes to `on_failure`, and the others carry on.
+    """
     going = dict(streams)
     while going:
         for key, stream in list(going.items()):

@@ -16,12 +16,14 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step
 from gmcm_core.fitting.families import run_title
 
-_ROWS = 800  # whose clusters are followed
-_STEPS = 5000  # that a finished recording keeps
+_ROWS = 800  # the most rows whose clusters are recorded
+_STEPS = 5000  # a finished recording is thinned to at most this many steps
 
 
 class Moment(NamedTuple):
-    runs: list[list[Step]]  # whose likelihoods can be compared
+    """What to draw for one moment of a fit."""
+
+    runs: list[list[Step]]  # the steps of each run, for runs whose likelihoods can be compared
     leader: int  # a place in `runs`
     n_steps: int  # of the whole fit so far
     progress: float
@@ -40,7 +42,7 @@ class Moment(NamedTuple):
 
 @dataclass(eq=False)
 class Recording:
-    """One thread may add steps while others read."""
+    """A fit's steps, with the clusters of a few rows. One thread may add while others read."""
 
     table: pd.DataFrame | None = None  # to map the rows from, until the fit ends
     plane: Projection | None = None  # of `rows`
@@ -66,7 +68,7 @@ class Recording:
         return recording
 
     def add(self, step: Step) -> None:
-        """Its labels are cut to those of `rows`, and are kept once for as long as they hold."""
+        """Record a step, with its labels cut to `rows`. Unchanged labels share one array."""
         rows, found = step.clusters()
         if len(rows) and not len(self.rows):
             self.rows = rows[:_ROWS].copy()
@@ -92,7 +94,7 @@ class Recording:
         steps = self.steps[: int(np.ceil(share * len(self.steps)))]
         if not steps:
             return None
-        # A run that has only been scored is no line, and would empty the picture.
+        # Skip runs that are still at iteration 0: a single point would leave the chart empty.
         latest = next((step for step in reversed(steps) if step.iteration), steps[-1])
         if share == 1:
             latest = next((s for s in reversed(steps) if s.run == self.winner), latest)
@@ -104,7 +106,7 @@ class Recording:
 
 
 def race_so_far(steps: Sequence[Step]) -> list[list[Step]]:
-    """Each racer's present run, among those that have come furthest towards the whole table."""
+    """The steps of each run in the latest stage that any has reached, so that they compare."""
     climbing = [step for step in steps if step.iteration] or steps
     furthest = max((_distance(step) for step in climbing), default=None)
     return _runs([step for step in steps if _distance(step) == furthest])

@@ -39,7 +39,7 @@ class Condition(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """Its figures describe the table that it was found on, and flatter it for new rows."""
+    """Conditions that all must hold. The counts are in-sample, so optimistic for new rows."""
 
     conditions: tuple[Condition, ...]
     text: str
@@ -92,7 +92,7 @@ class _Search:
         self.limits = {j: _limits(values[:, j]) for j in candidates}
 
     def best_of(self, length: int) -> tuple[list[Condition], float]:
-        """So many conditions and their F1 score: added in turn, and then each chosen again."""
+        """A rule of `length` conditions and its F1 score: chosen greedily, then each revised."""
         conditions: list[Condition] = []
         while len(conditions) < length:
             # An early one must keep most of the group, since later ones can only drop rows.
@@ -127,12 +127,12 @@ def _meets(conditions: Sequence[Condition], values: np.ndarray) -> np.ndarray:
 
 
 def _f_score(found: ArrayLike, mistaken: ArrayLike, size: float, beta: float = 1) -> np.ndarray:
-    """Van Rijsbergen's measure, in which recall counts `beta` times as much as precision."""
+    """The F-beta score, in which recall counts `beta` times as much as precision."""
     return (1 + beta**2) * np.asarray(found) / (np.add(found, mistaken) + beta**2 * size)
 
 
 def _limits(values: np.ndarray) -> np.ndarray:
-    """The roundest number between each two neighbouring quantiles, or else the lower one."""
+    """Thresholds to try on a column: the roundest number between neighbouring quantiles."""
     present = np.sort(values[np.isfinite(values)])
     edges = np.unique(np.append(present[:: 1 + len(present) // _CUTS], present[-1:]))
     limits = edges[:-1].copy()

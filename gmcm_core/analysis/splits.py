@@ -46,6 +46,8 @@ class Split(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Level:
+    """One column of the flow diagram: a partition, laid out and linked to the one before."""
+
     partition: Partition
     order: np.ndarray  # of its clusters in the picture, which keeps children with their parent
     colours: np.ndarray  # each cluster's place in the palette

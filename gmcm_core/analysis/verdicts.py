@@ -14,7 +14,9 @@ from gmcm_core.judging.valleys import DEEP_VALLEY
 from gmcm_core.wording import counted
 
 RESAMPLES = 20
-FEW_RESAMPLES = 10  # a cluster that breaks up in every fourth refit passes this many 6% of the time
+# With fewer refits, no cluster is called stable. Even over this many, one that breaks up in every
+# fourth refit holds in all of them 6% of the time.
+FEW_RESAMPLES = 10
 STABLE, UNSTABLE = 0.75, 0.6  # mean Jaccard overlaps, as Hennig (2007) reads them
 TITLES = {"distinct": "Distinct", "overlapping": "Overlapping", "none": "No evidence of groups"}
 
@@ -111,7 +113,7 @@ def stray_clusters(model: GMCM) -> list[int]:
 
 
 def _clouds(model: GMCM) -> list[list[int]]:
-    """The sets of clusters that run into each other. Strays join nothing."""
+    """Groups of clusters that are linked by shallow valleys. Clusters of strays are left out."""
     kept = np.setdiff1d(np.arange(model.n_components_), stray_clusters(model))
     count, cloud = connected_components(model.separation_[np.ix_(kept, kept)] <= DEEP_VALLEY)
     return [kept[cloud == number].tolist() for number in range(count)]

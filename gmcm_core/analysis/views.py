@@ -23,7 +23,9 @@ from gmcm_core.wording import quoted
 
 SPACES = {"observed": "Observed", "ranks": "Scaled ranks", "latent": "Latent"}
 DRAWN_ROWS = 3000
-_LONG_TAIL = 20  # times the median: half the rows then lie in the first twentieth of the axis
+# A column is long-tailed if its maximum is over this many times its median: half of the rows then
+# lie in the first twentieth of a linear axis.
+_LONG_TAIL = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,7 @@ class Columns:
     unseen: dict[str, list[str]] = field(default_factory=dict)  # levels that the fit never saw
 
     def with_indicators(self) -> "Columns":
-        """With each category as a yes or no for each of its levels, all under its name."""
+        """With each category one-hot coded. Its indicator columns all keep the category's name."""
         if not any(scale.nominal for scale in self.scales):
             return self
         parts = []
@@ -55,6 +57,8 @@ class Columns:
 
 @dataclass(frozen=True, eq=False)
 class View:
+    """Every row of a table under a fitted model: its cluster, and its place in each of SPACES."""
+
     features: list[str]
     spaces: dict[str, np.ndarray]  # by the keys of SPACES, each (n, p)
     probabilities: np.ndarray  # (n, K)
@@ -136,7 +140,7 @@ class View:
 
     @cached_property
     def plotted(self) -> dict[str, np.ndarray]:
-        """The spaces for pictures. A tied cell takes the same place in its interval in each."""
+        """`spaces`, with tied cells jittered over their intervals, by the same draw in each."""
         if self.intervals is None or not self.is_spread:
             return self.spaces
         ranks, low = self.intervals.spread(), self.intervals.low
@@ -178,7 +182,11 @@ class View:
 
 
 def _shapes(model: GMCM) -> Mixture:
-    """On a category's axis, a cluster has the mean and variance of its levels as they are drawn."""
+    """One Gaussian for each cluster, for drawing ellipses.
+
+    A category's axis means nothing in the fitted mixture. Here a cluster gets the mean and variance
+    that its rows have there in plots, where each level covers an interval of normal scores.
+    """
     shapes = merging.moments(model.mixture_, model.cluster_of_component_)
     if (shares := model._shares()) is None:
         return shapes

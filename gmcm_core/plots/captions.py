@@ -68,5 +68,5 @@ def contrasts(categories: bool) -> str:
 
 
 def distributions(rated: Sequence[bool]) -> str:
-    """For a figure of features of which these are ratings."""
+    """The caption of `plots.profiles.distributions`. `rated` marks which features are ratings."""
     return " ".join(text for text, used in ((BOXES, not all(rated)), (SHARES, any(rated))) if used)

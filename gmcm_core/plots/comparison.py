@@ -12,7 +12,10 @@ _FEW_MARKED = 100
 
 
 def small_map(plane: Projection, drawn: Drawn, marked: np.ndarray) -> go.Figure:
-    """The plane has a place for each drawn row. The `marked` are large, and the others pale."""
+    """A small map of the drawn rows, in which the `marked` ones are large and the others pale.
+
+    `plane.xy` and the mask `marked` each have an entry for every drawn row.
+    """
     figure = scatter(plane.xy, drawn, *plane.titles).update_traces(marker_size=5)
     for trace in figure.data if marked.any() else ():
         own = np.isin(trace.customdata, drawn.rows[marked])

@@ -17,9 +17,9 @@ def notes(
     features: Sequence[int],
     typed: Mapping[str, Mapping[str, list[int]]],
 ) -> np.ndarray:
-    """Plain text for each row, with a line break before each line.
+    """Each row's hover text, with a line break before each line.
 
-    `typed` has the rows of each bound, as in a `Table`.
+    `typed` is `Table.censored`: by column, the rows that hold each bound such as "<0.25".
     """
     values = view.spaces["observed"][rows]
     names = list(map(_short, view.features))

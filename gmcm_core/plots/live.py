@@ -26,7 +26,11 @@ _GRID = {"left": 10, "right": 20, "top": 55, "bottom": 10}
 
 
 def traces(runs: Sequence[list[Step]], by: str = "iteration", leader: int | None = None) -> Spec:
-    """The leader in colour and named, with the others faint; without one, every run so."""
+    """Each run's log-likelihood as a line.
+
+    The `leader` is coloured and named, and the others are faint. Without one, all are coloured and
+    named.
+    """
     series, names = [], [fill(run[0].run, _NAME_CHARACTERS) for run in runs]
     for i, run in enumerate(runs):
         shown = [*run[: -1 : 1 + len(run) // _MAX_POINTS], run[-1]]
@@ -38,7 +42,7 @@ def traces(runs: Sequence[list[Step]], by: str = "iteration", leader: int | None
         else:
             colour, stroke = style.GREY, {"width": 1, "opacity": 0.5}
         line = {"type": "line", "name": names[i], "data": data, "z": 2 + (i == leader)}
-        # A dot stands in for a line only where it will be named.
+        # A run of one step has no line, so it gets a dot, but only if the legend names it.
         dot = len(run) == 1 and leader in (None, i)
         series.append(line | {"color": colour, "lineStyle": stroke, "showSymbol": dot})
     up = _AXIS | {"name": "Log-likelihood", "nameGap": 55, "scale": True}

@@ -14,8 +14,8 @@ from gmcm_core.plots import style, units
 
 _LEVEL_COLOURS = make_colorscale([colour for _, colour in style.DIVERGING])
 _LEGEND_PIXELS = 26
-_BOXES_ABREAST = 32  # more leave no room for their clusters' numbers
-# Of a heat map, on a wide and a narrow screen. More cells have no room for their numbers.
+_BOXES_ABREAST = 32  # the most boxes across a figure; more leave no room for their labels
+# The most columns for which a heat map writes numbers in its cells, on a wide and a narrow screen.
 _WRITTEN_COLUMNS = 12, 4
 
 

@@ -17,7 +17,8 @@ from gmcm_core.plots.progress import DASHES, value_range
 from gmcm_core.plots.scatter import ellipses
 
 _FRAMES = 50
-_RACE_FRAMES, _RACE_PICTURES = (8, 30), 300  # the fewest and most frames; the panels in them all
+# The fewest and most frames of a race, and the budget for frames times runs that decides between.
+_RACE_FRAMES, _RACE_PICTURES = (8, 30), 300
 _PANEL_PIXELS, _TRACES_PIXELS, _TITLE_PIXELS = 135, 250, 22
 
 Spec = dict[str, Any]
@@ -55,7 +56,7 @@ def race(comparison: Comparison, u: Ranks, plane: Projection) -> go.Figure:
 
 
 def _shared_iterations(entries: Sequence[Entry]) -> list[int]:
-    """They crowd at the start, where runs change most, and where a short one has its whole life."""
+    """The iterations to show as frames, spaced geometrically, since runs change most at first."""
     last = max(max(entry.model.result_.path) for entry in entries)
     count = int(np.clip(_RACE_PICTURES // len(entries), *_RACE_FRAMES))
     return np.unique(np.geomspace(1, last + 1, count).round().astype(int) - 1).tolist()

@@ -41,6 +41,7 @@ class Colouring:
 
     @classmethod
     def by_sureness(cls, shares: np.ndarray, title: str = "") -> "Colouring":
+        """Three bands of a probability or a stability, (n,). The surest rows are grey."""
         bands = np.array([1, 0, -1])[np.digitize(shares, [0.7, 0.95])]
         return cls(bands, ["70–95%", "<70%"], [9, 4], "≥95%", title)
 
@@ -119,6 +120,7 @@ class Drawn:
         return {"dragmode": "lasso", "showlegend": self.legend, "legend": {"title": title}}
 
     def traces(self, present: np.ndarray) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
+        """For each class, the indices of its `present` rows, and its trace's properties."""
         places = np.flatnonzero(present)
         for inside, properties in self.colouring.classes(self.rows[places]):
             at = places[inside]

@@ -21,7 +21,7 @@ DETAILS = (
     "they are parts of one cloud. The small maps all show the same rows from the same side."
 )
 
-# The figure is laid out in pixels from the top, and in columns across.
+# Vertical positions are pixels from the top. Horizontally, each number of clusters takes one unit.
 _HEAD, _FLOW, _MAP, _SPACE = 46, 270, 130, 14
 _GAP, _SPLIT_GAP, _LABELLED_BAR = 4, 18, 11
 _BAR = 0.36  # of a column's width
@@ -34,9 +34,11 @@ _EASE = (1 - np.cos(np.linspace(0, np.pi, 13))) / 2
 def flow_diagram(
     levels: Sequence[Level], counts: pd.DataFrame, criterion: str, xy: np.ndarray, shown: int
 ) -> go.Figure:
-    """`counts` has a row for each level, and `xy` (n, 2) a place for each row of the table.
+    """Draw a column of bars for each level, with bands for the rows that flow between them.
 
-    Every bar and point has its number of clusters as `customdata`.
+    `counts` has a row for each level, `xy` (n, 2) places each row of the table on the small maps,
+    and the column with `shown` clusters is shaded. Every bar and point has its number of clusters
+    as `customdata`.
     """
     total = max(level.partition.sizes.sum() for level in levels)
     scale = (_FLOW - min(max(_gaps(level).sum() for level in levels), _FLOW / 2)) / total
@@ -110,7 +112,7 @@ def _bars(levels: Sequence[Level], tops: Sequence[np.ndarray], scale: float) -> 
 def _bands(
     levels: Sequence[Level], tops: Sequence[np.ndarray], scale: float
 ) -> Iterator[go.Scatter]:
-    """A trace for each colour. A band has that of the cluster which it enters."""
+    """The bands between columns, a trace for each colour. A band has its target's colour."""
     outlines: dict[int, list[np.ndarray]] = {}
     for x, level in enumerate(levels[1:], 1):
         left, right = tops[x - 1].copy(), tops[x].copy()
@@ -140,7 +142,7 @@ def _valleys(x: int, level: Level, tops: np.ndarray, scale: float) -> Iterator[d
 
 
 def _small_sizes(x: int, level: Level, tops: np.ndarray, scale: float) -> Iterator[dict[str, Any]]:
-    """Beside the bars that are too thin to hold them."""
+    """Labels with the clusters' sizes, beside the bars that are too thin to hold one."""
     for top, size in zip(tops, level.partition.sizes, strict=True):
         if size * scale < _LABELLED_BAR:
             note = _note(x + _BAR / 2, top + size * scale / 2, f"{size:,}")

@@ -26,7 +26,7 @@ WEBGL_FROM = 1000  # points; below it, SVG is as quick, and downloads as true ve
 FEW_POINTS, MANY_POINTS = 500, 5000  # markers shrink beyond each, so that they overlap less
 # After a space or a joining sign, and inside camelCase.
 _BETWEEN_WORDS = re.compile(r"(?<=[\s_/-])(?=\S)|(?<=\D\.)(?=\w)|(?<=[a-z]{2})(?=[A-Z])")
-_OVERHANG = 1.5
+_OVERHANG = 1.5  # times the width: how long a line of one unbreakable word may be
 _ELLIPSE_SHARE = 0.9  # as the captions say
 
 

@@ -23,7 +23,10 @@ def placed(scale: Scale, values: np.ndarray) -> np.ndarray:
 
 
 def ticks(scale: Scale, low: float, high: float) -> dict[float, str]:
-    """Round values between two places, with their labels. Empty if plain numbers will do."""
+    """Labels by value, for round ticks on an axis from `low` to `high`, as `placed` gives them.
+
+    Empty if plain numbers will do.
+    """
     if scale.cofactor:
         return _decades(scale.cofactor, low, high)
     if not scale.is_duration or not high - low > 2:
@@ -45,7 +48,7 @@ def plotly_axis(scale: Scale, places: np.ndarray) -> dict[str, Any]:
 
 
 def _decades(cofactor: float, low: float, high: float) -> dict[float, str]:
-    """0, and the powers of ten on either side that are clear of it."""
+    """Ticks for an arcsinh axis: 0, and the powers of ten on either side that do not crowd it."""
     least, most = cofactor * np.sinh([low, high])
     first = int(np.ceil(np.log10(cofactor / 2)))
     last = int(np.floor(np.log10(max(abs(least), abs(most), cofactor))))

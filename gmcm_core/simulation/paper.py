@@ -9,7 +9,8 @@ from gmcm_core.copula.mixture import Mixture, Seed
 
 
 class NonGaussianSetting(NamedTuple):
-    covariance: float  # between the normal factors, of variance 0.5, in the first and third cluster
+    # Between the two normal variables (of variance 0.5) of the first and third clusters.
+    covariance: float
     weibull_scale: float
     gamma_scale: float
 

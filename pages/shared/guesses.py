@@ -12,7 +12,8 @@ from pages.shared.state import opening
 from pages.shared.widgets.offers import offer
 from pages.shared.widgets.text import listed, safe
 
-# The button, and the reading option that it sets, or adds the guess's columns to.
+# For each kind of guess: the label of the button that reverses it, and the reading option that the
+# button sets, or adds the guess's columns to.
 _REVERSALS = {
     Taken.RATING: ("Keep as categories", "text_columns"),
     Taken.CATEGORY: ("Use as ratings", "ordered_columns"),
@@ -77,5 +78,5 @@ def transpose_switch(project: Project) -> None:
 
 
 def _transpose(project: Project, transpose: bool) -> None:
-    # Settings that name columns do not outlive them.
+    # Transposing replaces the columns, so the options that name them are cleared.
     opening.request_again(project, transpose=transpose, **dict.fromkeys(_NAMING_COLUMNS))

@@ -29,13 +29,14 @@ _QUIET_SECONDS, _REDRAW_SECONDS = 0.5, 0.2  # most files are read before any pro
 
 
 def serve_request(space: Workspace) -> None:
+    """Open the table that a callback asked for, if any, with progress and Stop. Then rerun."""
     opening.request_named_file(space)
     if not opening.is_requested():
         return
     place, bar, due = st.container(), None, monotonic() + _QUIET_SECONDS
 
     def show(share: float) -> None:
-        """Drawing is also where Streamlit ends this run, once Stop has asked for the next."""
+        """Draw the progress. Streamlit interrupts a script when it draws, so Stop acts here."""
         nonlocal bar, due
         if monotonic() >= due:
             if bar is None:

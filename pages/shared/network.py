@@ -1,4 +1,4 @@
-"""Whom the server answers, and that it calls nobody."""
+"""Which host names the server answers to, and keeping it from calling outside services."""
 
 import ipaddress
 import os
@@ -14,7 +14,11 @@ _EVERY_INTERFACE = (None, "0.0.0.0", "::")
 
 
 def host_check() -> Middleware:
-    """Refuse other names for localhost, by which any web page could reach the dashboard."""
+    """Refuse requests with an unexpected Host header, against DNS rebinding.
+
+    Otherwise any web page could reach a dashboard on localhost through a name of its own. A server
+    on another address accepts every name, unless GMCM_ALLOWED_HOSTS lists some.
+    """
     address = config.get_option("server.address")
     named = os.environ.get("GMCM_ALLOWED_HOSTS", "").lower().replace(",", " ").split()
     if address in _EVERY_INTERFACE:
@@ -25,9 +29,10 @@ def host_check() -> Middleware:
 
 
 def stay_inside() -> None:
-    """Streamlit asks an outside service for our address when a foreign page tries to connect.
+    """Disable Streamlit's look-ups of this machine's IP addresses.
 
-    No setting turns that off. Its welcome message asks too, so the config hides that.
+    It asks an outside service when a page of another origin tries to connect, and no setting turns
+    that off. Its welcome message asks too, so the config hides that.
     """
     for look_up in ("get_external_ip", "get_internal_ip"):
         setattr(net_util, look_up, lambda: None)

@@ -11,7 +11,7 @@ from pages.shared.state.workspace import Workspace
 from pages.shared.widgets.navigation import go
 from pages.shared.widgets.text import named, safe
 
-_PAGE_POLLS = 4  # between two of the sidebar's, which shows no trace and so can be slower
+_PAGE_POLLS = 4  # the sidebar shows no trace, so it polls this many times less often than a page
 
 
 def draw(space: Workspace) -> None:

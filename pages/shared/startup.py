@@ -11,7 +11,8 @@ from gmcm_core.runtime import prepare_process
 from pages.shared import network
 from pages.shared.state import jobs, named_file
 
-_WORKSPACES = "pages.shared.state.workspace"  # which saves them, and deletes the expired
+# Importing it starts the threads that save and expire work.
+_WORKSPACES = "pages.shared.state.workspace"
 
 
 @asynccontextmanager
@@ -21,7 +22,8 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
     network.stay_inside()
     urls = network.addresses(f"/?workspace={named_file.TOKEN}" if named_file.PATH else "")
     print(network.welcome(urls), flush=True)
-    sys.setswitchinterval(0.001)  # pages need the interpreter often, and fits hold it long
+    # Switch threads more often, so that pages stay responsive while a fit holds the GIL.
+    sys.setswitchinterval(0.001)
     threading.Thread(target=_prepare, args=[urls[0]], daemon=True).start()
     yield
     jobs.closing.set()

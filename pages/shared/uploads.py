@@ -1,4 +1,4 @@
-"""Streamlit reads an upload whole before any page sees it, so its room is claimed on the way in."""
+"""Checks an upload against the memory budget as it arrives, before Streamlit reads it whole."""
 
 import asyncio
 from contextlib import suppress
@@ -9,7 +9,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from pages.shared.state import memory, tabs
 
-_ROUTE = "/_stcore/upload_file/"  # then the tab, and the file
+_ROUTE = "/_stcore/upload_file/"  # followed by the session's ID and the file's
 
 
 class UploadCheck:

@@ -43,7 +43,10 @@ class NoRoom(OSError):
 
 
 class _State(NamedTuple):
-    """Equal for as long as a project's file would be, but for its settings. It holds no table."""
+    """A fingerprint of a project, apart from its settings: while it is equal, its file is current.
+
+    It holds only weak references, so it keeps no table in memory.
+    """
 
     results: Hashable
     refits: tuple[int, ...]
@@ -65,7 +68,10 @@ class Copy:
         return False
 
     def update(self, projects: Sequence[Project], in_use: Collection[Path], busy: bool) -> None:
-        """Write what has changed. The folders `in_use` are not deleted to make room."""
+        """Write what has changed. The folders `in_use` are not deleted to make room.
+
+        While a job is `busy`, progress in a check of stability alone does not count as a change.
+        """
         with self.lock:
             if not self._index.exists():
                 self._files, self._written = {}, b""
@@ -117,7 +123,7 @@ class Copy:
             self._files = {state: name for state, name in self._files.items() if name in named}
 
     def touch(self) -> None:
-        """Its age counts from its last use."""
+        """Mark the copy as used now, which puts off its expiry."""
         with suppress(OSError):
             os.utime(self._index)
 

@@ -1,4 +1,4 @@
-"""Loads and compiles the numerical code behind the first pages, while the user is choosing."""
+"""Imports and compiles the numerical code in the background, while the first pages are in use."""
 
 import gc
 import threading
@@ -50,7 +50,7 @@ def _choice(project: Project) -> tuple[object, ...]:
 
 def _settings(project: Project) -> tuple[int, str, str]:
     chosen = project.settings.get("clusters", DEFAULT_CLUSTERS)
-    K = chosen if isinstance(chosen, int) else 2  # a search for K shares its code
+    K = chosen if isinstance(chosen, int) else 2  # a search for K starts with the code for 2
     return (
         K,
         project.settings.get("ties", "auto"),

@@ -114,7 +114,11 @@ def _take_turns(
 
 
 def _keep(project: Project, new: list[NamedRun[Any]]) -> None:
-    """A race replaces the last of its kind, but never takes away a run that the user chose."""
+    """Add finished runs to the project, and drop those that they replace.
+
+    A fit goes on show, and only the latest KEPT_FITS stay, with any that a fit of a part came from.
+    A race replaces the last race of its kind; if one of those runs is on show, it is kept as a fit.
+    """
     clustering, kind = isinstance(new[0].model, GMCM), new[0].kind
     field, setting = ("runs", "shown") if clustering else ("idr_runs", "idr_shown")
     with _keeping:

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 WORKERS = int(os.environ.get("GMCM_WORKERS", 0)) or max(2, min(4, (os.cpu_count() or 1) // 2))
-ABANDONED_SECONDS = 300.0
+ABANDONED_SECONDS = 300.0  # a job stops when no page has touched its workspace for this long
 POLL_SECONDS, _QUEUED_POLL_SECONDS = 0.25, 2.0  # the first is quick enough for a trace to look live
 
 closing = threading.Event()
@@ -54,7 +54,7 @@ class Job:
         return POLL_SECONDS if len(_waiting) <= 1 else _QUEUED_POLL_SECONDS
 
     def linger(self, seconds: float) -> None:
-        """Wait a moment if news is due, which is quicker than the page's next poll."""
+        """Wait up to `seconds` for the job's first step or its end, to save waiting for a poll."""
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline and not (self.done or self.place):
             if self.recording and self.recording.steps and not self._stop.is_set():

@@ -13,10 +13,11 @@ from pathlib import Path
 import psutil
 
 MB = 2**20
-# Peaks, from the tables in docs/reading-tables.md and under Growth in docs/performance.md.
+# Estimates of peak memory, from measurements of reading and of `python -m benchmarks.speed --only
+# growth`.
 READING_FACTOR = 6  # times a file's unpacked size
-FIT_BYTES = 64  # for each row, times its features and clusters
-FURTHER_RUN_BYTES = 48  # likewise, for each further run of a race. Six runs held 37 each
+FIT_BYTES = 64  # bytes for each row and each feature or cluster
+FURTHER_RUN_BYTES = 48  # likewise, for each further run of a race; 37 were measured with six runs
 _LIBRARIES = 400 * MB  # what the server holds with no visitor
 
 _STEP = 16 * MB  # claims are rounded up, so that one which grows slowly is seldom checked
@@ -48,9 +49,10 @@ def used() -> int:
 
 @contextmanager
 def claim(free: Callable[[], bool]) -> Iterator[Callable[[int], None]]:
-    """Give a function that raises this block's claim to so many bytes, or raises `ServerFull`.
+    """Reserve memory for a `with` block. It yields `need(size)`, which raises the reservation.
 
-    `free` lets go of some memory, and says whether there was any.
+    If `size` bytes do not fit in the budget, `need` calls `free` until they do. `free` releases
+    some memory, and returns False if there was none to release; `need` then raises `ServerFull`.
     """
     key = object()
 
@@ -88,7 +90,7 @@ def claim(free: Callable[[], bool]) -> Iterator[Callable[[int], None]]:
 
 
 def _give_back() -> None:
-    """Allocators keep what was freed, where it would still count against the budget."""
+    """Return freed memory to the system. Allocators keep it, and it would count as used."""
     gc.collect()
     if arrow := sys.modules.get("pyarrow"):
         arrow.default_memory_pool().release_unused()

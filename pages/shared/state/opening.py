@@ -28,7 +28,7 @@ class Refusal(NamedTuple):
 
 
 def request(name: str, make: Callable[[], Project], source: bytes | None = None) -> None:
-    """Callbacks only ask. The page does the reading, where progress and Stop can show."""
+    """Note a request from a callback. The page then reads it, where progress and Stop can show."""
     st.session_state["request"] = Request(name, make, source)
 
 
@@ -61,7 +61,7 @@ def request_again(project: Project, **changes: Any) -> None:
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
-    """The options that are not left as they are by default."""
+    """The reading options without those that are at their defaults."""
     return {
         name: value
         for name, value in options.items()

@@ -13,7 +13,7 @@ JOB, _TITLE = "stability", "Checking stability"
 
 
 def follow(space: Workspace, project: Project, run: NamedRun[GMCM]) -> None:
-    """Begin, once for each run that comes on show."""
+    """Start a check of stability the first time that a run is shown, if it will be quick."""
     shown: dict[str, bool] = space.remember(JOB, run, dict)
     if shown:
         return
@@ -21,13 +21,16 @@ def follow(space: Workspace, project: Project, run: NamedRun[GMCM]) -> None:
     abandon(space)
     # The published methods, and fits that did not converge, can take minutes for each refit.
     quick = run.model.converged_ and run.model.method == "exact"
-    quick &= not others_wait(_TITLE)  # nor is it quick for a class that waits for its fits
+    quick &= not others_wait(_TITLE)  # nor should it delay other visitors' queued jobs
     if quick and run.model.n_components_ > 1 and run.additions.stability is None:
         start(space, project, run, asked=False)
 
 
 def start(space: Workspace, project: Project, run: NamedRun[GMCM], asked: bool = True) -> None:
-    """A check that nobody asked for ends early when other visitors' jobs are queueing."""
+    """Measure a run's stability in the background.
+
+    Unless the user `asked` for it, the job ends early when other jobs are queueing.
+    """
     table = project.fitted_table(run)
 
     def work(job: Job) -> None:
@@ -46,7 +49,7 @@ def start(space: Workspace, project: Project, run: NamedRun[GMCM], asked: bool =
 
 
 def abandon(space: Workspace) -> None:
-    """Make way for work that the user is waiting for."""
+    """Stop any check of stability, to make way for work that the user is waiting for."""
     if job := space.jobs.get(JOB):
         job.stop()
         space.jobs = {kind: other for kind, other in space.jobs.items() if other is not job}

@@ -25,24 +25,30 @@ T = TypeVar("T")
 
 IDLE_SECONDS = 60 * float(os.environ.get("GMCM_IDLE_MINUTES", 120))
 PAUSE_SECONDS = 60 * float(os.environ.get("GMCM_PAUSE_MINUTES", 2))
-_RELEASE_SECONDS = 15  # between looks at the memory, and for idle workspaces
+_RELEASE_SECONDS = 15  # between checks of the memory budget and of idle workspaces
 _SAVE_SECONDS = 1.0  # between looks for changes
-_SAVE_REST = 4  # times as long as a round of saving took, so it gets a fifth of a core at most
+_SAVE_REST = 4  # saving rests this many times as long as it worked: a fifth of a core at most
 _RETRY_SECONDS = 60  # after a save that failed
 _SWEEP_SECONDS = 3600  # between looks for copies that have expired
 _WORTH_SHELVING = memory.MB  # a smaller table frees too little to interrupt anyone for
-_LETTING_GO_SECONDS = 3.0  # for a tab to draw its page again, which takes a tenth of that
-_USUAL_CLUSTERS = 5  # for the size of a job, whose settings are its own affair
+_LETTING_GO_SECONDS = 3.0  # the longest wait for tabs to rerun and drop a shelved project
+_USUAL_CLUSTERS = 5  # assumed when a job's memory is estimated, since its settings are unknown here
 
 
 @dataclass(eq=False)
 class Workspace:
+    """One visitor's projects, jobs and cached values, which all of their tabs share.
+
+    When memory is short, an idle workspace is "shelved": pickled to disk until `wake` brings it
+    back. That is separate from the autosaved copy, which outlasts the server.
+    """
+
     token: str = field(default_factory=lambda: secrets.token_urlsafe(18))
     project: Project | None = None
     previous: Project | None = None
     jobs: dict[str, Job] = field(default_factory=dict)  # the latest of each kind
     seen: float = field(default_factory=time.monotonic)
-    news: dict[str, str] = field(default_factory=dict)  # for a tab's next run
+    news: dict[str, str] = field(default_factory=dict)  # by tab: an error to show on its next run
     file: Path | None = None  # named on the command line, until a page has opened it
     unsaved: str = ""  # why the copy on disk is behind, if it is
     _copy: autosave.Copy = field(init=False)
@@ -50,7 +56,7 @@ class Workspace:
     _next_save: float = 0.0
     _tabs: set[str] = field(default_factory=set)  # that may hold the project
     _told: set[str] = field(default_factory=set)  # tabs that were asked to let go of it
-    _runs: int = 0  # of pages, just now
+    _runs: int = 0  # how many page scripts are running now
     _shelf: Shelf | None = None
     _memory: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
     _lock: threading.RLock = field(default_factory=threading.RLock)  # two tabs may share it
@@ -131,7 +137,7 @@ class Workspace:
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
-        """A page's run, however long, keeps the workspace in memory."""
+        """Keep the workspace from being shelved while a page's script runs."""
         with self._lock:
             self._runs += 1
         try:
@@ -172,7 +178,7 @@ class Workspace:
         return True
 
     def let_go(self) -> bool:
-        """If the server asked for this run, free what the tab holds, and say so."""
+        """If `shelve` asked for this rerun, free the tab's widgets and uploads, and return True."""
         with self._lock:
             asked = tabs.current() in self._told and self.is_shelved
             self._told.discard(tabs.current())
@@ -193,7 +199,8 @@ class Workspace:
                         self._shelf = None
         elif self._only_on_disk:
             with memory.claim(shelve_one) as need:
-                need(memory.READING_FACTOR * self._copy.unpacked_bytes() // 2)  # tables are twice
+                # Halved, since a workspace file holds each table twice.
+                need(memory.READING_FACTOR * self._copy.unpacked_bytes() // 2)
                 with self._lock:
                     if self._only_on_disk:
                         self._restore()

@@ -10,7 +10,11 @@ from gmcm_core.project.settings import by_key
 
 
 def kept(project: Project, key: str, default: Any, options: Sequence[Any] | None = None) -> Any:
-    """The arguments that tie a widget to a setting. A value not on offer gives the default."""
+    """The `key` and `on_change` arguments that tie a widget to `project.settings[key]`.
+
+    The widget starts at the stored value, or at `default` if there is none or it is not in
+    `options`.
+    """
     value = by_key(project.settings).get(key)
     value = default if value is None else value
     if options is not None:

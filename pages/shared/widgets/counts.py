@@ -21,7 +21,7 @@ from pages.shared.widgets.charts import caption, chart, legend
 from pages.shared.widgets.navigation import go
 from pages.shared.widgets.tables import grid
 
-_COLUMNS, _COLUMNS_ON_A_PHONE = 9, 4  # of the picture, around the number on show
+_COLUMNS, _COLUMNS_ON_A_PHONE = 9, 4  # how many numbers of clusters the flow diagram shows at once
 
 
 def live_search(job: Job) -> None:
@@ -103,7 +103,10 @@ def _ask_for(K: int) -> None:
 
 
 def _switch_if_asked(project: Project, run: NamedRun[GMCM]) -> None:
-    """Outside the callback, so that the wait for an unfinished fit shows where the click was."""
+    """Switch to the number of clusters that `_ask_for` noted, which may mean finishing its fit.
+
+    This runs in the page and not in the callback, so that the spinner shows where the click was.
+    """
     if K := st.session_state.pop("wanted_count", None):
         with st.spinner(f"Finishing the fit of {counted(K, 'cluster')}", show_time=True):
             project.switch_count(run, K)
@@ -111,7 +114,10 @@ def _switch_if_asked(project: Project, run: NamedRun[GMCM]) -> None:
 
 
 def _partitions(project: Project, run: NamedRun[GMCM]) -> list[splits.Partition]:
-    """Those of the search, but for the number on show, which may have been fitted further."""
+    """The search's partition for each number of clusters.
+
+    The one on show comes from its own run, which may have been fitted further since.
+    """
     search, shown = (project.run_named(run.fit_name) or run).history[0], run.history[0]
 
     def compute() -> list[splits.Partition]:
@@ -128,7 +134,7 @@ def _partitions(project: Project, run: NamedRun[GMCM]) -> list[splits.Partition]
 
 
 def other_numbers(space: Workspace, project: Project, run: NamedRun[GMCM]) -> None:
-    """The way to another number of clusters: one that the search has, or else a search."""
+    """Controls to change the number of clusters: merge, switch to one that was tried, or search."""
     merging.controls(project, run)
     if len(run.model.counts_) > 1:
         _switcher(project, run)

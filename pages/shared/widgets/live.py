@@ -13,7 +13,7 @@ from pages.shared.widgets.text import safe
 
 
 def watch(space: Workspace, kind: str, draw: Callable[[Job], None] | None = None) -> bool:
-    """Show the latest job of this kind while it runs, or why it failed. Say whether it runs."""
+    """Show the latest job of this kind while it runs, or why it failed. True while it runs."""
     job, place = space.jobs.get(kind), st.empty()  # emptied at once, while the result is prepared
     if job is None:
         return False

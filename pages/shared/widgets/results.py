@@ -16,11 +16,11 @@ from gmcm_core.project import NamedRun, Project
 from pages.shared.state.workspace import current
 from pages.shared.widgets.text import listed, named, safe
 
-_ALWAYS_DRAWN = 200  # selected rows, such as those found by their IDs
+_ALWAYS_DRAWN = 200  # a selection of up to this many rows is drawn whole, beside the sample
 
 
 def stale(run: NamedRun[Any], columns: list[str]) -> bool:
-    """Say so if the features are no longer those of the run."""
+    """Warn, and return True, if the features, their orders or the weight changed since the run."""
     # A part leaves out the features that are constant in it.
     if set(run.features) - set(columns) or (run.part is None and set(columns) - set(run.features)):
         st.warning(
@@ -43,11 +43,12 @@ def stale(run: NamedRun[Any], columns: list[str]) -> bool:
 
 
 def outdated(runs: Sequence[NamedRun[Any]], planned: Sequence[NamedRun[Any]]) -> bool:
-    """Say so if the controls no longer describe these runs. They may ask for more besides."""
+    """Show a note, and return True, if some run's settings match none of the `planned` runs'."""
     plans = [run.settings for run in planned]
 
     def is_planned(made: dict[str, Any]) -> bool:
-        names = made.keys() - {"select_features"}  # no control: it leaves its choice in the ticks
+        # `select_features` has no control: its result becomes the chosen features.
+        names = made.keys() - {"select_features"}
         return any(all(np.array_equal(made[name], plan[name]) for name in names) for plan in plans)
 
     same = all(is_planned(run.settings) for run in runs)
@@ -73,7 +74,7 @@ def provenance(project: Project, run: NamedRun[Any], omit: tuple[str, ...] = ())
 
 
 def way_back(project: Project, run: NamedRun[GMCM]) -> None:
-    """Say so if the run is of a part of the table, and lead back."""
+    """If the run clusters only a part of the table, say so, with a button back to the whole."""
     if run.part is None:
         return
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -1,4 +1,4 @@
-"""Users' text in places where Streamlit reads Markdown. Backslashes would not stop links."""
+"""Escapes users' text for Streamlit's Markdown, with code spans: backslashes do not stop links."""
 
 import re
 from collections.abc import Iterable

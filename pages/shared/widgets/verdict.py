@@ -13,7 +13,7 @@ _POLL_SECONDS = 1.0  # a bar needs no more, and the user is busy with the charts
 
 
 def banner(run: NamedRun[GMCM], current: bool = True) -> None:
-    """Green is for distinct clusters alone, and not for a result that is out of date."""
+    """Show the verdict. It is green only for distinct clusters of a converged, `current` fit."""
     verdict = Verdict.of(run.model, run.additions.names)
     text = f"**{verdict.sentence}** {safe(verdict.pairs)} {verdict.next_step}"
     if verdict.trusted and current:
@@ -25,7 +25,7 @@ def banner(run: NamedRun[GMCM], current: bool = True) -> None:
 
 
 def stability(space: Workspace, project: Project, run: NamedRun[GMCM]) -> None:
-    """Its progress and Stop, or its result."""
+    """Show the check of stability: its progress and Stop while it runs, and then its result."""
     if not space.busy("fit"):
         resampling.follow(space, project, run)
     job = space.jobs.get(resampling.JOB)
