@@ -57,11 +57,11 @@ def test_a_lost_scheduler_fails_the_waiting_and_the_later_tasks(empty):
 
 def test_workers_of_another_version_are_refused_at_the_start(cluster, monkeypatch):
     monkeypatch.setattr("gmcm_core.__version__", "1.0.0")  # what the worker reports
-    refusal = pytest.raises(SchedulerError, match=r"127\.0\.0\.1.* has version 1\.0\.0")
+    refusal = pytest.raises(SchedulerError, match=r"127\.0\.0\.1.* has version 1\.0\.0 of")
     with refusal, cluster_executor(cluster.scheduler_address):
         pass
 
 
 def test_a_worker_checks_the_version_of_each_task():
-    with pytest.raises(SchedulerError, match=r"Install version 99\.0"):
+    with pytest.raises(SchedulerError, match=r"Install version 99\.0 on"):
         scheduler._run("99.0", lambda: 1)

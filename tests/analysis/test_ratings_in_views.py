@@ -18,6 +18,7 @@ from gmcm_core.plots.profiles import distributions
 from gmcm_core.plots.scatter import Colouring, pair_caption, pair_view
 from gmcm_core.project import Dataset, NamedRun, Project
 from gmcm_core.simulation.tables import questionnaire
+from tests.text import Text
 
 pytestmark = pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
 
@@ -67,7 +68,7 @@ def test_axes_have_the_words_and_hovers_have_the_cells_as_typed(mixed):
         quiet, children, dose, _ = typed.iloc[row]
         assert f"Likes the quiet: {quiet}<br>" in hover
         assert ("Gaps: Brings children" in hover) == pd.isna(children)
-        assert not isinstance(dose, str) or f"dose: {dose.replace('<', '&lt;')}" in hover
+        assert not isinstance(dose, str) or f"dose: {dose.replace('<', '&lt;')}" in Text(hover)
 
 
 def test_a_rating_is_profiled_as_shares_and_in_its_own_words(mixed):
@@ -89,8 +90,8 @@ def test_a_rating_is_profiled_as_shares_and_in_its_own_words(mixed):
 def test_rows_with_gaps_are_said_to_be_fitted_only_if_they_were(mixed):
     project, _, view = mixed
     count = project.frame.isna().any(axis=1).sum()
-    assert f"{count} rows with gaps" in clustering_gaps(view)
-    assert f"{count} took part in the fit" in clustering_gaps(view)
+    assert f"{count} rows with gaps" in Text(clustering_gaps(view))
+    assert f"{count} took part in the fit" in Text(clustering_gaps(view))
     assert not clustered_table(project.table, view)["gaps"].str.contains("left out").any()
     points = View.of(GMCM(3, ties="average", **QUICK).fit(project.frame), project.frame)
     assert f"left out {count} rows" in clustering_gaps(points)

@@ -11,6 +11,7 @@ from benchmarks.paper.results import collect
 from benchmarks.paper.simulations import Trial, simulated_trials
 from gmcm_core import copula_log_density, scaled_ranks
 from gmcm_core.simulation.paper import two_components
+from tests.text import whole_numbers
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +69,7 @@ def test_an_interrupted_run_goes_on_from_its_file(tmp_path, capsys):
     collect(trials[:2], tmp_path / "fits.jsonl", "slow")
     records = collect(trials, tmp_path / "fits.jsonl", "slow")
     assert runs == records["log_likelihood"].tolist() == [0, 1, 2]
-    assert capsys.readouterr().err.splitlines()[-1].startswith("3/3")
+    assert whole_numbers("3/3").match(capsys.readouterr().err.splitlines()[-1])
     assert collect(trials[:1], tmp_path / "fits.jsonl", "fast")["log_likelihood"].tolist() == [3]
 
 

@@ -13,6 +13,7 @@ from gmcm_core.analysis.views import View, model_columns
 from gmcm_core.cli import main
 from gmcm_core.examples import EXAMPLES
 from gmcm_core.simulation.tables import questionnaire
+from tests.text import Text
 
 QUICK = "-k 3 --init kmeans --covariance-type tied"
 
@@ -103,7 +104,7 @@ def test_bad_input_is_one_line_and_no_file(gmcm, tmp_path, line, cause):
     (tmp_path / "words.csv").write_text("a,b\nx,y\nz,w\n")
     status, out, err = gmcm(f"{line} -o out.csv")
     assert (status, out, err.count("\n")) == (2, "", 1)
-    assert cause in err
+    assert cause in Text(err)
     assert not (tmp_path / "out.csv").exists()
 
 
@@ -176,7 +177,7 @@ def test_the_verdict_leads_and_stability_comes_on_request(gmcm, tmp_path):
     assert (plain["verdict"], plain["stability"]) == ("distinct", None)
     assert [row[k] for k, row in enumerate(plain["separation"])] == [0, 0, 0]
     lines = gmcm(f"fit flowers.csv {QUICK} --stability -o out.csv --report r.html")[1].splitlines()
-    assert lines[0].startswith("The 3 clusters are distinct") and "20 refitted" in lines[1]
+    assert lines[0].startswith("The 3 clusters are distinct") and "20 refitted" in Text(lines[1])
     assert pd.read_csv("out.csv")["stability"].isna().tolist() == [row == 7 for row in range(150)]
     report = (tmp_path / "r.html").read_text()
     assert 'verdict trusted"><b>The 3 clusters are distinct' in report and lines[1] in report
@@ -197,6 +198,7 @@ def test_what_a_paper_must_report_is_in_the_json_and_the_report(gmcm, tmp_path, 
     median = rows[rows.cluster == first["cluster"]][first["feature"]].median()
     assert first["low"] <= first["median"] == median <= first["high"]
     report = html.unescape((tmp_path / "r.html").read_text().partition("<body>")[2])
-    assert summary["methods"] in report and "3 refitted bootstrap resamples" in summary["methods"]
+    assert summary["methods"] in report
+    assert "3 refitted bootstrap resamples" in Text(summary["methods"])
     assert f"<td>{rows.id[sureness.idxmin()]}</td>" in report  # the most doubtful row
     assert "Next, " not in report

@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from benchmarks.peak_files import write_peaks
 from gmcm_core.cli import main
 from gmcm_core.simulation.tables import replicates
+from tests.text import Text
 
 
 @pytest.fixture
@@ -65,7 +66,8 @@ def test_three_tables_are_joined_and_called(idr):
         table.sort_values("p").to_csv(f"{name}.csv", index=False)
     summary = idr("a.csv b.csv c.csv --evidence low --called-only -o out.csv")
     called = pd.read_csv("out.csv")["gene"].str[1:].astype(int)
-    assert summary["columns"] == ["p_a", "p_b", "p_c"] and "600 rows matched" in summary["notes"][0]
+    assert summary["columns"] == ["p_a", "p_b", "p_c"]
+    assert "600 rows matched" in Text(summary["notes"][0])
     assert len(called) == summary["reproducible"] > 150 and truth[called].mean() > 0.9
     assert "Only peak files" in idr("a.csv b.csv --evidence low -o out.bed")
     assert "already an input" in idr("a.csv b.csv --evidence low -o b.csv")
@@ -106,7 +108,7 @@ def test_the_command_of_encodes_pipeline_runs_as_it_is_written(idr, tmp_path):
     assert_allclose(best[11], alone.groupby([1, 2, 3])[11].transform("max"))
     assert (best[11] > alone[11] + 1).sum() > 50
     assert summary["reproducible"] == (best[12] > 1).sum()
-    assert "below 0.1" in Path("log.txt").read_text() and Path("out.html").exists()
+    assert "below 0.1" in Text(Path("log.txt").read_text()) and Path("out.html").exists()
     idr(f"{line} -i 0.01 -o strict")
     assert len(peaks("strict")) == (alone[12] > 2).sum()
 

@@ -1,6 +1,7 @@
 """New rows are read as a model's training rows were."""
 
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -47,11 +48,11 @@ def test_a_models_codes_are_missing_in_four_new_rows(predict):
     out, said = predict(new)
     assert out["cluster"][0] == out["cluster"][1] != out["cluster"][2] == out["cluster"][3]
     assert out["x"][0] == 99 and (out["gaps"] != "").tolist() == [True, False, False, True]
-    assert "99 meant missing when the model was fitted" in said
+    assert re.search(r"(?<!\S)99 meant missing when the model was fitted", said)  # not -99
     assert predict(new, "--keep-codes", "x")[0]["gaps"][0] == ""
 
     model, rows = load("model.json"), pd.DataFrame({"x": [99, np.nan], "y": [10, 10]})
-    with pytest.warns(ReadWarning, match="99 meant missing"):
+    with pytest.warns(ReadWarning, match=r"(?<!\S)99 meant missing"):
         np.testing.assert_array_equal(*model.predict_proba(rows))
 
 

@@ -7,6 +7,7 @@ from scipy.stats import kstest
 
 from gmcm_core import Mixture
 from tests.copula.reference import random_mixture
+from tests.text import whole_numbers
 
 
 def test_samples_have_the_components_moments_and_uniform_marginals():
@@ -44,5 +45,5 @@ def test_a_mixture_cannot_be_changed_even_after_pickling():
     ],
 )
 def test_an_invalid_mixture_is_refused_with_the_cause(change, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(ValueError, match=whole_numbers(message)):
         Mixture(**{"weights": [1], "means": [[0, 0]], "covariances": [np.eye(2)]} | change)

@@ -11,6 +11,7 @@ from sklearn.metrics import adjusted_rand_score
 from gmcm_core import GMCM, FitWarning, Mixture, Reproducibility
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.methods import METHODS
+from tests.text import whole_numbers
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::gmcm_core.FitWarning")
 
@@ -145,5 +146,5 @@ FRAME = pd.DataFrame(NOISE, columns=["a", "b", "c"])
     ],
 )
 def test_tables_that_cannot_be_fitted_are_refused_with_the_cause(table, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(ValueError, match=whole_numbers(message)):
         GMCM(3).fit(table)

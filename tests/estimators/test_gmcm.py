@@ -14,6 +14,7 @@ from gmcm_core import GMCM, FitWarning, Mixture, copula_log_density, scaled_rank
 from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.fitting.methods import METHODS
 from gmcm_core.simulation.tables import skewed_clusters
+from tests.text import whole_numbers
 
 pytestmark = pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
 
@@ -168,5 +169,5 @@ def test_running_out_of_iterations_is_said_plainly():
     ],
 )
 def test_bad_settings_are_refused_by_name(settings, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(ValueError, match=whole_numbers(message)):
         GMCM(**settings).fit(VALUES)

@@ -15,6 +15,7 @@ from gmcm_core.estimators.ranked_table import RankedTable
 from gmcm_core.estimators.stability import Resampling
 from gmcm_core.fitting.driver import drain
 from gmcm_core.search.workers import Workers
+from tests.text import whole_numbers
 
 pytestmark = pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
 
@@ -53,7 +54,7 @@ def test_a_saved_model_keeps_its_merger(model):
 
 @pytest.mark.parametrize("clusters", [[1], [1, 1], [0, 3], [-1, 0], [0.5, 1], "01", 2])
 def test_a_merger_needs_two_clusters_that_exist(model, clusters):
-    with pytest.raises(ValueError, match="counted from 0 to 2"):
+    with pytest.raises(ValueError, match=whole_numbers("counted from 0 to 2")):
         model.with_merged(clusters, VALUES)
 
 

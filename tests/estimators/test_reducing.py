@@ -17,6 +17,7 @@ from gmcm_core.cli import main
 from gmcm_core.estimators.gmcm import model_json
 from gmcm_core.measurement.width import is_wide
 from gmcm_core.simulation.tables import wide_clusters
+from tests.text import Text, whole_numbers
 
 QUICK = {"init": "kmeans", "covariance_type": "tied", "reduce": "auto"}
 
@@ -67,7 +68,7 @@ def test_profiles_speak_of_the_original_columns(wide):
 
 def test_only_a_wide_table_is_reduced_and_only_on_request(wide):
     _, frame, _ = wide
-    with pytest.raises(ValueError, match="150 features"):
+    with pytest.raises(ValueError, match=whole_numbers("150 features")):
         GMCM(2).fit(frame)
     assert GMCM(2, **QUICK).fit(frame.iloc[:, :10]).reduction_ is None
     shapes = {
@@ -99,7 +100,7 @@ def test_the_command_reduces_unasked_and_says_so(wide, tmp_path, monkeypatch, ca
     frame.to_csv("wide.csv", index=False)
     line = "fit wide.csv -k 2 --init kmeans --covariance-type tied -o out.csv --latent"
     assert main(f"{line} --save m.json --report r.html".split()) == 0
-    assert "10 principal components of the 151 columns" in capsys.readouterr().out
+    assert "10 principal components of the 151 columns" in Text(capsys.readouterr().out)
     assert main(["predict", "m.json", "wide.csv", "-o", "again.csv", "--latent"]) == 0
     pd.testing.assert_frame_equal(pd.read_csv("again.csv"), pd.read_csv("out.csv"))
     assert main(["fit", "out.csv", *line.split()[2:8], "--json"]) == 0

@@ -23,6 +23,7 @@ from gmcm_core.estimators.repeats import unexplained_copies
 from gmcm_core.fitting.driver import drain
 from gmcm_core.judging.valleys import valley_depths
 from tests.estimators.test_ordinary_tables import VALUES
+from tests.text import Text
 
 pytestmark = pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
 
@@ -152,7 +153,7 @@ def test_many_groups_are_counted_though_a_few_clusters_are_distinct_too():
 def test_the_other_defensible_number_is_named():
     model = with_maps("auto", load_iris().data)
     assert {model.n_components_, model.runner_up_} == {2, 3}
-    assert f"{model.runner_up_} clusters are distinct too" in str(Verdict.of(model))
+    assert f"{model.runner_up_} clusters are distinct too" in Text(str(Verdict.of(model)))
 
 
 def test_a_cluster_that_only_gathers_strays_is_said_to_and_its_rows_are_marked():

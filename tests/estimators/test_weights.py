@@ -8,6 +8,7 @@ from gmcm_core import GMCM, load
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import View
 from gmcm_core.estimators.gmcm import model_json
+from tests.text import whole_numbers
 
 RNG = np.random.default_rng(0)
 GROUPS = RNG.integers(0, 2, 200)
@@ -64,5 +65,5 @@ def test_rescaled_weights_buy_nothing_and_the_criteria_use_the_effective_size():
     ],
 )
 def test_bad_weights_are_refused(weights, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(ValueError, match=whole_numbers(message)):
         GMCM(2).fit(TABLE, sample_weight=weights)

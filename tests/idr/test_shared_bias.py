@@ -8,6 +8,7 @@ from gmcm_core.copula.density import posterior
 from gmcm_core.fitting.driver import drain
 from gmcm_core.idr.model import Signal
 from gmcm_core.simulation.tables import replicates
+from tests.text import Text
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -54,8 +55,8 @@ def test_the_warning_gives_the_false_share_and_the_calls_that_remain():
     assert bias.remaining == pytest.approx(
         analysed(scores, "correlated").reproducible().sum(), abs=2
     )
-    assert f"{called.sum():,} calls" in model.warnings_[-1]
-    assert f"leaves about {bias.remaining:,}." in model.warnings_[-1]
+    assert f"{called.sum():,} calls" in Text(model.warnings_[-1])
+    assert f"leaves about {bias.remaining:,}." in Text(model.warnings_[-1])
 
 
 @pytest.mark.parametrize(

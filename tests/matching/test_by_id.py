@@ -8,6 +8,7 @@ from gmcm_core import read_replicates, read_table
 from gmcm_core.measurement.bounds import bounds_of
 from gmcm_core.project.joined import project_of
 from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
+from tests.text import Text, whole_numbers
 
 GENES = [f"g{i}" for i in range(60)]
 
@@ -29,7 +30,7 @@ def test_the_join_is_pandas_outer_merge_and_says_how_many_matched():
     expected = pd.concat([f.set_index(f.columns[0])["pvalue"] for f in (a, b, c)], axis=1)
     assert found.columns == ["pvalue_a", "pvalue_b", "pvalue_c"]
     assert_allclose(found.scores, expected.loc[found.table.frame["gene"]])
-    assert len(found.scores) == 61 and "45 rows matched" in found.table.notes[0]
+    assert len(found.scores) == 61 and "45 rows matched" in Text(found.table.notes[0])
 
 
 def test_repeated_and_empty_ids_are_named_and_kept_but_not_matched():
@@ -72,7 +73,7 @@ def test_bounds_and_words_follow_their_rows_into_the_table_its_source_and_a_work
         (study(1, [g.upper() for g in GENES]), {}, "No ID is once in every file"),
         (study(1), {"id_column": "probe"}, "a.csv has no column “probe”"),
         (study(1), {"rank": "gene"}, "does not hold scores"),
-        (study(1), {"rank": ["a", "b", "c"]}, "2 files and 3 score columns"),
+        (study(1), {"rank": ["a", "b", "c"]}, whole_numbers("2 files and 3 score columns")),
         (study(1).assign(p_other=np.linspace(0, 0.5, 60)), {}, "Candidates: .*“p_other”"),
     ],
 )

@@ -5,6 +5,7 @@ import pytest
 from scipy.sparse.csgraph import connected_components
 
 from gmcm_core import read_replicates
+from tests.text import Text, whole_numbers
 
 
 def narrow(chrom, start, end, signal, strand="."):
@@ -70,17 +71,17 @@ def test_plain_bed_is_ranked_by_its_score(rest):
     ("other", "arguments", "message"),
     [
         (B.replace("chr", ""), {}, "named alike"),
-        (B.replace("3.5", "NA"), {}, "peak 1 has “NA” in column 7"),
+        (B.replace("3.5", "NA"), {}, whole_numbers("peak 1 has “NA” in column 7")),
         (B.replace("260", "140"), {}, "peak 1 does not run"),
-        (B[:-12], {}, "peak 2"),
+        (B[:-12], {}, whole_numbers("peak 2")),
         ("chr1\t1\t2\n", {}, "a score in each line"),
         ("# nothing\n", {}, "holds no peaks"),
-        (gzip.compress(B.encode())[:-9], {}, "1.narrowPeak: .*damaged"),
+        (gzip.compress(B.encode())[:-9], {}, r"\b1\.narrowPeak: .*damaged"),
         (B, {"rank": "q.value"}, "No peak of 0.narrowPeak has a q.value"),
         (B, {"rank": "height"}, "Choose signal.value, p.value"),
         (B, {"rank": "p.value", "evidence": "low"}, 'must be "high"'),
         (B.replace("9.5", "3.5"), {"rank": "signal.value"}, "the same signal.value"),
-        (B, {"file_type": "gappedPeak"}, "gappedPeak has 15"),
+        (B, {"file_type": "gappedPeak"}, whole_numbers("gappedPeak has 15")),
     ],
     ids=range(12),
 )
@@ -138,7 +139,7 @@ def test_signal_values_that_are_all_zero_give_way_to_the_p_value(ending):
     [
         (
             lambda i, s: (0.1**i, 7 * i, ".", i * i, 40 - 3 * i, 0.2**i, i / 3),
-            r"4 \(0.1, .*; 10",
+            r"4 \(0.1, .*; 10 \(",
             7,
         ),
         (lambda i, s: ("peak", 7 * i, "+", i * i), r"5 \(7, 14, …\); 7 \(1, 4, …\)\.", 7),
@@ -158,7 +159,7 @@ def test_minus_one_is_absent_and_a_peak_without_length_is_skipped():
 
     found = matched(lines(rest) + narrow("chr1", 7, 7, 1), lines(rest, 10), rank="q.value")
     np.testing.assert_array_equal(found.scores.iloc[:, 0], [5, 4, 3, np.nan, np.nan])
-    assert "1 peak of length 0 (the first is peak 6)" in found.table.notes[1]
+    assert "1 peak of length 0 (the first is peak 6)" in Text(found.table.notes[1])
 
 
 def test_loops_are_the_connected_sets_that_overlap_at_both_anchors():

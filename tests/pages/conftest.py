@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from benchmarks.browser import whole_numbers
 from gmcm_core.project.settings import checked_settings
 from pages.shared.state.jobs import Job
+from tests.text import Text, whole_numbers
 
 MAIN = Path(__file__).parents[2] / "pages" / "main.py"
 
@@ -18,13 +18,6 @@ def wait_for(jobs):
     while not all(job.done for job in jobs):
         assert time.monotonic() < deadline
         time.sleep(0.02)
-
-
-class Text(str):
-    """A page's words, in which `in` finds no number inside a longer one."""
-
-    def __contains__(self, phrase):
-        return bool(whole_numbers(phrase).search(self))
 
 
 class Session:
@@ -67,7 +60,8 @@ class Session:
         return self.run()
 
     def button(self, label):
-        return next(button for button in self.app.button if button.label.startswith(label))
+        begins = whole_numbers(label).match
+        return next(button for button in self.app.button if begins(button.label))
 
     def press(self, label):
         self.button(label).click()

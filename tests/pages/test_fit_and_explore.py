@@ -5,10 +5,11 @@ from sklearn.metrics import adjusted_rand_score
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from gmcm_core.estimators.gmcm import model_json
+from tests.text import Text
 
 
 def test_a_fit_says_that_it_converged_and_what_made_it(fitted):
-    assert "3 clusters are distinct" in fitted.app.success[0].value
+    assert "3 clusters are distinct" in Text(fitted.app.success[0].value)
     assert "The fit converged" in fitted.text
     assert "iris.csv" in fitted.text and "Shape: one shape and size" in fitted.text
 
@@ -81,7 +82,7 @@ def test_every_section_draws_in_every_colouring(iris, clusters):
             assert len(iris.app.get("plotly_chart")) + len(iris.pictures) == 1
     assert "Strays: " in iris.set("explore", "Doubtful rows").text
     assert len(iris.set("explore", "Profiles").app.table[0].value) == clusters
-    assert f"n_components={clusters}" in iris.set("explore", "Export").app.code[0].value
+    assert f"n_components={clusters}" in Text(iris.set("explore", "Export").app.code[0].value)
 
 
 def test_a_feature_is_never_plotted_against_itself(fitted):

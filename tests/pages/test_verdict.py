@@ -13,6 +13,7 @@ from gmcm_core.exporting.report import clustering_report
 from gmcm_core.exporting.script import clustering_script
 from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
 from pages.shared.state import fits
+from tests.text import Text
 
 
 def test_one_group_is_never_green(session):
@@ -92,7 +93,8 @@ def test_a_merger_follows_into_exports_and_the_workspace_and_is_undone(
     pd.testing.assert_frame_equal(run.stability.medians, fitted.project.shown.stability.medians)
     view = View.of(run.model, opened.frame)
     assert clustered_table(opened.table, view)["cluster"].tolist() == (labels + 1).tolist()
-    assert b"merged these 3 components into 2" in clustering_report(opened, run.model, view)
+    report = clustering_report(opened, run.model, view).decode()
+    assert "merged these 3 components into 2" in Text(report)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "iris.csv").write_bytes(opened.dataset.source)
     exec(clustering_script(opened.dataset, run), names := {})

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from gmcm_core.reading import TableError, read_table
+from tests.text import Text
 
 rng = np.random.default_rng(0)
 OZONE = rng.gamma(9, 2, 100).round(2)
@@ -81,7 +82,7 @@ def test_a_code_in_one_column_casts_doubt_on_the_same_number_in_another(read):
     frame = pd.DataFrame({"age": [*AGES, 9999, 9999], "income": [*INCOME, 9999, 9999]})
     table = read(frame.to_csv(index=False))
     assert table.codes == {"age": [9999]}
-    assert '2 cells of "income"' in table.warnings[0]
+    assert '2 cells of "income"' in Text(table.warnings[0])
 
 
 def test_a_code_does_not_drag_undetected_values_down(read):

@@ -6,6 +6,7 @@ import pytest
 
 from gmcm_core.reading import ReadWarning, TableError, read_table
 from gmcm_core.reading.table import Taken
+from tests.text import whole_numbers
 
 TRUE = np.array([[1000.0, 0, 1], [0, 2000, 2], [400, 800, 3]])
 SPILLOVER = np.array([[1, 0.25, 0], [0.5, 1, 0], [0, 0, 1]])
@@ -82,7 +83,7 @@ def test_slips_in_the_keywords_get_a_note(read, fcs_file, keywords, header_shift
     ],
 )
 def test_what_is_not_read_is_refused_by_name(fcs_file, keywords, name):
-    with pytest.raises(TableError, match=name):
+    with pytest.raises(TableError, match=whole_numbers(name)):
         read_table(fcs_file(TRUE, keywords))
 
 

@@ -17,6 +17,7 @@ from gmcm_core.reading import (
     limits,
     read_table,
 )
+from tests.text import whole_numbers
 
 MB = 2**20
 
@@ -24,7 +25,7 @@ MB = 2**20
 def memory_to_refuse(source, message):
     tracemalloc.start()
     try:
-        with pytest.raises(TableError, match=message):
+        with pytest.raises(TableError, match=whole_numbers(message)):
             read_table(source)
         return tracemalloc.get_traced_memory()[1]
     finally:
@@ -74,13 +75,13 @@ def test_the_limits_on_rows_and_columns_are_exact(monkeypatch):
     assert read_table(b"a,b\n" + b"1,2\n" * 5).frame.shape == (5, 2)
     with pytest.raises(TableError, match="more rows"):
         read_table(b"a,b\n" + b"1,2\n" * 6)
-    with pytest.raises(TableError, match="3 columns"):
+    with pytest.raises(TableError, match=whole_numbers("3 columns")):
         read_table(b"a,b,c\n1,2,3\n")
 
 
 @pytest.mark.parametrize("delimiter", [b",", b" "])
 def test_too_many_columns_are_refused(delimiter):
-    with pytest.raises(TableError, match="10,001 columns"):
+    with pytest.raises(TableError, match=whole_numbers("10,001 columns")):
         read_table((delimiter.join([b"1"] * (MAX_COLUMNS + 1)) + b"\n") * 3)
 
 

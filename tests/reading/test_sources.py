@@ -10,6 +10,7 @@ import zipfile
 import pytest
 
 from gmcm_core.reading import TableError, read_table
+from tests.text import whole_numbers
 
 CONTENT = b"a,b\n1,2.5\n3,4.5\n"
 EXPECTED = {"a": [1, 3], "b": [2.5, 4.5]}
@@ -70,7 +71,7 @@ def test_any_format_can_come_in_a_zip_archive(read, files, name):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_what_is_not_a_table_is_refused_with_the_cause(source, message):
-    with pytest.raises(TableError, match=message):
+    with pytest.raises(TableError, match=whole_numbers(message)):
         read_table(source)
 
 
@@ -87,7 +88,7 @@ def test_what_is_not_a_table_is_refused_with_the_cause(source, message):
     ],
 )
 def test_bad_settings_are_refused_with_the_remedy(options, message):
-    with pytest.raises(TableError, match=message):
+    with pytest.raises(TableError, match=whole_numbers(message)):
         read_table(CONTENT, **options)
 
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from gmcm_core.reading import TableError, read_table, untyped
 from gmcm_core.reading.text import splitting
+from tests.text import Text
 
 CLEAN = "site,mass,count\nZürich,1.5,10\nOslo,-2.25,20\nLima,3e-05,30\nPune,4.0,40\n"
 EXPECTED = pd.DataFrame(
@@ -193,8 +194,8 @@ def test_a_blank_line_in_one_column_is_a_missing_value(read):
 def test_ragged_rows_are_kept_and_named(read, row, phrase):
     table = read(f"a,b,c\n1,2,3\n{row}\n4,5,6\n")
     assert table.frame["a"].tolist() == [1, 7, 4]
-    assert phrase in table.warnings[0]
-    assert "line 3" in table.warnings[0]
+    assert phrase in Text(table.warnings[0])
+    assert "line 3" in Text(table.warnings[0])
 
 
 def test_values_that_begin_with_a_hash_are_data(read):
@@ -215,12 +216,14 @@ def test_inch_marks_and_backslash_escapes_stay_in_the_text(read):
 def test_an_unclosed_quotation_mark_swallows_no_rows(read):
     table = read('name,x\n"Ann,1\nBo,2\nCy,3\n')
     assert table.frame["x"].tolist() == [1, 2, 3]
-    assert "line 2" in table.warnings[0]
+    assert "line 2" in Text(table.warnings[0])
 
 
 def test_ditto_marks_that_join_two_rows_are_reported(read):
     table = read('site,x,y\nOslo,1,2\n",3,4\n",5,6\nLima,7,8\n')
-    assert any("several rows" in warning and "line 3" in warning for warning in table.warnings)
+    assert any(
+        "several rows" in warning and "line 3" in Text(warning) for warning in table.warnings
+    )
 
 
 def test_a_line_break_inside_a_quoted_cell_is_no_cause_for_a_warning(read):

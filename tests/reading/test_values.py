@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.text import Text
+
 
 @pytest.fixture
 def read_column(read):
@@ -83,7 +85,7 @@ def test_stray_words_are_named_and_leave_the_column_numeric(read_column):
     table = read_column(["1.5", "2.5", "lost", "4.5", "5.5"])
     assert table.frame["x"].dtype == "float64"
     assert table.strays == {"x": {2: "lost"}}
-    assert '"lost" in row 3' in table.warnings[0]
+    assert '"lost" in row 3' in Text(table.warnings[0])
 
 
 def test_a_stray_word_far_down_is_found(read_column):

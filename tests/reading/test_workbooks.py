@@ -7,6 +7,7 @@ import xlsxwriter
 from odf.table import TableColumn, TableRow
 
 from gmcm_core.reading import TableError, read_table
+from tests.text import Text
 
 FRAME = pd.DataFrame(
     {
@@ -81,13 +82,13 @@ def test_error_cells_are_missing_with_a_warning(read):
         sheet.write_formula("B3", "=1/0", None, "#DIV/0!")
     table = read(file.getvalue())
     assert table.frame["b"].isna().tolist() == [False, True, False]
-    assert "1 cell with an error" in table.warnings[0]
+    assert "1 cell with an error" in Text(table.warnings[0])
 
 
 def test_formulas_without_a_result_get_a_warning(read):
     frame = pd.DataFrame({"a": [1, 2], "b": ["=A2*2", "=A3*2"]})
     frame.to_excel(file := io.BytesIO(), engine="openpyxl", index=False)
-    assert "2 formulas without a stored result" in read(file.getvalue()).warnings[0]
+    assert "2 formulas without a stored result" in Text(read(file.getvalue()).warnings[0])
 
 
 def test_a_date_among_numbers_is_a_stray(read):
@@ -128,7 +129,7 @@ def marked(kind, files):
 def test_merged_cells_are_filled_and_hidden_ones_reported(read, files, kind):
     table = read(marked(kind, files))
     assert table.frame["dose"].tolist() == [5, 5, 10, 10]
-    notes = " ".join(table.notes)
+    notes = Text(" ".join(table.notes))
     assert '2 cells in "dose"' in notes
     assert "hides 1 row (4)" in notes and "hides 1 column (C)" in notes
     assert ("1 cell with an error" in notes) == (kind == "xls")

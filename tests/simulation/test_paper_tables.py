@@ -11,6 +11,7 @@ from gmcm_core.simulation.paper import (
     random_mixture,
     two_components,
 )
+from tests.text import whole_numbers
 
 
 def test_random_mixtures_have_the_means_and_eigenvalues_of_the_r_package():
@@ -49,7 +50,7 @@ def test_the_seed_decides_the_table(simulate):
 
 
 def test_an_unknown_setting_is_refused():
-    with pytest.raises(ValueError, match="from 1 to 8"):
+    with pytest.raises(ValueError, match=whole_numbers("from 1 to 8")):
         non_gaussian_dataset(10, setting=9)
 
 

@@ -15,6 +15,7 @@ from streamlit.web import bootstrap
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from pages.shared import network
+from tests.text import Text
 
 CONFIG = Path(__file__).parents[3] / ".streamlit" / "config.toml"
 
@@ -69,5 +70,5 @@ def test_serving_others_names_the_address_without_a_look_up(look_ups):
     options = {"server.address": "0.0.0.0", "server.headless": True, "server.port": 8600}
     with patch_config_options(options | {"logger.hideWelcomeMessage": hidden}):
         bootstrap._print_url(False)
-        assert "http://192.0.2.7:8600" in network.welcome(network.addresses())
+        assert "http://192.0.2.7:8600" in Text(network.welcome(network.addresses()))
     assert not look_ups.called
