@@ -162,5 +162,6 @@ def _own_labels(model: GMCM | Reproducibility) -> np.ndarray:
 def _rank(model: GMCM | Reproducibility) -> tuple[bool, float]:
     if isinstance(model, GMCM):
         return bool(model.solution_.flaws), model.solution_.bic
-    fitted = int((~np.isnan(model.ranks_).any(axis=1)).sum())
-    return False, information_criterion(model.log_likelihood_, _IDR_PARAMETERS, fitted)
+    fitted = ~np.isnan(model.ranks_).any(axis=1) & ~model.judgement_.surplus
+    n_parameters = _IDR_PARAMETERS + (model.noise == "correlated")
+    return False, information_criterion(model.log_likelihood_, n_parameters, int(fitted.sum()))

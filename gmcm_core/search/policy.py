@@ -12,8 +12,8 @@ class Policy:
     sample_rows: int = 4096
     sample_growth: int = 24  # a longer table gets a second sample, of this fraction of its rows
     # For each round of the screening: how many starts of each family enter, and the most EM steps.
-    # The first round admits 12, which without categories is every start.
-    em_rounds: tuple[tuple[int, int], ...] = ((12, 5), (3, 40))
+    # All enter the first (None), since none has a score yet.
+    em_rounds: tuple[tuple[int | None, int], ...] = ((None, 5), (3, 40))
     em_tolerance: float = 5e-4  # a round ends when no log-likelihood per row changes by more
     steps_per_bend: int = 5  # EM steps between choices of the bends; a choice costs about one step
     trial_steps: int = 8  # on the exact likelihood, for each family that is still plausible

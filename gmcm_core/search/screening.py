@@ -48,7 +48,7 @@ class Batch:
         state = np.ones(shares.shape), np.ones((runs, K)), np.full((runs, p), 0.5), np.zeros(runs)
         return cls(family, np.array(list(partitions)), shares, *state)
 
-    def best(self, count: int) -> "Batch":
+    def best(self, count: int | None) -> "Batch":
         """The best few runs, best first. One with a cluster of next to no rows comes last."""
         (_, K, n), sizes = self.responsibilities.shape, self.responsibilities.sum(axis=2)
         starved = sizes.min(axis=1) < min(POLICY.rows_per_cluster, n / (4 * K))
@@ -70,7 +70,7 @@ class Screen:
     """Advances the best few runs of a batch by EM."""
 
     points: Points
-    runs: int
+    runs: int | None  # None for all
     steps: int
     check: Checkpoint = carry_on
 

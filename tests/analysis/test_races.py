@@ -6,9 +6,10 @@ import pytest
 from sklearn.datasets import load_iris
 from sklearn.metrics import adjusted_rand_score
 
-from gmcm_core import GMCM
+from gmcm_core import GMCM, Reproducibility
 from gmcm_core.analysis import races
 from gmcm_core.analysis.comparison import Comparison
+from gmcm_core.simulation.tables import replicates
 
 pytestmark = pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
 
@@ -64,3 +65,10 @@ def test_a_renumbered_warning_names_a_column_that_the_selection_kept():
     entry = next(entry for entry in compared.entries if entry.name == "selected")
     [warning] = compared.own_warnings(entry)
     assert warning.startswith("Cluster 1 has next to no values of “skipped”")
+
+
+@pytest.mark.parametrize(("noise", "n_parameters"), [("independent", 4), ("correlated", 5)])
+def test_the_bic_of_reproducibility_counts_the_correlation_of_the_noise(noise, n_parameters):
+    model = Reproducibility(noise=noise).fit(replicates(300, 2, (0.6, 2.5, 1, 0.8))[0])
+    [bic] = Comparison.of({"only": model}).table()["BIC"]
+    assert bic == pytest.approx(n_parameters * np.log(300) - 2 * model.log_likelihood_)

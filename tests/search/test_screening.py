@@ -9,6 +9,7 @@ from sklearn.mixture import GaussianMixture
 from gmcm_core import Mixture
 from gmcm_core.fitting.driver import drain
 from gmcm_core.search.points import Points
+from gmcm_core.search.policy import POLICY
 from gmcm_core.search.screening import Batch, Screen, factor_step
 
 SHAPE = 0.2 * np.array([[1, 0.98], [0.98, 1]])
@@ -33,6 +34,13 @@ def test_the_start_that_parts_parallel_cigars_beats_one_that_cuts_across_them():
     best = screened("tied", {"across": 1 * (ROWS.sum(axis=1) > 0), "nearly": NEARLY_TRUE}).best(1)
     assert best.starts.tolist() == ["nearly"]
     assert adjusted_rand_score(TRUTH, best.responsibilities[0].argmax(axis=0)) == 1
+
+
+def test_the_first_round_tries_every_start_however_many_there_are():
+    across = {f"across {i}": 1 * (ROWS.sum(axis=1) > i / 40) for i in range(20)}
+    batch = Batch.of("tied", across | {"last": TRUTH}, 2, 2)
+    batch = drain(Screen(Points(ndtr(ROWS)), *POLICY.em_rounds[0])(batch))
+    assert batch.best(1).starts.tolist() == ["last"]
 
 
 def test_factor_steps_reach_scikit_learns_fit_with_the_true_number_of_factors():

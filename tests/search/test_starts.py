@@ -29,7 +29,7 @@ def test_starts_that_agree_are_tried_once():
         return list(SeveralStarts(Points(scaled_ranks(values)), 0).partitions(2, carry_on))
 
     values = np.random.default_rng(0).normal(size=(200, 6))
-    assert len(names(values)) == 6
+    assert len(names(values)) == 6 and "k-means on partly decorrelated ranks" in names(values)
     values[:100] += 20
     assert "k-means on ranks" in names(values)
-    assert "k-means on half-whitened ranks" not in names(values)
+    assert "k-means on partly decorrelated ranks" not in names(values)

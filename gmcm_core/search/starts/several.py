@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.cluster.hierarchy import ward
@@ -15,6 +16,11 @@ from gmcm_core.search.starts.ward import cut
 _RIDGE = 1e-3  # added to variances, which are about 1, before they are divided by
 _TRIES = 3
 _LEVEL_AXES = 2, 5  # how many axes of multiple correspondence analysis to try; later ones are noisy
+
+
+class _Space(NamedTuple):
+    rows: np.ndarray  # (n, dimensions)
+    whitened: bool = False  # fully, so that its covariance is the identity
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +39,10 @@ class SeveralStarts:
         found = {}
         for name, space in self._spaces.items():
             check()
-            found[f"k-means on {name}"] = kmeans(space, K, rng, _TRIES)
+            found[f"k-means on {name}"] = kmeans(space.rows, K, rng, _TRIES)
         found |= {f"Ward's linkage on {name}": cut(tree, K) for name, tree in self._trees.items()}
         if self.points.summary is not None:
-            found["cuts of single features"] = _cuts(self._spaces["values"], K)
+            found["cuts of single features"] = _cuts(self._spaces["values"].rows, K)
         kept: dict[str, np.ndarray] = {}
         for name, labels in found.items():
             if all(len(np.unique(labels * K + other)) > K for other in kept.values()):
@@ -44,7 +50,7 @@ class SeveralStarts:
         return kept
 
     @cached_property
-    def _spaces(self) -> dict[str, np.ndarray]:
+    def _spaces(self) -> dict[str, _Space]:
         """The versions of the rows that are clustered, by name.
 
         Normal scores, and with fitted marginals the values, each come plain, whitened and
@@ -60,24 +66,24 @@ class SeveralStarts:
         for name, rows in plain.items():
             variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(rows.T)))
             turned, variances = rows @ axes, np.maximum(variances, 0) + _RIDGE
-            spaces[name] = rows
-            spaces[f"half-whitened {name}"] = turned / variances**0.25
-            spaces[f"whitened {name}"] = turned / variances**0.5
+            spaces[name] = _Space(rows)
+            spaces[f"partly decorrelated {name}"] = _Space(turned / variances**0.25)
+            spaces[f"decorrelated {name}"] = _Space(turned / variances**0.5, whitened=True)
         if self.points.categories is not None:
             levels = self.points.categories.scores()
             axes = np.linalg.eigh(levels.T @ levels)[1]
-            spaces["levels"] = levels
+            spaces["levels"] = _Space(levels)
             for count in _LEVEL_AXES:
-                leading = levels @ axes[:, -count:]
-                spaces[f"the levels' {count} main axes"] = np.hstack([self.points.scores, leading])
+                rows = np.hstack([self.points.scores, levels @ axes[:, -count:]])
+                spaces[f"the levels' {count} main axes"] = _Space(rows)
         return spaces
 
     @cached_property
     def _trees(self) -> dict[str, np.ndarray]:
         trees = {}
         for name, space in self._spaces.items():
-            if not name.startswith("whitened") or self.points.summary is None:
-                trees[name] = ward(space)
+            if not space.whitened or self.points.summary is None:
+                trees[name] = ward(space.rows)
         return trees
 
 
