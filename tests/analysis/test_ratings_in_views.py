@@ -51,6 +51,7 @@ def test_rows_are_spread_inside_their_intervals_alike_in_every_space(mixed):
     moved = view.plotted["observed"] - view.spaces["observed"]
     censored = project.frame["dose"] < 0.6
     assert np.nanmax(np.abs(moved[:, :2])) < 0.5
+    assert censored.any() and not censored.all()
     assert (moved[censored, 2] < 0).all() and (view.plotted["observed"][:, 2] > 0).all()
     assert not moved[~censored, 2].any() and not moved[:, 3].any()
 
@@ -90,7 +91,7 @@ def test_a_rating_is_profiled_as_shares_and_in_its_own_words(mixed):
 def test_rows_with_gaps_are_said_to_be_fitted_only_if_they_were(mixed):
     project, _, view = mixed
     count = project.frame.isna().any(axis=1).sum()
-    assert f"{count} rows with gaps" in Text(clustering_gaps(view))
+    assert count > 0 and f"{count} rows with gaps" in Text(clustering_gaps(view))
     assert f"{count} took part in the fit" in Text(clustering_gaps(view))
     assert not clustered_table(project.table, view)["gaps"].str.contains("left out").any()
     points = View.of(GMCM(3, ties="average", **QUICK).fit(project.frame), project.frame)

@@ -75,7 +75,8 @@ def test_long_work_reports_progress_on_standard_error(gmcm, monkeypatch):
 
 def test_a_dask_scheduler_gives_the_same_result(gmcm, cluster):
     line = "fit flowers.csv -k 3 --init kmeans --json"
-    assert gmcm(f"{line} --scheduler {cluster.scheduler_address}")[1] == gmcm(line)[1]
+    status, out, _ = gmcm(f"{line} --scheduler {cluster.scheduler_address}")
+    assert status == 0 and out == gmcm(line)[1] != ""
     assert cluster.scheduler.n_tasks >= 5
 
 
@@ -83,10 +84,10 @@ def test_a_dask_scheduler_gives_the_same_result(gmcm, cluster):
     ("line", "cause"),
     [
         ("fit absent.csv", "does not exist"),
-        ("fit empty.csv", "empty"),
+        ("fit empty.csv", "is empty"),
         ("fit words.csv", "two features"),
         ("fit flowers.csv -k three", "whole number"),
-        ("fit flowers.csv -k 21", "20"),
+        ("fit flowers.csv -k 21", "from 1 to 20"),
         ("fit flowers.csv --columns petal_width,nope", "nope"),
         ("fit flowers.csv --columns petal_width", "at least two"),
         ("fit flowers.csv --order nope=a,b", "--order takes"),

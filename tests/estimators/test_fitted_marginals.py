@@ -180,7 +180,7 @@ def test_another_number_of_clusters_or_a_nearby_width_compiles_nothing(skewed):
     before = set(compiling._compiled)
     for K, p in (2, 4), (7, 4), (5, 3):
         fit(SKEWED[:200, :p], K, max_iter=2).predict(SKEWED[:, :p])
-    assert set(compiling._compiled) == before
+    assert set(compiling._compiled) == before != set()
 
 
 def test_an_unknown_kind_of_marginals_is_refused():

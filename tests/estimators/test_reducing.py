@@ -83,7 +83,8 @@ def test_only_a_wide_table_is_reduced_and_only_on_request(wide):
 
 @pytest.mark.parametrize("reduce", [1, 2.5, "pca", 30])
 def test_a_bad_number_of_components_is_refused(wide, reduce):
-    with pytest.raises(ValueError, match=r"reduce|30 components need"):
+    cause = "30 components need" if reduce == 30 else "reduce"
+    with pytest.raises(ValueError, match=whole_numbers(cause)):
         GMCM(2, reduce=reduce).fit(wide[1][:20])
 
 

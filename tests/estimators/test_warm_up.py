@@ -17,4 +17,4 @@ def test_a_fit_of_another_length_after_warming_up_compiles_nothing(kernels, kind
     compiled = kernels()
     for n in lengths:
         GMCM(2, covariance_type="full", max_iter=2).fit(values[:n]).predict(values[:n])
-    assert kernels() == compiled
+    assert kernels() == compiled != set()

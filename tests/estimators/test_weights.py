@@ -32,7 +32,7 @@ def test_whole_weights_equal_repeated_rows(ties):
     np.testing.assert_allclose(own.totals, other.sizes)
     np.testing.assert_allclose(own.contrasts, other.contrasts)
     figures = [{trait.subject: trait for trait in p.explanations[0].traits} for p in (own, other)]
-    assert figures[0] == figures[1]
+    assert figures[0] == figures[1] != {}
 
 
 def test_rescaled_weights_buy_nothing_and_the_criteria_use_the_effective_size():

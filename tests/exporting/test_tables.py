@@ -34,7 +34,7 @@ def test_typed_cells_come_back_and_a_users_cluster_column_survives(project, flow
     labelled = clustered_table(table, View.of(project.shown.model, table.frame))
     first = next(csv.DictReader(io.StringIO(csv_bytes(labelled).decode())))
     assert (first["id"], first["petal_width"], first["cluster"]) == ("00000", cell, "mine")
-    assert first["gmcm_cluster"] in "123"
+    assert first["gmcm_cluster"] in ("1", "2", "3")
 
 
 @pytest.mark.parametrize("dtype", ["str", object])

@@ -31,6 +31,7 @@ def test_rows_that_disagree_in_direction_are_counted_and_not_called(p):
     blind, model = analysed(scores), analysed(scores, signs=signs)
     called = model.reproducible()
     assert_array_equal(model.discordant_, np.ptp(signs, axis=1) > 0)
+    assert model.contradicted().any()
     assert not model.reproducible(1)[model.discordant_].any() and not blind.discordant_.any()
     assert truth[called].mean() > 0.93 and called[truth].mean() > 0.8
     assert_array_equal(model.contradicted(), blind.reproducible() & model.discordant_)

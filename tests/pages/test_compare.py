@@ -7,7 +7,7 @@ PARTS = ["Traces", "One run", "Agreement", "Changed rows"]
 def test_one_button_races_the_starts_and_any_run_can_be_explored(fitted):
     fitted.go("compare").press("Race 8 runs").finish()
     assert "8 runs reached" in fitted.text and "earlier result" not in fitted.text
-    assert "**A: Default fit" in fitted.text
+    assert "**A: Default fit" in fitted.text and "green-badge" in fitted.text
     maps = len(fitted.app.dataframe[-1].value)
     for part in PARTS:
         assert len(fitted.set("race_part", part).app.get("plotly_chart")) == maps + 2
@@ -97,5 +97,6 @@ def test_every_solution_is_drawn_and_listed_however_many(iris, monkeypatch):
     assert "8 different solutions" in iris.text
     assert iris.app.dataframe[-1].value["Solution"].tolist() == [*"ABCDEFGH"]
     assert "green-badge" not in iris.text  # none has converged
+    assert iris.text.count(", provisionally]") == 8
     last = iris.app.dataframe[-1].value["Runs"].iloc[-1]
     assert last.startswith(iris.press("Adopt H").project.shown.name)

@@ -22,7 +22,7 @@ def test_pasted_cells_become_the_table(session):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (b"", "empty"),
+        (b"", "sheet is empty"),
         (b"name,colour\nx,red\ny,blue\n", "no column of numbers"),
         (b"name,mass\nx,1.5\ny,2.5\n", "only one column of numbers"),
     ],

@@ -1,3 +1,4 @@
+import re
 from itertools import product
 from urllib.parse import parse_qsl, urlsplit
 
@@ -49,12 +50,12 @@ def test_a_lesson_runs_at_the_extremes_of_its_controls(session, number):
         one_place = "x1" in at and len({(at[f"x{k}"], at[f"y{k}"]) for k in "123"}) < 3
         assert len(session.app.get("plotly_chart")) == (0 if one_place else 1), corner
         assert ("Move the centres apart" in session.text) == one_place
-        assert not {"nan", "inf"} & set(session.text.replace("*", " ").split())
+        assert not re.search(r"\b(nan|inf)\b", session.text)
 
 
 def test_no_two_lessons_share_a_query_parameter(session):
     keys = [key for number in NUMBERS for key in controls(open_lesson(session, number))]
-    assert len(keys) == len(set(keys))
+    assert len(keys) == len(set(keys)) >= 2 * len(LESSONS)
 
 
 def test_the_link_holds_the_settings_and_not_the_workspace(session):

@@ -61,5 +61,6 @@ def test_every_comparison_takes_words_and_gaps(survey):
     survey.set("compare", "Methods").press("Race 5").finish()
     assert "5 runs reached" in survey.text and "cannot be compared" in survey.text
     survey.set("compare", "Other algorithms").press("Run four").finish()
-    assert survey.app.dataframe[0].value.notna().all(axis=None)
+    scores = survey.app.dataframe[0].value
+    assert len(scores) == 5 and scores.notna().all(axis=None)
     assert len(survey.app.get("plotly_chart")) == 5

@@ -20,7 +20,7 @@ def test_one_click_gives_calls_that_follow_the_threshold(analysed):
         called = (getattr(model, f"{rate}_idr_") < threshold).sum()
         assert analysed.app.metric[0].value == f"{called:,} of 4,000"
     assert analysed.set("idr_section", "Rows").app.dataframe[0].value["ID"][0].startswith("gene")
-    assert "converged" in analysed.set("idr_section", "Convergence").text
+    assert "The fit converged" in analysed.set("idr_section", "Convergence").text
 
 
 def test_the_wrong_direction_is_flagged(analysed):

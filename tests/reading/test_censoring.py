@@ -49,7 +49,9 @@ def test_bounds_are_kept_with_a_note(read, kind, cells, meant):
     assert ("read as bounds" in notes) == bool(bounds.below or bounds.above)
     assert ("below the smallest value" in notes) == bool(bounds.undetected)
     assert "kept as text" not in notes
-    for row in np.flatnonzero(np.isin(values, sum(bounds, ()))):
+    censored = np.flatnonzero(np.isin(values, sum(bounds, ())))
+    assert len(censored) > 0
+    for row in censored:
         assert table.as_typed()["x"][row] == cells[row]
 
 

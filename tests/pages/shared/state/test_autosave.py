@@ -97,7 +97,7 @@ def test_a_full_disk_keeps_the_old_copy_and_is_said(iris, monkeypatch):
     monkeypatch.setattr(workspace_file, "write_workspace", full)
     iris.upload("other.csv", b"a,b\n1,2\n3,1\n2,5\n").space.save()
     assert "lose your latest work: No space left on device" in iris.run().text
-    assert files(iris.space) == before
+    assert files(iris.space) == before != []
 
 
 def test_a_damaged_copy_is_said_and_the_dashboard_goes_on(session, monkeypatch):
