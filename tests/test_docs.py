@@ -1,6 +1,8 @@
 """The examples in the docs run, their links lead somewhere, and the references are complete."""
 
 import ast
+import doctest
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -64,3 +66,16 @@ def test_the_documented_defaults_are_the_real_ones():
         assert {
             name: ast.literal_eval(text) for name, text in stated.items()
         }.items() <= defaults.items()
+
+
+@pytest.mark.filterwarnings("ignore::gmcm_core.FitWarning")
+@pytest.mark.parametrize("name", gmcm_core.__all__)
+def test_a_public_docstring_names_every_argument_and_its_example_runs(name):
+    public = getattr(gmcm_core, name)
+    text = inspect.getdoc(public)
+    example = doctest.DocTestParser().get_doctest(text, {}, name, None, None)
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert tried > 0 and failed == 0
+    if public is not gmcm_core.FitWarning:
+        described = re.findall(r"\w+", " ".join(re.findall(r"^([\w, ]+) : ", text, re.MULTILINE)))
+        assert set(inspect.signature(public).parameters) <= set(described)

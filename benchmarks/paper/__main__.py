@@ -1,4 +1,4 @@
-"""Rerun the experiments of Kasa and Rajan, and print the tables of docs/paper.md.
+"""Rerun the experiments of Kasa and Rajan, and print benchmarks/results/paper.md.
 
 python -m benchmarks.paper [--quick] [--results FILE] [--data FOLDER]
 """
