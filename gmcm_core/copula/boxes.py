@@ -44,6 +44,7 @@ def log_box_probability(sides: Sides, order: Order, mean: Array, covariance: Arr
     coordinate, and multiply by the probability of its interval. Replace it by a normal with the
     truncated mean and variance, and update the coordinates that remain. An exact cell contributes
     its density and leaves no variance, and a gap changes nothing, so neither is approximated.
+    Nor are uncorrelated features, or a row with only one other interval.
     """
     p, mean = len(mean), _in_order(mean[:, None], order)
     covariance = _in_order(_in_order(covariance[:, :, None], order), order, axis=1)

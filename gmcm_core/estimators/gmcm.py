@@ -131,7 +131,9 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         The depth of the density's valley between two clusters, as a share of the lower peak: from
         0 (no valley) to 1 (complete separation). Above 0.5 it counts as deep.
     mixture_ : Mixture
-        The latent mixture, with its first component at mean 0 and variances 1.
+        The latent mixture, with its first component at mean 0 and variances 1. With fitted
+        marginals it holds the clusters' cores, without their heavy tails. A category's axis is a
+        standard normal that the likelihood ignores.
     n_components_ : int
         The number of clusters that was chosen, or that `with_merged` left.
     covariance_type_, ties_ : str

@@ -82,7 +82,11 @@ def bounds_of(frame: pd.DataFrame | pd.Series, name: Hashable) -> Bounds:
 
 
 def record_bounds(frame: pd.DataFrame, bounds: Mapping[str, Bounds]) -> None:
-    """Record the bounds of some columns on their frame."""
+    """Record the bounds of some columns on their frame.
+
+    `frame.attrs["bounds"]` then has the fields of `Bounds` by column, as in
+    `{"lead": {"below": [0.24999999999999997], "above": [], "undetected": []}}`.
+    """
     for name, sides in bounds.items():
         lists = {side: list(values) for side, values in sides._asdict().items()}
         frame.attrs.setdefault("bounds", {})[name] = lists

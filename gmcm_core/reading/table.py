@@ -87,7 +87,8 @@ class Table:
     ----------
     frame : DataFrame of shape (n_rows, n_columns)
         The data, with a RangeIndex and unique column names. Its `attrs` record the bounds and the
-        `provenance`, which a fit uses.
+        `provenance`, which a fit uses. Columns are `float64`, `int64`, `bool`, `datetime64`, `str`
+        or an ordered `category`; whole numbers and booleans with gaps are `Int64` and `boolean`.
     notes : tuple of str
         Every assumption, one plain sentence each.
     warnings : tuple of str

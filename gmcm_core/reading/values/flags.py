@@ -26,7 +26,11 @@ def split_flags(texts: pa.Array) -> tuple[pa.Array, pa.Array]:
 
 
 def are_flags(typed: pa.Array, texts: pa.Array, flagged: Mask) -> bool:
-    """Whether what follows a column's numbers are flags, rather than units or parts of a name."""
+    """Whether what follows a column's numbers are flags, rather than units or parts of a name.
+
+    Letters that may be units, as in "5 d", count only if the column also has a sure flag, or one of
+    Eurostat's marks: ":" for a missing value, or a trailing space.
+    """
     if not flagged.any() or matches(texts.filter(~flagged), _OTHER_SUFFIX).any():
         return False
     return bool(matches(texts, _NO_UNIT).any() or matches(typed, rf"{_EMPTY_FLAG}|^:").any())
