@@ -27,6 +27,7 @@ def test_penguins_from_upload_to_three_species(visitor, reference_data):
     canvases = visitor.page.locator(":is(.st-key-forming, .st-key-live_trace) canvas")
     expect(canvases).to_have_count(2)
     first = canvases.element_handles()
+    assert len(first) == 2
     visitor.see("The fit converged")
     visitor.end_stability()
     visitor.press("Replay")

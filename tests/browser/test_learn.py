@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from pages.lessons import LESSONS
+from tests.text import Text, whole_numbers
 
 pytestmark = pytest.mark.browser
 
@@ -24,7 +25,9 @@ def test_every_lesson_fills_a_projector(visitor):
         visitor.see(LESSONS[number - 1].point)
         picture = visitor.chart(f"lesson_{number}").bounding_box()
         assert picture["width"] * picture["height"] > 0.5 * screen["width"] * screen["height"]
-        for column in visitor.page.get_by_test_id("stColumn").all():
+        columns = visitor.page.get_by_test_id("stColumn").all()
+        assert columns
+        for column in columns:
             expect(column).to_be_in_viewport(ratio=0.99)
 
 
@@ -61,13 +64,13 @@ def test_a_link_reopens_the_settings_without_the_workspace(new_visitor):
     teacher.page.get_by_text("Correlation to 1", exact=True).click()
     teacher.settle()
     teacher.page.get_by_role("slider", name="Strength of the prior").press("ArrowLeft")
-    teacher.page.wait_for_url("**prior=0.0001**")
+    teacher.page.wait_for_url(whole_numbers("prior=0.0001"))
     teacher.page.keyboard.press("Escape")
     teacher.settle()
     address, finding = link(teacher), teacher.page.get_by_text("Gain so far").inner_text()
     token = parse_qs(urlsplit(teacher.page.url).query)["workspace"][0]
     assert token not in address
-    assert "prior=0.0001" in address
+    assert "prior=0.0001" in Text(address)
 
     student.open(address.removeprefix(f"{student.address}/"))
     expect(student.page.get_by_text("Gain so far")).to_have_text(finding)

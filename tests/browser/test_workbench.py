@@ -13,6 +13,7 @@ from gmcm_core.saving.workspace_file import open_workspace
 from gmcm_core.search.starts import STARTS
 from pages.shared.widgets.fit_settings import SHAPES
 from tests.browser.charts import drag, highlighted, lasso
+from tests.text import Text, whole_numbers
 
 NAMES = ["First", "Second", "Third"]
 
@@ -53,12 +54,12 @@ def test_an_analyst_names_describes_selects_and_clusters_again(visitor, tmp_path
     visitor.name_clusters(NAMES)
     expect(legend(visitor)).to_have_text(["1: First", "2: Second", "3: Third"])
     visitor.switch("Principal components")
-    expect(visitor.chart("map").locator(".xtitle")).to_contain_text("Component 1")
+    expect(visitor.chart("map").locator(".xtitle")).to_contain_text(whole_numbers("Component 1"))
     visitor.switch("Column")
     visitor.select("Column", "species")
     expect(legend(visitor)).to_have_text(["setosa", "versicolor", "virginica"])
     setosa = page.locator("[class*=st-key-card_]", has_text="100% setosa")
-    expect(setosa).to_contain_text("50 rows (33%)")
+    expect(setosa).to_contain_text(whole_numbers("50 rows (33%)"))
     visitor.switch("Cluster")
     find(visitor, "7")
     visitor.see("1 row selected")
@@ -68,9 +69,9 @@ def test_an_analyst_names_describes_selects_and_clusters_again(visitor, tmp_path
     visitor.switch("Export")
     table = pd.read_csv(visitor.download("CSV"))
     assert (table["cluster_name"] == np.array(NAMES)[table["cluster"] - 1]).all()
-    assert "3: Third" in visitor.download("HTML report").read_text()
+    assert "3: Third" in Text(visitor.download("HTML report").read_text())
     visitor.switch("Profiles")
-    expect(visitor.chart("contrasts")).to_contain_text("2: Second")
+    expect(visitor.chart("contrasts")).to_contain_text(whole_numbers("2: Second"))
     described = pd.read_csv(visitor.download("CSV")).set_index(["Column", "Statistic"])
     first = table[table["cluster"] == 1].iloc[:, 0]
     expected = [first.median(), first.mean()]
@@ -134,7 +135,8 @@ def test_a_methodologist_sees_replays_and_adopts_solutions(visitor):
     visitor.go("Compare")
     visitor.press("Race 8 runs")
     race = visitor.chart("race")
-    found = int(re.search(r"(\d) different", page.get_by_text("8 runs reached").inner_text())[1])
+    outcome = page.get_by_text(whole_numbers("8 runs reached")).inner_text()
+    found = int(re.search(r"(\d+) different", outcome)[1])
     expect(page.locator("[class*=st-key-chart_map_]")).to_have_count(found)
 
     def drawn(letter):
@@ -150,9 +152,13 @@ def test_a_methodologist_sees_replays_and_adopts_solutions(visitor):
     expect(page.locator(".st-key-map_A")).to_contain_text(re.compile("Default fit.*Recommended"))
     assert race.bounding_box()["y"] < 450
     card = page.locator(".st-key-map_B")
-    expect(card).to_contain_text(f"Agreement with A {adjusted_rand_score(best, other):.2f}")
+    expect(card).to_contain_text(
+        whole_numbers(f"Agreement with A {adjusted_rand_score(best, other):.2f}")
+    )
     species = np.arange(150) // 50
-    expect(card).to_contain_text(f"known groups {adjusted_rand_score(species, other):.2f}")
+    expect(card).to_contain_text(
+        whole_numbers(f"known groups {adjusted_rand_score(species, other):.2f}")
+    )
 
     colours = "c => c._fullData.slice(0, 8).map(t => [...t.marker.color])"
     starts = race.evaluate(colours)
