@@ -76,10 +76,10 @@ def cards(
     for name, labels in labelings.items():
         differs, lines, key = labels != best, [], f"map_{name.replace(' ', '_')}"
         if name != leader:
-            lines.append(f"Rows that differ from {leader} **{differs.sum():,}**")
-            lines.append(f"Agreement with {leader} **{adjusted_rand(labels, best):z.2f}**")
+            lines.append(f"Rows that differ from {leader}: **{differs.sum():,}**")
+            lines.append(f"Agreement with {leader}: **{adjusted_rand(labels, best):z.2f}**")
         if known is not None and can_agree(labels, known):
-            lines.append(f"Agreement with known groups **{adjusted_rand(labels, known):z.2f}**")
+            lines.append(f"Agreement with known groups: **{adjusted_rand(labels, known):z.2f}**")
         with grid.container(gap="xsmall", key=key):
             st.markdown(heading(name))
             drawn = Drawn(rows, names, replace(colouring, values=labels))

@@ -57,6 +57,8 @@ class Race:
         run, best = self.reference, self.compared.entries[0]
         if not run or run.kind == self.job or run.model.n_components_ != len(best.numbers) - 1:
             return None
+        if run.kind == "starts" and run.name != self.project.settings.get("shown"):
+            return None  # another race's default fit, which the user never adopted
         labels = matching(run.model.labels_, best.labels, run.model.n_components_)[
             run.model.labels_
         ]

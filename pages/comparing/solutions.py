@@ -5,12 +5,13 @@ import streamlit as st
 from gmcm_core.analysis import verdicts
 from gmcm_core.analysis.comparison import Entry
 from gmcm_core.estimators.gmcm import GMCM
+from gmcm_core.fitting.families import FAMILIES
 from gmcm_core.plots import captions
 from pages.comparing import gallery
 from pages.comparing.race import Race
 from pages.shared.widgets.charts import caption, legend
 from pages.shared.widgets.tables import grid
-from pages.shared.widgets.text import listed, safe
+from pages.shared.widgets.text import listed, named, safe
 
 _OWN, _NAMED_RUNS = "Your fit", 6
 _RULE = (
@@ -46,7 +47,7 @@ def pictures(race: Race, backdrop: gallery.Backdrop) -> None:
         badges = ":blue-badge[Recommended]" * (letter == recommended) + _badge(entry)
         facts = [
             f"Reached by **{reached} of {len(compared.entries)}** runs",
-            f"Log-likelihood **{entry.model.log_likelihood_:z,.2f}**",
+            f"Log-likelihood: **{entry.model.log_likelihood_:z,.2f}**{_source(entry, reached)}",
         ]
         st.markdown("  \n".join(filter(None, [badges, *facts, *lines])))
         for warning in compared.own_warnings(entry)[:1]:
@@ -61,6 +62,14 @@ def pictures(race: Race, backdrop: gallery.Backdrop) -> None:
         f"Agreement is the adjusted Rand index. {captions.ARI}",
         race.spread,
     )
+
+
+def _source(entry: Entry, reached: int) -> str:
+    """Whose log-likelihood a card gives. Runs with other shapes reach its clusters with others."""
+    parts = [named(entry.name)] if reached > 1 else []
+    if isinstance(entry.model, GMCM):
+        parts.append(FAMILIES[entry.model.covariance_type_].description)
+    return f" ({'; '.join(parts)})" if parts else ""
 
 
 def _badge(entry: Entry) -> str:

@@ -153,11 +153,11 @@ def test_a_methodologist_sees_replays_and_adopts_solutions(visitor):
     assert race.bounding_box()["y"] < 450
     card = page.locator(".st-key-map_B")
     expect(card).to_contain_text(
-        whole_numbers(f"Agreement with A {adjusted_rand_score(best, other):.2f}")
+        whole_numbers(f"Agreement with A: {adjusted_rand_score(best, other):.2f}")
     )
     species = np.arange(150) // 50
     expect(card).to_contain_text(
-        whole_numbers(f"known groups {adjusted_rand_score(species, other):.2f}")
+        whole_numbers(f"known groups: {adjusted_rand_score(species, other):.2f}")
     )
 
     colours = "c => c._fullData.slice(0, 8).map(t => [...t.marker.color])"
