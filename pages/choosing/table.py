@@ -6,9 +6,12 @@ import streamlit as st
 from gmcm_core.columns import MAX_GROUPS, Column, Kind
 from gmcm_core.columns.proposal import reasons_left_out
 from gmcm_core.project import Project
-from pages.shared.widgets.text import named
+from pages.shared.widgets.text import named, safe
 
-_ROWS, _ROW_PIXELS = 12, 33
+_ROWS, _ROW_PIXELS = 15, 33
+_SCROLLED_ROWS = 12.5  # the half row shows that more follow
+_CHARACTER_PIXELS, _PADDING_PIXELS, _WIDEST_PIXELS = 6, 24, 420
+_SHORT_ORDER, _SPELLED_ORDERS = 25, 3  # characters; orders
 _SCALES = {"linear": "", "log": "Log", "squeezed": "Tails squeezed"}
 _UNUSABLE = f"it needs an order, or else from 2 to {MAX_GROUPS} words that repeat."
 
@@ -29,6 +32,7 @@ def draw(project: Project) -> None:
             st.session_state["ticked"] = key, id(project), project.features
 
     tied = "The share of rows that hold the commonest value. Ranks cannot tell those rows apart."
+    scrolls = len(overview) > _ROWS
     st.data_editor(
         overview,
         key=key,
@@ -36,27 +40,47 @@ def draw(project: Project) -> None:
         disabled=list(overview.columns[1:]),
         hide_index=True,
         placeholder="",
-        height="content" if len(overview) <= _ROWS else _ROW_PIXELS * (_ROWS + 1) + 2,
+        height=int(_ROW_PIXELS * (_SCROLLED_ROWS + 1)) + 2 if scrolls else "content",
         row_height=_ROW_PIXELS,
         column_config={
             "Use": st.column_config.CheckboxColumn(width=62, pinned=True),
-            "Part": st.column_config.TextColumn(width=250),
+            "Part": st.column_config.TextColumn(width=_width(overview, "Part")),
+            "Kind": st.column_config.TextColumn(width=_width(overview, "Kind")),
             "Histogram": st.column_config.BarChartColumn(
                 width=110, y_min=0, help="From the lowest value to the highest."
             ),
-            "Scale": st.column_config.TextColumn(help="Of a skewed column's histogram."),
+            "Scale": st.column_config.TextColumn(
+                width=_width(overview, "Scale"), help="Of a skewed column's histogram."
+            ),
             "Missing": st.column_config.NumberColumn(format="%.1f%%", width=66),
             "Tied": st.column_config.NumberColumn(format="%.1f%%", width=66, help=tied),
+            "Order": st.column_config.TextColumn(width=_width(overview, "Order")),
         },
         alt="Each column's use, kind, histogram, missing share and tied share",
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(f"{len(project.features):,} of {len(overview):,} columns are ticked.")
+        more = " Scroll the table to see them all." if scrolls else ""
+        st.caption(f"{len(project.features):,} of {len(overview):,} columns are ticked.{more}")
         for label, names in ("Tick the proposed", project.proposed), ("Untick all", []):
             same = set(names) == set(project.features)
             st.button(label, type="tertiary", on_click=project.use, args=(names,), disabled=same)
+    _spell_out_orders(project)
     if name := st.session_state.pop("unusable", None):
         st.warning(f"{named(name)} cannot be a feature: {_UNUSABLE}", icon=":material/warning:")
+
+
+def _spell_out_orders(project: Project) -> None:
+    """The first few orders that are long enough to run off the table's edge."""
+    orders = (project.levels(c) for c in project.dataset.columns if c.name in project.features)
+    sentences = dict.fromkeys(", ".join(levels) for levels in orders)
+    for order in [order for order in sentences if len(order) > _SHORT_ORDER][:_SPELLED_ORDERS]:
+        st.caption(safe(f"Order, lowest first: {order}."))
+
+
+def _width(overview: pd.DataFrame, name: str) -> int:
+    """Room for the longest text. The grid's own guess cuts off one that is longer than most."""
+    longest = max(map(len, [name, *overview.get(name, ())]))
+    return min(_CHARACTER_PIXELS * longest + _PADDING_PIXELS, _WIDEST_PIXELS)
 
 
 def _editor_key(project: Project) -> str:

@@ -29,6 +29,7 @@ def test_an_order_reaches_the_fit_the_workspace_and_the_script(survey, tmp_path,
     overview = survey.app.dataframe[0].value.set_index("Column")
     assert overview["Kind"].tolist() == ["Rating", "Rating", "Yes or no", "Rating"]
     assert overview["Order"].tolist()[2:] == ["No < Yes", "S < M < L"]
+    assert survey.text.count("Order, lowest first: Strongly disagree, Disagree,") == 1
     survey.set("ordered_column", "Borrows books").press("Reverse it")
     assert "took part in the fit" in survey.go("fit").set("clusters", 3).press("Fit").finish().text
     again = survey.project.fitted_table(survey.project.shown)  # as another K is fitted to it
