@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from itertools import groupby
 
 _PLAIN_WORD = re.compile(
-    r"""(?!.*www\.)[“("]*-?[^\W_]+([-'.,/_][^\W_]+)*[%”").,;:?!]*|…\)?\.?|="""
+    r"""(?!.*www\.)[“("]*-?[$€£]?[^\W_]+([-'.,/_][^\W_]+)*[$€£]?[%”").,;:?!]*|…\)?\.?|="""
+    r"""|[“("]*[$€£%+&][”").,;:?!]*"""  # a sign on its own
     r"|\(?-?\d+:\d\d:\d\d(\.\d+)?[).,;]*",  # a duration
     re.IGNORECASE,
 )
@@ -20,10 +21,15 @@ def _code(text: object) -> str:
     return "\u200b".join(f"{fence} {part} {fence}" for part in parts)
 
 
+def _plain(words: str) -> str:
+    """Two dollar signs would enclose maths, and a plus at the start would begin a list."""
+    return re.sub(r"\$|^\+", r"\\\g<0>", words)
+
+
 def named(text: str) -> str:
     """A name inside a sentence: as it is if it is plain words, and else as code."""
     plain = all(_PLAIN_WORD.fullmatch(word) for word in text.split(" ")) and not text[0].isdigit()
-    return text if plain else _code(text)
+    return _plain(text) if plain else _code(text)
 
 
 def marked(sign: str, colour: str) -> str:
@@ -41,5 +47,5 @@ def safe(sentence: str) -> str:
     """A message that may quote users' text. Whatever is not a plain word goes into a code span."""
     words = sentence.split()
     runs = groupby(words, key=lambda word: bool(_PLAIN_WORD.fullmatch(word)))
-    text = " ".join(" ".join(run) if plain else _code(" ".join(run)) for plain, run in runs)
-    return re.sub(r"^(\d+)([.)]) ", r"\1\\\2 ", text)
+    text = " ".join((_plain if plain else _code)(" ".join(run)) for plain, run in runs)
+    return re.sub(r"^(\d+)([.)])(?= |$)", r"\1\\\2", text)
