@@ -29,6 +29,7 @@ class Entry:
     name: str
     model: GMCM | Reproducibility
     numbers: np.ndarray  # each cluster's number in the comparison, and then -1 for no cluster
+    place: int = 0  # in the order in which the runs were given, which sets a run's colour
 
     @property
     def title(self) -> str:
@@ -94,10 +95,11 @@ class Comparison:
         labels = _own_labels(best := ordered[0][1])
         if reference and isinstance(best, GMCM):
             labels = matching(labels, reference.labels_, best.n_components_)[labels]
+        places = {name: place for place, name in enumerate(models)}
         entries = [
-            Entry(name, model, matching(model.labels_, labels, model.n_components_))
+            Entry(name, model, matching(model.labels_, labels, model.n_components_), places[name])
             if isinstance(model, GMCM)
-            else Entry(name, model, np.array([0, 1, -1]))
+            else Entry(name, model, np.array([0, 1, -1]), places[name])
             for name, model in ordered
         ]
         agreement = agreement_matrix([entry.labels for entry in entries])

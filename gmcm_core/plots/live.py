@@ -16,7 +16,15 @@ Spec = dict[str, Any]
 _MAX_POINTS = 150  # of a line
 _NAME_CHARACTERS = 52  # on a line of the legend, which must fit a phone
 _DASHES = ("solid", "dashed", "dotted")
-_SYMBOLS = ("circle", "rect", "diamond", "triangle")  # those of `style.SYMBOLS` that ECharts has
+_SYMBOLS = {  # `style.SYMBOLS` as ECharts names them, or else as outlines
+    "circle": "circle",
+    "square": "rect",
+    "diamond": "diamond",
+    "triangle-up": "triangle",
+    "cross": "path://M1 0H2V1H3V2H2V3H1V2H0V1H1Z",
+    "x": "path://M1 0L2 1L3 0L4 1L3 2L4 3L3 4L2 3L1 4L0 3L1 2L0 1Z",
+    "triangle-down": "path://M0 0H2L1 2Z",
+}
 _AXIS = {"type": "value", "nameLocation": "middle"}
 _LEGEND = {"top": 0, "left": 0, "type": "scroll", "selectedMode": False} | {
     "itemStyle": {"opacity": 0},
@@ -25,18 +33,25 @@ _LEGEND = {"top": 0, "left": 0, "type": "scroll", "selectedMode": False} | {
 _GRID = {"left": 10, "right": 20, "top": 55, "bottom": 10}
 
 
-def traces(runs: Sequence[list[Step]], by: str = "iteration", leader: int | None = None) -> Spec:
+def traces(
+    runs: Sequence[list[Step]],
+    by: str = "iteration",
+    leader: int | None = None,
+    entered: Sequence[str] = (),
+) -> Spec:
     """Each run's log-likelihood as a line.
 
     The `leader` is coloured and named, and the others are faint. Without one, all are coloured and
-    named.
+    named, by their place among the names `entered` in a race if those are given.
     """
     series, names = [], [fill(run[0].run, _NAME_CHARACTERS) for run in runs]
     for i, run in enumerate(runs):
         shown = [*run[: -1 : 1 + len(run) // _MAX_POINTS], run[-1]]
         data = [[round(getattr(step, by), 4), round(step.log_likelihood, 3)] for step in shown]
         if leader is None:
-            colour, stroke = style.run_colour(i), {"width": 2, "type": _DASHES[i % len(_DASHES)]}
+            place = entered.index(run[0].run) if entered else i
+            colour = style.run_colour(place)
+            stroke = {"width": 2, "type": _DASHES[place % len(_DASHES)]}
         elif i == leader:
             colour, stroke = style.run_colour(0), {"width": 3}
         else:
@@ -48,9 +63,11 @@ def traces(runs: Sequence[list[Step]], by: str = "iteration", leader: int | None
     up = _AXIS | {"name": "Log-likelihood", "nameGap": 55, "scale": True}
     if len(runs) > 1:
         heights = [np.array([step.log_likelihood for step in run]) for run in runs]
-        if leader is not None:  # the axis need not reach down to those far behind
-            middle = np.median([own.max() for own in heights])
-            heights = [own for i, own in enumerate(heights) if i == leader or own.max() >= middle]
+        if leader is not None:  # the axis need not reach runs that have no line, or are far behind
+            first = heights.pop(leader)
+            lines = [own for own in heights if len(own) > 1]
+            middle = np.median([own.max() for own in (first, *lines)])
+            heights = [first, *(own for own in lines if own.max() >= middle)]
         low, _ = value_range(heights)
         up |= {"min": float(np.floor(low)), "axisLabel": {"showMinLabel": False}}
     named = [name for i, name in enumerate(names) if leader in (None, i)]
@@ -74,7 +91,7 @@ def clusters(plane: Projection, labels: np.ndarray) -> Spec:
             "value": k,
             "label": str(k + 1) if k >= 0 else "None",
             "color": style.colour(k),
-            "symbol": _SYMBOLS[max(k, 0) % len(_SYMBOLS)],
+            "symbol": _SYMBOLS[style.symbol(max(k, 0))],
         }
         for k in np.unique(labels[placed]).tolist()
     ]

@@ -19,7 +19,8 @@ from gmcm_core.plots.scatter import ellipses
 _FRAMES = 50
 # The fewest and most frames of a race, and the budget for frames times runs that decides between.
 _RACE_FRAMES, _RACE_PICTURES = (8, 30), 300
-_PANEL_PIXELS, _TRACES_PIXELS, _TITLE_PIXELS = 135, 250, 22
+_PANEL_PIXELS, _TRACES_PIXELS, _TITLE_PIXELS = 150, 250, 22
+_FOOT_PIXELS = 18  # of a map, kept clear for its log-likelihood
 
 Spec = dict[str, Any]
 
@@ -29,17 +30,19 @@ def race(comparison: Comparison, u: Ranks, plane: Projection) -> go.Figure:
     entries = comparison.entries
     frames = [_frame(entries, u, iteration) for iteration in _shared_iterations(entries)]
     x, y = plane.xy.astype(np.float32).T
-    (_, right), (bottom, _) = plane.extent
+    colours = [style.run_colour(entry.place) for entry in entries]
+    titles = [f"{comparison.letter(i)}: {entry.name}" for i, entry in enumerate(entries)]
+    layout = _panels(titles, colours, plane)
+    low, high = layout["yaxis2"]["range"]
+    middle, bottom = np.mean(plane.extent[0]), low + 0.025 * (high - low)  # just inside the frame
     dots = {"x": x, "y": y, "mode": "markers"}
-    corner = {"x": [right], "y": [bottom], "mode": "text", "textposition": "top left"}
+    foot = {"x": [middle], "y": [bottom], "mode": "text", "textposition": "top center"}
     places = [{"xaxis": f"x{i + 2}", "yaxis": f"y{i + 2}"} for i in range(len(entries))]
-    still = [kind | place | {"hoverinfo": "skip"} for kind in (dots, corner) for place in places]
-    colours = list(map(style.run_colour, range(len(entries))))
+    still = [kind | place | {"hoverinfo": "skip"} for kind in (dots, foot) for place in places]
     still.append({"mode": "markers", "hoverinfo": "skip", "marker": {"size": 9, "color": colours}})
     traces = [fixed | first for fixed, first in zip(still, frames[0]["data"], strict=True)]
-    traces += [_trace(entry, i) for i, entry in enumerate(entries)]
-    titles = [f"{comparison.letter(i)}: {entry.name}" for i, entry in enumerate(entries)]
-    figure = go.Figure(traces, _panels(titles, plane), frames)
+    traces += map(_trace, entries)
+    figure = go.Figure(traces, layout, frames)
     figure.update_traces(
         {"marker": _palette()}, lambda trace: trace.mode == "markers" and trace.xaxis
     )
@@ -63,14 +66,14 @@ def _shared_iterations(entries: Sequence[Entry]) -> list[int]:
 
 
 def _frame(entries: Sequence[Entry], u: Ranks, iteration: int) -> Spec:
-    """What changes: each map's colours, the figure in its corner, and the traces' markers."""
+    """What changes: each map's colours, the figure at its foot, and the traces' markers."""
     reached = [entry.reached(iteration) for entry in entries]
     heights = list(map(Entry.log_likelihood_at, entries, reached))
     data: list[Spec] = [
         {"marker": _marks(entry, entry.labels_at(own, u))}
         for entry, own in zip(entries, reached, strict=True)
     ]
-    data += [{"text": [f"{height:z,.1f} "]} for height in heights]
+    data += [{"text": [f"{height:z,.1f}"]} for height in heights]
     data.append({"x": reached, "y": heights})
     return {"name": str(iteration), "data": data, "traces": list(range(len(data)))}
 
@@ -87,14 +90,14 @@ def _palette() -> Spec:
     return {"colorscale": scale, "cmin": 0, "cmax": len(colours) - 1, "size": 3.5}
 
 
-def _trace(entry: Entry, place: int) -> Spec:
-    trace = entry.model.trace_
+def _trace(entry: Entry) -> Spec:
+    trace, place = entry.model.trace_, entry.place
     line = {"color": style.run_colour(place), "width": 2, "dash": DASHES[place % len(DASHES)]}
     named = {"name": style.literal(entry.name), "mode": "lines", "line": line, "zorder": -1}
     return {"x": trace["iteration"], "y": trace["log_likelihood"], **named}
 
 
-def _panels(titles: Sequence[str], plane: Projection) -> Spec:
+def _panels(titles: Sequence[str], colours: Sequence[str], plane: Projection) -> Spec:
     """The first axes are the traces', above the maps."""
     columns = 2 if len(titles) in (2, 4) else 3 if len(titles) <= 18 else 4
     panel, above = _PANEL_PIXELS * 3 // columns, _TRACES_PIXELS
@@ -109,13 +112,15 @@ def _panels(titles: Sequence[str], plane: Projection) -> Spec:
     paper = {"xref": "paper", "yref": "paper"}
     border = paper | {"type": "rect"}
     bare = {"showticklabels": False, "showgrid": False, "zeroline": False}
-    for place, title in enumerate(titles):
-        n, left, colour = place + 2, place % columns * width, style.run_colour(place)
+    low, high = plane.extent[1]
+    low -= (high - low) * _FOOT_PIXELS / (panel - _TITLE_PIXELS - _FOOT_PIXELS)
+    for place, (title, colour) in enumerate(zip(titles, colours, strict=True)):
+        n, left = place + 2, place % columns * width
         top = 1 - (above + place // columns * panel + _TITLE_PIXELS) / height
         across = [left, left + 0.94 * width]
         up = [max(0, top - (panel - _TITLE_PIXELS) / height), top]
         layout[f"xaxis{n}"] = bare | {"domain": across, "anchor": f"y{n}", "range": plane.extent[0]}
-        layout[f"yaxis{n}"] = bare | {"domain": up, "anchor": f"x{n}", "range": plane.extent[1]}
+        layout[f"yaxis{n}"] = bare | {"domain": up, "anchor": f"x{n}", "range": [low, high]}
         layout["shapes"].append(
             border
             | {

@@ -33,14 +33,15 @@ def all_runs(race: Race, backdrop: gallery.Backdrop) -> None:
     caption(
         "Press Play to watch every run. Its line and its map's frame share a colour. "
         + race.sampled(len(few.rows)),
-        "Each map begins with the clusters of its start. In its corner is its log-likelihood.",
+        "Each map begins with the clusters of its start. At its foot is its log-likelihood.",
         race.spread,
     )
 
 
 def traces(race: Race) -> None:
     by = switch(race.project, "Against", "clock", CLOCKS)
-    runs = {entry.name: entry.model.trace_ for entry in race.compared.entries}
+    entered = sorted(race.compared.entries, key=lambda entry: entry.place)
+    runs = {entry.name: entry.model.trace_ for entry in entered}
     chart(progress.traces(runs, by), "traces", "Log-likelihood of each run")
     st.caption(captions.TRACE)
 

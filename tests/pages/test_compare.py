@@ -1,5 +1,10 @@
+import json
+
 import pytest
 from sklearn.metrics import adjusted_rand_score
+
+from gmcm_core.fitting.families import FAMILIES
+from gmcm_core.plots import style
 
 PARTS = ["Traces", "One run", "Agreement", "Changed rows"]
 
@@ -8,6 +13,8 @@ def test_one_button_races_the_starts_and_any_run_can_be_explored(fitted):
     fitted.go("compare").press("Race 8 runs").finish()
     assert "8 runs reached" in fitted.text and "earlier result" not in fitted.text
     assert "**A: Default fit" in fitted.text and "green-badge" in fitted.text
+    shape = fitted.project.run_named("Default fit").model.covariance_type_
+    assert f"(Default fit; {FAMILIES[shape].description})" in fitted.text
     maps = len(fitted.app.dataframe[-1].value)
     for part in PARTS:
         assert len(fitted.set("race_part", part).app.get("plotly_chart")) == maps + 2
@@ -54,6 +61,25 @@ def test_the_methods_share_a_start(iris):
     iris.go("compare").set("compare", "Methods").press("Race 5 runs").finish()
     first = [run.model.trace_["log_likelihood"][0] for run in iris.project.runs]
     assert first == pytest.approx([first[0]] * 5, abs=1e-3)
+
+
+def test_a_run_has_the_colour_of_its_place_at_the_start_not_at_the_finish(iris):
+    iris.project.settings["max_iter"] = 10
+    iris.go("compare").set("compare", "Methods").press("Race 5 runs").finish()
+    colours = {run.name: style.run_colour(i) for i, run in enumerate(iris.project.runs)}
+    *_, replay, traces = iris.set("race_part", "Traces").app.get("plotly_chart")
+    for chart in traces, replay:
+        lines = [trace for trace in json.loads(chart.proto.spec)["data"] if "line" in trace]
+        assert {line["name"]: line["line"]["color"] for line in lines} == colours
+    assert [line["name"] for line in lines] != list(colours)
+
+
+def test_the_default_fit_of_a_race_is_not_the_users_until_it_is_adopted(iris):
+    iris.project.settings["max_iter"] = 3
+    iris.go("compare").set("race_seeds", 0).press("Race").finish()
+    assert "Your fit" not in iris.set("compare", "Methods").press("Race").finish().text
+    iris.project.settings["shown"] = "Default fit"
+    assert "Your fit" in iris.run().text
 
 
 def test_the_recommended_k_can_be_overridden_with_the_charted_solution(iris):

@@ -77,7 +77,9 @@ def live_trace(job: Job, by: str = "iteration", named: bool = False) -> None:
     if not (job.recording and (moment := job.recording.moment())):
         return
     if named:
-        spec = live_plots.traces(race_so_far(list(job.recording.steps)), by)
+        steps = list(job.recording.steps)
+        entered = list(dict.fromkeys(step.run for step in steps))
+        spec = live_plots.traces(race_so_far(steps), by, entered=entered)
     else:
         spec = live_plots.traces(moment.runs, by, moment.leader)
     changing_chart(spec, "live_trace", "Log-likelihood of each run so far", 340)
