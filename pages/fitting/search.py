@@ -10,6 +10,7 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots import captions
 from gmcm_core.plots import live as live_plots
 from gmcm_core.project import NamedRun, Project
+from gmcm_core.wording import counted
 from pages.shared.state.jobs import POLL_SECONDS, Job
 from pages.shared.state.workspace import Workspace
 from pages.shared.widgets import counts, live, results
@@ -93,8 +94,15 @@ def _kept(
         st.progress(share, f"Replay. {stage_words(moment.step)}.")
         labels = moment.labels(like=labels)
     else:
-        st.markdown(safe(f"{run.name}. {outcome(run.model)}"))
+        st.markdown(safe(f"{run.name}. {outcome(run.model)} {_reduction(run.model)}"))
     return moment, Projection(whole.xy[rows], whole.titles), labels
+
+
+def _reduction(model: GMCM) -> str:
+    if not model.reduction_:
+        return ""
+    columns, count = model.reduction_.loadings.shape
+    return f"The {columns:,} columns were fitted as {counted(count, 'principal component')}."
 
 
 def _charts(moment: Moment, plane: Projection, labels: np.ndarray) -> None:

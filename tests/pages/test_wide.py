@@ -12,10 +12,13 @@ def test_a_wide_table_is_fitted_explored_raced_and_saved(session):
     frame.iloc[5, 110] = np.nan
     session.upload("wide.csv", frame.to_csv(index=False).encode()).go("features")
     assert "120 columns" in session.text and "principal components" in session.text
+    assert "Scroll the table" in session.text
     session.tick(list(frame.drop(columns="gene7")))
     session.project.settings |= {"clusters": 2, "init": "kmeans", "shape": "tied", "race_seeds": 0}
-    session.go("fit").press("Fit").finish().go("explore")
+    session.go("fit").press("Fit").finish()
     fitted = len(session.project.shown.fitted_features)
+    assert f"The 119 columns were fitted as {fitted} principal components" in session.text
+    session.go("explore")
     assert f"{fitted} principal components of the 119 columns" in session.text
     assert "1 row with gaps (row 6): 1 took part" in session.text
     session.set("explore", "Matrix").set("explore", "Profiles")
