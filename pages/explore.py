@@ -5,7 +5,6 @@ from base64 import b64encode
 import streamlit as st
 
 from gmcm_core.plots.live import sparkline
-from gmcm_core.wording import counted
 from pages.exploring import export, matrix, overview, profiles, selection, three_spaces
 from pages.exploring.scene import Scene
 from pages.shared.state.workspace import current
@@ -38,11 +37,9 @@ with head:
     if st.button(f"![](data:image/svg+xml;base64,{trace}) See the fit", type="tertiary"):
         go("fit.py")
     if len(project.runs) == 1:
-        st.text(f"{run.name}: {counted(run.model.n_components_, 'cluster')}")
+        st.text(results.title(run))
     else:
-        runs = {
-            r.name: f"{r.name}: {counted(r.model.n_components_, 'cluster')}" for r in project.runs
-        }
+        runs = {other.name: results.title(other) for other in project.runs}
         choose(project, "Run", "shown", runs, run.name, width=230, label_visibility="collapsed")
 
 scene = Scene(space, project, run, *results.view_of(project, run))

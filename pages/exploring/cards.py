@@ -13,18 +13,23 @@ from gmcm_core.plots.scatter import MAP_HEIGHT
 from gmcm_core.wording import counted
 from pages.exploring import selection
 from pages.exploring.scene import Scene
+from pages.shared.widgets import screen
 from pages.shared.widgets.text import marked, named, safe
 
 BESIDE = 0.67, 0.33  # the widths of a picture and of the cards
 
 _NAME_CHARACTERS = 40
+_FITTING_CARDS = 3  # beside a picture
 
 
 def draw(scene: Scene) -> None:
     naming, K = st.session_state.get("naming") == scene.run.name, len(scene.view.sizes)
     of_selection(scene)
+    scrolls = K > _FITTING_CARDS and not screen.is_narrow()  # on a phone the page itself scrolls
     with st.form("names", border=False) if naming else st.container(gap="xsmall"):
-        with st.container(height=MAP_HEIGHT if K > 3 else "content", border=False, gap="xsmall"):
+        if scrolls:
+            st.caption(f":material/swap_vert: Scroll this list to see all {K} clusters.")
+        with st.container(height=MAP_HEIGHT if scrolls else "content", border=False, gap="xsmall"):
             for k in range(K):
                 with st.container(border=True, gap=None, key=f"card_{k + 1}"):
                     _heading(scene, k, naming)

@@ -67,6 +67,8 @@ def heading(scene: Scene, rows: np.ndarray) -> str:
 
 
 def _again(scene: Scene, label: str, rows: np.ndarray) -> None:
+    if len(rows) == 1:
+        return
     if st.button(label, icon=":material/zoom_in:", disabled=scene.space.busy("fit")):
         fits.start_part(scene.space, scene.project, scene.run, rows)
         scene.select()

@@ -53,7 +53,7 @@ def test_an_old_result_does_not_pose_as_the_new_features(fitted, page):
 
 def test_a_saved_model_assigns_the_table_or_names_the_missing_column(fitted, project):
     fitted.upload("model.json", model_json(fitted.project.shown.model))
-    assert fitted.app.dataframe[0].value["Rows"].sum() == 150
+    assert fitted.app.table[0].value["Rows"].sum() == 150
     fitted.upload("other.json", model_json(project.shown.model))
     assert "sepal_length" in fitted.app.error[0].value
 
@@ -96,7 +96,9 @@ def test_a_feature_is_never_plotted_against_itself(fitted):
 def test_too_few_rows_to_cluster_again_leave_the_whole_on_show(fitted):
     fitted.go("explore").app.text_input("find_row").set_value("7")
     assert "1 row selected**, in Cluster" in fitted.run().text
-    fitted.press("Cluster these again").go("fit").finish()
+    assert "Cluster these again" not in [button.label for button in fitted.app.button]
+    fitted.app.text_input("find_row").set_value("7, 60")
+    fitted.run().press("Cluster these again").go("fit").finish()
     assert fitted.app.error and fitted.project.shown.name == "Fit 1"
 
 
@@ -110,6 +112,34 @@ def test_one_row_in_other_units_is_assigned_with_a_warning(session, project):
     session.upload("one.csv", row.to_csv(index=False).encode()).go("fit")
     session.upload("model.json", model_json(project.shown.model))
     assert "“petal_width” lies outside" in session.app.warning[0].value
+
+
+def test_a_saved_model_names_the_strays(session, project):
+    rows = project.frame.head(3).copy()
+    rows.loc[1, ["petal_length", "petal_width"]] = 6.9, 0.1
+    session.upload("new.csv", rows.to_csv(index=False).encode()).go("fit")
+    session.upload("model.json", model_json(project.shown.model))
+    assert "Strays, which fit no cluster well: row 2" in session.text
+
+
+def test_a_long_list_of_cards_says_that_it_scrolls_and_on_a_phone_does_not(fitted):
+    assert "Scroll this list" not in fitted.go("explore").text
+    assert (
+        "all 4 clusters"
+        in fitted.go("fit").set("clusters", 4).press("Fit").finish().go("explore").text
+    )
+    fitted.app.session_state["narrow"] = True
+    assert "Scroll this list" not in fitted.run().text
+
+
+def test_the_picker_gives_each_number_of_clusters_once(iris):
+    iris.project.settings |= {"init": "kmeans", "shape": "tied", "clusters": "auto"}
+    project = iris.go("fit").press("Fit").finish().project
+    K = project.shown.model.n_components_ + 1
+    project.switch_count(project.shown, K)
+    assert iris.go("explore").app.selectbox("shown").options[-1] == f"Fit 1: {K} clusters"
+    project.merge(project.shown, (0, 1))
+    assert iris.run().app.selectbox("shown").options[-1] == f"Fit 1: {K} merged into {K - 1}"
 
 
 def test_a_configured_dask_cluster_takes_the_search(iris, cluster, monkeypatch):

@@ -13,10 +13,18 @@ from gmcm_core.analysis.views import DRAWN_ROWS, View, row_names, sample_rows
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.plots.scatter import Colouring, Drawn
 from gmcm_core.project import NamedRun, Project
+from gmcm_core.wording import counted
 from pages.shared.state.workspace import current
 from pages.shared.widgets.text import listed, named, safe
 
 _ALWAYS_DRAWN = 200  # a selection of up to this many rows is drawn whole, beside the sample
+
+
+def title(run: NamedRun[GMCM]) -> str:
+    """A run's name and its number of clusters, which the name of a search's other K repeats."""
+    fitted, K = run.model.mixture_.n_components, run.model.n_components_
+    count = counted(K, "cluster") if fitted == K else f"{fitted} merged into {K}"
+    return f"{run.name.removesuffix(f', K = {fitted}')}: {count}"
 
 
 def stale(run: NamedRun[Any], columns: list[str]) -> bool:

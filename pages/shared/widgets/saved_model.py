@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from gmcm_core.analysis import doubts
 from gmcm_core.analysis.descriptions import out_of_range
 from gmcm_core.analysis.profiles import Profiles
 from gmcm_core.analysis.views import View
@@ -13,6 +14,7 @@ from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.project import Dataset, Project
 from gmcm_core.reading import Table, read_quietly
 from gmcm_core.reading.for_model import read_for_model
+from gmcm_core.wording import row_numbers
 from pages.shared.state.workspace import current
 from pages.shared.widgets.downloads import table_downloads
 from pages.shared.widgets.text import listed, named, safe
@@ -25,7 +27,7 @@ def assign(project: Project) -> None:
     if file is None:
         return
     try:
-        table, view = current().remember(
+        table, view, strays = current().remember(
             "assigned", file.file_id, partial(_assigned, project.dataset, file.getvalue())
         )
     except ValueError as error:
@@ -40,12 +42,18 @@ def assign(project: Project) -> None:
         f"Assigned by {named(file.name)} from {listed(view.columns.names)}, ranked against the "
         f"model's own table. Rows with gaps: {view.gaps.sum():,}."
     )
-    st.dataframe(Profiles.of(view).summary(), hide_index=True, alt="Rows assigned to each cluster")
+    summary = Profiles.of(view).summary()
+    for column in ("What sets it apart", *(["Cluster"] if view.names else [])):
+        summary[column] = summary[column].map(safe)
+    st.table(summary, hide_index=True, border="horizontal", alt="Rows assigned to each cluster")
+    if strays:
+        st.markdown(f"Strays, which fit no cluster well: {row_numbers(strays)}")
     table_downloads(project, "assigned", lambda: clustered_table(table, view))
 
 
-def _assigned(dataset: Dataset, saved: bytes) -> tuple[Table, View]:
+def _assigned(dataset: Dataset, saved: bytes) -> tuple[Table, View, list[int]]:
     model = load(io.BytesIO(saved))
     read = partial(read_quietly, dataset.source, name=dataset.table.name)
     table = read_for_model(model, dataset.table, read, dataset.overrides)
-    return table, View.of(model, table.frame)
+    view = View.of(model, table.frame)
+    return table, view, sorted(doubts.outliers(view).tolist())
