@@ -80,7 +80,10 @@ def _threshold(project: Project, model: Reproducibility) -> tuple[float, str]:
         tie = kept(project, "threshold", 0.05)
         threshold = round(st.slider("Threshold", 0.005, 0.5, step=0.005, format="%.3f", **tie), 3)
     called = model.reproducible(threshold, rate)
-    headline.metric("Reproducible rows", f"{called.sum():,} of {len(called):,}")
+    unjudged = int(np.isnan(model.local_idr_).sum())
+    headline.metric("Reproducible rows", f"{called.sum():,} of {len(called) - unjudged:,}")
+    if unjudged:
+        st.caption(f"Not counted: {counted(unjudged, 'row')} with too few scores to judge.")
     if directions := idr_descriptions.directions(model, threshold, rate):
         st.caption(directions)
     return threshold, rate
@@ -108,7 +111,7 @@ def _pictures(
             figure = reproducibility.calls_view(model, space, pair, drawn)
             chart(figure, f"idr_{space}", f"Calls: {space}")
     st.caption(f"{captions.CALLS} {captions.sampled(len(drawn.rows), len(project.frame))}")
-    *effects, curve, numbers = st.columns([1, 1, 1] if signs else [1, 2])
+    *effects, curve, numbers = st.columns([3, 3, 4] if signs else [1, 2])
     for column in effects:
         with column:
             figure = reproducibility.effects_view(project.frame[signs], drawn)

@@ -44,6 +44,14 @@ def test_noise_gives_no_calls(session):
     assert session.app.metric[0].value == "0 of 300"
 
 
+def test_rows_that_were_not_judged_are_not_counted(session):
+    noise = pd.DataFrame(np.random.default_rng(0).normal(size=(300, 2)), columns=["a", "b"])
+    noise.loc[:19, "b"] = np.nan
+    session.upload("gaps.csv", noise.to_csv(index=False).encode())
+    assert "Not counted: 20 rows" in session.go("reproducibility").press("Analyse").finish().text
+    assert session.app.metric[0].value == "0 of 280"
+
+
 def test_rows_are_found_by_id_and_p_values_are_drawn_as_logarithms(analysed):
     assert "log10 p_first" in analysed.app.get("plotly_chart")[0].proto.spec
     analysed.set("idr_section", "Rows").app.text_input("idr_search").set_value("GENE0007, 0123")
