@@ -81,6 +81,7 @@ class _Outcome(NamedTuple):
     judged: np.ndarray  # (n,): whether both give the row a cluster
     stayed: np.ndarray  # (n,)
     drawn_labels: np.ndarray  # the refit's, of the rows drawn, numbered as the clustering's
+    likest: np.ndarray  # (K,): in that numbering, the refitted cluster most like each
 
 
 class Resampling(NamedTuple):
@@ -112,7 +113,9 @@ class Resampling(NamedTuple):
             else:
                 similarities[index] = outcome.similarities
                 judged, stays = judged + outcome.judged, stays + outcome.stayed
-                estimates[index] = uncertainty.estimates(draws[index], outcome.drawn_labels)
+                estimates[index] = uncertainty.estimates(
+                    draws[index], outcome.drawn_labels, outcome.likest
+                )
             if estimates:
                 times_drawn = np.maximum((~np.isnan(similarities)).sum(axis=0), 1)
                 result = Stability(
@@ -164,7 +167,8 @@ class Resampling(NamedTuple):
         new = np.append(np.argsort(heirs), -1)[new]
         judged = (new >= 0) & (self.labels >= 0)
         similarities = np.where(sizes > 0, jaccard.max(axis=1), np.nan)
-        return _Outcome(similarities, judged, judged & (new == self.labels), new[drawn])
+        likest = np.argsort(heirs)[np.where(sizes > 0, jaccard.argmax(axis=1), heirs)]
+        return _Outcome(similarities, judged, judged & (new == self.labels), new[drawn], likest)
 
 
 def _informative_columns(table: Features, drawn: np.ndarray) -> Features:

@@ -40,10 +40,14 @@ class Uncertainty:
             self._shares_of(columns, labels), self._places(self._medians), n_fitted
         )
 
-    def estimates(self, rows: np.ndarray, labels: np.ndarray) -> Estimates:
-        """The estimates from some rows, with the labels that their own refit gave them."""
+    def estimates(self, rows: np.ndarray, labels: np.ndarray, likest: np.ndarray) -> Estimates:
+        """The estimates from some rows, with the labels that their own refit gave them.
+
+        A cluster's medians come from the refitted cluster that is most like it, `likest` (K,). If a
+        refit joins two clusters, the label that is left over goes to rows of neither.
+        """
         part = self._columns.rows(rows)
-        places = self._places(self._medians_of(part, labels))
+        places = self._places(self._medians_of(part, labels)[likest])
         return Estimates(self._shares_of(part, labels), places, len(rows))
 
     def intervals(self, refits: Sequence[Estimates]) -> tuple[pd.DataFrame, pd.DataFrame]:
