@@ -31,10 +31,10 @@ def gaps_sentence(rows: Sequence[int], unjudged: int) -> str:
     """
     if not rows:
         return ""
-    parts = []
-    if len(rows) > unjudged:
-        parts.append(f"{len(rows) - unjudged:,} judged afterwards from the values present")
+    count = counted(len(rows), "row")
+    if unjudged == len(rows):
+        return f"The fit left out {count} with too few values to judge ({row_numbers(rows)})."
+    parts = [f"{len(rows) - unjudged:,} judged afterwards from the values present"]
     if unjudged:
         parts.append(f"{unjudged:,} with too few values to judge")
-    count = counted(len(rows), "row")
     return f"The fit left out {count} with gaps ({row_numbers(rows)}): {'; '.join(parts)}."

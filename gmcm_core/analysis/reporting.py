@@ -259,7 +259,7 @@ def _certainty_sentences(view: View, stability: Stability | None) -> list[str]:
         if stability.shares is not None and stability.n_resamples > 1:
             sentences.append(
                 f"The same refits gave {CONFIDENCE:.0%} intervals for the clusters' shares and "
-                "medians, by the delete-d jackknife."
+                "medians, by the delete-d jackknife, since each used a drawn row only once."
             )
     return sentences
 

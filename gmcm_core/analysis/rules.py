@@ -55,7 +55,8 @@ class Rule(NamedTuple):
     def accuracy(self) -> str:
         own = "all" if self.found == self.size else f"{self.found:,} of"
         others = f"{self.mistaken:,}" if self.mistaken else "none"
-        return f"True of {own} these {self.size:,} rows, and {others} of the other {self.others:,}."
+        rows = "this row" if self.found == self.size == 1 else f"{own} these {self.size:,} rows"
+        return f"True of {rows}, and {others} of the other {self.others:,}."
 
 
 def find_rule(

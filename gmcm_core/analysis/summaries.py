@@ -8,6 +8,7 @@ import pandas as pd
 from gmcm_core.analysis.agreement import group_codes
 from gmcm_core.analysis.views import View
 from gmcm_core.columns import Column, Kind
+from gmcm_core.columns.description import Ground
 from gmcm_core.measurement.bounds import without_attrs
 from gmcm_core.measurement.durations import as_duration
 from gmcm_core.measurement.provenance import Provenance
@@ -20,7 +21,7 @@ _CLASSES = 10  # as many as there are colours
 
 def medians_and_means(frame: pd.DataFrame, columns: Sequence[Column], view: View) -> pd.DataFrame:
     """Two rows for each numeric column, and a column for each cluster."""
-    names = [column.name for column in columns if column.numeric and not column.identifier]
+    names = [c.name for c in columns if c.numeric and not c.identifier and c.ground != Ground.CODE]
     numbers = without_attrs(frame)[names].astype(float).to_numpy()
     members = (view.labels == k for k in range(len(view.sizes)))
     parts = [(numbers[own], of_rows(view.weights, own)) for own in members]

@@ -99,9 +99,11 @@ def _other_number(model: GMCM) -> str:
     K, other = model.n_components_, model.runner_up_
     if other is None or other == K:
         return ""
-    verdict = model.counts_.set_index("n_components").at[other, "verdict"]
-    if verdict == "distinct":
-        return f"{other} clusters are distinct too, and as defensible."
+    distinct = model.counts_.query("verdict == 'distinct'")["n_components"].tolist()
+    if other in distinct:
+        rest = ", ".join(str(count) for count in distinct if count not in (K, other))
+        also = f" Other numbers with distinct clusters: {rest}." if rest else ""
+        return f"{other} clusters are distinct too, and a defensible choice.{also}"
     return f"{other} clusters are defensible too: they fit better, but some of them overlap."
 
 

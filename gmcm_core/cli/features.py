@@ -5,7 +5,7 @@ import io
 import shlex
 from typing import Any
 
-from gmcm_core.columns.advice import Remedy, advise
+from gmcm_core.columns.advice import Remedy
 from gmcm_core.columns.proposal import reasons_left_out
 from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.project import Project
@@ -21,7 +21,7 @@ _FLAGS = {
 def advice(project: Project, used: list[str]) -> list[str]:
     """One line for each warning about these features, ending with the flag that would fix it."""
     lines = []
-    for found in advise(project.frame, project.dataset.columns, used, project.weights):
+    for found in project.advice(used):
         listed = found.remedy in (Remedy.LEAVE_OUT, Remedy.ZERO_IS_MISSING)
         value = _as_list(found.columns) if listed else found.columns[0]
         lines.append(f"{found.message} Remedy: {_FLAGS[found.remedy]} {shlex.quote(value)}")

@@ -11,13 +11,14 @@ from gmcm_core.estimators.gmcm import GMCM
 from gmcm_core.fitting.driver import Step
 from gmcm_core.idr.estimator import Reproducibility
 from gmcm_core.project import Project
+from gmcm_core.reading.layout.transposing import suggest_transposing
 
 _PROGRESS_SECONDS = 2  # long enough for quick work to stay quiet
 _LOG_GROWTH = 3  # when stderr is not a terminal: four lines in two minutes, and seven in an hour
 
 
 def _iteration(step: Step) -> str:
-    where = f"{step.run}: iteration {step.iteration} on {step.rows:,} rows"
+    where = f"Trying {step.run}: iteration {step.iteration} on {step.rows:,} rows"
     return f"{where}, log-likelihood {step.log_likelihood:,.2f}"
 
 
@@ -53,8 +54,12 @@ def fit_lines(model: GMCM | Reproducibility) -> list[str]:
 
 def finish(project: Project, summary: dict[str, Any], lines: list[str], as_json: bool) -> None:
     table = project.table
+    transposed = suggest_transposing(table)
     for note in table.notes:
-        print("Warning:" if note in table.warnings else "Note:", note, file=sys.stderr)
+        if note == transposed:
+            print("Warning:", note, "Remedy: --transpose", file=sys.stderr)
+        else:
+            print("Warning:" if note in table.warnings else "Note:", note, file=sys.stderr)
     for warning in summary["warnings"]:
         print("Warning:", warning, file=sys.stderr)
     summary = {"rows": len(table.frame), **summary, "notes": table.notes}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gmcm_core.columns.description import Column
 from gmcm_core.columns.orders import sampled_numbers
-from gmcm_core.columns.repeated import repeated_id
+from gmcm_core.columns.repeated import is_reused, repeated_id
 from gmcm_core.columns.sums import find_dummies, find_sums
 from gmcm_core.columns.zeros import suspect_zeros
 from gmcm_core.measurement.width import must_reduce
@@ -47,9 +47,13 @@ class Advice:
 
 
 def advise(
-    frame: pd.DataFrame, columns: Sequence[Column], features: list[str], weight: str | None
+    frame: pd.DataFrame,
+    columns: Sequence[Column],
+    features: list[str],
+    weight: str | None,
+    groups: str | None,
 ) -> list[Advice]:
-    found = list(_about_rows(frame, columns))
+    found = list(_about_rows(frame, columns, features, groups))
     if weight is None:
         found += _about_weights(columns)[:1]
     if not must_reduce(len(features)):  # principal components absorb sums and dummy columns
@@ -59,13 +63,16 @@ def advise(
     return found
 
 
-def _about_rows(frame: pd.DataFrame, columns: Sequence[Column]) -> Iterator[Advice]:
-    if column := repeated_id(frame, columns):
+def _about_rows(
+    frame: pd.DataFrame, columns: Sequence[Column], features: list[str], groups: str | None
+) -> Iterator[Advice]:
+    column = repeated_id(frame, columns)
+    if column and not is_reused(frame, column.name, features, groups):
         each = frame[column.name].count() / column.distinct
         yield Advice(
             f"“{column.name}” has {column.distinct:,} IDs with {round(each, 1):g} rows each"
-            f"{'' if each.is_integer() else ' on average'}, so the rows are not independent. "
-            "The rows of one ID can pass for a cluster, and the evidence is overstated.",
+            f"{'' if each.is_integer() else ' on average'}, so the rows may not be independent. "
+            "The rows of one ID can then pass for a cluster, and the evidence is overstated.",
             Remedy.ONE_ROW_PER_ID,
             [column.name],
         )

@@ -45,7 +45,8 @@ class Kind(StrEnum):
 class Ground(Enum):
     """The reason for `Column.objection` as an enum, so that code need not read the message."""
 
-    NOT_A_MEASUREMENT = auto()  # an ID, a code, text, or too few values
+    NOT_A_MEASUREMENT = auto()  # an ID, text, or too few values
+    CODE = auto()  # a year, a postcode or numbered categories
     CATEGORY = auto()  # waived if fewer than two other columns can be features
     INFINITE = auto()
     SAME_ORDER = auto()
@@ -161,7 +162,7 @@ def _describe(
         usable = kind == Kind.TEXT and few and missing <= _MAX_MISSING_SHARE
         objection, ground = ("a category", Ground.CATEGORY) if usable else (kind.value, ground)
     elif whole and (code := _as_code(name, seen, len(values))):
-        objection = code
+        objection, ground = code, Ground.CODE
     elif missing > _MAX_MISSING_SHARE:
         objection = "mostly missing"
     elif np.isinf(values).any():

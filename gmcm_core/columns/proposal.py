@@ -97,7 +97,7 @@ def propose_columns(table: pd.DataFrame) -> Proposal:
         propose_row_id(columns),
         propose_weight(columns),
         reasons_left_out(columns, features, groups),
-        advise(table, columns, features, None),
+        advise(table, columns, features, None, groups),
     )
 
 

@@ -139,7 +139,7 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     covariance_type_, ties_ : str
         The family and the rule for ties that were used; never "auto".
     runner_up_ : int or None
-        Another number of clusters that is as defensible.
+        Another number of clusters that is defensible too.
     marginals_ : dict of str to {"fitted", "ranks"}
         For each fitted feature, whether it got a map or stayed on ranks.
     reduction_ : Reduction or None
@@ -522,7 +522,11 @@ class GMCM(SteppedFit, OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         return self._posterior(self._features(X)).log_density
 
     def score(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> float:
-        """The mean of `score_samples`, weighted by `sample_weight` (n_samples,) if given."""
+        """The mean of `score_samples`, weighted by `sample_weight` (n_samples,) if given.
+
+        Scores compare only between models with the same `marginals_` and `ties_`, so a grid search
+        cannot choose those.
+        """
         features = self._features(X).weighted(sample_weight)
         return float(np.average(self._posterior(features).log_density, weights=features.weights))
 

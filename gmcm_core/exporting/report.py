@@ -2,7 +2,7 @@
 
 import json
 import platform
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from importlib.metadata import version
 from importlib.resources import files
@@ -90,7 +90,8 @@ def clustering_report(
     sections.append(_number_of_clusters(project, model, view, plane))
     sections.append(Section("Methods", reporting.methods_paragraph(model, view, stability)))
     gaps = descriptions.clustering_gaps(view)
-    return render("Clusters", project, model, gaps, sections, _finding(model, view))
+    advice = [found.message for found in project.advice(view.columns.names)]
+    return render("Clusters", project, model, gaps, sections, _finding(model, view), advice)
 
 
 def _finding(model: GMCM, view: View) -> verdicts.Verdict:
@@ -204,6 +205,7 @@ def render(
     gaps: str,
     parts: list[Section],
     verdict: verdicts.Verdict | None = None,
+    advice: Sequence[str] = (),
 ) -> bytes:
     trace = progress.traces({"Fit": model.trace_})
     convergence = Section(
@@ -222,7 +224,7 @@ def render(
         gaps=gaps,
         features=descriptions.column_list(descriptions.columns_of(model)),
         settings=descriptions.settings(model),
-        warnings=[*project.table.warnings, *model.warnings_],
+        warnings=[*project.table.warnings, *advice, *model.warnings_],
         sections=[*parts, convergence],
         versions=versions,
         today=date.today(),

@@ -61,7 +61,7 @@ def of_the_columns(
         other = "high" if evidence.direction == "low" else "low"
         found[Misfit.WRONG_DIRECTION] = (
             "The opposite direction fits much better: the experiments agree on the rows that "
-            f'count as weakest. Check what strong evidence is; try evidence="{other}".'
+            f"count as weakest. Check what strong evidence is; try “{other}” as the evidence."
         )
     return found
 
@@ -80,7 +80,7 @@ def of_the_calls(best: Signal, like_one_correlation: bool) -> Misfits:
     if best.mean < FAINT_MEAN:
         found[Misfit.FAINT_SIGNAL] = (
             "The rows that agree are no stronger than the noise, so the calls say little about "
-            'significance. If the scores have signs, try evidence="absolute".'
+            "significance. If the scores have signs, try “absolute” as the evidence."
         )
     # Most rows are "signal" yet uncorrelated: the mixture has only split off a group of weak rows.
     if best.correlation < _UNRELATED and best.null_weight < 0.5:

@@ -102,7 +102,7 @@ def _fewest_needed(by_count: Sequence[Solution]) -> Solution | None:
 
 
 def runner_up(by_count: Sequence[Solution], chosen: Solution) -> Solution | None:
-    """Another number of clusters that is as defensible, if there is one.
+    """Another number of clusters that is defensible too, if there is one.
 
     That is the nearest distinct solution that brings most of the chosen one's gain; or else the
     fewest overlapping clusters that are needed, if they gain clearly more.

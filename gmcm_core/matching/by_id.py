@@ -39,7 +39,10 @@ def join_tables(
             f"{t.name} has {quoted(k.dropna()[:2].tolist())}"
             for t, k in zip(tables, keys, strict=True)
         )
-        raise ValueError(f"No ID is once in every file: {examples}.")
+        raise ValueError(
+            f"The files share no ID that each has just once: {examples}. IDs must match exactly, "
+            "so check letter case and version suffixes such as “.3”, or name the column of IDs."
+        )
 
     frames, scores = [all_ids.to_frame(id_names[0])], []
     cells: dict[str, Any] = {"strays": {}, "censored": {}, "originals": {}, "codes": {}}

@@ -104,7 +104,7 @@ def _synonyms() -> Iterator[tuple[str, str]]:
     """Yield (synonym, canonical level) pairs, such as ("seldom", "rarely")."""
     yield from {"seldom": "rarely", "frequently": "often", "every time": "always"}.items()
     yield from {"very seldom": "very rarely", "very frequently": "very often"}.items()
-    yield from {"neither": "neutral", "undecided": "neutral"}.items()
+    yield from {"neither": "neutral", "undecided": "neutral", "y": "yes", "n": "no"}.items()
     for one, other in (
         ("agree", "disagree"),
         ("satisfied", "dissatisfied"),

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gmcm_core import columns
+from gmcm_core.columns.advice import Advice, advise
 from gmcm_core.columns.orders import given_orders, with_orders
 from gmcm_core.measurement import width
 from gmcm_core.measurement.weights import checked_weights
@@ -320,6 +321,10 @@ class Project:
         if not self.is_wide or (chosen == "none" and not width.must_reduce(p)):
             return None
         return chosen if isinstance(chosen, int) and chosen < min(len(self.frame), p) else "auto"
+
+    def advice(self, features: list[str]) -> list[Advice]:
+        """The doubts about clustering on these features."""
+        return advise(self.frame, self.dataset.columns, features, self.weights, self.groups)
 
     def fitted_table(self, run: "NamedRun[Any]") -> pd.DataFrame:
         """The rows and columns that a run was fitted to, with the level orders that it used."""

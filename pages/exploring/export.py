@@ -2,7 +2,9 @@
 
 import streamlit as st
 
+from gmcm_core.analysis.verdicts import FEW_RESAMPLES
 from gmcm_core.estimators.gmcm import model_json
+from gmcm_core.estimators.stability import Stability
 from gmcm_core.exporting.labelled import clustered_table
 from gmcm_core.exporting.report import clustering_report
 from gmcm_core.exporting.script import clustering_script
@@ -21,7 +23,7 @@ def draw(scene: Scene) -> None:
         table_downloads(
             project,
             "clusters",
-            lambda: clustered_table(project.table, view, spaces, scene.run.stability),
+            lambda: clustered_table(project.table, view, spaces, _stability(scene)),
         )
     with report:
         st.subheader("Report")
@@ -31,7 +33,7 @@ def draw(scene: Scene) -> None:
             project,
             "HTML report",
             "report.html",
-            lambda: clustering_report(project, model, view, pair, scene.run.stability),
+            lambda: clustering_report(project, model, view, pair, _stability(scene)),
         )
     with saved:
         st.subheader("Model")
@@ -40,4 +42,12 @@ def draw(scene: Scene) -> None:
             "sorted values, so share it as you would the data."
         )
         download(project, "JSON model", "model.json", lambda: model_json(model))
+    if model.n_components_ > 1 and not _stability(scene):
+        st.caption(f"The table and the report give stability once it has {FEW_RESAMPLES} refits.")
     show_code(project, clustering_script(project.dataset, scene.run))
+
+
+def _stability(scene: Scene) -> Stability | None:
+    """A check that has only begun would give nearly every row a stability of 1."""
+    found = scene.run.stability
+    return found if found and found.n_resamples >= FEW_RESAMPLES else None

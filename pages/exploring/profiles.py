@@ -52,8 +52,10 @@ def draw(scene: Scene) -> None:
                 "Correlations",
             )
         family = FAMILIES[scene.run.model.covariance_type_]
-        alike = " This fit gives all clusters the same." if family.shared or family.diagonal else ""
-        st.caption(captions.CORRELATIONS + alike)
+        assumed = " This fit assumes that all clusters have the same." if family.shared else ""
+        if family.diagonal and not family.factors:
+            assumed = " This fit assumes that there are none, so these zeros were not measured."
+        st.caption(captions.CORRELATIONS + assumed)
     summary = found.summary()
     summary["Rule"] = [f"{rule}. {rule.accuracy}" if rule else "" for rule in found.rules]
     for column in ("What sets it apart", "Rule", *(["Cluster"] if found.names else [])):

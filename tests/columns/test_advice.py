@@ -126,3 +126,20 @@ def test_skewed_histograms_are_spread_out(rng):
     histograms = [column.histogram for column in describe_columns(frame)]
     assert [histogram.scale for histogram in histograms] == ["linear", "log", "squeezed"]
     assert max(max(histogram.counts) for histogram in histograms) < 300
+
+
+@pytest.mark.parametrize("sizes", [(100, 100, 100), (150, 150), (170, 90, 40)])
+def test_an_id_that_each_group_reuses_is_no_repeated_measure(items, sizes):
+    groups = np.repeat([*"xyz"][: len(sizes)], sizes)
+    frame = items.assign(species=groups, animal_id=pd.Series(groups).groupby(groups).cumcount())
+    frame["a"] += 20 * (groups == "x")
+    assert remedies(frame.drop(columns="species")) == [("one row per ID", ["animal_id"])]
+    assert not remedies(frame)
+
+
+def test_the_subjects_of_a_crossover_trial_are_repeated_measures(items, rng):
+    subjects = np.arange(N) // 2
+    frame = items + 4 * rng.normal(size=(N // 2, 4))[subjects]
+    frame = frame.assign(group=np.tile(["drug", "placebo"], N // 2), subject_id=subjects)
+    assert propose_columns(frame).groups == "group"
+    assert remedies(frame) == [("one row per ID", ["subject_id"])]

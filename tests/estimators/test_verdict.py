@@ -156,6 +156,14 @@ def test_the_other_defensible_number_is_named():
     assert f"{model.runner_up_} clusters are distinct too" in Text(str(Verdict.of(model)))
 
 
+def test_every_other_number_with_distinct_clusters_is_named():
+    model = with_maps("auto", load_iris().data)
+    model.counts_.loc[model.counts_["n_components"] > 3, "verdict"] = "overlapping"
+    assert "Other numbers" not in str(Verdict.of(model))
+    model.counts_.loc[model.counts_["n_components"].isin([4, 5]), "verdict"] = "distinct"
+    assert str(Verdict.of(model)).endswith("Other numbers with distinct clusters: 4, 5.")
+
+
 def test_a_cluster_that_only_gathers_strays_is_said_to_and_its_rows_are_marked():
     rng = np.random.default_rng(0)
     values, groups = groups_apart(rng, np.full(2, 200), 4, 8)

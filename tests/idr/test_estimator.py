@@ -185,7 +185,7 @@ def test_each_direction_ranks_its_own_kind_of_evidence():
 def test_the_wrong_direction_gets_a_warning(method):
     with pytest.warns(FitWarning) as caught:
         Reproducibility("high", method=method, max_iter=100).fit(ndtr(-SCORES))
-    assert any('try evidence="low"' in str(warning.message) for warning in caught)
+    assert any("try “low” as the evidence" in str(warning.message) for warning in caught)
 
 
 def test_heavy_ties_get_a_warning_and_do_not_pass_for_signal():

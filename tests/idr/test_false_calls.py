@@ -14,6 +14,7 @@ from gmcm_core import Mixture, Reproducibility, copula_log_density, read_table
 from gmcm_core.fitting.driver import drain
 from gmcm_core.idr.model import Signal
 from gmcm_core.simulation.tables import replicates
+from tests.text import Text
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -25,7 +26,7 @@ def analysed(scores, evidence="high", **settings):
 
 
 def says(model, words):
-    return any(words in note for note in model.warnings_)
+    return any(words in Text(note) for note in model.warnings_)
 
 
 @pytest.mark.parametrize(

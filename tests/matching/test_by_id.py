@@ -70,7 +70,7 @@ def test_bounds_and_words_follow_their_rows_into_the_table_its_source_and_a_work
     ("other", "arguments", "message"),
     [
         (study(0), {}, "files are the same"),
-        (study(1, [g.upper() for g in GENES]), {}, "No ID is once in every file"),
+        (study(1, [g.upper() for g in GENES]), {}, "The files share no ID"),
         (study(1), {"id_column": "probe"}, "a.csv has no column “probe”"),
         (study(1), {"rank": "gene"}, "does not hold scores"),
         (study(1), {"rank": ["a", "b", "c"]}, whole_numbers("2 files and 3 score columns")),

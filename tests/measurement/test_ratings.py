@@ -121,3 +121,10 @@ def test_other_columns_have_no_levels(cells):
 def test_an_unknown_word_is_named_with_its_column():
     with pytest.raises(ValueError, match="“Q3” holds “Agre”"):
         rating_codes(pd.Series(["Agree", "Agre"], name="Q3"), AGREEMENT)
+
+
+@pytest.mark.parametrize("words", [["Yes", "yes", "Y", "No", "N"], ["y", "n"], ["Y ", "NO"]])
+def test_initials_are_yes_and_no(words):
+    column = pd.Series(words)
+    codes = rating_codes(column, rating_levels(column))
+    assert codes.tolist() == [2 if word[0] in "Yy" else 1 for word in words]

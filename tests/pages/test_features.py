@@ -1,10 +1,16 @@
 """Advice is followed in one click, and every guess can be undone."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 
+from gmcm_core.analysis.views import View
+from gmcm_core.estimators.stability import Stability
+from gmcm_core.exporting.report import clustering_report
 from gmcm_core.exporting.script import _opening, clustering_script
 from gmcm_core.saving.workspace_file import open_workspace, workspace_bytes
+from pages.exploring import export
 
 
 def test_advice_is_followed_and_undone(session, tmp_path, monkeypatch):
@@ -74,3 +80,20 @@ def test_weights_categories_and_a_selection_reach_the_script(session, tmp_path, 
     assert names["model"].solution_.bic == model.solution_.bic
     np.testing.assert_allclose(names["probabilities"], model.predict_proba(opened.frame))
     assert "The weight has changed" in session.go("features").set("weights", None).go("fit").text
+
+
+def test_the_report_repeats_the_advice_and_waits_for_enough_refits(session):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(
+        rng.normal(size=(90, 2)) + 8 * rng.integers(0, 2, (90, 1)), columns=[*"xy"]
+    )
+    frame["total"] = frame["x"] + frame["y"]
+    session.upload("sums.csv", frame.to_csv(index=False).encode())
+    session.project.settings |= {"clusters": 2, "shape": "tied"}
+    project = session.go("fit").press("Fit").finish().project
+    run, scene = project.shown, SimpleNamespace(run=project.shown)
+    report = clustering_report(project, run.model, View.of(run.model, project.frame))
+    assert "“total” is the sum of “x”, “y”" in report.decode()
+    for refits, exported in (1, False), (9, False), (10, True):
+        run.additions.stability = Stability(np.ones(2), np.ones(90), refits)
+        assert (export._stability(scene) is not None) == exported

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from gmcm_core.columns.advice import Advice, Remedy, advise
+from gmcm_core.columns.advice import Advice, Remedy
 from gmcm_core.project import Project
 from pages.shared.state import opening
 from pages.shared.state.workspace import current
@@ -14,8 +14,8 @@ def draw(project: Project) -> None:
     _way_back(project)
     found = current().remember(
         "advice",
-        (*project.features, project.weights),
-        lambda: advise(project.frame, project.dataset.columns, project.features, project.weights),
+        (*project.features, project.weights, project.groups),
+        lambda: project.advice(project.features),
     )
     for number, advice in enumerate(found):
         follow = partial(_follow, project, advice)
