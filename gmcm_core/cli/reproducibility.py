@@ -118,7 +118,7 @@ def _summary(
     lines += [f"{name}: {value}" for name, value, _ in idr_descriptions.signal_parameters(model)]
     if directions := idr_descriptions.directions(model, threshold, rate):
         lines.append(f"{directions} --ignore-signs calls them.")
-    lines.append(f"{called:,} of {len(scores):,} rows have {rate} IDR below {threshold:g}.")
+    lines.append(idr_descriptions.calls_sentence(model, threshold, rate))
     if model.shared_bias_:
         lines.append("--noise correlated allows for a bias that the experiments share.")
     return summary, lines

@@ -10,14 +10,13 @@ from gmcm_core.project import Project
 
 
 def idr_report(project: Project, model: Reproducibility, threshold: float, rate: str) -> bytes:
-    called = model.reproducible(threshold, rate)
     drawn = drawn_rows(project, reproducibility.calls_colouring(model, threshold, rate))
     parameters = idr_descriptions.signal_parameters(model)
     scores = project.frame[list(model.feature_names_in_[:2])]
     sections = [
         Section(
             "Calls",
-            f"{called.sum():,} of {len(called):,} rows have {rate} IDR below {threshold:g}.",
+            idr_descriptions.calls_sentence(model, threshold, rate),
             pd.DataFrame(parameters, columns=["Parameter", "Value", "Meaning"])
             if parameters
             else None,
@@ -25,7 +24,7 @@ def idr_report(project: Project, model: Reproducibility, threshold: float, rate:
         ),
         Section(
             "Views",
-            f"{captions.CALLS} {captions.sampled(len(drawn.rows), len(called))}",
+            f"{captions.CALLS} {captions.sampled(len(drawn.rows), len(project.frame))}",
             figures=(
                 reproducibility.scores_view(scores, model.evidence, drawn),
                 *(reproducibility.calls_view(model, s, (0, 1), drawn) for s in ("ranks", "latent")),

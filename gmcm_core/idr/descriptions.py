@@ -72,3 +72,9 @@ def directions(model: Reproducibility, threshold: float, rate: str) -> str:
         f"Effects in opposite directions: {counted(int(model.discordant_.sum()), 'row')}, of which "
         f"{model.contradicted(threshold, rate).sum():,} would otherwise be called."
     )
+
+
+def calls_sentence(model: Reproducibility, threshold: float, rate: str) -> str:
+    """How many rows are called, out of those that have enough scores to be judged."""
+    called, judged = model.reproducible(threshold, rate).sum(), (model.local_idr_ >= 0).sum()
+    return f"{called:,} of {judged:,} rows have {rate} IDR below {threshold:g}."
