@@ -10,10 +10,11 @@ from gmcm_core.project.settings import by_key
 
 
 def kept(project: Project, key: str, default: Any, options: Sequence[Any] | None = None) -> Any:
-    """The `key` and `on_change` arguments that tie a widget to `project.settings[key]`.
+    """The arguments that tie a widget to `project.settings[key]`.
 
     The widget starts at the stored value, or at `default` if there is none or it is not in
-    `options`.
+    `options`. That is passed as the widget's own default, since the server cannot tell when the
+    browser builds a widget anew: a late poll still reports those of the section that was left.
     """
     value = by_key(project.settings).get(key)
     value = default if value is None else value
@@ -23,16 +24,21 @@ def kept(project: Project, key: str, default: Any, options: Sequence[Any] | None
         value = (
             value if offered and isinstance(value, list) == isinstance(default, list) else default
         )
-    # On another page the same key is a new widget, which the browser would start at its default.
-    pages = st.session_state.setdefault("pages_of_widgets", {})
-    moved, pages[key] = pages.get(key) != st.context.url, st.context.url
-    if moved or key not in st.session_state or st.session_state[key] != value:
+    # A list can be cleared only while its own default is None, so its value is sent every time.
+    if default is None or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
 
     def store() -> None:
         by_key(project.settings)[key] = st.session_state[key]
 
-    return {"key": key, "on_change": store}
+    tie = {"key": key, "on_change": store}
+    if default is None:
+        return tie
+    if options is None:  # a number or a tick. A saved 1 must become 1.0 if the limits are floats
+        return tie | {"value": type(default)(value)}
+    return tie | (
+        {"default": value} if isinstance(value, list) else {"index": options.index(value)}
+    )
 
 
 def choose(
@@ -48,6 +54,7 @@ def switch(project: Project, label: str, key: str, options: Any, **more: Any) ->
     """A row of buttons, of which one is always on. Its options must not be users' text."""
     values, names = _offer(options)
     tie = kept(project, key, values[0], values)
+    tie["default"] = values[tie.pop("index")]
     return st.segmented_control(label, values, format_func=names, required=True, **tie, **more)
 
 
