@@ -7,8 +7,10 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib import import_module
 
+from streamlit import runtime
+
 from gmcm_core.runtime import prepare_process
-from pages.shared import network
+from pages.shared import handover, network
 from pages.shared.state import jobs, named_file
 
 # Importing it starts the threads that save and expire work.
@@ -20,6 +22,7 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
     """Import what the first page needs while the browser loads, and save on the way out."""
     prepare_process()
     network.stay_inside()
+    handover.hold_downloads(runtime.get_instance().media_file_mgr)
     urls = network.addresses(f"/?workspace={named_file.TOKEN}" if named_file.PATH else "")
     print(network.welcome(urls), flush=True)
     # Switch threads more often, so that pages stay responsive while a fit holds the GIL.

@@ -19,7 +19,7 @@ from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.web.server.server import UPLOAD_FILE_ENDPOINT
 
-from pages.shared import uploads
+from pages.shared import handover, uploads
 from pages.shared.state import tabs
 from pages.shared.widgets import navigation
 
@@ -38,12 +38,26 @@ def page():
         runs.put(error)
 
 
+def download_outlasts_other_runs_but_not_its_hold(files, storage):
+    handover.hold_downloads(files)
+    with patch.object(handover.threading, "Timer") as timer:
+        url = files.execute_deferred(files.add_deferred(lambda: b"rows", None, "button"))
+    for _ in range(3):
+        files.remove_orphaned_files()  # as at the end of every run of every tab
+    assert storage.get_file(Path(url).name).content == b"rows"
+    seconds, release, arguments = timer.call_args.args
+    assert seconds <= 60 and timer.return_value.start.called
+    release(*arguments)
+    assert not storage._files_by_id
+
+
 async def visit(script):
     errors = []
     asyncio.get_running_loop().set_exception_handler(lambda _, about: errors.append(about))
     files = MemoryMediaFileStorage("/media"), MemoryUploadedFileManager("/upload")
     server = Runtime(RuntimeConfig(str(script), *files))
     await server.start()
+    download_outlasts_other_runs_but_not_its_hold(server.media_file_mgr, files[0])
     tab = server.connect_session(Mock(client_context=None), {})
     server.handle_backmsg(tab, BackMsg(rerun_script={}))
     assert (ran := await asyncio.to_thread(runs.get, timeout=90)) == tab, repr(ran)
