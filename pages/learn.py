@@ -22,7 +22,9 @@ with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     navigation.presentation_switch()
 
 controls = show(lesson, f"lesson_{number}", presenting.is_on())
-if not presenting.is_on():
+if presenting.is_on():
+    navigation.reserve_page_keys()
+else:
     explain(lesson)
     navigation.offer_link(number, controls.settings)
 screen.watch()

@@ -10,6 +10,7 @@ from gmcm_core.copula.density import posterior
 from gmcm_core.copula.mixture import Components, Mixture
 from gmcm_core.fitting.methods import MAIN_METHODS
 from gmcm_core.plots import captions, style
+from gmcm_core.wording import counted
 from pages.lessons.parts import drawing
 from pages.lessons.parts.controls import Controls
 from pages.lessons.parts.examples import fit, random_start, three_clusters
@@ -138,7 +139,8 @@ def illustrate(controls: Controls) -> Illustration:
     return Illustration(
         figure(animation),
         f"Press Play, or drag through the iterations. The log-likelihood goes from "
-        f"**{trace[0]:.1f}** to **{trace[-1]:.1f}** in {len(trace) - 1} of them. {thin}",
+        f"**{trace[0]:.1f}** to **{trace[-1]:.1f}** in {counted(len(trace) - 1, 'iteration')}. "
+        f"{thin}",
     )
 
 

@@ -1,3 +1,4 @@
+import re
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -29,6 +30,27 @@ def test_every_lesson_fills_a_projector(visitor):
         assert columns
         for column in columns:
             expect(column).to_be_in_viewport(ratio=0.99)
+
+
+def test_a_presenter_uses_the_controls_and_still_turns_the_pages(visitor):
+    page, title = visitor.page, visitor.page.get_by_role("heading", level=1)
+    visitor.open("learn?lesson=2&present=1&skew=1.0")
+    page.get_by_role("slider", name="Skew").press("ArrowRight")
+    page.wait_for_url(lambda url: float(parse_qs(urlsplit(url).query)["skew"][0]) > 1)
+    visitor.settle()
+    page.keyboard.press("PageDown")
+    expect(title).to_have_text(LESSONS[2].title)
+    visitor.settle()
+    expect(page.get_by_text("The log-likelihood goes")).to_contain_text(
+        re.compile(r"in \d+ iterations")
+    )
+    visitor.press("More")
+    more = page.get_by_test_id("stPopoverBody")
+    box, plot = more.bounding_box(), visitor.chart("lesson_3").locator(".nsewdrag").first
+    assert box["y"] + box["height"] <= plot.bounding_box()["y"]
+    more.get_by_role("radio").first.press("PageUp")
+    expect(title).to_have_text(LESSONS[1].title)
+    expect(more).to_be_hidden()
 
 
 def test_the_panels_stack_on_a_phone(visitor):

@@ -53,7 +53,8 @@ def show(lesson: Lesson, key: str, projector: bool) -> Controls:
         first, finding, more = row.columns(
             [3, 5, 1.2], gap="xsmall" if narrow else "medium", vertical_alignment="center"
         )
-    others = more.popover("More", width="stretch").container(horizontal=True, width=_MORE_WIDTH)
+    popover = more.popover("More", width="stretch", key=f"more_{key}")  # the next one starts shut
+    others = popover.container(horizontal=True, width=_MORE_WIDTH)
     controls = Controls(first, others)
     with finding, st.spinner("Fitting"):
         illustration = lesson.illustrate(controls)

@@ -9,6 +9,24 @@ from pages.lessons.parts import presenting
 
 LESSON_KEY = "lesson"
 
+# Streamlit ignores a shortcut while a slider or a radio button has the focus, and a slider takes
+# these two keys for itself. So they are taken from the control, and pressed again on the page.
+_PAGE_KEYS = """
+export default function () {
+  const pass = (event) => {
+    if (!["PageUp", "PageDown"].includes(event.key) || event.target === document.body) return;
+    event.preventDefault();
+    event.stopPropagation();
+    document.activeElement.blur();
+    document.body.dispatchEvent(new KeyboardEvent("keydown", event));
+  };
+  addEventListener("keydown", pass, true);
+  return () => removeEventListener("keydown", pass, true);
+}
+"""
+
+_page_keys = st.components.v2.component("page_keys", js=_PAGE_KEYS)
+
 
 def current_number(count: int) -> int:
     """The lesson in the address, or else the one that this visitor left."""
@@ -40,6 +58,11 @@ def steps(number: int, count: int) -> None:
             on_click=_go_to,
             args=[target],
         )
+
+
+def reserve_page_keys() -> None:
+    """Page Up and Page Down reach `steps` from now on, whichever control was used last."""
+    _page_keys(key="page_keys", width="content")
 
 
 def contents(number: int, titles: Sequence[str]) -> None:
