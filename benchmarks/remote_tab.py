@@ -71,4 +71,5 @@ class RemoteTab:
             shown = getattr(element, kind)
             label = getattr(shown, "label", "")
             self._widgets[label] = getattr(shown, "id", "")
-            self.text += f"{label} {getattr(shown, 'body', '')}\n"
+            words = shown.text if kind == "progress" else getattr(shown, "body", "")
+            self.text += f"{label} {words}\n"
