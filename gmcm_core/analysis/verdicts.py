@@ -101,9 +101,10 @@ def _other_number(model: GMCM) -> str:
         return ""
     distinct = model.counts_.query("verdict == 'distinct'")["n_components"].tolist()
     if other in distinct:
-        rest = ", ".join(str(count) for count in distinct if count not in (K, other))
-        also = f" Other numbers with distinct clusters: {rest}." if rest else ""
-        return f"{other} clusters are distinct too, and a defensible choice.{also}"
+        *fewer, most = (str(count) for count in distinct if count != K)
+        if not fewer:
+            return f"{other} clusters are distinct too, and a defensible choice."
+        return f"{', '.join(fewer)} or {most} clusters are distinct too; try {other} first."
     return f"{other} clusters are defensible too: they fit better, but some of them overlap."
 
 

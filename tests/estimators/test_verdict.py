@@ -159,9 +159,12 @@ def test_the_other_defensible_number_is_named():
 def test_every_other_number_with_distinct_clusters_is_named():
     model = with_maps("auto", load_iris().data)
     model.counts_.loc[model.counts_["n_components"] > 3, "verdict"] = "overlapping"
-    assert "Other numbers" not in str(Verdict.of(model))
+    assert str(Verdict.of(model)).endswith("are distinct too, and a defensible choice.")
+    other = model.runner_up_
     model.counts_.loc[model.counts_["n_components"].isin([4, 5]), "verdict"] = "distinct"
-    assert str(Verdict.of(model)).endswith("Other numbers with distinct clusters: 4, 5.")
+    assert str(Verdict.of(model)).endswith(
+        f"{other}, 4 or 5 clusters are distinct too; try {other} first."
+    )
 
 
 def test_a_cluster_that_only_gathers_strays_is_said_to_and_its_rows_are_marked():
