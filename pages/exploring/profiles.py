@@ -11,7 +11,7 @@ from pages.shared.widgets import screen
 from pages.shared.widgets.charts import chart
 from pages.shared.widgets.controls import choose, kept
 from pages.shared.widgets.downloads import table_downloads
-from pages.shared.widgets.tables import grid
+from pages.shared.widgets.tables import grid, wrapping
 from pages.shared.widgets.text import safe
 
 _SHOWN = 8
@@ -58,9 +58,7 @@ def draw(scene: Scene) -> None:
         st.caption(captions.CORRELATIONS + assumed)
     summary = found.summary()
     summary["Rule"] = [f"{rule}. {rule.accuracy}" if rule else "" for rule in found.rules]
-    for column in ("What sets it apart", "Rule", *(["Cluster"] if found.names else [])):
-        summary[column] = summary[column].map(safe)
-    st.table(summary, hide_index=True, border="horizontal", alt="The clusters")
+    wrapping(summary, "The clusters")
     _every_column(scene)
 
 

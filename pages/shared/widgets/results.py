@@ -21,10 +21,10 @@ _ALWAYS_DRAWN = 200  # a selection of up to this many rows is drawn whole, besid
 
 
 def title(run: NamedRun[GMCM]) -> str:
-    """A run's name and its number of clusters, which the name of a search's other K repeats."""
+    """The name of a run's fit, and the run's number of clusters."""
     fitted, K = run.model.mixture_.n_components, run.model.n_components_
     count = counted(K, "cluster") if fitted == K else f"{fitted} merged into {K}"
-    return f"{run.name.removesuffix(f', K = {fitted}')}: {count}"
+    return f"{run.fit_name}: {count}"
 
 
 def stale(run: NamedRun[Any], columns: list[str]) -> bool:

@@ -17,6 +17,7 @@ from gmcm_core.reading.for_model import read_for_model
 from gmcm_core.wording import row_numbers
 from pages.shared.state.workspace import current
 from pages.shared.widgets.downloads import table_downloads
+from pages.shared.widgets.tables import wrapping
 from pages.shared.widgets.text import listed, named, safe
 
 TITLE = "Assign these rows with a saved model instead"
@@ -42,10 +43,7 @@ def assign(project: Project) -> None:
         f"Assigned by {named(file.name)} from {listed(view.columns.names)}, ranked against the "
         f"model's own table. Rows with gaps: {view.gaps.sum():,}."
     )
-    summary = Profiles.of(view).summary()
-    for column in ("What sets it apart", *(["Cluster"] if view.names else [])):
-        summary[column] = summary[column].map(safe)
-    st.table(summary, hide_index=True, border="horizontal", alt="Rows assigned to each cluster")
+    wrapping(Profiles.of(view).summary(), "Rows assigned to each cluster")
     if strays:
         st.markdown(f"Strays, which fit no cluster well: {row_numbers(strays)}")
     table_downloads(project, "assigned", lambda: clustered_table(table, view))

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from pages.shared.widgets.text import safe
+
 _ROW_PIXELS = 33
 
 
@@ -14,6 +16,13 @@ def grid(frame: pd.DataFrame, alt: str, rows: int = 8, **more: Any) -> None:
     height: Any = "content" if len(frame) <= rows else _ROW_PIXELS * (rows + 1) + 2
     more.setdefault("hide_index", True)
     st.dataframe(frame, height=height, row_height=_ROW_PIXELS, placeholder="", alt=alt, **more)
+
+
+def wrapping(frame: pd.DataFrame, alt: str) -> None:
+    """A short table whose long cells wrap. Streamlit would read them as Markdown."""
+    texts = frame.select_dtypes(exclude="number")
+    escaped = frame.assign(**{name: column.map(safe) for name, column in texts.items()})
+    st.table(escaped, hide_index=True, border="horizontal", alt=alt)
 
 
 def numbered_rows(frame: pd.DataFrame, alt: str) -> None:
